@@ -1,0 +1,37 @@
+cmake_minimum_required(VERSION 3.21)
+project(petscsrj VERSION 0.1.0 DESCRIPTION "Scheduled Relaxation Jacobi for PETSc" LANGUAGES C CXX)
+
+option(SRJ_BUILD_EXAMPLES "Build the examples and the benchmark's programs" ${PROJECT_IS_TOP_LEVEL})
+option(SRJ_BUILD_TESTS "Build the tests" OFF)
+option(SRJ_WERROR "Treat warnings as errors" OFF)
+option(SRJ_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:-Wall;-Wextra;$<$<BOOL:${SRJ_WERROR}>:-Werror>>")
+if(NOT CMAKE_BUILD_TYPE)
+  # A parent project that names no build type still wants fast sweeps.
+  add_compile_options(-O3)
+endif()
+if(SRJ_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+include(cmake/FindPetscAndSlepc.cmake)
+find_path(SRJ_BOOST_INCLUDE_DIR boost/multiprecision/cpp_bin_float.hpp HINTS ${BOOST_ROOT} ENV BOOST_ROOT
+          PATH_SUFFIXES include REQUIRED)
+
+add_subdirectory(src)
+#REST

@@ -1,0 +1,22 @@
+! The constants of petscsrj.h, for Fortran. Include it with the preprocessor, after PETSc's own header.
+! Each routine takes the arguments of its C function, then the error code. Declare an enumeration as PetscEnum.
+#ifndef PETSCSRJ_INC
+#define PETSCSRJ_INC
+
+#define KSPSRJ 'srj'
+#define PCSRJ 'srj'
+
+#define SRJ_ROUNDING_EQUALIZE 0
+#define SRJ_ROUNDING_FLOOR 1
+
+#define SRJ_BOUNDS_AUTO 0
+#define SRJ_BOUNDS_GRID 1
+#define SRJ_BOUNDS_SLEPC 2
+
+#define SRJ_KERNEL_AUTO 0
+#define SRJ_KERNEL_GENERIC 1
+
+#define SRJ_PRECISION_AUTO 0
+#define SRJ_PRECISION_DOUBLE 1
+
+#endif

@@ -1,0 +1,285 @@
+#include "plugin/iteration.hpp"
+
+#include <cmath>
+
+#include "plugin/report.hpp"
+#include "spectrum/diagnosis.hpp"
+#include "support/events.hpp"
+#include "support/text.hpp"
+
+namespace srj {
+namespace {
+
+constexpr int most_failures = 6;
+// After this many, a nonsymmetric operator gets damped Jacobi, and leave to grow for a while.
+constexpr int failures_before_jacobi = 3;
+constexpr double transient_growth = 2;
+
+// Cycles are judged in rounds: one cycle, or as many weak ones as make a measurable difference.
+struct Round {
+  Norms before;
+  Steps steps;
+  double promise = 1;
+  double ratio = 1;
+};
+
+class Iteration {
+ public:
+  Iteration(KSP ksp, KspState &state)
+      : ksp_(ksp), state_(state), op_(operator_of(ksp)), progress_(ksp, op_), b_(ksp->vec_rhs), x_(ksp->vec_sol),
+        residual_(allocated(state.residual, x_)), scratch_(allocated(state.scratch, x_)), x_is_zero_(ksp->guess_zero == PETSC_TRUE) {}
+
+  void solve() {
+    measure_afresh();
+    if (!std::isfinite(norms_.residual) || !std::isfinite(norms_.preconditioned)) {
+      ksp_->rnorm = progress_.chosen(norms_);
+      return stop(on_any_rank(comm_of(ksp_), has_failed_on_this_rank(op_.pc)) ? Fault::pc_failed : Fault::not_finite);
+    }
+    least_ = mark_ = norms_;
+    best_norm_ = progress_.chosen(norms_);
+    test();
+    if (is_over()) return;
+    target_ = ksp_->converged == KSPConvergedDefault ? ksp_->ttol : std::max<double>(ksp_->rtol * best_norm_, ksp_->abstol);
+
+    follow_operators(ksp_, state_);
+    state_.fixed_plan.reset();
+    state_.find_bounds(Need::solve, op_.transposed, scratch_);
+    if (state_.fault != Fault::none) return stop(state_.fault);
+    while (!is_over()) run_round();
+    finish();
+  }
+
+ private:
+  bool is_over() const { return ksp_->reason != KSP_CONVERGED_ITERATING; }
+  bool has_users_weights() const { return !state_.settings.weights.empty(); }
+  bool uses_damped_jacobi() const { return state_.spectrum().nonsymmetric && failures_ >= failures_before_jacobi; }
+  // There is nothing left to mend, so growth goes on until the KSP's divergence test or a diagnosis ends it.
+  bool is_patient() const { return has_users_weights() || uses_damped_jacobi(); }
+
+  void stop(Fault fault) {
+    if (state_.fault != fault) state_.fail(fault);
+    ksp_->reason = reason_for(fault);
+  }
+
+  void test() {
+    progress_.test(progress_.chosen(norms_));
+    if (!is_over() && progress_.chosen(norms_) == 0) ksp_->reason = KSP_CONVERGED_ATOL;
+    if (ksp_->reason == KSP_DIVERGED_DTOL) state_.fail(Fault::growth);
+  }
+
+  void measure_afresh() {
+    if (x_is_zero_)
+      SRJ_CALL(VecCopy(b_, residual_));
+    else
+      op_.residual(b_, x_, residual_);
+    norms_ = progress_.measure(residual_, scratch_);
+  }
+
+  Goal goal() const {
+    const Spectrum &spectrum = state_.spectrum();
+    const double margin = spectrum.origin == Origin::estimate ? 0.8 : 0.98;
+    double reduction = margin * target_ / progress_.chosen(norms_);
+    // A test of the user's may want more than the tolerances say, or be content with less.
+    if (reduction >= margin) reduction = 0.1;
+    if (ksp_->converged != KSPConvergedDefault) reduction = std::max(reduction, 1e-3);
+    // In steps of 9%, so that round-off, which depends on the number of ranks, does not change the plan.
+    reduction = std::exp2(std::floor(8 * std::log2(std::clamp(reduction, 1e-16, 0.5))) / 8);
+    const bool fits_float = state_.may_use_float() && !op_.transposed && *state_.sweeper().gershgorin() < 100 * spectrum.interval.max;
+    return {reduction, std::min<SweepCount>(ksp_->max_it - ksp_->its, max_cycle_sweeps), ksp_->its, state_.tracker().is_settled(), fits_float, uses_damped_jacobi()};
+  }
+
+  void run_cycle() {
+    const Cycle &cycle = state_.cycle;
+    for (const Steps &leg : cycle.legs.steps) {
+      if (state_.settings.monitor_sweeps) {
+        run_watched(ksp_, state_, leg, residual_, scratch_);
+      } else {
+        Vec correction = x_is_zero_ ? x_ : scratch_;
+        state_.run(leg, residual_, correction, Start::zero, cycle.precision, op_.transposed);
+        op_.remove_null_space(correction);
+        if (!x_is_zero_) SRJ_CALL(VecAXPY(x_, 1, correction));
+        ksp_->its += static_cast<PetscInt>(leg.size());
+      }
+      x_is_zero_ = false;
+      op_.residual(b_, x_, residual_);
+    }
+    norms_ = progress_.measure(residual_, scratch_);
+  }
+
+  void run_round() {
+    began_at_zero_ = x_is_zero_;
+    if (!began_at_zero_) SRJ_CALL(VecCopy(x_, allocated(state_.checkpoint, x_)));
+    state_.tracker().begin_cycle(residual_);
+    state_.cycle = state_.planner.towards(state_.spectrum(), goal());
+    const Steps steps = state_.cycle.joined();
+    const bool repeats = has_users_weights() || state_.settings.levels > 0;
+    const SweepCount longest = std::min<SweepCount>(has_users_weights() ? 100 + ksp_->its : max_cycle_sweeps, max_cycle_sweeps);
+    Round round{norms_, {}};
+    while (true) {
+      run_cycle();
+      round.steps.insert(round.steps.end(), steps.begin(), steps.end());
+      round.promise *= state_.cycle.legs.promise;
+      round.ratio = norms_.ratio_to(round.before);
+      const bool goes_on = repeats && round.promise > 0.2 && length(round.steps) < longest && ksp_->its + length(steps) <= ksp_->max_it;
+      if (!goes_on || has_grown(transient_growth)) break;
+      test();
+      if (is_over()) return keep(round);
+    }
+    inform(state_.owner, text(length(round.steps), " sweeps on ", state_.cycle.band.min, ", ", state_.cycle.band.max, " promised ", round.promise, " and gave ", round.ratio));
+    judge(round);
+  }
+
+  bool has_grown(double allowed) const {
+    const double growth = norms_.ratio_to(least_);
+    return !std::isfinite(growth) || (!is_patient() && growth > allowed);
+  }
+
+  void judge(const Round &round) {
+    const Spectrum &spectrum = state_.spectrum();
+    const bool is_monotone = spectrum.origin == Origin::estimate && !spectrum.nonsymmetric;
+    const bool grew = has_grown(is_monotone ? 1.001 : transient_growth);
+    if (!grew) {
+      keep(round);
+      test();
+      if (is_over()) return learn_from_last(round);
+    }
+    const bool is_poor = round.ratio > std::sqrt(round.promise);
+    const bool in_float = state_.cycle.precision == Precision::single;
+    const Fault fault = needs_diagnosis(round, is_poor) ? diagnosis(round) : Fault::none;
+    if (fault == Fault::round_off && in_float) {
+      give_up_float();
+    } else if (fault == Fault::round_off) {
+      if (round.ratio > 0.5 && ++stalls_ == 2) stop(fault);
+    } else if (fault != Fault::none) {
+      stop(fault);
+    } else if (grew) {
+      mend();
+    } else {
+      learn(round, is_poor);
+    }
+    if (!grew) return;
+    roll_back();
+    if (!is_over()) test();
+  }
+
+  bool needs_diagnosis(const Round &round, bool is_poor) const {
+    if (!std::isfinite(round.ratio)) return false;
+    if (round.ratio > 1 - 1e-3 * (1 - round.promise)) return round.ratio > transient_growth || ksp_->its >= next_diagnosis_;
+    return is_poor && is_near_round_off();
+  }
+
+  bool is_near_round_off() const { return norms_.preconditioned < 1e3 * PETSC_MACHINE_EPSILON * state_.spectrum().interval.max * norm(x_); }
+
+  Fault diagnosis(const Round &round) {
+    const LoggedScope scope(events.estimate);
+    const OwnedVec vector = copy_of(scratch_);
+    const Spectrum &spectrum = state_.spectrum();
+    const Fault fault = diagnose(state_.sweeper(), op_.transposed, spectrum, with_sign(round.steps, spectrum.sign), round.ratio, vector);
+    // A non-normal operator may sit on a plateau for many cycles.
+    if (fault == Fault::none && (spectrum.is_complex() || is_patient())) next_diagnosis_ = 4 * SweepCount{ksp_->its};
+    return fault;
+  }
+
+  void give_up_float() {
+    state_.float_failed = true;
+    inform(state_.owner, "float sweeps stopped paying; going on in double");
+  }
+
+  void mend() {
+    inform(state_.owner, "the residual grew, so the cycle is discarded");
+    if (++failures_ > most_failures || is_patient()) return stop(Fault::growth);
+    const double top = state_.spectrum().interval.max;
+    state_.tracker().learn_from_residual(scratch_);
+    last_look_ = ksp_->its;
+    if (state_.spectrum().fault != Fault::none) return stop(state_.spectrum().fault);
+    if (state_.cycle.precision == Precision::single && state_.spectrum().interval.max == top) give_up_float();
+  }
+
+  CycleOutcome outcome_of(const Round &round) const {
+    Vec correction = began_at_zero_ ? x_ : scratch_;
+    if (!began_at_zero_ && state_.tracker().wants_corrections()) SRJ_CALL(VecWAXPY(scratch_, -1, state_.checkpoint, x_));
+    return {round.steps, round.promise, round.ratio, correction, residual_, scratch_};
+  }
+
+  // The next solve gains from it too.
+  void learn_from_last(const Round &round) {
+    Tracker &tracker = state_.tracker();
+    if (!has_users_weights() && tracker.wants_corrections() && !tracker.is_settled() && !is_near_round_off()) tracker.learn_from_corrections(outcome_of(round));
+  }
+
+  void learn(const Round &round, bool is_poor) {
+    if (has_users_weights()) return;
+    Tracker &tracker = state_.tracker();
+    const Interval assumed = state_.spectrum().interval;
+    const bool was_settled = tracker.is_settled();
+    if (state_.spectrum().is_complex()) {
+      if (is_poor && ksp_->its >= std::max<SweepCount>(2 * last_look_, 24)) {
+        tracker.learn_from_residual(scratch_);
+        last_look_ = ksp_->its;
+        if (state_.spectrum().fault != Fault::none) stop(state_.spectrum().fault);
+      }
+      return;
+    }
+    const CycleOutcome outcome = outcome_of(round);
+    const bool is_explained = tracker.wants_corrections() && !is_near_round_off() && tracker.learn_from_corrections(outcome);
+    if (state_.cycle.precision == Precision::single && is_poor && was_settled && !is_explained) return give_up_float();
+    tracker.learn_from_ratio(outcome);
+
+    promised_since_mark_ *= round.promise;
+    if (norms_.ratio_to(mark_) < 0.99 || state_.spectrum().interval.min < assumed.min / 2) {
+      mark_.keep_least(norms_);
+      promised_since_mark_ = 1;
+    }
+    if (promised_since_mark_ < 1e-30) stop(Fault::no_progress);
+  }
+
+  // Accepts the round, saving the iterate before it if that was the best so far.
+  void keep(const Round &round) {
+    least_.keep_least(norms_);
+    const double now = progress_.chosen(norms_);
+    if (now > best_norm_ && progress_.chosen(round.before) == best_norm_) restore_checkpoint(allocated(best_, x_));
+    best_norm_ = std::min(best_norm_, now);
+  }
+
+  void restore_checkpoint(Vec vector) const {
+    if (began_at_zero_)
+      SRJ_CALL(VecSet(vector, 0));
+    else
+      SRJ_CALL(VecCopy(state_.checkpoint, vector));
+  }
+
+  void roll_back() {
+    restore_checkpoint(x_);
+    x_is_zero_ = began_at_zero_;
+    measure_afresh();
+    ksp_->rnorm = progress_.chosen(norms_);
+  }
+
+  void finish() {
+    if (state_.fault != Fault::none && progress_.chosen(norms_) > best_norm_ && best_) {
+      SRJ_CALL(VecCopy(best_, x_));
+      ksp_->rnorm = best_norm_;
+    }
+    state_.tracker().end_solve(x_);
+    // What a failed solve taught may be wrong.
+    if (state_.fault != Fault::none && state_.fault != Fault::round_off) state_.tracker().forget();
+  }
+
+  KSP ksp_;
+  KspState &state_;
+  Operator op_;
+  Progress progress_;
+  Vec b_, x_, residual_, scratch_;
+  OwnedVec best_;  // unless that is x
+  bool x_is_zero_, began_at_zero_ = false;
+  Norms norms_, least_, mark_;  // now; the least so far; at the last clear progress
+  double target_ = 0, best_norm_ = 0, promised_since_mark_ = 1;
+  int failures_ = 0, stalls_ = 0;
+  SweepCount next_diagnosis_ = 0, last_look_ = 0;
+};
+
+}  // namespace
+
+void iterate(KSP ksp, KspState &state) { Iteration(ksp, state).solve(); }
+
+}  // namespace srj

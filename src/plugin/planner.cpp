@@ -1,0 +1,121 @@
+#include "plugin/planner.hpp"
+
+#include <cmath>
+
+#include "support/events.hpp"
+#include "support/parse.hpp"
+
+namespace srj {
+namespace {
+
+constexpr const char *distinct_weights = "distinct weights", *by_recurrence = "distinct weights, by their recurrence";
+
+// The hull, with the part of the real axis below the band left to others.
+Eigenvalues points_within(const Spectrum &spectrum, const Interval &band) {
+  Eigenvalues points{band.min, band.max};
+  for (const auto &point : spectrum.hull) points.emplace_back(std::max(point.real(), band.min), point.imag());
+  return points;
+}
+
+Cycle ellipse_cycle(const Foci &foci, const Eigenvalues &points, const Interval &band, SweepCount sweeps) {
+  Steps steps = chebyshev_recurrence(foci, sweeps);
+  double promise = 0;
+  for (const auto &point : points) promise = std::max(promise, std::abs(amplification(steps, point)));
+  const std::string distance = text(std::sqrt(std::abs(foci.distance_squared)), foci.distance_squared < 0 ? "i" : "");
+  return {{{std::move(steps)}, promise}, Precision::full, band,
+          foci.distance_squared == 0 ? text("damped Jacobi with weight ", 1 / foci.centre) : text("ellipse with foci ", foci.centre, " +- ", distance)};
+}
+
+// Eigenvalues predict little of a non-normal operator, so the cycles are short: just long enough that restarting
+// loses little, and the solve can stop soon after it has converged.
+Cycle complex_cycle(const Spectrum &spectrum, const Goal &goal) {
+  const Eigenvalues points = points_within(spectrum, {spectrum.lowest_seen, spectrum.interval.max});
+  const Foci foci = goal.damped_jacobi ? best_circle(points) : best_foci(points);
+  const double restart = 4 / std::sqrt(std::max(1 - foci.distance_squared / (foci.centre * foci.centre), null_threshold));
+  const double to_goal = std::log(goal.reduction / 2) / std::log(std::min(convergence_factor(foci, points), 1 - 1e-9));
+  const double sweeps = std::clamp(to_goal, 1.0, std::max({8.0, restart, static_cast<double>(goal.sweeps_done) / 8}));
+  return ellipse_cycle(foci, points, spectrum.interval, std::min(static_cast<SweepCount>(std::ceil(sweeps)), goal.sweeps_left));
+}
+
+Cycle distinct_cycle(const Interval &band, SweepCount sweeps, bool as_recurrence, Precision precision) {
+  Steps steps = as_recurrence ? chebyshev_recurrence(foci_of(band), sweeps) : chebyshev_cycle(band, sweeps);
+  return {{{std::move(steps)}, reduction_of(band, sweeps)}, precision, band, as_recurrence ? by_recurrence : distinct_weights};
+}
+
+}  // namespace
+
+Steps Cycle::joined() const {
+  Steps steps;
+  for (const Steps &leg : legs.steps) steps.insert(steps.end(), leg.begin(), leg.end());
+  return steps;
+}
+
+Interval smoothing_band(double top, SweepCount sweeps) {
+  if (getenv("SL")) return {atof(getenv("SL")) * top, top};
+  return {top / 11, top};
+}
+
+Cycle Planner::users_cycle() const {
+  const std::vector<double> &weights = settings_.weights;
+  Steps steps;
+  if (settings_.repeats.empty())
+    for (const double weight : weights) steps.push_back({weight, 0});
+  else
+    steps = steps_in_order(weights, stable_order(weights, settings_.repeats));
+  return {{{std::move(steps)}, 1}, Precision::full, {}, text("the user's ", weights.size(), " weights")};
+}
+
+const Cycle &Planner::levels_cycle(const Interval &band) {
+  const std::pair key{settings_.levels, settings_.rounding};
+  if (key == levels_key_ && band == levels_cycle_.band) return levels_cycle_;
+  const IntegerCycle cycle = OptionValue{option_name(owner_, role_, "levels"), ""}.checked([&] { return integer_cycle(optimize(settings_.levels, band), band, settings_.rounding); });
+  const double promise = std::exp(-cycle.rate * band.min * static_cast<double>(cycle.order.size()));
+  levels_key_ = key;
+  return levels_cycle_ = {{{steps_in_order(cycle.weights, cycle.order)}, promise}, Precision::full, band,
+                          text(settings_.levels, " levels, rate ", cycle.rate, ", weights ", listed(cycle.weights, 6), ", repeats ", listed(cycle.repeats))};
+}
+
+Cycle Planner::of_length(const Spectrum &spectrum, const Interval &band, SweepCount sweeps, Precision precision) {
+  const LoggedScope scope(events.schedule);
+  const bool is_users = !settings_.weights.empty();
+  if (!is_users && spectrum.is_complex()) {
+    const Eigenvalues points = points_within(spectrum, band);
+    return ellipse_cycle(best_foci(points), points, band, sweeps);
+  }
+  const bool as_recurrence = spectrum.nonsymmetric || precision == Precision::single;
+  if (!is_users && settings_.levels == 0) return distinct_cycle(band, sweeps, as_recurrence, precision);
+
+  Cycle cycle = is_users ? users_cycle() : levels_cycle(band);
+  if (sweeps == 0) return cycle;
+  // Whole cycles, then a filler that cannot amplify where they do not: a cut cycle could, by any amount.
+  const Steps whole = std::move(cycle.legs.steps.front());
+  const SweepCount count = sweeps / length(whole), rest = sweeps % length(whole);
+  if (count == 0 && !is_users) return distinct_cycle(band, rest, as_recurrence, Precision::full);
+  Steps steps;
+  for (SweepCount i = 0; i < count; i++) steps.insert(steps.end(), whole.begin(), whole.end());
+  const Steps filler = is_users ? Steps(rest, {*std::min_element(settings_.weights.begin(), settings_.weights.end()), 0}) : chebyshev_cycle(band, rest);
+  steps.insert(steps.end(), filler.begin(), filler.end());
+  cycle.legs = {{std::move(steps)}, std::pow(cycle.legs.promise, count)};
+  return cycle;
+}
+
+Cycle Planner::towards(const Spectrum &spectrum, const Goal &goal) {
+  const Interval &band = spectrum.interval;
+  const bool is_complex = spectrum.is_complex() || goal.damped_jacobi;
+  // While the bounds still move, distinct weights teach the most and cost no optimization.
+  if (!settings_.weights.empty() || (settings_.levels > 0 && goal.bounds_are_settled && !is_complex)) {
+    Cycle cycle = of_length(spectrum, band, 0);
+    return cycle.legs.sweeps() <= goal.sweeps_left ? cycle : of_length(spectrum, band, goal.sweeps_left);
+  }
+  const LoggedScope scope(events.schedule);
+  if (is_complex) return complex_cycle(spectrum, goal);
+
+  const double reduction = goal.bounds_are_settled ? goal.reduction : std::max(goal.reduction, getenv("LR") ? atof(getenv("LR")) : 0.1);
+  if (goal.may_use_float && settings_.levels == 0) {
+    Legs legs = float_legs(band, reduction, goal.sweeps_left);
+    if (!legs.steps.empty()) return {std::move(legs), Precision::single, band, by_recurrence};
+  }
+  return distinct_cycle(band, std::min(double_leg_sweeps(band, reduction), goal.sweeps_left), spectrum.nonsymmetric, Precision::full);
+}
+
+}  // namespace srj

@@ -1,0 +1,51 @@
+// Chooses the next cycle from the settings and from what is known of the spectrum.
+#pragma once
+
+#include "plugin/settings.hpp"
+#include "scheme/legs.hpp"
+
+namespace srj {
+
+struct Cycle {
+  Legs legs;  // for sign · BA
+  Precision precision = Precision::full;
+  Interval band;  // what it damps; empty for the user's weights
+  std::string scheme;
+
+  Steps joined() const;
+};
+
+// What a solve asks of its next cycle.
+struct Goal {
+  double reduction;
+  SweepCount sweeps_left;
+  SweepCount sweeps_done;
+  bool bounds_are_settled;
+  bool may_use_float;
+  bool damped_jacobi;  // the last resort for a non-normal operator
+};
+
+class Planner {
+ public:
+  Planner(const Settings &settings, PetscObject owner, Role role) : settings_(settings), owner_(owner), role_(role) {}
+
+  Cycle towards(const Spectrum &spectrum, const Goal &goal);
+
+  // Exactly this many sweeps over a band of the spectrum, or one cycle of the user's or the P-level scheme if it is 0.
+  Cycle of_length(const Spectrum &spectrum, const Interval &band, SweepCount sweeps, Precision precision = Precision::full);
+
+ private:
+  Cycle users_cycle() const;
+  const Cycle &levels_cycle(const Interval &band);
+
+  const Settings &settings_;
+  PetscObject owner_;
+  Role role_;
+  Cycle levels_cycle_;
+  std::pair<int, Rounding> levels_key_{0, Rounding::equalize};
+};
+
+// The upper band that a smoother of this length damps.
+Interval smoothing_band(double top, SweepCount sweeps);
+
+}  // namespace srj

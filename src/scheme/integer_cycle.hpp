@@ -1,0 +1,24 @@
+// From the real optimum to a cycle with whole numbers of sweeps.
+#pragma once
+
+#include "scheme/optimizer.hpp"
+#include "scheme/ordering.hpp"
+
+namespace srj {
+
+enum class Rounding {
+  equalize,  // round the counts, then solve again for the weights that make the maxima equal
+  floor,     // the paper's q = ⌊β/β_1⌋, with the weights unchanged
+};
+
+struct IntegerCycle {
+  std::vector<double> weights;
+  std::vector<SweepCount> repeats;
+  Order order;
+  double rate = 0;
+};
+
+// Throws std::invalid_argument if the cycle would be too long, or would not contract over the whole interval.
+IntegerCycle integer_cycle(const Optimum &optimum, const Interval &interval, Rounding rounding);
+
+}  // namespace srj

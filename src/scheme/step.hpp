@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace srj {
+
+// One sweep: x ← x + weight · B (b − A x) + momentum · (x − previous x).
+// A cycle's first step has no momentum, so cycles can be joined end to end.
+struct Step {
+  double weight = 0;
+  double momentum = 0;
+};
+
+using Steps = std::vector<Step>;
+using SweepCount = std::int64_t;
+
+constexpr SweepCount max_cycle_sweeps = 10'000'000;
+
+inline SweepCount length(const Steps &steps) { return static_cast<SweepCount>(steps.size()); }
+
+// The factor by which the steps multiply the error along an eigenvector of BA.
+template <class Number>
+Number amplification(const Steps &steps, Number eigenvalue) {
+  Number current = 1, previous = 1;
+  for (const Step &step : steps) {
+    const Number next = current - step.weight * eigenvalue * current + step.momentum * (current - previous);
+    previous = current;
+    current = next;
+  }
+  return current;
+}
+
+}  // namespace srj

@@ -1,0 +1,16 @@
+// Why did a cycle leave the residual where it was? Applying the cycle to that residual alone tells.
+#pragma once
+
+#include "spectrum/spectrum.hpp"
+#include "sweep/sweeper.hpp"
+
+namespace srj {
+
+// `steps` changed the residual by `ratio`; `vector` is the preconditioned residual that they left, and is overwritten.
+// Returns round_off, inconsistent or indefinite, or none if the cycle merely does not suit the spectrum.
+Fault diagnose(Sweeper &sweeper, bool transposed, const Spectrum &spectrum, const Steps &steps, double ratio, Vec vector);
+
+// Whether repeating the steps makes noise grow.
+bool amplifies(Sweeper &sweeper, const Steps &steps);
+
+}  // namespace srj

@@ -1,0 +1,127 @@
+#include "spectrum/probe.hpp"
+
+#include <petscdmda.h>
+
+#include <cmath>
+#include <cstdint>
+
+namespace srj {
+namespace {
+
+// SplitMix64's finaliser, mapped to [−1, 1).
+double noise_at(std::uint64_t index, unsigned seed) {
+  std::uint64_t bits = (index + 1 + (std::uint64_t{seed} << 48)) * 0x9e3779b97f4a7c15;
+  bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
+  bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
+  return static_cast<double>(static_cast<std::int64_t>(bits ^ (bits >> 31))) * 0x1p-63;
+}
+
+// The diagonal of B⁻¹ if B is diagonal, or else that of the matrix that B was built from; null if there is none.
+OwnedVec diagonal_of(const Sweeper &sweeper) {
+  OwnedVec diagonal;
+  Mat source = nullptr;
+  SRJ_CALL(PCGetOperators(sweeper.op().pc, nullptr, &source));
+  if (sweeper.inverse_diagonal()) {
+    diagonal = copy_of(sweeper.inverse_diagonal());
+    SRJ_CALL(VecReciprocal(diagonal));
+  } else if (has_type(source, {MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ, MATSEQDENSE, MATMPIDENSE})) {
+    diagonal = vector_for(source);
+    SRJ_CALL(MatGetDiagonal(source, diagonal));
+  }
+  return diagonal;
+}
+
+// Turns a diagonal into √|diagonal|, with 1 for 0, and returns whether it had both signs.
+bool make_scaling(Vec diagonal) {
+  std::array<double, 2> signs{};
+  {
+    PetscInt size = 0;
+    SRJ_CALL(VecGetLocalSize(diagonal, &size));
+    const WriteArray values(diagonal);
+    for (PetscInt i = 0; i < size; i++) {
+      if (real_part(values[i]) != 0) signs[real_part(values[i]) > 0 ? 1 : 0] = 1;
+      values[i] = values[i] == PetscScalar(0) ? 1 : PetscSqrtReal(PetscAbsScalar(values[i]));
+    }
+  }
+  reduce(comm_of(diagonal), signs.data(), signs.size(), MPI_MAX);
+  return signs[0] != 0 && signs[1] != 0;
+}
+
+// Whether (Mu, v) = (u, Mv), to the accuracy that (Mu, u) sets.
+bool is_symmetric_on(Vec u, Vec v, Vec image_of_u, Vec image_of_v) {
+  PetscScalar forward = 0, backward = 0;
+  SRJ_CALL(VecDot(image_of_u, v, &forward));
+  SRJ_CALL(VecDot(u, image_of_v, &backward));
+  return PetscAbsScalar(forward - backward) <= 1e3 * PETSC_MACHINE_EPSILON * (std::abs(real_dot(image_of_u, u)) + PetscAbsScalar(forward));
+}
+
+}  // namespace
+
+void fill_with_noise(Mat matrix, Vec vector, unsigned seed) {
+  PetscInt first = 0, end = 0;
+  SRJ_CALL(VecGetOwnershipRange(vector, &first, &end));
+  DM dm = nullptr;
+  SRJ_CALL(MatGetDM(matrix, &dm));
+  DMDALocalInfo grid{};
+  if (dm && has_type(dm, {DMDA})) SRJ_CALL(DMDAGetLocalInfo(dm, &grid));
+  const PetscInt width = grid.xm * grid.dof;
+  const bool is_on_grid = width > 0 && width * grid.ym * grid.zm == end - first;
+  const WriteArray values(vector);
+  for (PetscInt i = 0, line = 0; i < end - first; line++) {
+    const PetscInt natural = is_on_grid ? (((grid.zs + line / grid.ym) * grid.my + grid.ys + line % grid.ym) * grid.mx + grid.xs) * grid.dof : first;
+    for (PetscInt k = 0; k < (is_on_grid ? width : end - first); k++) values[i++] = noise_at(natural + k, seed);
+  }
+}
+
+double normalize(Vec vector) {
+  const double size = norm(vector);
+  if (std::isnormal(size)) SRJ_CALL(VecScale(vector, 1 / size));
+  return size;
+}
+
+Probe probe(const Sweeper &sweeper, bool transposed) {
+  const Operator op = sweeper.op(transposed);
+  Probe found;
+  found.scaling = diagonal_of(sweeper);
+  const bool has_both_signs = found.scaling && make_scaling(found.scaling);
+
+  OwnedVec u = vector_for(op.matrix), v = vector_like(u), au = vector_like(u), av = vector_like(u);
+  fill_with_noise(op.matrix, u, 0);
+  fill_with_noise(op.matrix, v, 1);
+  for (Vec vector : std::array<Vec, 2>{u, v})
+    if (found.scaling) SRJ_CALL(VecPointwiseDivide(vector, vector, found.scaling));
+  op.multiply(u, au);
+  op.multiply(v, av);
+  found.is_self_adjoint = !has_both_signs && is_symmetric_on(u, v, au, av);
+  op.precondition(au, u);
+  found.is_finite = std::isfinite(norm(u, NORM_1));
+  if (found.is_self_adjoint && !sweeper.inverse_diagonal()) {
+    op.precondition(av, v);
+    found.is_self_adjoint = is_symmetric_on(au, av, u, v);
+  }
+  found.is_symmetric_when_scaled = found.is_self_adjoint && sweeper.inverse_diagonal();
+
+  if (found.is_finite && !found.is_self_adjoint && found.scaling) {
+    // Of two similar matrices, that with the smaller Frobenius norm is nearer to normal.
+    fill_with_noise(op.matrix, v, 0);
+    op.apply(v, av, au);
+    SRJ_CALL(VecPointwiseMult(v, u, found.scaling));
+    if (norm(av) < norm(v)) {
+      found.scaling.reset();
+      std::swap(u, av);
+    }
+  }
+  found.start = std::move(u);
+  return found;
+}
+
+void clear_decoupled_rows(const Sweeper &sweeper, bool transposed, Vec vector) {
+  if (!has_type(sweeper.op().pc, {PCJACOBI})) return;
+  // Those rows of BA are rows of the identity.
+  const OwnedVec cleared = vector_like(vector), work = vector_like(vector);
+  sweeper.op(transposed).apply(vector, cleared, work);
+  SRJ_CALL(VecAYPX(cleared, -1, vector));
+  if (norm(cleared) > 1e-3 * norm(vector)) SRJ_CALL(VecCopy(cleared, vector));
+}
+
+}  // namespace srj

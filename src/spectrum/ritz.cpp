@@ -1,0 +1,109 @@
+#include "spectrum/ritz.hpp"
+
+#include <slepceps.h>
+
+#include "support/compat.hpp"
+
+namespace srj {
+namespace {
+
+PetscErrorCode stop_slepc() {
+  PetscBool running = PETSC_FALSE;
+  const PetscErrorCode code = SlepcInitialized(&running);
+  return code == success && running ? SlepcFinalize() : code;
+}
+
+// SLEPc cannot be started while the plugin loads, and the host may start it earlier, later or never.
+void start_slepc() {
+  PetscBool running = PETSC_FALSE;
+  SRJ_CALL(SlepcInitialized(&running));
+  if (running) return;
+  SRJ_CALL(SlepcInitialize(nullptr, nullptr, nullptr, nullptr));
+  SRJ_CALL(PetscRegisterFinalize(stop_slepc));
+}
+
+struct Shell {
+  const EigenProblem &problem;
+  OwnedVec unscaled;
+};
+
+PetscErrorCode multiply(Mat matrix, Vec x, Vec y) {
+  return guarded(comm_of(matrix), __func__, [&] {
+    Shell *shell = nullptr;
+    SRJ_CALL(MatShellGetContext(matrix, &shell));
+    Vec scaling = shell->problem.scaling;
+    if (!scaling) return shell->problem.apply(x, y);
+    SRJ_CALL(VecPointwiseDivide(shell->unscaled, x, scaling));
+    shell->problem.apply(shell->unscaled, y);
+    SRJ_CALL(VecPointwiseMult(y, y, scaling));
+  });
+}
+
+std::complex<double> eigenvalue(PetscScalar first, PetscScalar second) {
+  return {PetscRealPart(first), PetscDefined(USE_COMPLEX) ? PetscImaginaryPart(first) : PetscRealPart(second)};
+}
+
+// SLEPc returns converged values only, but shows a monitor all of them.
+PetscErrorCode record(EPS eps, PetscInt, PetscInt, PetscScalar *real, PetscScalar *imaginary, PetscReal *errors, PetscInt count, void *context) {
+  return guarded(comm_of(eps), __func__, [&] {
+    auto &values = *static_cast<std::vector<RitzValue> *>(context);
+    values.clear();
+    for (PetscInt i = 0; i < count; i++) {
+      const std::complex<double> value = eigenvalue(real[i], imaginary[i]);
+      values.push_back({value, errors[i] * std::abs(value)});
+    }
+  });
+}
+
+OwnedMat shell_matrix(Shell &shell) {
+  PetscInt local = 0, global = 0;
+  SRJ_CALL(VecGetLocalSize(shell.unscaled, &local));
+  SRJ_CALL(VecGetSize(shell.unscaled, &global));
+  OwnedMat matrix;
+  SRJ_CALL(MatCreateShell(comm_of<Vec>(shell.unscaled), local, local, global, global, &shell, matrix.receive()));
+  SRJ_CALL(MatShellSetOperation(matrix, MATOP_MULT, reinterpret_cast<ShellOperation>(multiply)));
+  SRJ_CALL(MatShellSetVecType(matrix, type_of<Vec>(shell.unscaled).c_str()));
+  return matrix;
+}
+
+}  // namespace
+
+std::vector<RitzValue> ritz_values(PetscObject owner, const EigenProblem &problem) {
+  start_slepc();
+  Shell shell{problem, vector_like(problem.start)};
+  const OwnedMat matrix = shell_matrix(shell);
+  OwnedVec start = copy_of(problem.start);
+  if (problem.scaling) SRJ_CALL(VecPointwiseMult(start, start, problem.scaling));
+  SRJ_CALL(VecNormalize(start, nullptr));
+
+  Handle<EPS, EPSDestroy> eps;
+  SRJ_CALL(EPSCreate(comm_of(problem.start), eps.receive()));
+  SRJ_CALL(PetscObjectIncrementTabLevel(as_object<EPS>(eps), owner, 1));
+  SRJ_CALL(PetscObjectSetOptions(as_object<EPS>(eps), options_of(owner)));
+  SRJ_CALL(EPSSetOptionsPrefix(eps, (prefix_of(owner) + "srj_").c_str()));
+  SRJ_CALL(EPSSetOperators(eps, matrix, nullptr));
+  SRJ_CALL(EPSSetProblemType(eps, problem.is_hermitian ? EPS_HEP : EPS_NHEP));
+  SRJ_CALL(EPSSetWhichEigenpairs(eps, problem.wanted == Wanted::largest_magnitude ? EPS_LARGEST_MAGNITUDE : problem.wanted == Wanted::largest_real ? EPS_LARGEST_REAL : EPS_SMALLEST_REAL));
+  SRJ_CALL(EPSSetDimensions(eps, 1, std::min(problem.basis_size, rows_of(matrix)), PETSC_DEFAULT));
+  SRJ_CALL(EPSSetTolerances(eps, problem.tolerance, problem.restarts));
+  SRJ_CALL(EPSSetInitialSpace(eps, 1, std::array<Vec, 1>{start}.data()));
+  start.reset();
+  SRJ_CALL(EPSSetFromOptions(eps));
+  std::vector<RitzValue> values;
+  SRJ_CALL(EPSSetTrackAll(eps, PETSC_TRUE));
+  SRJ_CALL(EPSMonitorSet(eps, record, &values, nullptr));
+  SRJ_CALL(EPSSolve(eps));
+
+  // Direct eigensolvers call no monitor.
+  PetscInt converged = 0;
+  if (values.empty()) SRJ_CALL(EPSGetConverged(eps, &converged));
+  for (PetscInt i = 0; i < converged; i++) {
+    PetscScalar real = 0, imaginary = 0;
+    SRJ_CALL(EPSGetEigenvalue(eps, i, &real, &imaginary));
+    values.push_back({eigenvalue(real, imaginary), 0});
+  }
+  if (values.empty()) throw std::runtime_error("SLEPc returned no eigenvalue: check the -srj_eps_ options");
+  return values;
+}
+
+}  // namespace srj

@@ -1,0 +1,29 @@
+// What is known of the eigenvalues of BA.
+#pragma once
+
+#include "scheme/ellipse.hpp"
+
+namespace srj {
+
+// Why SRJ cannot go on.
+enum class Fault { none, not_finite, pc_failed, indefinite, growth, round_off, inconsistent, no_progress };
+
+enum class Origin { unknown, given, grid, gershgorin, estimate, slepc };
+
+struct Spectrum {
+  Origin origin = Origin::unknown;
+  double sign = 1;           // −1 if BA is negative; the other members then describe −BA
+  Interval interval;         // bounds on the real parts, leaving out zero
+  Eigenvalues hull;          // the estimates that enclose a complex spectrum; empty for a real one
+  double lowest_seen = 0;    // the best estimate of κ_m, without the margin of interval.min
+  bool top_is_proven = false;
+  bool nonsymmetric = false;  // found so by a probe
+  Fault fault = Fault::none;
+
+  bool is_complex() const { return !hull.empty(); }
+};
+
+// Eigenvalues this far below the largest count as zero.
+constexpr double null_threshold = 1 / max_interval_ratio;
+
+}  // namespace srj

@@ -1,0 +1,83 @@
+// Finds the bounds of an operator, corrects them from what the cycles do, and keeps them from solve to solve.
+#pragma once
+
+#include "spectrum/corrections.hpp"
+#include "spectrum/estimator.hpp"
+
+namespace srj {
+
+enum class BoundsSource { automatic, grid, slepc };
+
+// What the bounds are for.
+enum class Need {
+  top,    // a smoother or a preconditioner
+  whole,  // a fixed number of sweeps
+  solve,  // cycles whose residuals are fed back
+};
+
+struct BoundsRequest {
+  BoundsSource source = BoundsSource::automatic;
+  std::optional<Interval> given;
+  Need need = Need::solve;
+
+  bool operator==(const BoundsRequest &other) const { return source == other.source && given == other.given && need == other.need; }
+};
+
+struct CycleOutcome {
+  const Steps &steps;  // for sign · BA
+  double promise;
+  double ratio;    // of the residual after to the residual before
+  Vec correction;  // needed only if wants_corrections()
+  Vec residual;
+  Vec work;  // may be the correction
+};
+
+class Tracker {
+ public:
+  explicit Tracker(PetscObject owner) : owner_(owner) {}
+
+  // The operator has changed. The sweeper must last until the next call.
+  void attach(Sweeper &sweeper);
+  void forget();
+
+  // Does nothing if the request is already met. `hint` is a preconditioned residual, or null.
+  void find(const BoundsRequest &request, bool transposed, Vec hint, Precision precision);
+
+  const Spectrum &spectrum() const { return spectrum_; }
+  // Whether the bounds can be trusted with a long cycle.
+  bool is_settled() const { return is_settled_; }
+  bool is_carried_over() const { return is_carried_over_; }
+  int refinements() const { return refinements_; }
+
+  bool wants_corrections() const { return is_refinable() && !spectrum_.nonsymmetric; }
+  void begin_cycle(Vec residual);
+  // Returns whether the corrections showed κ_m to be clearly too high.
+  bool learn_from_corrections(const CycleOutcome &outcome);
+  void learn_from_ratio(const CycleOutcome &outcome);
+  // From the preconditioned residual, which it overwrites, of a cycle that grew or that complex bounds failed to predict.
+  void learn_from_residual(Vec vector);
+  void end_solve(Vec solution);
+
+ private:
+  bool is_refinable() const { return spectrum_.origin == Origin::estimate || spectrum_.origin == Origin::slepc; }
+  Estimator &estimator();
+  Spectrum fresh_spectrum(const BoundsRequest &request, Vec hint, Precision precision);
+  double quotient(Vec vector) const;
+  double stretch_of_noise() const;
+  bool resembles_last_operator() const;
+  void lower_to(double estimate);
+
+  PetscObject owner_;
+  Sweeper *sweeper_ = nullptr;
+  bool transposed_ = false;
+  std::optional<Estimator> estimator_;
+  std::optional<BoundsRequest> request_;
+  bool is_current_ = false, is_settled_ = false, is_carried_over_ = false;
+  int refinements_ = 0;
+  Spectrum spectrum_;
+  CorrectionWindow window_;
+  OwnedVec low_mode_;                    // the first solution, which leans towards the lowest modes
+  std::array<double, 2> fingerprint_{};  // stretch_of_noise() and the quotient of low_mode_, when the bounds were found
+};
+
+}  // namespace srj

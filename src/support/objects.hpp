@@ -1,0 +1,113 @@
+// Ownership of PETSc objects, and small queries on them that return values.
+#pragma once
+
+#include <petscksp.h>
+
+#include <initializer_list>
+#include <string>
+#include <utility>
+
+#include "support/error.hpp"
+
+namespace srj {
+
+template <class Object, PetscErrorCode (*destroy)(Object *)>
+class Handle {
+ public:
+  Handle() = default;
+  Handle(Handle &&other) noexcept : object_(std::exchange(other.object_, nullptr)) {}
+  Handle &operator=(Handle &&other) noexcept {
+    std::swap(object_, other.object_);
+    return *this;
+  }
+  ~Handle() { reset(); }
+
+  operator Object() const { return object_; }
+  // For a PETSc function to create the object in.
+  Object *receive() {
+    reset();
+    return &object_;
+  }
+  void reset() {
+    if (object_) static_cast<void>(destroy(&object_));
+    object_ = nullptr;
+  }
+
+ private:
+  Object object_ = nullptr;
+};
+
+using OwnedVec = Handle<Vec, VecDestroy>;
+using OwnedMat = Handle<Mat, MatDestroy>;
+using OwnedPC = Handle<PC, PCDestroy>;
+
+template <class Object>
+PetscObject as_object(Object object) {
+  return reinterpret_cast<PetscObject>(object);
+}
+
+template <class Object>
+MPI_Comm comm_of(Object object) {
+  MPI_Comm comm = MPI_COMM_NULL;
+  static_cast<void>(PetscObjectGetComm(as_object(object), &comm));
+  return comm;
+}
+
+template <class Object>
+std::string type_of(Object object) {
+  const char *type = nullptr;
+  SRJ_CALL(PetscObjectGetType(as_object(object), &type));
+  return type ? type : "";
+}
+
+template <class Object>
+bool has_type(Object object, std::initializer_list<const char *> types) {
+  const std::string actual = type_of(object);
+  for (const char *type : types)
+    if (actual == type) return true;
+  return false;
+}
+
+template <class Object>
+std::string prefix_of(Object object) {
+  const char *prefix = nullptr;
+  SRJ_CALL(PetscObjectGetOptionsPrefix(as_object(object), &prefix));
+  return prefix ? prefix : "";
+}
+
+inline int rank_in(MPI_Comm comm) {
+  int rank = 0;
+  SRJ_CALL_MPI(MPI_Comm_rank(comm, &rank));
+  return rank;
+}
+
+inline int size_of(MPI_Comm comm) {
+  int size = 0;
+  SRJ_CALL_MPI(MPI_Comm_size(comm, &size));
+  return size;
+}
+
+inline void reduce(MPI_Comm comm, double *values, std::size_t count, MPI_Op operation) {
+  SRJ_CALL_MPI(MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_DOUBLE, operation, comm));
+}
+
+inline double max_over(MPI_Comm comm, double value) {
+  reduce(comm, &value, 1, MPI_MAX);
+  return value;
+}
+
+inline bool on_any_rank(MPI_Comm comm, bool condition) { return max_over(comm, condition ? 1 : 0) > 0; }
+
+inline bool has_operation(Mat matrix, MatOperation operation) {
+  PetscBool has = PETSC_FALSE;
+  SRJ_CALL(MatHasOperation(matrix, operation, &has));
+  return has == PETSC_TRUE;
+}
+
+inline PetscInt rows_of(Mat matrix) {
+  PetscInt rows = 0;
+  SRJ_CALL(MatGetSize(matrix, &rows, nullptr));
+  return rows;
+}
+
+}  // namespace srj

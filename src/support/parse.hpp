@@ -1,0 +1,84 @@
+// Strict reading of option values. PETSc's own parsers do not say which option they failed on.
+#pragma once
+
+#include <cmath>
+#include <cstdlib>
+#include <optional>
+#include <stdexcept>
+#include <vector>
+
+#include "support/objects.hpp"
+#include "support/text.hpp"
+
+namespace srj {
+
+// An option as it was typed.
+struct OptionValue {
+  std::string name, value;
+
+  [[noreturn]] void reject(const std::string &valid) const {
+    constexpr std::size_t shown = 60;
+    throw std::invalid_argument(text(name, " must be ", valid, ", not '", value.substr(0, shown), value.size() > shown ? "...'" : "'"));
+  }
+
+  // `count` numbers with commas between, or any number of them if it is 0.
+  std::vector<double> numbers(std::size_t count, const std::string &valid) const {
+    std::vector<double> result;
+    for (const char *next = value.c_str();;) {
+      char *end = nullptr;
+      result.push_back(std::strtod(next, &end));
+      if (end == next || !std::isfinite(result.back())) reject(valid);
+      while (*end == ' ') end++;
+      if (*end == '\0') break;
+      if (*end != ',') reject(valid);
+      next = end + 1;
+    }
+    if (count != 0 && result.size() != count) reject(valid);
+    return result;
+  }
+
+  std::vector<std::int64_t> integers(std::size_t count, std::int64_t least, std::int64_t most, const std::string &valid) const {
+    std::vector<std::int64_t> result;
+    for (const double number : numbers(count, valid)) {
+      if (number != std::floor(number) || number < static_cast<double>(least) || number > static_cast<double>(most)) reject(valid);
+      result.push_back(static_cast<std::int64_t>(number));
+    }
+    return result;
+  }
+
+  std::int64_t integer(std::int64_t least, std::int64_t most) const {
+    return integers(1, least, most, text("a whole number from ", least, " to ", most)).front();
+  }
+
+  // The place of the value among the choices.
+  int choice(const std::vector<std::string> &choices) const {
+    std::string valid;
+    for (std::size_t i = 0; i < choices.size(); i++) {
+      PetscBool same = PETSC_FALSE;
+      SRJ_CALL(PetscStrcasecmp(value.c_str(), choices[i].c_str(), &same));
+      if (same) return static_cast<int>(i);
+      valid += (i == 0 ? "" : i + 1 == choices.size() ? " or " : ", ") + choices[i];
+    }
+    reject(valid);
+  }
+
+  // Puts the option's name on any complaint that `body` has about the value.
+  template <class Body>
+  auto checked(Body body) const {
+    try {
+      return body();
+    } catch (const std::invalid_argument &error) {
+      throw std::invalid_argument(text(name, ": ", error.what()));
+    }
+  }
+};
+
+inline std::optional<OptionValue> find_option(PetscOptions options, const std::string &prefix, const std::string &name) {
+  const char *value = nullptr;
+  PetscBool found = PETSC_FALSE;
+  SRJ_CALL(PetscOptionsFindPair(options, prefix.empty() ? nullptr : prefix.c_str(), name.c_str(), &value, &found));
+  if (!found) return std::nullopt;
+  return OptionValue{"-" + prefix + name.substr(1), value ? value : ""};
+}
+
+}  // namespace srj

@@ -1,0 +1,26 @@
+#include "sweep/generic_path.hpp"
+
+namespace srj {
+
+void GenericPath::run(const Operator &op, const Steps &steps, Vec b, Vec x, Start start, const AfterSweep &after_sweep) {
+  Vec residual = allocated(residual_, x), update = allocated(update_, x);
+  Vec direction = uses_momentum(steps) ? allocated(direction_, x) : nullptr;
+  if (start == Start::zero) SRJ_CALL(VecSet(x, 0));
+  if (direction) SRJ_CALL(VecSet(direction, 0));
+  SweepCount done = 0;
+  for (const Step &step : steps) {
+    const bool x_is_zero = done == 0 && start == Start::zero;
+    if (!x_is_zero) op.residual(b, x, residual);
+    op.precondition(x_is_zero ? b : residual, update);
+    if (direction) {
+      SRJ_CALL(VecAXPBY(direction, step.weight, step.momentum, update));
+      SRJ_CALL(VecAXPY(x, 1, direction));
+    } else {
+      SRJ_CALL(VecAXPY(x, step.weight, update));
+    }
+    done++;
+    if (after_sweep) after_sweep(done);
+  }
+}
+
+}  // namespace srj

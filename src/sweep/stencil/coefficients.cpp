@@ -1,0 +1,164 @@
+#include "sweep/stencil/coefficients.hpp"
+
+#include <cstring>
+
+namespace srj {
+namespace {
+
+// Writes lines of BA as one array for each tap, holding minus its entries, then one for the centre.
+class LineDecoder {
+ public:
+  LineDecoder(const Stencil &stencil, const AijRows &rows, const PetscScalar *inverse_diagonal)
+      : reader_(stencil.grid, rows, inverse_diagonal),
+        pieces_(stencil.grid.pieces_on(rank_in(comm_of(rows.matrix)))),
+        taps_(static_cast<int>(stencil.taps.size())),
+        slots_(reachable_.volume(), -1) {
+    for (int tap = 0; tap < taps_; tap++) slots_[reachable_.index(stencil.taps[tap])] = tap;
+    slots_[reachable_.index({0, 0, 0})] = taps_;
+  }
+
+  // Fills in the points that this rank owns, of the `width` from `first` on.
+  void decode(const Point &first, int width, double *line) {
+    for (const Piece &piece : pieces_) {
+      if (!piece.box.has_line(first[1], first[2])) continue;
+      const Point from{std::max(first[0], piece.box.low[0]), first[1], first[2]};
+      reader_.for_each_stretch(piece, from, std::min(first[0] + width, piece.box.high[0]),
+                               [&](const Stretch &stretch) { write(stretch, line + (stretch.first[0] - first[0]), width); });
+    }
+  }
+
+ private:
+  void write(const Stretch &stretch, double *line, std::ptrdiff_t width) const {
+    if (stretch.entries.size() != static_cast<std::size_t>(taps_) + 1 || !all_have_slots(stretch))
+      for (int slot = 0; slot <= taps_; slot++) std::fill_n(line + slot * width, stretch.count, 0.0);
+    for (const StretchEntry &entry : stretch.entries) {
+      const int slot = slot_of(entry);
+      if (slot < 0) continue;  // the survey found only zeros there
+      double *to = line + slot * width;
+      const double sign = slot == taps_ ? 1 : -1;
+      for (int i = 0; i < stretch.distinct_rows(); i++) to[i] = sign * real_part(stretch.inverse_diagonal[i]) * entry.value(i);
+      std::fill(to + stretch.distinct_rows(), to + stretch.count, to[0]);
+    }
+  }
+
+  int slot_of(const StretchEntry &entry) const { return entry.in_reach ? slots_[reachable_.index(entry.offset)] : -1; }
+
+  bool all_have_slots(const Stretch &stretch) const {
+    return std::all_of(stretch.entries.begin(), stretch.entries.end(), [&](const StretchEntry &entry) { return slot_of(entry) >= 0; });
+  }
+
+  const Box reachable_ = Box{{0, 0, 0}, {1, 1, 1}}.grown({1, 1, 1}, max_reach);
+  RowReader reader_;
+  std::vector<Piece> pieces_;
+  int taps_;
+  std::vector<int> slots_;
+};
+
+// Splits decoded lines into constant and varying runs.
+template <class Real>
+class LineEncoder {
+ public:
+  LineEncoder(const Stencil &stencil, const Box &box, int lanes)
+      : taps_(stencil.taps), reach_(stencil.reach[0]), width_(box.extent(0)), lanes_(lanes), slots_(static_cast<int>(taps_.size()) + 1) {
+    // Room for the worst case, in which every vector varies and each run has to be aligned.
+    const std::size_t vectors = (width_ + lanes - 1) / lanes;
+    result.values = AlignedArray<Real>(vectors * (slots_ + 1) * lanes * box.extent(1) * box.extent(2));
+  }
+
+  void append(const double *line) {
+    line_ = line;
+    const auto first_run = static_cast<int>(result.runs.size());
+    int model = -1;  // the point whose coefficients the open constant run holds
+    for (int begin = 0; begin < width_; begin += lanes_) {
+      if (model >= 0 && matches(begin, model)) {
+        result.runs.back().end += lanes_;
+        continue;
+      }
+      const bool was_varying = begin > 0 && model < 0;
+      model = std::max(0, std::min(std::max(begin, reach_), width_ - 1 - reach_));
+      if (matches(begin, model)) {
+        result.runs.push_back({begin, begin + lanes_, true, used_});
+        emit(model, 1, 1);
+        continue;
+      }
+      model = -1;
+      if (!was_varying) {
+        used_ = (used_ + lanes_ - 1) / lanes_ * lanes_;
+        result.runs.push_back({begin, begin, false, used_});
+      }
+      result.runs.back().end += lanes_;
+      emit(begin, std::min(lanes_, width_ - begin), lanes_);
+    }
+    result.lines.push_back({first_run, static_cast<int>(result.runs.size())});
+  }
+
+  Coefficients<Real> result;
+
+ private:
+  double at(int slot, int x) const { return line_[std::ptrdiff_t{slot} * width_ + x]; }
+
+  // Beyond the ends of a line the kernel reads zeros, so there any coefficient gives the same result.
+  bool matches(int begin, int model) const {
+    for (int slot = 0; slot < slots_; slot++) {
+      const int step = slot + 1 < slots_ ? taps_[slot][0] : 0;
+      for (int x = std::max(begin, -step); x < std::min({begin + lanes_, width_, width_ - step}); x++)
+        if (at(slot, x) != at(slot, model)) return false;
+    }
+    return true;
+  }
+
+  void emit(int begin, int count, std::ptrdiff_t stride) {
+    Real *to = result.values.data() + used_;
+    for (int i = 0; i < count; i++) {
+      double shift = at(slots_ - 1, begin + i);
+      for (int tap = 0; tap + 1 < slots_; tap++) {
+        to[tap * stride + i] = static_cast<Real>(at(tap, begin + i));
+        shift -= at(tap, begin + i);
+      }
+      to[(slots_ - 1) * stride + i] = static_cast<Real>(shift);
+    }
+    used_ += slots_ * stride;
+  }
+
+  const std::vector<Point> &taps_;
+  int reach_, width_, lanes_, slots_;
+  const double *line_ = nullptr;
+  std::ptrdiff_t used_ = 0;
+};
+
+}  // namespace
+
+template <class Real>
+Coefficients<Real> copy_coefficients(const Stencil &stencil, const AijRows &rows, const PetscScalar *inverse_diagonal, Halo halo, int lanes) {
+  const std::ptrdiff_t slots = static_cast<std::ptrdiff_t>(stencil.taps.size()) + 1;
+  LineDecoder decoder(stencil, rows, inverse_diagonal);
+  halo.begin(slots * sizeof(double), [&](const Box &box, void *buffer) {
+    box.for_each_line([&](const Point &first) { decoder.decode(first, box.extent(0), static_cast<double *>(buffer) + slots * box.index(first)); });
+  });
+  std::vector<std::pair<Box, const double *>> margin;
+  halo.end([&](const Box &box, const void *buffer) { margin.emplace_back(box, static_cast<const double *>(buffer)); });
+
+  const Box &extended = halo.extended();
+  const int width = extended.extent(0);
+  LineEncoder<Real> encoder(stencil, extended, lanes);
+  std::vector<LineRuns> &lines = encoder.result.lines;
+  std::vector<double> line(slots * width), last_line(line.size());
+  extended.for_each_line([&](const Point &first) {
+    decoder.decode(first, width, line.data());
+    for (const auto &[box, buffer] : margin)
+      for (std::ptrdiff_t slot = 0; slot < slots && box.has_line(first[1], first[2]); slot++)
+        std::copy_n(buffer + slots * box.index({box.low[0], first[1], first[2]}) + slot * box.extent(0), box.extent(0),
+                    line.data() + slot * width + (box.low[0] - first[0]));
+    if (!lines.empty() && std::memcmp(line.data(), last_line.data(), line.size() * sizeof(double)) == 0)
+      lines.push_back(lines.back());
+    else
+      encoder.append(line.data());
+    std::swap(line, last_line);
+  });
+  return std::move(encoder.result);
+}
+
+template Coefficients<float> copy_coefficients(const Stencil &, const AijRows &, const PetscScalar *, Halo, int);
+template Coefficients<double> copy_coefficients(const Stencil &, const AijRows &, const PetscScalar *, Halo, int);
+
+}  // namespace srj

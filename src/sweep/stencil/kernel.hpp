@@ -1,0 +1,52 @@
+// The stencil kernel's interface. kernel.cpp is compiled once for each instruction set, so this header holds plain
+// data only: an inline function here could be linked in a version that the processor cannot run.
+#pragma once
+
+#include <cstddef>
+
+namespace srj {
+
+// Whole vectors of one line. For each of them a varying run stores a vector for every tap, then one for the shift;
+// a constant run stores those numbers once.
+struct Run {
+  int begin, end;
+  bool is_constant;
+  std::ptrdiff_t coefficients;
+};
+
+// Lines with the same coefficients share their runs.
+struct LineRuns {
+  int begin, end;
+};
+
+// out = in + weight (rhs − shift · in + Σ c (neighbour − in)) + momentum (in − out)
+// Differences keep the row sums, and so the lowest modes, exact when the coefficients are rounded to float.
+template <class Real>
+struct LineSweep {
+  const Real *in;
+  Real *out;
+  const Real *rhs;
+  Real weight, momentum;
+  int width;  // points in a line; what follows up to the next line is zero and stays so
+  std::ptrdiff_t line_stride;
+  bool is_star;
+  int taps;
+  const std::ptrdiff_t *tap_offsets;
+  const Run *runs;
+  const Real *coefficients;
+};
+
+// Sweeps `count` consecutive lines, the first of which starts at index `first` of the arrays.
+template <class Real>
+using SweepLines = void (*)(const LineSweep<Real> &sweep, std::ptrdiff_t first, const LineRuns *lines, int count);
+
+struct KernelSet {
+  const char *name;
+  int vector_bytes;
+  SweepLines<float> sweep_float;
+  SweepLines<double> sweep_double;
+};
+
+extern const KernelSet portable_kernels, avx2_kernels, avx512_kernels;
+
+}  // namespace srj

@@ -1,0 +1,31 @@
+// One pass over every stored value decides whether a matrix is a stencil on a grid, and of what shape.
+#pragma once
+
+#include "sweep/stencil/row_reader.hpp"
+
+namespace srj {
+
+// A row of BA that reaches only along the axes: the centre, then the entries towards −x, +x, −y, +y, −z, +z.
+using StarRow = std::array<double, 7>;
+
+// The rows of a star whose values depend only on the edge_class of each coordinate, indexed [z][y][x].
+using EdgeTable = std::array<std::array<std::array<StarRow, edge_classes>, edge_classes>, edge_classes>;
+
+struct Stencil {
+  Grid grid;
+  std::vector<Point> taps;  // offsets to the neighbours; a star's are in the order of StarRow
+  Point reach{};
+  bool is_star = false;
+  std::array<bool, 3> periodic{};
+  Box coupled;  // the grid less the faces that are decoupled both ways and have the eigenvalue 1
+  double gershgorin = 0;
+  double centre = 0;  // the diagonal entry of largest magnitude
+  bool centre_is_constant = false;  // as with Jacobi
+  bool varies = false;              // most values differ from point to point
+  std::optional<EdgeTable> edge_table;
+};
+
+// Collective. Empty if a nonzero lies out of a stencil's reach.
+std::optional<Stencil> survey(const Grid &grid, const AijRows &rows, const PetscScalar *inverse_diagonal);
+
+}  // namespace srj

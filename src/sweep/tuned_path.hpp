@@ -1,0 +1,37 @@
+// What the tuned paths share: they sweep with a diagonal B on their own copy of BA.
+#pragma once
+
+#include <petscsys.h>
+
+#include "scheme/step.hpp"
+
+namespace srj {
+
+enum class Start { zero, guess };
+enum class Precision { single, full };
+
+// This rank's part of the vectors of one run of sweeps.
+struct LocalVectors {
+  const PetscScalar *inverse_diagonal;
+  const PetscScalar *b;
+  PetscScalar *x;
+  Start start;
+  double scale;  // a power of two that keeps the sweeps' values within the range of their type
+};
+
+class TunedPath {
+ public:
+  virtual ~TunedPath() = default;
+  virtual void run(const Steps &steps, const LocalVectors &vectors) = 0;
+};
+
+// The tuned paths are compiled for complex scalars too, but never chosen there.
+inline double real_part(PetscScalar value) { return static_cast<double>(PetscRealPart(value)); }
+
+inline bool uses_momentum(const Steps &steps) {
+  for (const Step &step : steps)
+    if (step.momentum != 0) return true;
+  return false;
+}
+
+}  // namespace srj
