@@ -29,7 +29,7 @@ if(SRJ_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-include(cmake/FindPetscAndSlepc.cmake)
+include(src/cmake/FindPetscAndSlepc.cmake)
 find_path(SRJ_BOOST_INCLUDE_DIR boost/multiprecision/cpp_bin_float.hpp HINTS ${BOOST_ROOT} ENV BOOST_ROOT
           PATH_SUFFIXES include REQUIRED)
 

@@ -92,11 +92,6 @@ void Sweeper::read_matrix(DM dm) {
   if (stencil_) {
     gershgorin_ = stencil_->gershgorin;
     gains_from_float_ = static_cast<double>(rows_of(matrix_)) >= least_points_for_float;
-    // The stencil kernel's differences would cancel badly.
-    if (*gershgorin_ > 1e4 * std::abs(stencil_->centre)) {
-      stencil_.reset();
-      not_stencil_ = "off-diagonal entries dwarf the diagonal";
-    }
   } else {
     not_stencil_ = grid ? "a nonzero lies more than 2 grid points from its row"
                         : "there is no DMDA with one unknown a point, and the diagonals show no grid";

@@ -1,6 +1,8 @@
 #include "sweep/stencil/coefficients.hpp"
 
+#include <cmath>
 #include <cstring>
+#include <type_traits>
 
 namespace srj {
 namespace {
@@ -59,7 +61,7 @@ template <class Real>
 class LineEncoder {
  public:
   LineEncoder(const Stencil &stencil, const Box &box, int lanes)
-      : taps_(stencil.taps), reach_(stencil.reach[0]), width_(box.extent(0)), lanes_(lanes), slots_(static_cast<int>(taps_.size()) + 1) {
+      : taps_(stencil.taps), centre_varies_(!stencil.centre_is_constant), reach_(stencil.reach[0]), width_(box.extent(0)), lanes_(lanes), slots_(static_cast<int>(taps_.size()) + 1) {
     // Room for the worst case, in which every vector varies and each run has to be aligned.
     const std::size_t vectors = (width_ + lanes - 1) / lanes;
     result.values = AlignedArray<Real>(vectors * (slots_ + 1) * lanes * box.extent(1) * box.extent(2));
@@ -78,7 +80,7 @@ class LineEncoder {
       model = std::max(0, std::min(std::max(begin, reach_), width_ - 1 - reach_));
       if (matches(begin, model)) {
         result.runs.push_back({begin, begin + lanes_, true, used_});
-        emit(model, 1, 1);
+        emit(model, 1, 1, true);
         continue;
       }
       model = -1;
@@ -87,7 +89,7 @@ class LineEncoder {
         result.runs.push_back({begin, begin, false, used_});
       }
       result.runs.back().end += lanes_;
-      emit(begin, std::min(lanes_, width_ - begin), lanes_);
+      emit(begin, std::min(lanes_, width_ - begin), lanes_, centre_varies_);
     }
     result.lines.push_back({first_run, static_cast<int>(result.runs.size())});
   }
@@ -107,20 +109,34 @@ class LineEncoder {
     return true;
   }
 
-  void emit(int begin, int count, std::ptrdiff_t stride) {
+  void emit(int begin, int count, std::ptrdiff_t stride, bool with_centre) {
     Real *to = result.values.data() + used_;
-    for (int i = 0; i < count; i++) {
-      double shift = at(slots_ - 1, begin + i);
-      for (int tap = 0; tap + 1 < slots_; tap++) {
-        to[tap * stride + i] = static_cast<Real>(at(tap, begin + i));
-        shift -= at(tap, begin + i);
-      }
-      to[(slots_ - 1) * stride + i] = static_cast<Real>(shift);
+    const int taps = slots_ - 1;
+    for (int slot = 0; slot < taps + (with_centre ? 1 : 0); slot++)
+      for (int i = 0; i < count; i++) to[slot * stride + i] = static_cast<Real>(at(slot, begin + i));
+    if constexpr (std::is_same_v<Real, float>)
+      for (int i = 0; i < count; i++) restore_row_sum(begin + i, to + i, stride);
+    used_ += (taps + (with_centre ? 1 : 0)) * stride;
+  }
+
+  // The lowest modes hang on the row sums, which rounding disturbs. The smallest coefficient that can bear it takes
+  // up the error, since it has the finest spacing.
+  void restore_row_sum(int x, Real *rounded, std::ptrdiff_t stride) const {
+    const double centre = at(slots_ - 1, x), least = 1e-5 * std::abs(centre);
+    double error = static_cast<Real>(centre) - centre, smallest = HUGE_VAL;
+    int chosen = -1;
+    for (int tap = 0; tap + 1 < slots_; tap++) {
+      const double size = std::abs(at(tap, x));
+      const bool is_better = size > least && size < smallest;
+      error += at(tap, x) - rounded[tap * stride];
+      chosen = is_better ? tap : chosen;
+      smallest = is_better ? size : smallest;
     }
-    used_ += slots_ * stride;
+    if (chosen >= 0) rounded[chosen * stride] = static_cast<Real>(rounded[chosen * stride] + error);
   }
 
   const std::vector<Point> &taps_;
+  bool centre_varies_;
   int reach_, width_, lanes_, slots_;
   const double *line_ = nullptr;
   std::ptrdiff_t used_ = 0;

@@ -6,8 +6,8 @@
 
 namespace srj {
 
-// Whole vectors of one line. For each of them a varying run stores a vector for every tap, then one for the shift;
-// a constant run stores those numbers once.
+// Whole vectors of one line. For each of them a varying run stores a vector of coefficients c for every tap, then one
+// for the centre unless that is the same everywhere. A constant run stores its c and its centre once.
 struct Run {
   int begin, end;
   bool is_constant;
@@ -19,14 +19,15 @@ struct LineRuns {
   int begin, end;
 };
 
-// out = in + weight (rhs − shift · in + Σ c (neighbour − in)) + momentum (in − out)
-// Differences keep the row sums, and so the lowest modes, exact when the coefficients are rounded to float.
+// out = in + weight (rhs − centre · in + Σ c · neighbour) + momentum (in − out)
 template <class Real>
 struct LineSweep {
   const Real *in;
   Real *out;
   const Real *rhs;
   Real weight, momentum;
+  bool centre_varies;
+  Real centre;  // if it does not
   int width;  // points in a line; what follows up to the next line is zero and stays so
   std::ptrdiff_t line_stride;
   bool is_star;

@@ -15,9 +15,9 @@ struct PaddedLayout {
 
   PaddedLayout(const Box &box, const Point &reach, int lanes, std::size_t value_bytes) : box(box) {
     line_stride = std::ptrdiff_t{(box.extent(0) + reach[0] + lanes - 1) / lanes} * lanes;
-    // Strides that are multiples of a large power of two would crowd a few cache sets.
+    // Strides that are whole pages would crowd a few cache sets.
     const auto spread = [&](std::ptrdiff_t stride) {
-      return stride * value_bytes % 1024 == 0 ? stride + static_cast<std::ptrdiff_t>(128 / value_bytes) : stride;
+      return stride * value_bytes % 4096 == 0 ? stride + static_cast<std::ptrdiff_t>(64 / value_bytes) : stride;
     };
     line_stride = spread(line_stride);
     plane_stride = spread(line_stride * (box.extent(1) + reach[1]));
@@ -61,7 +61,7 @@ class StencilPath final : public TunedPath {
       exchange_and_sweep(fields, &steps[done], static_cast<int>(std::min<SweepCount>(tuning_.halo_depth, length(steps) - done)));
     }
     store(vectors, amplification(steps, 1.0));
-    const double flops_per_point = 3.0 * static_cast<double>(stencil_.taps.size()) + (momentum ? 7 : 4);
+    const double flops_per_point = 2.0 * static_cast<double>(stencil_.taps.size()) + (momentum ? 5 : 3);
     SRJ_CALL(PetscLogFlops(flops_per_point * static_cast<double>(halo_.hull().volume() * (length(steps) - first))));
   }
 
@@ -163,7 +163,7 @@ class StencilPath final : public TunedPath {
     std::vector<LineSweep<Real>> sweeps;
     for (int step = 0; step < count; step++)
       sweeps.push_back({step % 2 == 0 ? current_ : previous_, step % 2 == 0 ? previous_ : current_, rhs_,
-                        static_cast<Real>(steps[step].weight), static_cast<Real>(steps[step].momentum), box.extent(0),
+                        static_cast<Real>(steps[step].weight), static_cast<Real>(steps[step].momentum), !stencil_.centre_is_constant, static_cast<Real>(stencil_.centre), box.extent(0),
                         layout_.line_stride, stencil_.is_star, static_cast<int>(tap_offsets_.size()), tap_offsets_.data(),
                         coefficients_.runs.data(), coefficients_.values.data()});
     const auto sweep_lines = [&](int step, int begin, int end, int z) {
@@ -171,9 +171,10 @@ class StencilPath final : public TunedPath {
       const LineRuns *lines = &coefficients_.lines[std::ptrdiff_t{z - box.low[2]} * box.extent(1) + (begin - box.low[1])];
       kernel()(sweeps[step], layout_.index({box.low[0], begin, z}), lines, end - begin);
     };
-    for (int first = 0; first < count; first += tuning_.tile_depth)
+    const int passes = (count + tuning_.tile_depth - 1) / tuning_.tile_depth;
+    for (int pass = 0; pass < passes; pass++)
       for_each_tile_row(
-          first, std::min(count, first + tuning_.tile_depth), box, stencil_.reach, tuning_.tile_lines,
+          count * pass / passes, count * (pass + 1) / passes, box, stencil_.reach, tuning_.tile_lines,
           [&](int step) -> const Box & { return regions[step]; },
           [&](int step, int begin, int end, int z) {
             const Box &hole = done[step];

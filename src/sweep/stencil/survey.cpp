@@ -7,7 +7,6 @@ namespace srj {
 namespace {
 
 constexpr int span = 2 * max_reach + 1;
-constexpr double same_value = 1e-13;
 
 int star_slot(const Point &offset) {
   int slot = 0;
@@ -28,7 +27,7 @@ struct Findings {
       highest = std::max(highest, value);
       minus_lowest = std::max(minus_lowest, -value);
     }
-    bool is_constant() const { return highest + minus_lowest <= same_value * std::abs(highest) || highest == -HUGE_VAL; }
+    bool is_constant(double tolerance) const { return highest + minus_lowest <= tolerance * std::abs(highest) || highest == -HUGE_VAL; }
   };
 
   double out_of_reach = 0, gershgorin = 0, varying_share = 0;
@@ -125,7 +124,7 @@ std::optional<EdgeTable> edge_table(const Findings &found) {
       for (int x = 0; x < edge_classes; x++)
         for (int slot = 0; slot < 7; slot++) {
           const Findings::Range &range = found.edge_rows[z][y][x][slot];
-          if (!range.is_constant()) return std::nullopt;
+          if (!range.is_constant(1e-13)) return std::nullopt;
           table[z][y][x][slot] = range.highest;
         }
   return table;
@@ -157,7 +156,7 @@ std::optional<Stencil> survey(const Grid &grid, const AijRows &rows, const Petsc
   }
   stencil.gershgorin = found.gershgorin;
   stencil.centre = found.centre.highest >= found.centre.minus_lowest ? found.centre.highest : -found.centre.minus_lowest;
-  stencil.centre_is_constant = found.centre.is_constant();
+  stencil.centre_is_constant = found.centre.is_constant(1e-15);
   stencil.varies = found.varying_share > 0.5;
   if (stencil.is_star) stencil.edge_table = edge_table(found);
   return stencil;

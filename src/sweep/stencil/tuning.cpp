@@ -2,39 +2,63 @@
 
 #include <unistd.h>
 
+#include <cmath>
+
 #include "sweep/stencil/halo.hpp"
 
 namespace srj {
 namespace {
 
-double level2_cache_bytes() {
-#ifdef _SC_LEVEL2_CACHE_SIZE
-  if (const long bytes = sysconf(_SC_LEVEL2_CACHE_SIZE); bytes > 0) return static_cast<double>(bytes);
-#endif
-  return 512 * 1024;
-}
+constexpr double mebibyte = 1 << 20;
+constexpr int deepest_tile = 64;
 
-bool spans_nodes(MPI_Comm comm) {
-  if (size_of(comm) == 1) return false;
+struct Caches {
+  double level2 = 0.5 * mebibyte, level3 = 8 * mebibyte;
+
+  Caches() {
+#if defined(_SC_LEVEL2_CACHE_SIZE) && defined(_SC_LEVEL3_CACHE_SIZE)
+    if (const long bytes = sysconf(_SC_LEVEL2_CACHE_SIZE); bytes > 0) level2 = static_cast<double>(bytes);
+    if (const long bytes = sysconf(_SC_LEVEL3_CACHE_SIZE); bytes > 0) level3 = static_cast<double>(bytes);
+#endif
+  }
+};
+
+int ranks_on_this_node([[maybe_unused]] MPI_Comm comm) {
 #ifdef PETSC_HAVE_MPI_PROCESS_SHARED_MEMORY
   PetscShmComm shared = nullptr;
   MPI_Comm node = MPI_COMM_NULL;
   SRJ_CALL(PetscShmCommGet(comm, &shared));
   SRJ_CALL(PetscShmCommGetMpiShmComm(shared, &node));
-  return size_of(node) < size_of(comm);
+  return size_of(node);
 #else
-  return true;
+  return 1;
 #endif
 }
 
+// A plane's tiles stay in the level-2 cache. In 3D they would be too small for the prefetcher, and use level 3.
+void size_tiles(const Stencil &stencil, const Box &box, Precision precision, int neighbours, Tuning &tuning) {
+  const Caches caches;
+  const double arrays = 3 + (stencil.varies ? static_cast<double>(stencil.taps.size()) : 0);
+  const double line_bytes = arrays * (box.extent(0) + 1) * (precision == Precision::single ? 4 : 8);
+  const double shared = std::clamp(caches.level3 / (2 * neighbours), caches.level2, 8 * mebibyte) / line_bytes;
+  const auto whole = [](double value, int least, int most) { return static_cast<int>(std::clamp<double>(value, least, most)); };
+  if (stencil.reach[2] == 0) {
+    tuning.tile_lines = 4 * whole(0.6 * caches.level2 / line_bytes / 4, 2, 16);
+    tuning.tile_depth = whole(shared / 2, 4, deepest_tile);
+  } else {
+    tuning.tile_depth = whole(std::sqrt(shared / 2.5) / stencil.reach[2], 2, deepest_tile / 2);
+    tuning.tile_lines = whole(shared / ((tuning.tile_depth + 2) * stencil.reach[2]), 4, 1 << 20);
+  }
+}
+
 // Each sweep of depth repeats part of the neighbours' work, so thin boxes get shallow halos.
-int halo_depth(const Stencil &stencil, const std::vector<Box> &boxes, int deepest) {
-  int depth = deepest;
+int halo_depth(const Stencil &stencil, const std::vector<Box> &boxes) {
+  int depth = deepest_tile;
   for (int axis = 0; axis < 3; axis++) {
     int thickest = 0;
     for (const Box &box : boxes) thickest = std::max(thickest, box.extent(axis));
     if (stencil.reach[axis] > 0 && (thickest < stencil.coupled.extent(axis) || stencil.periodic[axis]))
-      depth = std::min(depth, std::max(4, thickest / 8) / stencil.reach[axis]);
+      depth = std::min(depth, std::max(4, thickest / (stencil.reach[2] > 0 ? 4 : 16)) / stencil.reach[axis]);
   }
   return depth;
 }
@@ -55,13 +79,14 @@ Tuning tuning_for(MPI_Comm comm, const Stencil &stencil, Precision precision) {
   const std::vector<Box> boxes = hulls(stencil, size_of(comm));
   Tuning tuning;
   tuning.kernels = usable_kernels().front();
-  tuning.tile_depth = getenv("TD") ? atoi(getenv("TD")) : 16;
-  tuning.tile_lines = getenv("TL") ? atoi(getenv("TL")) : 16;
-  (void)precision; (void)level2_cache_bytes();
-  tuning.halo_depth = halo_depth(stencil, boxes, tuning.tile_depth);
+  const int neighbours = ranks_on_this_node(comm);
+  size_tiles(stencil, boxes[rank_in(comm)], precision, neighbours, tuning);
+  tuning.halo_depth = halo_depth(stencil, boxes);
+  if (getenv("TD")) tuning.tile_depth = atoi(getenv("TD"));
+  if (getenv("TL")) tuning.tile_lines = atoi(getenv("TL"));
   if (getenv("HD")) tuning.halo_depth = atoi(getenv("HD"));
   // Within a node the processor itself copies the messages, so there is nothing to overlap with.
-  tuning.overlap = spans_nodes(comm);
+  tuning.overlap = neighbours < size_of(comm);
   return tuning;
 }
 
