@@ -11,6 +11,7 @@ if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)
 endif()
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
@@ -34,4 +35,7 @@ find_path(SRJ_BOOST_INCLUDE_DIR boost/multiprecision/cpp_bin_float.hpp HINTS ${B
           PATH_SUFFIXES include REQUIRED)
 
 add_subdirectory(src)
-#REST
+if(SRJ_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(test)
+endif()

@@ -47,5 +47,5 @@ target_include_directories(petscsrj INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE
 target_link_libraries(petscsrj PRIVATE srj::SLEPc PUBLIC srj::PETSc)
 if(NOT APPLE)
   # SLEPc leaves callbacks in PETSc, so neither it nor the plugin may be unloaded.
-  target_link_options(petscsrj PRIVATE LINKER:-z,nodelete LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/plugin/exports.map)
+  target_link_options(petscsrj PRIVATE LINKER:-z,nodelete,-z,defs LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/plugin/exports.map)
 endif()

@@ -12,7 +12,7 @@ namespace {
 
 constexpr int most_failures = 6;
 // After this many, a nonsymmetric operator gets damped Jacobi, and leave to grow for a while.
-constexpr int failures_before_jacobi = 3;
+constexpr int failures_before_jacobi = 4;
 constexpr double transient_growth = 2;
 
 // Cycles are judged in rounds: one cycle, or as many weak ones as make a measurable difference.
@@ -75,9 +75,14 @@ class Iteration {
     norms_ = progress_.measure(residual_, scratch_);
   }
 
+  // A cycle's promise holds in the natural norm. The KSP's norm lags if it weighs the residuals that cycles leave more
+  // heavily than it does this one.
+  double norm_lag() const { return state_.spectrum().nonsymmetric ? 1 : std::fmin(std::fmax(state_.norm_weight / norm_weight(), 1), 10); }
+  double norm_weight() const { return progress_.chosen(norms_) / norms_.natural; }
+
   Goal goal() const {
     const Spectrum &spectrum = state_.spectrum();
-    const double margin = spectrum.origin == Origin::estimate ? 0.8 : 0.98;
+    const double margin = spectrum.origin == Origin::estimate ? 0.8 / norm_lag() : 0.98;
     double reduction = margin * target_ / progress_.chosen(norms_);
     // A test of the user's may want more than the tolerances say, or be content with less.
     if (reduction >= margin) reduction = 0.1;
@@ -153,7 +158,7 @@ class Iteration {
     } else if (fault != Fault::none) {
       stop(fault);
     } else if (grew) {
-      mend();
+      mend(round);
     } else {
       learn(round, is_poor);
     }
@@ -168,13 +173,20 @@ class Iteration {
     return is_poor && is_near_round_off();
   }
 
-  bool is_near_round_off() const { return norms_.preconditioned < 1e3 * PETSC_MACHINE_EPSILON * state_.spectrum().interval.max * norm(x_); }
+  // Whether the residual is this small beside the terms whose difference it is.
+  bool is_below(double share) const {
+    const double top = has_users_weights() ? 2 : state_.spectrum().interval.max;
+    return norms_.preconditioned < share * top * norm(x_);
+  }
+  bool is_near_round_off() const { return is_below(1e3 * PETSC_MACHINE_EPSILON); }
 
   Fault diagnosis(const Round &round) {
     const LoggedScope scope(events.estimate);
     const OwnedVec vector = copy_of(scratch_);
     const Spectrum &spectrum = state_.spectrum();
-    const Fault fault = diagnose(state_.sweeper(), op_.transposed, spectrum, with_sign(round.steps, spectrum.sign), round.ratio, vector);
+    Fault fault = diagnose(state_.sweeper(), op_.transposed, spectrum, with_sign(round.steps, spectrum.sign), round.ratio, vector);
+    // Far above any round-off, a residual that falls only at the second try has passed a non-normal operator's hump.
+    if (fault == Fault::round_off && state_.cycle.precision == Precision::full && !is_below(1e-6)) fault = Fault::none;
     // A non-normal operator may sit on a plateau for many cycles.
     if (fault == Fault::none && (spectrum.is_complex() || is_patient())) next_diagnosis_ = 4 * SweepCount{ksp_->its};
     return fault;
@@ -185,20 +197,26 @@ class Iteration {
     inform(state_.owner, "float sweeps stopped paying; going on in double");
   }
 
-  void mend() {
+  void mend(const Round &round) {
     inform(state_.owner, "the residual grew, so the cycle is discarded");
-    if (++failures_ > most_failures || is_patient()) return stop(Fault::growth);
-    const double top = state_.spectrum().interval.max;
+    if (is_patient() || ++failures_ > most_failures) return stop(Fault::growth);
+    const Spectrum &spectrum = state_.spectrum();
+    const double top = spectrum.interval.max, height = spectrum.height();
     state_.tracker().learn_from_residual(scratch_);
     last_look_ = ksp_->its;
-    if (state_.spectrum().fault != Fault::none) return stop(state_.spectrum().fault);
-    if (state_.cycle.precision == Precision::single && state_.spectrum().interval.max == top) give_up_float();
+    if (spectrum.fault != Fault::none) return stop(spectrum.fault);
+    if (spectrum.interval.max > 1.04 * top) return;
+    if (state_.cycle.precision == Precision::single) give_up_float();
+    if (failures_ == 1 && worst_amplification(round.steps, spectrum.hull) > std::sqrt(round.ratio)) return;
+    // An eigenvalue this far off the middle of the interval would have grown as much.
+    const double implied = top / 2 * std::log(std::min(round.ratio / round.promise, 1e30)) / static_cast<double>(length(round.steps));
+    if (spectrum.nonsymmetric) state_.tracker().fatten(std::min(std::max(1.5 * height, 2 * implied), std::max(top / 2, 1.1 * height)));
   }
 
   CycleOutcome outcome_of(const Round &round) const {
     Vec correction = began_at_zero_ ? x_ : scratch_;
     if (!began_at_zero_ && state_.tracker().wants_corrections()) SRJ_CALL(VecWAXPY(scratch_, -1, state_.checkpoint, x_));
-    return {round.steps, round.promise, round.ratio, correction, residual_, scratch_};
+    return {round.steps, state_.cycle.band.min, round.promise, round.ratio, correction, residual_, scratch_};
   }
 
   // The next solve gains from it too.
@@ -236,6 +254,7 @@ class Iteration {
   // Accepts the round, saving the iterate before it if that was the best so far.
   void keep(const Round &round) {
     least_.keep_least(norms_);
+    state_.norm_weight = std::fmax(norm_weight(), 0.8 * state_.norm_weight);
     const double now = progress_.chosen(norms_);
     if (now > best_norm_ && progress_.chosen(round.before) == best_norm_) restore_checkpoint(allocated(best_, x_));
     best_norm_ = std::min(best_norm_, now);

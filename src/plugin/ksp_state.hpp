@@ -14,11 +14,13 @@ struct KspState : Engine {
     scratch.reset();
     checkpoint.reset();
     fixed_plan.reset();
+    norm_weight = 0;
   }
   void settings_changed() override { fixed_plan.reset(); }
 
   OwnedVec residual, scratch, checkpoint;
   std::optional<std::pair<SweepCount, Need>> fixed_plan;  // what `cycle` was planned for, if it can be used again
+  double norm_weight = 0;  // the KSP's norm over the natural one, for the residuals of recent cycles
   bool chose_pc = false;
 };
 

@@ -19,8 +19,9 @@ Eigenvalues points_within(const Spectrum &spectrum, const Interval &band) {
 
 Cycle ellipse_cycle(const Foci &foci, const Eigenvalues &points, const Interval &band, SweepCount sweeps) {
   Steps steps = chebyshev_recurrence(foci, sweeps);
-  double promise = 0;
-  for (const auto &point : points) promise = std::max(promise, std::abs(amplification(steps, point)));
+  const double promise = worst_amplification(steps, points);
+  // Only damped Jacobi contracts at every length.
+  if (promise >= 1 && foci.distance_squared != 0) return ellipse_cycle(safe_foci(points, true), points, band, sweeps);
   const std::string distance = text(std::sqrt(std::abs(foci.distance_squared)), foci.distance_squared < 0 ? "i" : "");
   return {{{std::move(steps)}, promise}, Precision::full, band,
           foci.distance_squared == 0 ? text("damped Jacobi with weight ", 1 / foci.centre) : text("ellipse with foci ", foci.centre, " +- ", distance)};
@@ -28,13 +29,15 @@ Cycle ellipse_cycle(const Foci &foci, const Eigenvalues &points, const Interval 
 
 // Eigenvalues predict little of a non-normal operator, so the cycles are short: just long enough that restarting
 // loses little, and the solve can stop soon after it has converged.
-Cycle complex_cycle(const Spectrum &spectrum, const Goal &goal) {
-  const Eigenvalues points = points_within(spectrum, {spectrum.lowest_seen, spectrum.interval.max});
-  const Foci foci = goal.damped_jacobi ? best_circle(points) : best_foci(points);
+SweepCount complex_cycle_length(const Foci &foci, const Eigenvalues &points, const Goal &goal) {
   const double restart = 4 / std::sqrt(std::max(1 - foci.distance_squared / (foci.centre * foci.centre), null_threshold));
-  const double to_goal = std::log(goal.reduction / 2) / std::log(std::min(convergence_factor(foci, points), 1 - 1e-9));
-  const double sweeps = std::clamp(to_goal, 1.0, std::max({8.0, restart, static_cast<double>(goal.sweeps_done) / 8}));
-  return ellipse_cycle(foci, points, spectrum.interval, std::min(static_cast<SweepCount>(std::ceil(sweeps)), goal.sweeps_left));
+  const double longest = std::max(foci.distance_squared == 0 ? 2 : std::max(6.0, restart), static_cast<double>(goal.sweeps_done) / 32);
+  const double factor = std::min(convergence_factor(foci, points), 1 - 1e-9);
+  auto sweeps = static_cast<SweepCount>(std::ceil(std::clamp(std::log(goal.reduction) / std::log(factor), 1.0, longest)));
+  // With complex foci the first cycles, the odd ones above all, fall far short of the long-run rate.
+  for (int added = 0; added < 32 && foci.distance_squared < 0; added++, sweeps += 1 + sweeps % 2 * (sweeps / 16) * 2)
+    if (worst_amplification(chebyshev_recurrence(foci, sweeps), points) < std::pow(factor, 0.6 * static_cast<double>(sweeps))) break;
+  return std::min(sweeps, goal.sweeps_left);
 }
 
 Cycle distinct_cycle(const Interval &band, SweepCount sweeps, bool as_recurrence, Precision precision) {
@@ -80,7 +83,7 @@ Cycle Planner::of_length(const Spectrum &spectrum, const Interval &band, SweepCo
   const bool is_users = !settings_.weights.empty();
   if (!is_users && spectrum.is_complex()) {
     const Eigenvalues points = points_within(spectrum, band);
-    return ellipse_cycle(best_foci(points), points, band, sweeps);
+    return ellipse_cycle(safe_foci(points, false), points, band, sweeps);
   }
   const bool as_recurrence = spectrum.nonsymmetric || precision == Precision::single;
   if (!is_users && settings_.levels == 0) return distinct_cycle(band, sweeps, as_recurrence, precision);
@@ -108,9 +111,14 @@ Cycle Planner::towards(const Spectrum &spectrum, const Goal &goal) {
     return cycle.legs.sweeps() <= goal.sweeps_left ? cycle : of_length(spectrum, band, goal.sweeps_left);
   }
   const LoggedScope scope(events.schedule);
-  if (is_complex) return complex_cycle(spectrum, goal);
+  if (is_complex) {
+    const std::pair key{points_within(spectrum, {spectrum.lowest_seen, band.max}), goal.damped_jacobi};
+    if (key != foci_key_) foci_ = safe_foci(key.first, key.second);
+    foci_key_ = key;
+    return ellipse_cycle(foci_, key.first, band, complex_cycle_length(foci_, key.first, goal));
+  }
 
-  const double reduction = goal.bounds_are_settled ? goal.reduction : std::max(goal.reduction, getenv("LR") ? atof(getenv("LR")) : 0.1);
+  const double reduction = goal.bounds_are_settled ? goal.reduction : std::max(goal.reduction, 0.1);
   if (goal.may_use_float && settings_.levels == 0) {
     Legs legs = float_legs(band, reduction, goal.sweeps_left);
     if (!legs.steps.empty()) return {std::move(legs), Precision::single, band, by_recurrence};

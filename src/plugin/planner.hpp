@@ -43,6 +43,8 @@ class Planner {
   Role role_;
   Cycle levels_cycle_;
   std::pair<int, Rounding> levels_key_{0, Rounding::equalize};
+  Foci foci_;
+  std::pair<Eigenvalues, bool> foci_key_;
 };
 
 // The upper band that a smoother of this length damps.

@@ -93,11 +93,7 @@ void view(const Engine &engine, PetscViewer viewer, double rtol) {
   } else {
     lines.emplace_back(engine.settings.weights.empty() ? "eigenvalue bounds: not found yet" : "eigenvalue bounds: not needed");
   }
-  if (engine.spectrum().is_complex()) {
-    double height = 0;
-    for (const auto &point : engine.spectrum().hull) height = std::max(height, point.imag());
-    lines.push_back(text("complex spectrum: imaginary parts up to ", height));
-  }
+  if (engine.spectrum().is_complex()) lines.push_back(text("complex spectrum: imaginary parts up to ", engine.spectrum().height()));
   if (!cycle.legs.steps.empty()) {
     lines.push_back(text("scheme: ", cycle.scheme));
     lines.push_back(text("last cycle: ", cycle.legs.sweeps(), " sweeps", cycle.band.max > 0 ? text(" on ", cycle.band.min, ", ", cycle.band.max) : ""));

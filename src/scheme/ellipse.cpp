@@ -43,6 +43,12 @@ Eigenvalues upper_hull(Eigenvalues points) {
   return hull;
 }
 
+double worst_amplification(const Steps &steps, const Eigenvalues &points) {
+  double worst = 0;
+  for (const auto &point : points) worst = std::max(worst, std::abs(amplification(steps, point)));
+  return worst;
+}
+
 double convergence_factor(const Foci &foci, const Eigenvalues &points) {
   const auto radius = [&](std::complex<double> point) {
     const auto offset = foci.centre - point, root = std::sqrt(offset * offset - foci.distance_squared);
@@ -62,8 +68,19 @@ Foci best_foci(const Eigenvalues &points) {
   });
 }
 
-Foci best_circle(const Eigenvalues &points) {
-  return best_over_centres(points, [](double centre) { return Foci{centre, 0}; });
+Foci safe_foci(const Eigenvalues &estimates, bool circle_only) {
+  // Estimates fall short of the spectrum's edge, and a fatter ellipse is the safe way to err.
+  Eigenvalues points;
+  double height = 0;
+  for (const auto &estimate : estimates) {
+    points.emplace_back(estimate.real(), 1.1 * estimate.imag());
+    height = std::max(height, estimate.imag());
+  }
+  // Strong advection with a unit diagonal fills the disc around 1. There nothing beats Jacobi, which is exact along the flow.
+  const Foci jacobi{1, 0}, circle = best_over_centres(points, [](double centre) { return Foci{centre, 0}; });
+  const bool suits_jacobi = std::abs(circle.centre - 1) < 0.25 && convergence_factor(jacobi, estimates) < (circle_only ? 1 : 1.02);
+  if (suits_jacobi && (circle_only || height > 0.8 * convergence_factor(jacobi, estimates))) return jacobi;
+  return circle_only ? Foci{1.05 * circle.centre, 0} : best_foci(points);
 }
 
 }  // namespace srj

@@ -1,9 +1,9 @@
 #include "spectrum/corrections.hpp"
 
-#include <petscblaslapack.h>
-
 #include <algorithm>
 #include <cmath>
+
+#include "spectrum/spectrum.hpp"
 
 namespace srj {
 
@@ -41,29 +41,28 @@ std::optional<double> CorrectionWindow::end_cycle(const Operator &op, Vec correc
   return std::nullopt;
 }
 
-// The eigenvalues of energy v = μ image_norm v are reciprocal Ritz values. Empty if the basis is nearly dependent.
+// Whether image_norm − shift · energy is definite, with pivots above this share of image_norm's diagonal.
+bool CorrectionWindow::is_definite(int count, double shift, double least_pivot) const {
+  Gram matrix{};
+  for (int i = 0; i < count; i++)
+    for (int j = 0; j < count; j++) matrix[i][j] = image_norm_[i][j] - shift * energy_[i][j];
+  for (int k = 0; k < count; k++) {
+    if (!(matrix[k][k] / image_norm_[k][k] > least_pivot)) return false;
+    for (int i = k + 1; i < count; i++)
+      for (int j = k + 1; j < count; j++) matrix[i][j] -= matrix[i][k] / matrix[k][k] * matrix[k][j];
+  }
+  return true;
+}
+
+// The lowest Ritz value is the first shift at which definiteness is lost. Empty if the basis is nearly dependent.
 std::optional<double> CorrectionWindow::lowest_ritz_value(int count) const {
-  constexpr int entries = capacity * capacity;
-  std::array<PetscScalar, entries> left{}, right{}, work{};
-  for (int i = 0; i < count; i++)
-    for (int j = 0; j < count; j++) {
-      const double scale = std::sqrt(std::abs(image_norm_[i][i])) * std::sqrt(std::abs(image_norm_[j][j]));
-      if (!std::isnormal(scale) || !std::isfinite(energy_[i][j] / scale)) return std::nullopt;
-      left[i * count + j] = energy_[i][j] / std::copysign(scale, energy_[0][0]);
-      right[i * count + j] = image_norm_[i][j] / std::copysign(scale, image_norm_[0][0]);
-    }
-  PetscBLASInt kind = 1, size = count, work_size = entries, info = 0;
-  std::array<PetscReal, entries> reciprocal{};
-#if defined(PETSC_USE_COMPLEX)
-  std::array<PetscReal, entries> real_work{};
-  LAPACKsygv_(&kind, "N", "U", &size, left.data(), &size, right.data(), &size, reciprocal.data(), work.data(), &work_size, real_work.data(), &info);
-#else
-  LAPACKsygv_(&kind, "N", "U", &size, left.data(), &size, right.data(), &size, reciprocal.data(), work.data(), &work_size, &info);
-#endif
-  // `right` now holds its Cholesky factor.
-  for (int i = 0; i < count; i++)
-    if (info != 0 || PetscRealPart(right[i * count + i]) < 1e-3) return std::nullopt;
-  return reciprocal[count - 1] > 0 ? std::optional<double>(1 / reciprocal[count - 1]) : std::nullopt;
+  double outside = image_norm_[0][0] / energy_[0][0], inside = null_threshold * outside;
+  if (!std::isnormal(inside) || !is_definite(count, 0, 1e-6)) return std::nullopt;
+  for (int halving = 0; halving < 20; halving++) {
+    const double middle = inside * std::sqrt(outside / inside);
+    (is_definite(count, middle, 0) ? inside : outside) = middle;
+  }
+  return std::abs(outside);
 }
 
 void CorrectionWindow::release() { *this = CorrectionWindow(); }

@@ -24,6 +24,7 @@ class CorrectionWindow {
   using Gram = std::array<std::array<double, capacity>, capacity>;
 
   void add_column(Gram &gram, Vec vector) const;
+  bool is_definite(int count, double shift, double least_pivot) const;
   std::optional<double> lowest_ritz_value(int count) const;
 
   std::array<OwnedVec, capacity> images_;  // A d, the newest first

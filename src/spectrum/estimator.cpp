@@ -91,8 +91,6 @@ void Estimator::absorb(Spectrum &spectrum, const std::vector<RitzValue> &values,
   spectrum.top_is_proven = spectrum.interval.max >= proven;
   spectrum.interval.min = std::clamp(spectrum.interval.min, null_threshold * spectrum.interval.max, spectrum.interval.max);
   if (!is_complex) return;
-  // Ritz values fall short of the spectrum's edge, and a fatter ellipse is the safe way to err.
-  for (auto &point : points) point.imag((getenv("FAT") ? atof(getenv("FAT")) : 1.1) * point.imag());
   points.insert(points.end(), spectrum.hull.begin(), spectrum.hull.end());
   points.emplace_back(spectrum.interval.max);
   spectrum.hull = upper_hull(points);

@@ -21,6 +21,13 @@ struct Spectrum {
   Fault fault = Fault::none;
 
   bool is_complex() const { return !hull.empty(); }
+
+  // The largest imaginary part.
+  double height() const {
+    double largest = 0;
+    for (const auto &point : hull) largest = std::max(largest, point.imag());
+    return largest;
+  }
 };
 
 // Eigenvalues this far below the largest count as zero.

@@ -48,7 +48,8 @@ void Tracker::find(const BoundsRequest &request, bool transposed, Vec hint, Prec
     if (spectrum_.top_is_proven) spectrum_.interval.max = std::clamp(sweeper_->gershgorin().value_or(0), spectrum_.interval.max, 1.05 * spectrum_.interval.max);
   } else {
     spectrum_ = known ? *known : fresh_spectrum(request, hint, precision);
-    is_settled_ = spectrum_.origin != Origin::estimate || spectrum_.interval.min > 0.8 * spectrum_.lowest_seen;
+    const bool is_sharp = spectrum_.origin != Origin::estimate || spectrum_.interval.min > 0.8 * spectrum_.lowest_seen;
+    confirmations_ = is_sharp ? confirmations_needed : 0;
     refinements_ = 0;
     low_mode_.reset();
     fingerprint_ = {};
@@ -92,34 +93,40 @@ void Tracker::begin_cycle(Vec residual) {
 
 // A κ_m that is 10% too low costs 5%, and one 10% too high costs 25%: hence the margins.
 void Tracker::lower_to(double estimate) {
-  estimate = std::max(estimate, spectrum_.interval.min / 1000);
+  // A non-normal operator's slow start looks like a tiny eigenvalue, so its estimates get less credit.
+  estimate = std::max(estimate, spectrum_.interval.min / (spectrum_.nonsymmetric ? 16 : 1000));
   const bool is_falling = estimate < spectrum_.lowest_seen / 2;
+  if (estimate < 0.7 * spectrum_.lowest_seen) confirmations_ = 0;
   spectrum_.lowest_seen = std::min(spectrum_.lowest_seen, estimate);
-  const double bound = std::max((is_falling ? (getenv("M1") ? atof(getenv("M1")) : 0.7) : (getenv("M2") ? atof(getenv("M2")) : 0.92)) * spectrum_.lowest_seen, null_threshold * spectrum_.interval.max);
-  spectrum_.interval.min = std::min(bound, spectrum_.interval.max);
+  const double top = spectrum_.interval.max;
+  spectrum_.interval.min = std::clamp((is_falling ? 0.7 : 0.92) * spectrum_.lowest_seen, null_threshold * top, top);
   refinements_++;
 }
 
 bool Tracker::learn_from_corrections(const CycleOutcome &outcome) {
   const LoggedScope scope(events.estimate);
-  const double assumed = spectrum_.interval.min, seen_before = spectrum_.lowest_seen;
-  const bool kept_promise = outcome.ratio <= 1.2 * outcome.promise;
   const std::optional<double> ritz = window_.end_cycle(sweeper_->op(transposed_), outcome.correction, outcome.residual, outcome.work);
-  if (!ritz) return false;
-  if (!is_settled_ || *ritz < assumed) lower_to(*ritz);
-  is_settled_ = kept_promise && *ritz > std::min(assumed, 0.9 * seen_before) && (is_settled_ || *ritz > (getenv("M3") ? atof(getenv("M3")) : 0.8) * seen_before);
-  return *ritz < 0.9 * assumed;
+  if (ritz && (!is_settled() || *ritz < outcome.assumed_min)) lower_to(*ritz);
+  return ritz && *ritz < 0.9 * outcome.assumed_min;
 }
 
 // Hageman and Young: no mode above the one that this ratio points to can have survived so well.
 void Tracker::learn_from_ratio(const CycleOutcome &outcome) {
-  if (!is_refinable() || spectrum_.is_complex()) return;
-  const bool kept_promise = outcome.ratio <= 1.2 * outcome.promise;
-  if (!kept_promise) {
-    const double estimate = eigenvalue_amplified_by(outcome.steps, std::min(outcome.ratio, 1.0), spectrum_.interval.min);
-    if (estimate < spectrum_.lowest_seen) lower_to(estimate);
+  if (!is_refinable() || spectrum_.is_complex() || outcome.ratio >= 1) return;
+  if (outcome.ratio <= 1.2 * outcome.promise) {
+    confirmations_++;
+    return;
   }
-  is_settled_ = kept_promise && (is_settled_ || spectrum_.nonsymmetric);
+  const double estimate = eigenvalue_amplified_by(outcome.steps, outcome.ratio, outcome.assumed_min);
+  if (estimate < spectrum_.lowest_seen) lower_to(estimate);
+  confirmations_ = std::min(confirmations_, confirmations_needed - 1);
+}
+
+void Tracker::fatten(double least_height) {
+  const Interval &interval = spectrum_.interval;
+  Eigenvalues points = spectrum_.hull;
+  points.insert(points.end(), {spectrum_.lowest_seen, interval.max, {(interval.min + interval.max) / 2, least_height}});
+  spectrum_.hull = upper_hull(points);
 }
 
 void Tracker::learn_from_residual(Vec vector) {
@@ -127,7 +134,7 @@ void Tracker::learn_from_residual(Vec vector) {
   estimator().widen(spectrum_, vector);
   spectrum_.nonsymmetric = !estimator().is_self_adjoint();
   if (!is_refinable()) spectrum_.origin = Origin::estimate;
-  is_settled_ = false;
+  confirmations_ = 0;
   refinements_++;
   window_.release();
 }

@@ -25,6 +25,7 @@ struct BoundsRequest {
 
 struct CycleOutcome {
   const Steps &steps;  // for sign · BA
+  double assumed_min;  // the κ_m that they were planned for
   double promise;
   double ratio;    // of the residual after to the residual before
   Vec correction;  // needed only if wants_corrections()
@@ -45,7 +46,7 @@ class Tracker {
 
   const Spectrum &spectrum() const { return spectrum_; }
   // Whether the bounds can be trusted with a long cycle.
-  bool is_settled() const { return is_settled_; }
+  bool is_settled() const { return confirmations_ >= confirmations_needed; }
   bool is_carried_over() const { return is_carried_over_; }
   int refinements() const { return refinements_; }
 
@@ -56,9 +57,14 @@ class Tracker {
   void learn_from_ratio(const CycleOutcome &outcome);
   // From the preconditioned residual, which it overwrites, of a cycle that grew or that complex bounds failed to predict.
   void learn_from_residual(Vec vector);
+  // For growth that no estimate explains: a non-normal operator acts as if its eigenvalues were complex.
+  void fatten(double least_height);
   void end_solve(Vec solution);
 
  private:
+  // One tenfold cycle can keep its promise and still hide a lower mode that the right-hand side barely excites.
+  static constexpr int confirmations_needed = 2;
+
   bool is_refinable() const { return spectrum_.origin == Origin::estimate || spectrum_.origin == Origin::slepc; }
   Estimator &estimator();
   Spectrum fresh_spectrum(const BoundsRequest &request, Vec hint, Precision precision);
@@ -72,8 +78,8 @@ class Tracker {
   bool transposed_ = false;
   std::optional<Estimator> estimator_;
   std::optional<BoundsRequest> request_;
-  bool is_current_ = false, is_settled_ = false, is_carried_over_ = false;
-  int refinements_ = 0;
+  bool is_current_ = false, is_carried_over_ = false;
+  int refinements_ = 0, confirmations_ = 0;
   Spectrum spectrum_;
   CorrectionWindow window_;
   OwnedVec low_mode_;                    // the first solution, which leans towards the lowest modes

@@ -1,0 +1,6 @@
+find_package(GTest REQUIRED)
+add_library(srj_test_support OBJECT support/main.cpp support/problems.cpp support/solver.cpp)
+target_include_directories(srj_test_support PUBLIC .)
+target_link_libraries(srj_test_support PUBLIC srj_core GTest::gtest)
+add_executable(exp /tmp/s/exp.cpp)
+target_link_libraries(exp PRIVATE srj_test_support srj_internals)
