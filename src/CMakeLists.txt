@@ -1,6 +1,7 @@
 add_library(srj_scheme OBJECT
   scheme/chebyshev.cpp scheme/dense.cpp scheme/ellipse.cpp scheme/gamma.cpp scheme/integer_cycle.cpp
-  scheme/interval.cpp scheme/legs.cpp scheme/optimizer.cpp scheme/ordering.cpp scheme/theorems.cpp)
+  scheme/interval.cpp scheme/legs.cpp scheme/optimizer.cpp scheme/ordering.cpp scheme/smoothing.cpp
+  scheme/theorems.cpp)
 target_include_directories(srj_scheme PUBLIC .)
 target_include_directories(srj_scheme SYSTEM PRIVATE ${SRJ_BOOST_INCLUDE_DIR})
 
@@ -49,3 +50,6 @@ if(NOT APPLE)
   # SLEPc leaves callbacks in PETSc, so neither it nor the plugin may be unloaded.
   target_link_options(petscsrj PRIVATE LINKER:-z,nodelete,-z,defs LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/plugin/exports.map)
 endif()
+
+add_executable(srj-scheme tools/scheme_report.cpp tools/srj_scheme.cpp)
+target_link_libraries(srj-scheme PRIVATE srj_scheme srj::PETSc)

@@ -1,6 +1,42 @@
 find_package(GTest REQUIRED)
-add_library(srj_test_support OBJECT support/main.cpp support/problems.cpp support/solver.cpp)
-target_include_directories(srj_test_support PUBLIC .)
-target_link_libraries(srj_test_support PUBLIC srj_core GTest::gtest)
-add_executable(exp /tmp/s/exp.cpp)
-target_link_libraries(exp PRIVATE srj_test_support srj_internals)
+# Debian's petsc4py belongs to the system's Python.
+find_program(SRJ_PYTHON python3 HINTS /usr/bin REQUIRED)
+set(SRJ_TEST_RANKS "1,2,3,4" CACHE STRING "The numbers of MPI ranks to test on")
+
+# Open MPI must start as root, on one machine, and with more ranks than cores.
+set(SRJ_MPI_ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_hwloc_base_binding_policy=none
+    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader)
+
+add_executable(scheme-tests scheme/cycles_test.cpp scheme/optimizer_test.cpp)
+target_include_directories(scheme-tests PRIVATE .)
+target_link_libraries(scheme-tests PRIVATE srj_scheme GTest::gtest_main)
+add_test(NAME scheme COMMAND scheme-tests)
+
+srj_add_kernels(wide 64 -Wno-psabi)
+add_executable(solver-tests
+  support/main.cpp support/problems.cpp support/solver.cpp
+  plugin/ksp_failure_test.cpp plugin/ksp_interface_test.cpp plugin/ksp_operators_test.cpp plugin/multigrid_test.cpp
+  plugin/pc_test.cpp plugin/precision_test.cpp spectrum/bounds_test.cpp spectrum/learning_test.cpp
+  sweep/kernels_test.cpp)
+target_include_directories(solver-tests PRIVATE .)
+target_link_libraries(solver-tests PRIVATE srj_internals srj_kernels_wide GTest::gtest)
+# The tests' own code takes longer to optimise than to run.
+target_compile_options(solver-tests PRIVATE -O0)
+target_compile_options(scheme-tests PRIVATE -O0)
+
+string(REPLACE "," ";" rank_counts ${SRJ_TEST_RANKS})
+foreach(ranks IN LISTS rank_counts)
+  add_test(NAME solver-on-${ranks}-ranks COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:solver-tests> -malloc_dump)
+  # That is how -malloc_dump prints a leak.
+  set_tests_properties(solver-on-${ranks}-ranks PROPERTIES PROCESSORS ${ranks} FAIL_REGULAR_EXPRESSION "\\] ?[0-9]+ bytes ")
+endforeach()
+
+if(NOT SRJ_SANITIZE)
+  add_subdirectory(programs)
+endif()
+
+# MPI leaks at exit, so -malloc_dump looks for leaks instead.
+get_property(tests DIRECTORY PROPERTY TESTS)
+set_property(TEST ${tests} APPEND PROPERTY ENVIRONMENT ${SRJ_MPI_ENVIRONMENT} ASAN_OPTIONS=detect_leaks=0)
+set_tests_properties(${tests} PROPERTIES TIMEOUT 600)

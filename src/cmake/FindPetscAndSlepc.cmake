@@ -32,7 +32,9 @@ function(srj_find_module module root)
   add_library(srj::${module} INTERFACE IMPORTED GLOBAL)
   set_target_properties(srj::${module} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${SRJ_${module}_INCLUDE_DIRS}"
                                                   INTERFACE_LINK_LIBRARIES "${SRJ_${module}_LINK_LIBRARIES}")
-  set(SRJ_${module}_MODULE "${SRJ_${module}_MODULE_NAME}" CACHE INTERNAL "")
+  set(SRJ_${module}_VERSION "${SRJ_${module}_VERSION}" PARENT_SCOPE)
+  set(SRJ_${module}_MODULE "${SRJ_${module}_MODULE_NAME}" PARENT_SCOPE)
+  set(SRJ_${module}_LINK_LIBRARIES "${SRJ_${module}_LINK_LIBRARIES}" PARENT_SCOPE)
   message(STATUS "Found ${module} ${SRJ_${module}_VERSION}: ${SRJ_${module}_LINK_LIBRARIES}")
 endfunction()
 
@@ -54,6 +56,7 @@ endif()
 
 pkg_get_variable(SRJ_PETSC_CC ${SRJ_PETSc_MODULE} ccompiler)
 pkg_get_variable(SRJ_PETSC_FC ${SRJ_PETSc_MODULE} fcompiler)
+pkg_get_variable(SRJ_PETSC_FFLAGS ${SRJ_PETSc_MODULE} fflags_extra)
 pkg_get_variable(SRJ_PETSC_LIBDIR ${SRJ_PETSc_MODULE} libdir)
 
 # With an MPI wrapper for a compiler, PETSc's pkg-config file leaves MPI's flags out.
@@ -61,7 +64,6 @@ if(SRJ_PETSC_CC MATCHES "mpi[^/]*$")
   find_program(MPI_C_COMPILER NAMES "${SRJ_PETSC_CC}" REQUIRED)
   get_filename_component(mpi_directory "${MPI_C_COMPILER}" DIRECTORY)
   find_program(MPIEXEC_EXECUTABLE NAMES mpiexec HINTS "${mpi_directory}")
-  enable_language(C)
   find_package(MPI REQUIRED COMPONENTS C)
   set_target_properties(srj::PETSc PROPERTIES INTERFACE_COMPILE_DEFINITIONS "OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX")
   set_property(TARGET srj::PETSc APPEND PROPERTY INTERFACE_INCLUDE_DIRECTORIES ${MPI_C_INCLUDE_DIRS})

@@ -13,9 +13,7 @@ void plan(KSP ksp, KspState &state, bool is_smoother) {
   state.find_bounds(wanted.second, ksp->transpose_solve == PETSC_TRUE);
   if (state.fault != Fault::none || state.fixed_plan == wanted) return;
   const Spectrum &spectrum = state.spectrum();
-  Interval band = spectrum.interval;
-  if (is_smoother) band.min = std::max(smoothing_band(band.max, ksp->max_it).min, spectrum.origin == Origin::estimate ? 0 : band.min);
-  state.cycle = state.planner.of_length(spectrum, band, ksp->max_it);
+  state.cycle = is_smoother ? state.planner.smoother(spectrum, ksp->max_it) : state.planner.of_length(spectrum, spectrum.interval, ksp->max_it);
   state.fixed_plan = wanted;
 }
 

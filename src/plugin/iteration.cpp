@@ -169,7 +169,7 @@ class Iteration {
 
   bool needs_diagnosis(const Round &round, bool is_poor) const {
     if (!std::isfinite(round.ratio)) return false;
-    if (round.ratio > 1 - 1e-3 * (1 - round.promise)) return round.ratio > transient_growth || ksp_->its >= next_diagnosis_;
+    if (round.ratio > 1 - 1e-3 * (1 - round.promise) - 1e-12) return round.ratio > transient_growth || ksp_->its >= next_diagnosis_;
     return is_poor && is_near_round_off();
   }
 
@@ -216,7 +216,8 @@ class Iteration {
   CycleOutcome outcome_of(const Round &round) const {
     Vec correction = began_at_zero_ ? x_ : scratch_;
     if (!began_at_zero_ && state_.tracker().wants_corrections()) SRJ_CALL(VecWAXPY(scratch_, -1, state_.checkpoint, x_));
-    return {round.steps, state_.cycle.band.min, round.promise, round.ratio, correction, residual_, scratch_};
+    const double ratio = state_.spectrum().has_penalty_rows ? norms_.preconditioned / round.before.preconditioned : round.ratio;
+    return {round.steps, state_.cycle.band.min, round.promise, ratio, correction, residual_, scratch_};
   }
 
   // The next solve gains from it too.

@@ -10,24 +10,17 @@ namespace {
 
 // The cycle maps its band to 1 ± ripple, and the few eigenvalues below it to well separated values that CG picks off.
 // A band that reached down to κ_m would instead map every peak of the polynomial to the same smallest value.
-double ripple() { return getenv("RP") ? atof(getenv("RP")) : 0.2; }
+constexpr double ripple = 0.1;
 
 // The cheaper a sweep is beside the rest of a Krylov iteration, the more of them pay. docs/how-it-works.md has the data.
 SweepCount default_sweeps(const Sweeper &sweeper) {
   if (!sweeper.is_tuned()) return 4;
   if (!sweeper.stencil()) return 8;
-  return sweeper.stencil()->varies ? 32 : 64;
-}
-
-// A lower bound on κ_m that is worth using, or 0.
-double known_bottom(const Spectrum &spectrum) {
-  // A dozen Krylov steps find κ_m only if it is not far below κ_M.
-  const bool is_resolved = spectrum.origin != Origin::estimate || spectrum.interval.ratio() < 20;
-  return is_resolved ? spectrum.interval.min : 0;
+  return sweeper.stencil()->reach[2] > 0 ? 64 : 128;
 }
 
 Interval band_of(const Spectrum &spectrum, double top, SweepCount sweeps) {
-  return {std::max(band_for(top, sweeps, ripple()).min, known_bottom(spectrum)), top};
+  return {std::max(band_for(top, sweeps, ripple).min, spectrum.known_min()), top};
 }
 
 }  // namespace
@@ -40,7 +33,7 @@ PcCycles plan_preconditioner(Engine &engine) {
   SweepCount sweeps = settings.sweeps;
   if (sweeps == 0) {
     sweeps = spectrum.is_complex() ? std::min<SweepCount>(8, default_sweeps(engine.sweeper())) : default_sweeps(engine.sweeper());
-    if (known_bottom(spectrum) > 0) sweeps = std::min(sweeps, sweeps_for(spectrum.interval, ripple() / 4));
+    if (spectrum.known_min() > 0) sweeps = std::min(sweeps, sweeps_for(spectrum.interval, ripple / 2));
   }
   if (settings.levels > 0 && !spectrum.is_complex()) {
     const Interval band = settings.eigenvalues ? spectrum.interval : band_of(spectrum, spectrum.interval.max, sweeps);
@@ -53,7 +46,7 @@ PcCycles plan_preconditioner(Engine &engine) {
   for (int attempt = 0; attempt < 8; attempt++) {
     PcCycles cycles{engine.planner.of_length(spectrum, band, sweeps), {}};
     const LoggedScope scope(events.estimate);
-    if (is_safe || !amplifies(engine.sweeper(), with_sign(cycles.full.joined(), spectrum.sign))) {
+    if (is_safe || !amplifies(engine.sweeper(), with_sign(cycles.full.joined(), spectrum.sign), spectrum.nonsymmetric && attempt < 3)) {
       if (engine.may_use_float() && !spectrum.is_complex()) cycles.single = engine.planner.of_length(spectrum, {band.min, band.max * (1 + 1e-5)}, sweeps, Precision::single);
       return cycles;
     }

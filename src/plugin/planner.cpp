@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "scheme/smoothing.hpp"
 #include "support/events.hpp"
 #include "support/parse.hpp"
 
@@ -53,11 +54,6 @@ Steps Cycle::joined() const {
   return steps;
 }
 
-Interval smoothing_band(double top, SweepCount sweeps) {
-  if (getenv("SL")) return {atof(getenv("SL")) * top, top};
-  return {top / 11, top};
-}
-
 Cycle Planner::users_cycle() const {
   const std::vector<double> &weights = settings_.weights;
   Steps steps;
@@ -100,6 +96,15 @@ Cycle Planner::of_length(const Spectrum &spectrum, const Interval &band, SweepCo
   steps.insert(steps.end(), filler.begin(), filler.end());
   cycle.legs = {{std::move(steps)}, std::pow(cycle.legs.promise, count)};
   return cycle;
+}
+
+Cycle Planner::smoother(const Spectrum &spectrum, SweepCount sweeps) {
+  Interval band = smoothing_band(spectrum.interval.max, sweeps);
+  const bool covers_all = spectrum.known_min() > band.min;
+  if (covers_all) band.min = spectrum.known_min();
+  if (covers_all || !prefers_fourth_kind(sweeps) || spectrum.is_complex() || settings_.levels > 0 || !settings_.weights.empty())
+    return of_length(spectrum, band, sweeps);
+  return {{{fourth_kind_cycle(band.max, sweeps)}, 1}, Precision::full, {0, band.max}, "fourth-kind smoothing weights"};
 }
 
 Cycle Planner::towards(const Spectrum &spectrum, const Goal &goal) {

@@ -34,6 +34,8 @@ class Planner {
   // Exactly this many sweeps over a band of the spectrum, or one cycle of the user's or the P-level scheme if it is 0.
   Cycle of_length(const Spectrum &spectrum, const Interval &band, SweepCount sweeps, Precision precision = Precision::full);
 
+ Cycle smoother(const Spectrum &spectrum, SweepCount sweeps);
+
  private:
   Cycle users_cycle() const;
   const Cycle &levels_cycle(const Interval &band);
@@ -46,8 +48,5 @@ class Planner {
   Foci foci_;
   std::pair<Eigenvalues, bool> foci_key_;
 };
-
-// The upper band that a smoother of this length damps.
-Interval smoothing_band(double top, SweepCount sweeps);
 
 }  // namespace srj

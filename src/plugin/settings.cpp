@@ -53,17 +53,6 @@ void read_repeats(Settings &settings, const OptionValue &option) {
   settings.repeats = std::move(repeats);
 }
 
-void read_eigenvalues(Settings &settings, const OptionValue &option) {
-  const std::vector<double> ends = option.numbers(2, "two numbers min,max with 0 < min <= max and max/min <= 1e12");
-  option.checked([&] { require_valid({ends[0], ends[1]}); });
-  settings.eigenvalues = Interval{ends[0], ends[1]};
-}
-
-void read_effective_n(Settings &settings, const OptionValue &option) {
-  const double n = option.numbers(1, "a number from 1 to 1110720").front();
-  settings.eigenvalues = option.checked([&] { return model_interval(n); });
-}
-
 // Later rows override earlier ones, so given bounds win over a source.
 const std::vector<Option> table{
     {"sweeps", "SetSweeps", for_pc, "Sweeps in one application; 0 chooses them from the operator",
@@ -84,9 +73,9 @@ const std::vector<Option> table{
        s.eigenvalues.reset();
      },
      [](const Settings &s) { return choice_name("bounds", static_cast<int>(s.bounds)); }},
-    {"effective_n", "SetEffectiveN", for_ksp, "Known bounds, as the paper's N", read_effective_n,
+    {"effective_n", "SetEffectiveN", for_ksp, "Known bounds, as the paper's N", [](Settings &s, const OptionValue &option) { s.eigenvalues = option.interval_of_n(); },
      [](const Settings &s) { return s.eigenvalues ? text(effective_n(*s.eigenvalues)) : unset; }},
-    {"eigenvalues", "SetEigenvalues", for_both, "Known bounds min,max of the preconditioned spectrum", read_eigenvalues,
+    {"eigenvalues", "SetEigenvalues", for_both, "Known bounds min,max of the preconditioned spectrum", [](Settings &s, const OptionValue &option) { s.eigenvalues = option.interval(); },
      [](const Settings &s) { return s.eigenvalues ? text(s.eigenvalues->min, ",", s.eigenvalues->max) : unset; }},
     {"smoother", "SetSmoother", for_ksp, "Damp the upper spectrum only; on by default on multigrid levels",
      [](Settings &s, const OptionValue &option) { s.smoother = truth(option); },

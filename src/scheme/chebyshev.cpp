@@ -38,8 +38,7 @@ std::vector<double> chebyshev_weights(const Interval &interval, SweepCount sweep
 }
 
 Steps chebyshev_cycle(const Interval &interval, SweepCount sweeps) {
-  const std::vector<double> weights = chebyshev_weights(interval, sweeps);
-  return steps_in_order(weights, stable_order(weights, std::vector<SweepCount>(sweeps, 1)));
+  return distinct_in_stable_order(chebyshev_weights(interval, sweeps));
 }
 
 Foci foci_of(const Interval &interval) {

@@ -49,6 +49,8 @@ bool roots_inside(const std::vector<double> &omega, const Interval &interval) {
          omega.back() * interval.max > 1;
 }
 
+}  // namespace
+
 Levels equalize(Levels levels, const Interval &interval) {
   for (int iteration = 0; iteration < 40; iteration++) {
     const std::vector<double> step = equalizing_step(levels, interval);
@@ -67,8 +69,6 @@ Levels equalize(Levels levels, const Interval &interval) {
   }
   return levels;
 }
-
-}  // namespace
 
 IntegerCycle integer_cycle(const Optimum &optimum, const Interval &interval, Rounding rounding) {
   IntegerCycle cycle;

@@ -18,6 +18,9 @@ struct IntegerCycle {
   double rate = 0;
 };
 
+// The weights that make the maxima of Γ equal for these fractions, starting from weights that nearly do.
+Levels equalize(Levels levels, const Interval &interval);
+
 // Throws std::invalid_argument if the cycle would be too long, or would not contract over the whole interval.
 IntegerCycle integer_cycle(const Optimum &optimum, const Interval &interval, Rounding rounding);
 

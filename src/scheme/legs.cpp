@@ -30,7 +30,7 @@ SweepCount double_leg_sweeps(const Interval &interval, double reduction) {
   return sweeps_for(interval, share);
 }
 
-double float_noise(const Interval &interval) { return (getenv("NU") ? atof(getenv("NU")) : 1e-8) * std::pow(interval.ratio(), 1.25); }
+double float_noise(const Interval &interval) { return 1e-8 * std::pow(interval.ratio(), 1.25); }
 
 Legs float_legs(const Interval &exact, double reduction, SweepCount most_sweeps) {
   if (exact.ratio() > widest_for_float) return {};

@@ -40,4 +40,8 @@ Steps steps_in_order(const std::vector<double> &weights, const Order &order) {
   return steps;
 }
 
+Steps distinct_in_stable_order(const std::vector<double> &weights) {
+  return steps_in_order(weights, stable_order(weights, std::vector<SweepCount>(weights.size(), 1)));
+}
+
 }  // namespace srj

@@ -13,4 +13,6 @@ Order stable_order(const std::vector<double> &weights, const std::vector<SweepCo
 
 Steps steps_in_order(const std::vector<double> &weights, const Order &order);
 
+Steps distinct_in_stable_order(const std::vector<double> &weights);
+
 }  // namespace srj

@@ -32,14 +32,15 @@ Fault diagnose(Sweeper &sweeper, bool transposed, const Spectrum &spectrum, cons
   return Fault::none;
 }
 
-bool amplifies(Sweeper &sweeper, const Steps &steps) {
+bool amplifies(Sweeper &sweeper, const Steps &steps, bool count_transients) {
   const OwnedVec vector = vector_for(sweeper.op().matrix);
   fill_with_noise(sweeper.op().matrix, vector, 3);
   double growth = 0;
-  // The first passes only weed out the modes that are damped, and the transients of a non-normal operator.
+  // The first passes weed out the modes that are damped.
   for (int pass = 0; pass < 4 && std::isnormal(normalize(vector)); pass++) {
     filter(sweeper, false, steps, vector);
     growth = norm(vector);
+    if (count_transients && growth > 1) return true;
   }
   return !(growth <= 1.05);
 }

@@ -6,7 +6,7 @@
 namespace srj {
 namespace {
 
-constexpr PetscInt small_basis = 12, filtered_basis = 3, full_basis = 24;
+constexpr PetscInt small_basis = 12, filtered_basis = 3, full_basis = 16;
 
 // A few Arnoldi steps on a real spectrum show small imaginary parts too. Believing them would cost far more than
 // the one short cycle that fails if they are true.
@@ -118,8 +118,8 @@ Spectrum Estimator::top() {
 }
 
 // The lowest eigenvalue of BA is the largest of a cycle's polynomial, where it stands well apart.
-// Empty if the cycle amplifies what it should damp.
-std::optional<double> Estimator::lowest_through_filter(const Spectrum &spectrum, const Interval &band, EigenProblem problem, Precision precision) {
+// The residual is the polynomial's, and relative. Empty if the cycle amplifies what it should damp.
+std::optional<RitzValue> Estimator::lowest_through_filter(const Spectrum &spectrum, const Interval &band, EigenProblem problem, Precision precision) {
   const Steps steps = tenfold_filter(band), signed_steps = with_sign(steps, spectrum.sign);
   const OwnedVec zero = vector_like(problem.start);
   SRJ_CALL(VecSet(zero, 0));
@@ -127,12 +127,12 @@ std::optional<double> Estimator::lowest_through_filter(const Spectrum &spectrum,
     SRJ_CALL(VecCopy(x, y));
     sweeper_.run(signed_steps, zero, y, Start::guess, precision, transposed_);
   };
-  double lowest = band.min;
+  RitzValue lowest{band.min, HUGE_VAL};
   for (const RitzValue &ritz : ritz_values(owner_, problem)) {
     if (std::abs(ritz.value) < 0.2) continue;
     if (ritz.value.real() < 0 || std::abs(ritz.value.imag()) > std::max(1e-6, 2 * ritz.residual)) return std::nullopt;
     const double eigenvalue = eigenvalue_amplified_by(steps, ritz.value.real(), band.min);
-    if (std::abs(eigenvalue) > null_threshold * band.max) lowest = std::min(lowest, eigenvalue);
+    if (std::abs(eigenvalue) > null_threshold * band.max && eigenvalue < lowest.value.real()) lowest = {eigenvalue, ritz.residual / std::abs(ritz.value)};
   }
   return lowest;
 }
@@ -144,7 +144,8 @@ Spectrum Estimator::rough(Vec hint, Precision precision) {
   if (!spectrum || !hint || !sweeper_.gains_from_float() || spectrum->interval.min > band.min)
     return from_krylov(plain_problem(probe_.start, small_basis), 1.01);
   probe_.start.reset();
-  const double lowest = lowest_through_filter(*spectrum, band, plain_problem(hint, filtered_basis), precision).value_or(band.min);
+  const std::optional<RitzValue> found = lowest_through_filter(*spectrum, band, plain_problem(hint, filtered_basis), precision);
+  const double lowest = found ? found->value.real() : band.min;
   spectrum->origin = Origin::estimate;
   spectrum->lowest_seen = lowest > 0 && lowest < band.min ? lowest : HUGE_VAL;
   spectrum->interval.min = std::max(spectrum->interval.min, lowest > 0 ? 0.7 * lowest : band.min);
@@ -156,23 +157,25 @@ bool Estimator::converge_real_bottom(Spectrum &spectrum) {
   const OwnedVec start = copy_of(probe_.start);
   const double top = spectrum.interval.max;
   double lowest = spectrum.lowest_seen;
-  for (bool is_last = false, was_last = false; !was_last;) {
-    was_last = is_last;
+  constexpr double tolerance = 1e-5;
+  for (PetscInt restarts = 1; restarts <= 64;) {
     const Interval band{std::clamp(10 * lowest, 100 * null_threshold * top, top / 2), top};
     for (int pass = 0; pass < 2; pass++) {
       normalize(start);
       filter(sweeper_, transposed_, with_sign(tenfold_filter(band), spectrum.sign), start);
       if (!(norm(start) < 1e6)) return false;
     }
-    EigenProblem problem = plain_problem(start, is_last ? 12 : 6);
-    problem.restarts = is_last ? 50 : 1;
-    problem.tolerance = 1e-7;
-    const std::optional<double> found = lowest_through_filter(spectrum, band, problem, Precision::full);
+    EigenProblem problem = plain_problem(start, 8);
+    problem.restarts = restarts;
+    problem.tolerance = tolerance;
+    const std::optional<RitzValue> found = lowest_through_filter(spectrum, band, problem, Precision::full);
     if (!found) return false;
-    if (*found < 0 && is_last) spectrum.fault = Fault::indefinite;
-    is_last = *found < 0 || *found > lowest / 2;
-    if (*found > 0) lowest = was_last ? *found : std::min(lowest, *found);
-    was_last &= is_last;
+    const double value = found->value.real();
+    const bool has_converged = found->residual <= tolerance, is_falling = value > 0 && value < lowest / 2;
+    if (value < 0 && (has_converged || probe_.is_symmetric_when_scaled)) spectrum.fault = Fault::indefinite;
+    if (value > 0) lowest = has_converged ? value : std::min(lowest, value);
+    if ((has_converged && !is_falling) || spectrum.fault != Fault::none) break;
+    if (!is_falling) restarts *= 2;
   }
   spectrum.interval.min = spectrum.lowest_seen = lowest;
   return true;
@@ -181,7 +184,7 @@ bool Estimator::converge_real_bottom(Spectrum &spectrum) {
 Spectrum Estimator::converged() {
   EigenProblem problem = plain_problem(probe_.start, full_basis);
   problem.restarts = 200;
-  problem.tolerance = 1e-3;
+  problem.tolerance = 4e-3;
   Spectrum spectrum = from_krylov(problem, 1.002);
   if (spectrum.fault != Fault::none) return spectrum;
   spectrum.origin = Origin::slepc;

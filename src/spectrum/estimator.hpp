@@ -13,6 +13,7 @@ class Estimator {
   Estimator(PetscObject owner, Sweeper &sweeper, bool transposed);
 
   bool is_self_adjoint() const { return probe_.is_self_adjoint; }
+  bool has_penalty_rows() const { return probe_.has_penalty_rows; }
 
   // A safe κ_M, for cycles that get no feedback from a residual.
   Spectrum top();
@@ -30,7 +31,7 @@ class Estimator {
   std::optional<Spectrum> from_gershgorin() const;
   Spectrum from_krylov(EigenProblem problem, double least_margin);
   EigenProblem plain_problem(Vec start, PetscInt basis_size);
-  std::optional<double> lowest_through_filter(const Spectrum &spectrum, const Interval &band, EigenProblem problem, Precision precision);
+  std::optional<RitzValue> lowest_through_filter(const Spectrum &spectrum, const Interval &band, EigenProblem problem, Precision precision);
   bool converge_real_bottom(Spectrum &spectrum);
   void absorb(Spectrum &spectrum, const std::vector<RitzValue> &values, double least_margin, double least_imaginary) const;
 

@@ -17,8 +17,8 @@ struct End {
 constexpr std::array<End, 5> end_kinds{{
     {true, 1.0, 0, 1, 0},    // Dirichlet, on the next point
     {true, 0.5, 1, 1, 0},    // Dirichlet, on the cell face
-    {false, 0.5, -1, 1, 0},  // Neumann, on the cell face
     {false, 0.0, 0, 2, 0},   // Neumann, on the last point
+    {false, 0.5, -1, 1, 0},  // Neumann, on the cell face
     {false, 0.5, 0, 1, 1},   // periodic
 }};
 
@@ -26,7 +26,7 @@ struct Axis {
   int points = 1;  // less the rows that only hold boundary values
   double coupling = 0;
   std::array<int, 2> last_class{0, edge_classes - 1};  // the edge_class of the last point on each side
-  std::array<End, 2> ends{end_kinds[2], end_kinds[2]};
+  std::array<End, 2> ends{end_kinds[3], end_kinds[3]};
 
   bool is_periodic() const { return ends[0].outward != 0; }
 

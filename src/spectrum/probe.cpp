@@ -31,20 +31,25 @@ OwnedVec diagonal_of(const Sweeper &sweeper) {
   return diagonal;
 }
 
-// Turns a diagonal into √|diagonal|, with 1 for 0, and returns whether it had both signs.
-bool make_scaling(Vec diagonal) {
-  std::array<double, 2> signs{};
-  {
-    PetscInt size = 0;
-    SRJ_CALL(VecGetLocalSize(diagonal, &size));
-    const WriteArray values(diagonal);
-    for (PetscInt i = 0; i < size; i++) {
-      if (real_part(values[i]) != 0) signs[real_part(values[i]) > 0 ? 1 : 0] = 1;
-      values[i] = values[i] == PetscScalar(0) ? 1 : PetscSqrtReal(PetscAbsScalar(values[i]));
-    }
+struct DiagonalRange {
+  double has_negative = 0, has_positive = 0, largest = 0, minus_smallest = -HUGE_VAL;
+};
+
+// Turns a diagonal into √|diagonal|, with 1 for 0. The range is that of the result.
+DiagonalRange make_scaling(Vec diagonal) {
+  DiagonalRange range;
+  PetscInt size = 0;
+  SRJ_CALL(VecGetLocalSize(diagonal, &size));
+  const WriteArray values(diagonal);
+  for (PetscInt i = 0; i < size; i++) {
+    if (real_part(values[i]) != 0) (real_part(values[i]) > 0 ? range.has_positive : range.has_negative) = 1;
+    const double root = values[i] == PetscScalar(0) ? 1 : std::sqrt(PetscAbsScalar(values[i]));
+    values[i] = root;
+    range.largest = std::max(range.largest, root);
+    range.minus_smallest = std::max(range.minus_smallest, -root);
   }
-  reduce(comm_of(diagonal), signs.data(), signs.size(), MPI_MAX);
-  return signs[0] != 0 && signs[1] != 0;
+  reduce(comm_of(diagonal), reinterpret_cast<double *>(&range), sizeof(range) / sizeof(double), MPI_MAX);
+  return range;
 }
 
 // Whether (Mu, v) = (u, Mv), to the accuracy that (Mu, u) sets.
@@ -83,7 +88,9 @@ Probe probe(const Sweeper &sweeper, bool transposed) {
   const Operator op = sweeper.op(transposed);
   Probe found;
   found.scaling = diagonal_of(sweeper);
-  const bool has_both_signs = found.scaling && make_scaling(found.scaling);
+  const DiagonalRange range = found.scaling ? make_scaling(found.scaling) : DiagonalRange{};
+  const bool has_both_signs = range.has_negative != 0 && range.has_positive != 0;
+  found.has_penalty_rows = range.largest > -1e5 * range.minus_smallest;
 
   OwnedVec u = vector_for(op.matrix), v = vector_like(u), au = vector_like(u), av = vector_like(u);
   fill_with_noise(op.matrix, u, 0);

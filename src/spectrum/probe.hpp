@@ -15,6 +15,7 @@ struct Probe {
   bool is_finite = true;
   bool is_self_adjoint = false;  // A and B are symmetric, and B shows no sign of being indefinite
   bool is_symmetric_when_scaled = false;
+  bool has_penalty_rows = false;  // diagonal entries so large that the natural norm sees no other rows
   OwnedVec scaling;  // S, such that S BA S⁻¹ is as near to normal as we can cheaply make it; may be null
   OwnedVec start;    // noise times BA, so with no part along a null vector
 };

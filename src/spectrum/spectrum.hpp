@@ -18,9 +18,13 @@ struct Spectrum {
   double lowest_seen = 0;    // the best estimate of κ_m, without the margin of interval.min
   bool top_is_proven = false;
   bool nonsymmetric = false;  // found so by a probe
+  bool has_penalty_rows = false;
   Fault fault = Fault::none;
 
   bool is_complex() const { return !hull.empty(); }
+
+  // κ_m if it can be relied on without feedback, or else 0. A dozen Krylov steps find it only close to κ_M.
+  double known_min() const { return origin != Origin::estimate || interval.ratio() < 10 ? interval.min : 0; }
 
   // The largest imaginary part.
   double height() const {

@@ -48,6 +48,7 @@ void Tracker::find(const BoundsRequest &request, bool transposed, Vec hint, Prec
     if (spectrum_.top_is_proven) spectrum_.interval.max = std::clamp(sweeper_->gershgorin().value_or(0), spectrum_.interval.max, 1.05 * spectrum_.interval.max);
   } else {
     spectrum_ = known ? *known : fresh_spectrum(request, hint, precision);
+    spectrum_.has_penalty_rows = !known && estimator().has_penalty_rows();
     const bool is_sharp = spectrum_.origin != Origin::estimate || spectrum_.interval.min > 0.8 * spectrum_.lowest_seen;
     confirmations_ = is_sharp ? confirmations_needed : 0;
     refinements_ = 0;

@@ -7,6 +7,7 @@
 #include <stdexcept>
 #include <vector>
 
+#include "scheme/interval.hpp"
 #include "support/objects.hpp"
 #include "support/text.hpp"
 
@@ -70,6 +71,17 @@ struct OptionValue {
     } catch (const std::invalid_argument &error) {
       throw std::invalid_argument(text(name, ": ", error.what()));
     }
+  }
+
+  Interval interval() const {
+    const std::vector<double> ends = numbers(2, "two numbers min,max with 0 < min <= max and max/min <= 1e12");
+    checked([&] { require_valid({ends[0], ends[1]}); });
+    return {ends[0], ends[1]};
+  }
+
+  Interval interval_of_n() const {
+    const double n = numbers(1, "a number from 1 to 1110720").front();
+    return checked([&] { return model_interval(n); });
   }
 };
 

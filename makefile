@@ -1,0 +1,51 @@
+# A thin front for CMake. README.md lists the targets and these variables.
+BUILD ?= build
+PREFIX ?= /usr/local
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+export PYTHON
+
+NEED = sh src/cmake/dependencies.sh
+# Given even when empty, so that CMake's cache cannot hold on to another PETSc.
+CONFIGURE = cmake -S . -B $(BUILD) --log-level=WARNING -DPETSC_DIR=$(PETSC_DIR) -DPETSC_ARCH=$(PETSC_ARCH) -DSLEPC_DIR=$(SLEPC_DIR) $(CMAKE_FLAGS)
+COMPILE = MAKEFLAGS=--no-print-directory cmake --build $(BUILD) -j $(JOBS)
+
+.NOTPARALLEL:
+.PHONY: all library run test install package bench figures clean
+
+all: library
+	@$(COMPILE)
+
+library:
+	@$(NEED) build
+	@$(CONFIGURE)
+	@$(COMPILE) --target petscsrj srj-scheme
+
+run: all
+	@echo "Poisson's equation on 97^3 points, with SRJ:"
+	@$(BUILD)/bin/diffusion -n 97 -ksp_type srj
+	@echo "and with CG + Jacobi:"
+	@$(BUILD)/bin/diffusion -n 97 -ksp_type cg -pc_type jacobi
+
+test:
+	@$(NEED) build test
+	@$(CONFIGURE) -DSRJ_BUILD_TESTS=ON
+	@$(COMPILE)
+	ctest --test-dir $(BUILD) -j $(JOBS) --output-on-failure --no-tests=error $(CTEST_FLAGS)
+
+install: library
+	cmake --install $(BUILD) --prefix $(PREFIX)
+
+package: library
+	cd $(BUILD) && cpack --config CPackSourceConfig.cmake && cpack
+
+bench: all
+	@$(NEED) plots
+	$(PYTHON) examples/bench/bench.py $(BUILD) $(if $(QUICK),--quick)
+
+figures: all
+	@$(NEED) plots
+	$(PYTHON) examples/figures/figures.py $(BUILD) docs/figures
+
+clean:
+	rm -rf $(BUILD)

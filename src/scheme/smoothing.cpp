@@ -1,0 +1,18 @@
+#include "scheme/smoothing.hpp"
+
+#include <cmath>
+
+#include "scheme/ordering.hpp"
+
+namespace srj {
+
+Interval smoothing_band(double top, SweepCount sweeps) { return {top / static_cast<double>(2 * sweeps + 3), top}; }
+
+Steps fourth_kind_cycle(double top, SweepCount sweeps) {
+  std::vector<double> weights;
+  for (SweepCount i = 1; i <= sweeps; i++)
+    weights.push_back(1 / (top * std::pow(std::sin(M_PI * static_cast<double>(i) / static_cast<double>(2 * sweeps + 1)), 2)));
+  return distinct_in_stable_order(weights);
+}
+
+}  // namespace srj

@@ -1,0 +1,17 @@
+// Weights for a multigrid smoother, which damps the upper spectrum and leaves the rest to the coarse grid.
+#pragma once
+
+#include "scheme/chebyshev.hpp"
+
+namespace srj {
+
+// The band below `top` on which first-kind Chebyshev weights smooth best.
+Interval smoothing_band(double top, SweepCount sweeps);
+
+// Whether fourth-kind weights beat that band. docs/how-it-works.md has the measurements.
+inline bool prefers_fourth_kind(SweepCount sweeps) { return sweeps >= 5; }
+
+// Lottes, "Optimal polynomial smoothers for multigrid V-cycles", arXiv 2202.08830.
+Steps fourth_kind_cycle(double top, SweepCount sweeps);
+
+}  // namespace srj

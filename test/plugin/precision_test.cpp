@@ -1,0 +1,61 @@
+// Float sweeps reach the accuracy of double ones, in about as many sweeps.
+#include <cmath>
+
+#include "support/solver.hpp"
+
+namespace srj::test {
+namespace {
+
+class MixedPrecision : public testing::Test {
+  void SetUp() override {
+    if (PetscDefined(USE_COMPLEX)) GTEST_SKIP() << "complex scalars take the generic path";
+  }
+};
+
+OwnedVec source_for(Mat matrix, double scale = 1) {
+  OwnedVec b = noise_for(matrix);
+  SRJ_CALL(VecShift(b, 1));
+  SRJ_CALL(VecScale(b, scale));
+  return b;
+}
+
+// The same numbers on any number of ranks. The ideal counts are 389 and 1558.
+TEST_F(MixedPrecision, TakesTheSameSweepsOnAnyRanks) {
+  for (const auto &[dimensions, n, sweeps] : {std::tuple{3, 65, 409}, {2, 257, 1655}}) {
+    const OwnedMat matrix = diffusion_matrix(dimensions, n, 1);
+    Solver solver(matrix);
+    const Outcome outcome = solver.solve(source_for(matrix));
+    EXPECT_TRUE(converged(outcome));
+    EXPECT_EQ(outcome.sweeps, sweeps);
+    EXPECT_TRUE(contains(solver.view(), ", float"));
+  }
+}
+
+TEST_F(MixedPrecision, ReachesTightTolerancesAtAnyScale) {
+  for (const double contrast : {1.0, 100.0}) {
+    const OwnedMat matrix = diffusion_matrix(2, 110, contrast);
+    for (const double scale : {1e-120, 1.0, 1e120}) {
+      Solver solver(matrix, "-ksp_rtol 1e-11 -ksp_atol 0");
+      EXPECT_TRUE(converged(solver.solve(source_for(matrix, scale)), 1e-11));
+      EXPECT_TRUE(contains(solver.view(), ", float"));
+    }
+  }
+}
+
+TEST_F(MixedPrecision, GivesWayToDoubleWhenItStopsPaying) {
+  // In float the boundary rows' share of the preconditioned residual is flushed to zero.
+  const GridSpec spec{{110, 110, 1}};
+  const StencilRule rule = cartesian_rule(spec, {Side::decoupled, Side::neumann_face, Side::dirichlet, Side::dirichlet});
+  const OwnedMat matrix = grid_matrix(spec, [&](const Point &at, const Point &offset) { return rule(at, offset) * (at[0] == 50 ? 1e60 : 1); });
+  const OwnedVec b = product(matrix, noise_for(matrix));
+  EXPECT_TRUE(converged(Solver(matrix).solve(b)));
+
+  const OwnedMat easy = diffusion_matrix(2, 110, 1);
+  Solver solver(easy, "-ksp_rtol 1e-30");
+  const Outcome outcome = solver.solve(source_for(easy));
+  EXPECT_LT(outcome.residual, 1e-12);
+  EXPECT_TRUE(contains(solver.view(), "gave way to double"));
+}
+
+}  // namespace
+}  // namespace srj::test

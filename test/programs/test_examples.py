@@ -1,0 +1,80 @@
+"""The paper's applications."""
+import math
+import re
+import tempfile
+import unittest
+from pathlib import Path
+
+from harness import IS_COMPLEX, RANKS, closing_line, run
+
+# The paper's sweeps for each C.
+PAPER_A = {0: 5350, 0.01: 5350, 0.1: 5350, 0.2: 4660, 0.3: 7750, 0.31: 9830, 0.32: 13540, 0.33: 21390, 0.34: 49080}
+PAPER_B = {0: 3450, 0.01: 3450, 0.1: 3450, 0.5: 3600, 1: 3550, 1.3: 3410, 1.4: 3660, 1.45: 4980, 1.47: 11620}
+EXAMPLES = ["laplace-neumann", "poisson-dirichlet", "poisson-spherical", "grad-shafranov", "grad-shafranov-nonlinear"]
+
+
+def solve(name, options, ranks=1):
+    return closing_line(run(name, options, ranks))
+
+
+class Examples(unittest.TestCase):
+    def test_second_order(self):
+        cases = [("poisson-dirichlet", "", 32, 64), ("grad-shafranov", "", 49, 97)]
+        cases += [("poisson-spherical", f"-dim {dim}", 16, 32) for dim in (1, 2, 3)]
+        cases += [("poisson-spherical", "-realistic", 16, 32), ("grad-shafranov-nonlinear", "-C 0", 49, 97)]
+        for name, options, coarse, fine in cases:
+            with self.subTest(name=name, options=options):
+                errors = [solve(name, f"{options} -n {n}")["error"] for n in (coarse, fine)]
+                self.assertAlmostEqual(math.log2(errors[0] / errors[1]), 2, delta=0.15)
+
+    def test_parallel_runs_use_the_tuned_kernel_and_write_their_field(self):
+        for name in EXAMPLES:
+            with self.subTest(name=name), tempfile.TemporaryDirectory() as folder:
+                field = Path(folder) / "field.vts"
+                output = run(name, f"-n 40 -ksp_view -output {field} -malloc_dump", RANKS[-1])
+                self.assertLess(closing_line(output)["residual"], 1e-7)
+                self.assertIn("sweeps=", output.splitlines()[-1])
+                self.assertEqual("kernel: tuned stencil" in output, not IS_COMPLEX)
+                self.assertIn(b"StructuredGrid", field.read_bytes())
+
+    def test_other_solvers_agree(self):
+        errors = [solve("poisson-dirichlet", f"-n 32 {solver}")["error"]
+                  for solver in ("", "-ksp_type cg -pc_type mg -pc_mg_levels 3", "-ksp_type gmres -pc_type srj")]
+        self.assertAlmostEqual(max(errors) / min(errors), 1, delta=1e-3)
+
+    def test_past_the_singular_twist_it_says_so(self):
+        for options in ("-test A -C 0.5", "-test B -C 1.6 -ksp_srj_bounds slepc"):
+            output = run("grad-shafranov", f"-n 60 {options}", succeeds=False)
+            self.assertIn("turns singular", output)
+
+
+@unittest.skipIf(IS_COMPLEX, "too slow on the generic path")
+class FullSize(unittest.TestCase):
+    def test_fewer_sweeps_than_the_paper(self):
+        for test, table in (("A", PAPER_A), ("B", PAPER_B)):
+            for twist, printed in table.items():
+                with self.subTest(test=test, twist=twist):
+                    options = f"-test {test} -C {twist} -ksp_srj_bounds slepc -ksp_srj_precision double"
+                    result = solve("grad-shafranov", options)
+                    self.assertLess(result["sweeps"], printed)
+                    self.assertLess(result["residual"], 1.01e-12)
+                    if (test, twist) == ("A", 0):
+                        self.assertLess(result["error"], 1e-4)
+
+    def test_fine_grid_reaches_a_tight_tolerance(self):
+        for scheme in ("", "-ksp_srj_levels 15"):
+            self.assertLess(solve("diffusion", f"-dim 2 -n 1025 -ksp_rtol 1e-10 {scheme}")["residual"], 1e-10)
+
+    def test_speed_up_over_jacobi_is_as_predicted(self):
+        def decay(scheme):
+            output = run("laplace-neumann", f"-n 64 -pc_type none -ksp_srj_effective_n 64 -ksp_monitor -ksp_view "
+                                            f"-ksp_rtol 1e-12 {scheme}")
+            history = [(int(i), float(r)) for i, r in re.findall(r"(\d+) KSP Residual norm (\S+)", output)]
+            (first, high), (last, low) = history[len(history) // 2], history[-1]
+            return math.log(high / low) / (last - first), output
+
+        jacobi, _ = decay("-ksp_srj_weights 1")
+        for levels in (2, 6, 15):
+            measured, output = decay(f"-ksp_srj_levels {levels}")
+            predicted = float(re.search(r"rate ([\d.]+)", output).group(1))
+            self.assertAlmostEqual(measured / jacobi / predicted, 1, delta=0.1)

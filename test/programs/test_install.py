@@ -1,0 +1,75 @@
+"""Installing and packaging, from a copy of the tree that is gone before the result is used."""
+import os
+import shutil
+import subprocess
+import tarfile
+import tempfile
+import unittest
+from pathlib import Path
+
+from harness import SOURCE, run, true_residuals
+
+CONSUMER = SOURCE / "test" / "programs" / "consumer"
+
+
+def shell(command, folder, **variables):
+    environment = {key: value for key, value in os.environ.items() if not key.startswith(("MAKE", "MFLAGS"))}
+    environment.update(SRJ_INSTALL_DEPS="0", **variables)
+    done = subprocess.run(command, shell=True, cwd=folder, env=environment, capture_output=True, text=True)
+    if done.returncode != 0:
+        raise AssertionError(f"{command}:\n{done.stdout[-3000:]}{done.stderr[-3000:]}")
+    return done.stdout
+
+
+class Install(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        temporary = tempfile.TemporaryDirectory()
+        cls.addClassCleanup(temporary.cleanup)
+        root = cls.root = Path(temporary.name)
+        shutil.copytree(SOURCE, root / "origin", ignore=shutil.ignore_patterns("build*", ".git", ".*cache"))
+        shell("git init -qb main && git add -A && git -c user.name=test -c user.email=test@localhost commit -qm all",
+              root / "origin")
+        shell(f"git clone -q file://{root}/origin clone", root)
+        shell(f"make install PREFIX={root}/prefix && make install PREFIX=/opt/srj DESTDIR={root}/staged && make package"
+              f" && cp build/*.tar.gz build/*.deb {root}", root / "clone")
+        shutil.rmtree(root / "clone")
+
+    def check_prefix(self, prefix):
+        (library,) = prefix.glob("lib/**/libpetscsrj.so")
+        options = f"-dll_append {library} -ksp_type srj -ksp_monitor_true_residual -ksp_converged_reason"
+        self.assertLess(true_residuals(run("tutorial-ksp-ex45", options))[0], 1e-4)
+        self.assertIn("cycle sweeps", run(prefix / "bin" / "srj-scheme", "-levels 2 -n 16"))
+
+    def check_cmake_consumer(self, name, definition):
+        shell(f"cmake -S {CONSUMER} -B {name} {definition} && cmake --build {name} -j2 --target consumer", self.root)
+        self.assertIn("effective N 2.000", run(self.root / name / "consumer"))
+
+    def test_prefix_and_destdir(self):
+        self.check_prefix(self.root / "prefix")
+        self.check_prefix(self.root / "staged" / "opt" / "srj")
+        self.assertTrue((self.root / "prefix" / "lib" / "libpetscsrj.so.0").exists())
+
+    def test_debian_package(self):
+        shell("dpkg-deb -x *.deb unpacked", self.root)
+        self.check_prefix(self.root / "unpacked" / "usr")
+        self.assertIn("slepc", shell("dpkg-deb -f *.deb Depends", self.root))
+
+    def test_source_archive(self):
+        with tarfile.open(next(self.root.glob("*.tar.gz"))) as archive:
+            self.assertFalse([name for name in archive.getnames() if "/build/" in name or "/.git/" in name])
+        shell(f"tar xf *.tar.gz && cd petsc-srj-*/ && make install PREFIX={self.root}/from-archive"
+              " && cd .. && rm -r petsc-srj-*/", self.root)
+        self.check_prefix(self.root / "from-archive")
+
+    def test_pkg_config(self):
+        search = os.pathsep.join([f"{self.root}/prefix/lib/pkgconfig", os.environ["SRJ_PETSC_PKGCONFIG"]])
+        shell(f"$(pkg-config --variable=ccompiler petscsrj) {CONSUMER}/consumer.c -o by-pkg-config"
+              " $(pkg-config --cflags --libs petscsrj)", self.root, PKG_CONFIG_PATH=search)
+        self.assertIn("effective N 2.000", run(self.root / "by-pkg-config"))
+
+    def test_find_package(self):
+        self.check_cmake_consumer("by-find-package", f"-DCMAKE_PREFIX_PATH={self.root}/prefix")
+
+    def test_fetch_content(self):
+        self.check_cmake_consumer("by-fetch-content", f"-DSRJ_REPOSITORY=file://{self.root}/origin")

@@ -1,0 +1,60 @@
+"""PETSc's tutorials, compiled unchanged, converge with options alone."""
+import unittest
+
+from harness import IS_COMPLEX, LOAD, RANKS, program, run, true_residuals
+
+# Name, flags, prefix, and the Krylov method that suits the matrix.
+TUTORIALS = [
+    ("ksp-ex2", "-m 16 -n 16", "", "cg"),
+    ("ksp-ex2f", "-m 10 -n 10", "", "cg"),
+    ("ksp-ex45", "", "", "gmres"),
+    ("ksp-ex29", "-da_refine 3 -rho 100", "", "gmres"),
+    ("ksp-ex50", "-da_refine 1", "", "cg"),
+    ("ksp-ex34", "", "", "cg"),
+    ("ksp-ex5", "-m 8 -mat_nonsym", "", "gmres"),
+    ("ksp-ex49", "-mx 8 -my 8", "elas_", "cg"),
+    ("snes-ex5", "-da_refine 2 -par 6", "", "gmres"),
+    ("snes-ex5", "-da_refine 2 -par 6 -snes_mf_operator", "", "gmres"),
+    ("snes-ex5", "-da_refine 2 -par 6 -snes_mf", "", "gmres"),
+    ("snes-ex19", "-da_refine 1 -lidvelocity 10 -grashof 100", "", "gmres"),
+    ("ts-ex13", "-ts_max_steps 3", "", "cg"),
+]
+
+
+class Tutorials(unittest.TestCase):
+    def solve(self, name, options, ranks, prefix=""):
+        if not program(f"tutorial-{name}").exists():
+            self.skipTest("this PETSc cannot build it")
+        watch = f"-{prefix}ksp_rtol 1e-6 -{prefix}ksp_monitor_true_residual -{prefix}ksp_converged_reason"
+        output = run(f"tutorial-{name}", f"{LOAD} {options} {watch} -{prefix}ksp_view", ranks)
+        residuals = true_residuals(output)
+        self.assertTrue(residuals, output)
+        self.assertLess(max(residuals), 1e-4, output)
+        self.assertIn("type: srj", output)
+        return output
+
+    def test_ksp(self):
+        for name, flags, prefix, _ in TUTORIALS:
+            for ranks in RANKS:
+                with self.subTest(name=name, flags=flags, ranks=ranks):
+                    output = self.solve(name, f"{flags} -{prefix}ksp_type srj", ranks, prefix)
+                    if name in ("ksp-ex2", "ksp-ex45", "ksp-ex50", "ksp-ex34") and not IS_COMPLEX:
+                        self.assertIn("kernel: tuned stencil", output)
+                        self.assertIn("closed form", output)
+
+    def test_pc(self):
+        for name, flags, prefix, method in TUTORIALS:
+            for ranks in RANKS:
+                with self.subTest(name=name, flags=flags, ranks=ranks):
+                    self.solve(name, f"{flags} -{prefix}ksp_type {method} -{prefix}pc_type srj", ranks, prefix)
+
+    def test_smoother(self):
+        for multigrid in ("mg -pc_mg_levels 3", "gamg"):
+            for ranks in RANKS:
+                with self.subTest(multigrid=multigrid, ranks=ranks):
+                    self.solve("ksp-ex45", f"-da_refine 2 -pc_type {multigrid} -mg_levels_ksp_type srj", ranks)
+
+    def test_estimation_does_not_dominate_short_solves(self):
+        output = self.solve("ts-ex13", "-ts_max_steps 10 -ksp_type srj -log_view", 1)
+        estimates = sum(int(line.split()[1]) for line in output.splitlines() if line.startswith("EPSSolve"))
+        self.assertLessEqual(estimates, 1)

@@ -1,0 +1,163 @@
+// Every tuned kernel against the generic path.
+#include <cmath>
+
+#include "scheme/chebyshev.hpp"
+#include "support/solver.hpp"
+#include "sweep/sparse_path.hpp"
+#include "sweep/stencil/stencil_path.hpp"
+#include "sweep/sweeper.hpp"
+
+namespace srj {
+
+// The AVX-512 kernel's source and vector width, compiled for any processor.
+extern const KernelSet wide_kernels;
+
+namespace test {
+namespace {
+
+class Comparison {
+ public:
+  explicit Comparison(OwnedMat matrix, const char *pc_type = PCJACOBI) : matrix_(std::move(matrix)) {
+    SRJ_CALL(PCCreate(PETSC_COMM_WORLD, pc_.receive()));
+    SRJ_CALL(PCSetType(pc_, pc_type));
+    SRJ_CALL(PCSetOperators(pc_, matrix_, matrix_));
+    SRJ_CALL(PCSetUp(pc_));
+    sweeper_.emplace(matrix_, pc_, nullptr, true);
+    const Interval band{*sweeper_->gershgorin() / 30, *sweeper_->gershgorin()};
+    for (const Steps &steps : {chebyshev_cycle(band, 1), chebyshev_cycle(band, 6), chebyshev_recurrence(foci_of(band), 13)})
+      for (const Start start : {Start::zero, Start::guess}) {
+        OwnedVec x = noise_for(matrix_, 2);
+        GenericPath().run(sweeper_->op(), steps, b_, x, start);
+        runs_.push_back({steps, start, std::move(x)});
+      }
+  }
+
+  const Stencil *stencil() const { return sweeper_->stencil(); }
+
+  void check_sparse() {
+    for (const Precision precision : {Precision::single, Precision::full})
+      check(*make_sparse_path(AijRows(matrix_), ReadArray(sweeper_->inverse_diagonal()), precision), precision);
+  }
+
+  void check_stencil() {
+    ASSERT_NE(stencil(), nullptr) << sweeper_->description();
+    std::vector<const KernelSet *> sets = usable_kernels();
+    sets.push_back(&wide_kernels);
+    for (const KernelSet *kernels : sets)
+      for (const Precision precision : {Precision::single, Precision::full})
+        for (const Tuning &tuning : {Tuning{kernels, 1, 1, 1, false}, {kernels, 5, 3, 2, true}, {kernels, 3, 8, 5, true}, {kernels, 16, 16, 64, false}}) {
+          SCOPED_TRACE(testing::Message() << kernels->name << ", halo " << tuning.halo_depth);
+          check(*make_stencil_path(*stencil(), AijRows(matrix_), ReadArray(sweeper_->inverse_diagonal()), precision, tuning), precision);
+        }
+  }
+
+ private:
+  struct Run {
+    Steps steps;
+    Start start;
+    OwnedVec expected;
+  };
+
+  void check(TunedPath &path, Precision precision) {
+    for (const auto &[steps, start, expected] : runs_) {
+      const OwnedVec x = noise_for(matrix_, 2);
+      if (start == Start::zero) SRJ_CALL(VecSet(x, NAN));
+      path.run(steps, {ReadArray(sweeper_->inverse_diagonal()), ReadArray(b_), WriteArray(x), start, 4});
+      EXPECT_LT(distance(x, expected), precision == Precision::single ? 3e-5 : 1e-13) << steps.size() << " sweeps";
+    }
+  }
+
+  OwnedMat matrix_;
+  OwnedVec b_ = noise_for(matrix_, 1);
+  OwnedPC pc_;
+  std::optional<Sweeper> sweeper_;
+  std::vector<Run> runs_;
+};
+
+class Kernels : public testing::Test {
+  void SetUp() override {
+    if (PetscDefined(USE_COMPLEX)) GTEST_SKIP() << "complex scalars take the generic path";
+  }
+};
+
+double constant_rule(const Point &, const Point &offset) { return offset == Point{} ? 70 : -0.1 - hashed({}, offset); }
+double varying_rule(const Point &at, const Point &offset) { return (offset == Point{} ? 70 : -1) * (0.5 + hashed(at, offset)); }
+
+TEST_F(Kernels, StarsWithEveryKindOfSide) {
+  const std::array<Side, 6> mixed{Side::decoupled, Side::neumann_face, Side::identity_rows, Side::dirichlet_face, Side::neumann_point, Side::decoupled};
+  std::array<Side, 6> decoupled{};
+  decoupled.fill(Side::decoupled);
+  for (const Point size : {Point{53, 1, 1}, {34, 13, 1}, {411, 11, 1}, {19, 7, 10}})
+    for (const auto &sides : {mixed, decoupled}) {
+      const GridSpec spec{size};
+      Comparison(grid_matrix(spec, cartesian_rule(spec, sides, {1, 0.3, 2}))).check_stencil();
+    }
+}
+
+TEST_F(Kernels, VaryingStarsSplitAlongEachAxis) {
+  for (int axis = 0; axis < 3; axis++) {
+    GridSpec spec{{17, 9, 11}};
+    spec.ranks = {1, 1, 1};
+    spec.ranks[axis] = size_of(PETSC_COMM_WORLD);
+    Comparison(grid_matrix(spec, varying_rule)).check_stencil();
+  }
+  Comparison(grid_matrix({{33, 14, 1}}, varying_rule), PCNONE).check_stencil();
+}
+
+TEST_F(Kernels, BoxesWideStencilsAndPeriodicSides) {
+  for (const GridSpec &spec : {GridSpec{{21, 10, 1}, 1, true}, {{9, 6, 7}, 1, true}, {{18, 9, 1}, 2, false, {true, false}}, {{7, 6, 8}, 2, true},
+                               {{32, 1, 1}, 1, false, {true}}, {{16, 8, 1}, 1, true, {true, true}}, {{6, 9, 8}, 1, false, {false, true, true}}})
+    for (const auto rule : {constant_rule, varying_rule}) Comparison(grid_matrix(spec, rule)).check_stencil();
+}
+
+TEST_F(Kernels, MaskedRegion) {
+  const auto inside = [](int x, int y) { return std::hypot(x - 30, 2.5 * (y - 10)) < 24; };
+  Comparison(grid_matrix({{70, 21, 1}}, [&](const Point &at, const Point &offset) {
+    return offset == Point{} ? 4.0 : inside(at[0], at[1]) && inside(at[0] + offset[0], at[1] + offset[1]) ? -1.0 : 0.0;
+  })).check_stencil();
+}
+
+TEST_F(Kernels, GridsWithNoDM) {
+  for (const GridSpec &spec : {GridSpec{{13, 11, 1}}, {{7, 5, 9}}, {{11, 10, 1}, 1, true}, {{7, 6, 7}, 1, true}, {{19, 13, 1}, 2}, {{22, 21, 1}, 1, false, {true, true}}}) {
+    Comparison comparison(plain_grid_matrix(spec, varying_rule));
+    comparison.check_stencil();
+    if (comparison.stencil()) {
+      EXPECT_EQ(comparison.stencil()->grid.size, spec.size);
+    }
+  }
+}
+
+TEST_F(Kernels, OneChangedEntryIsNeverMissed) {
+  std::array<Side, 6> sides{};
+  sides.fill(Side::decoupled);
+  const GridSpec spec{{27, 9, 1}};
+  const StencilRule regular = cartesian_rule(spec, sides);
+  for (const Point place : {Point{13, 4, 0}, {1, 1, 0}, {25, 7, 0}, {0, 4, 0}, {9, 8, 0}})
+    for (const Point toward : {Point{}, {1, 0, 0}, {0, -1, 0}}) {
+      Comparison comparison(grid_matrix(spec, [&](const Point &at, const Point &offset) { return regular(at, offset) - (at == place && offset == toward ? 0.25 : 0); }));
+      comparison.check_stencil();
+    }
+}
+
+TEST_F(Kernels, OneEntryOutOfReachRulesOutTheStencil) {
+  // The second joins the end of a line to the start of the next, which looks like any other entry of its diagonal.
+  for (const Entry extra : {Entry{40, 100, -0.5}, {47, 48, -0.5}}) {
+    Entries entries = laplacian(12);
+    entries.push_back(extra);
+    Comparison comparison(assemble(144, entries));
+    comparison.check_sparse();
+    if (comparison.stencil()) comparison.check_stencil();
+    EXPECT_EQ(comparison.stencil() == nullptr, extra.column == 100);
+  }
+}
+
+TEST_F(Kernels, SparseMatrices) {
+  std::mt19937 random(5);
+  Comparison(assemble(97, random_m_matrix(random, 97, false))).check_sparse();
+  Comparison(assemble(120, random_spd_matrix(random, 120)), PCNONE).check_sparse();
+  Comparison(assemble(10, tridiagonal(10, -1, 2, -1), rank_in(PETSC_COMM_WORLD) == 0 ? 10 : 0)).check_sparse();
+}
+
+}  // namespace
+}  // namespace test
+}  // namespace srj
