@@ -1,5 +1,5 @@
 static const char help[] =
-    "The paper's model problem: Laplace's equation on the unit square with Neumann sides, from a random guess.\n"
+    "The paper's model problem: Laplace's equation on the unit square with Neumann sides, from a noisy ramp.\n"
     "The solution is a constant, so the error is the solver's alone.\n"
     "  -n <256>  zones a side    -output <file.vts>\n";
 
@@ -18,7 +18,7 @@ static PetscErrorCode Assemble(DM grid, Mat A, Vec guess) {
     const MatStencil at = ExamplePoint(&info, row);
     const PetscReal c[6] = {-0.25 * (at.i > 0), -0.25 * (at.i < info.mx - 1), -0.25 * (at.j > 0), -0.25 * (at.j < info.my - 1)};
     PetscCall(ExampleSetRow(A, at, -(c[0] + c[1] + c[2] + c[3]), c));
-    u[row] = ExampleNoise(at, 0);
+    u[row] = (PetscReal)at.i / (PetscReal)info.mx + ExampleNoise(at, 0); /* the ramp excites the slowest mode */
   }
   PetscCall(VecRestoreArray(guess, &u));
   PetscCall(ExampleAssemble(A));

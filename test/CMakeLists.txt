@@ -27,10 +27,13 @@ target_compile_options(scheme-tests PRIVATE -O0)
 
 string(REPLACE "," ";" rank_counts ${SRJ_TEST_RANKS})
 foreach(ranks IN LISTS rank_counts)
-  add_test(NAME solver-on-${ranks}-ranks COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:solver-tests> -malloc_dump)
-  # That is how -malloc_dump prints a leak.
-  set_tests_properties(solver-on-${ranks}-ranks PROPERTIES PROCESSORS ${ranks} FAIL_REGULAR_EXPRESSION "\\] ?[0-9]+ bytes ")
+  add_test(NAME solver-on-${ranks}-ranks COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:solver-tests>)
+  set_tests_properties(solver-on-${ranks}-ranks PROPERTIES PROCESSORS ${ranks})
 endforeach()
+
+# PETSc itself leaks when reading options ends in an error.
+add_test(NAME leaks COMMAND ${MPIEXEC_EXECUTABLE} -n 2 $<TARGET_FILE:solver-tests> -malloc_dump --gtest_filter=-*InErrors:*Steerable)
+set_tests_properties(leaks PROPERTIES PROCESSORS 2 FAIL_REGULAR_EXPRESSION "\\] ?[0-9]+ bytes ")
 
 if(NOT SRJ_SANITIZE)
   add_subdirectory(programs)

@@ -148,7 +148,7 @@ class Iteration {
       test();
       if (is_over()) return learn_from_last(round);
     }
-    const bool is_poor = round.ratio > std::sqrt(round.promise);
+    const bool is_poor = round.ratio > (has_users_weights() ? 0.5 : std::sqrt(round.promise));
     const bool in_float = state_.cycle.precision == Precision::single;
     const Fault fault = needs_diagnosis(round, is_poor) ? diagnosis(round) : Fault::none;
     if (fault == Fault::round_off && in_float) {

@@ -43,10 +43,10 @@ PcCycles plan_preconditioner(Engine &engine) {
   // Where the cycle amplifies, the preconditioner is indefinite. Bounds that are not proven are therefore tried out.
   const bool is_safe = spectrum.top_is_proven && !spectrum.nonsymmetric;
   Interval band = band_of(spectrum, spectrum.interval.max, sweeps);
-  for (int attempt = 0; attempt < 8; attempt++) {
+  for (int attempt = 0; attempt < 10; attempt++) {
     PcCycles cycles{engine.planner.of_length(spectrum, band, sweeps), {}};
     const LoggedScope scope(events.estimate);
-    if (is_safe || !amplifies(engine.sweeper(), with_sign(cycles.full.joined(), spectrum.sign), spectrum.nonsymmetric && attempt < 3)) {
+    if (is_safe || !amplifies(engine.sweeper(), with_sign(cycles.full.joined(), spectrum.sign), spectrum.nonsymmetric && attempt < 5)) {
       if (engine.may_use_float() && !spectrum.is_complex()) cycles.single = engine.planner.of_length(spectrum, {band.min, band.max * (1 + 1e-5)}, sweeps, Precision::single);
       return cycles;
     }

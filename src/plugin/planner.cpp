@@ -100,6 +100,8 @@ Cycle Planner::of_length(const Spectrum &spectrum, const Interval &band, SweepCo
 
 Cycle Planner::smoother(const Spectrum &spectrum, SweepCount sweeps) {
   Interval band = smoothing_band(spectrum.interval.max, sweeps);
+  // An estimated top has a margin already, which does what raising the bottom is for.
+  if (!spectrum.top_is_proven) band.min = std::min(band.min, band.max / 10);
   const bool covers_all = spectrum.known_min() > band.min;
   if (covers_all) band.min = spectrum.known_min();
   if (covers_all || !prefers_fourth_kind(sweeps) || spectrum.is_complex() || settings_.levels > 0 || !settings_.weights.empty())

@@ -40,7 +40,7 @@ bool amplifies(Sweeper &sweeper, const Steps &steps, bool count_transients) {
   for (int pass = 0; pass < 4 && std::isnormal(normalize(vector)); pass++) {
     filter(sweeper, false, steps, vector);
     growth = norm(vector);
-    if (count_transients && growth > 1) return true;
+    if (count_transients && growth > (pass == 0 ? 0.7 : 1)) return true;
   }
   return !(growth <= 1.05);
 }

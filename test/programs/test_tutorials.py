@@ -12,13 +12,19 @@ TUTORIALS = [
     ("ksp-ex50", "-da_refine 1", "", "cg"),
     ("ksp-ex34", "", "", "cg"),
     ("ksp-ex5", "-m 8 -mat_nonsym", "", "gmres"),
+    ("ksp-ex5", "-m 8", "", "cg"),
     ("ksp-ex49", "-mx 8 -my 8", "elas_", "cg"),
     ("snes-ex5", "-da_refine 2 -par 6", "", "gmres"),
     ("snes-ex5", "-da_refine 2 -par 6 -snes_mf_operator", "", "gmres"),
-    ("snes-ex5", "-da_refine 2 -par 6 -snes_mf", "", "gmres"),
+    ("snes-ex5", "-da_refine 2 -par 6 -snes_mf", "", None),  # SNES allows no PC there
     ("snes-ex19", "-da_refine 1 -lidvelocity 10 -grashof 100", "", "gmres"),
     ("ts-ex13", "-ts_max_steps 3", "", "cg"),
 ]
+
+
+def ranks_for(flags):
+    """The grid of ex5 grows with the ranks, and from 2 on its nonsymmetric matrix has a negative eigenvalue."""
+    return [1] if "-mat_nonsym" in flags else RANKS
 
 
 class Tutorials(unittest.TestCase):
@@ -35,7 +41,7 @@ class Tutorials(unittest.TestCase):
 
     def test_ksp(self):
         for name, flags, prefix, _ in TUTORIALS:
-            for ranks in RANKS:
+            for ranks in ranks_for(flags):
                 with self.subTest(name=name, flags=flags, ranks=ranks):
                     output = self.solve(name, f"{flags} -{prefix}ksp_type srj", ranks, prefix)
                     if name in ("ksp-ex2", "ksp-ex45", "ksp-ex50", "ksp-ex34") and not IS_COMPLEX:
@@ -44,9 +50,13 @@ class Tutorials(unittest.TestCase):
 
     def test_pc(self):
         for name, flags, prefix, method in TUTORIALS:
-            for ranks in RANKS:
+            for ranks in ranks_for(flags) if method else []:
                 with self.subTest(name=name, flags=flags, ranks=ranks):
                     self.solve(name, f"{flags} -{prefix}ksp_type {method} -{prefix}pc_type srj", ranks, prefix)
+
+    def test_indefinite_tutorial_fails_clearly(self):
+        output = run("tutorial-ksp-ex5", f"{LOAD} -m 8 -mat_nonsym -ksp_type srj -ksp_converged_reason", 2)
+        self.assertIn("DIVERGED_INDEFINITE_MAT", output)
 
     def test_smoother(self):
         for multigrid in ("mg -pc_mg_levels 3", "gamg"):
