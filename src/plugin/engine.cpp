@@ -65,7 +65,7 @@ void Engine::find_bounds(Need need, bool transposed, Vec hint) {
   if (pc_failed_) return fail(Fault::pc_failed);
   if (!std::isfinite(sweeper_->gershgorin().value_or(0))) return fail(Fault::not_finite);
   if (!settings.weights.empty()) return;
-  tracker_->find({settings.bounds, settings.eigenvalues, need}, transposed, hint, may_use_float() ? Precision::single : Precision::full);
+  tracker_->find({settings.bounds, settings.eigenvalues, need}, transposed, hint, transposed ? Precision::full : fastest_precision());
   // A smoother leaves the bottom of the spectrum to the coarse grid, even where it is negative.
   const Fault found = spectrum().fault;
   const bool is_harmless = found == Fault::indefinite && role == Role::ksp && need == Need::top && spectrum().interval.max > 0;
@@ -78,7 +78,9 @@ Interval Engine::reported_bounds() const {
   return known.interval.max > 0 ? Interval{known.sign * known.interval.min, known.sign * known.interval.max} : Interval{};
 }
 
-bool Engine::may_use_float() const { return settings.allow_float && !settings.monitor_sweeps && !float_failed && sweeper_->gains_from_float(); }
+Precision Engine::fastest_precision() const {
+  return settings.allow_float && !settings.monitor_sweeps && !float_failed ? sweeper_->fastest_precision() : Precision::full;
+}
 
 void Engine::run(const Steps &steps, Vec b, Vec x, Start start, Precision precision, bool transposed) {
   if (spectrum().sign > 0) return sweeper_->run(steps, b, x, start, precision, transposed);

@@ -28,7 +28,7 @@ class Engine {
   // The bounds that the getters report, with their sign.
   virtual Interval reported_bounds() const;
 
-  bool may_use_float() const;
+  Precision fastest_precision() const;
   void run(const Steps &steps, Vec b, Vec x, Start start, Precision precision, bool transposed);
   void fail(Fault cause);
 

@@ -89,8 +89,8 @@ class Iteration {
     if (ksp_->converged != KSPConvergedDefault) reduction = std::max(reduction, 1e-3);
     // In steps of 9%, so that round-off, which depends on the number of ranks, does not change the plan.
     reduction = std::exp2(std::floor(8 * std::log2(std::clamp(reduction, 1e-16, 0.5))) / 8);
-    const bool fits_float = state_.may_use_float() && !op_.transposed && *state_.sweeper().gershgorin() < 100 * spectrum.interval.max;
-    return {reduction, std::min<SweepCount>(ksp_->max_it - ksp_->its, max_cycle_sweeps), ksp_->its, state_.tracker().is_settled(), fits_float, uses_damped_jacobi()};
+    const bool fits_float = !op_.transposed && state_.sweeper().gershgorin().value_or(HUGE_VAL) < 100 * spectrum.interval.max;
+    return {reduction, std::min<SweepCount>(ksp_->max_it - ksp_->its, max_cycle_sweeps), ksp_->its, state_.tracker().is_settled(), fits_float ? state_.fastest_precision() : Precision::full, state_.sweeper().stencil() ? state_.sweeper().stencil()->centre : 0, uses_damped_jacobi()};
   }
 
   void run_cycle() {
@@ -149,7 +149,7 @@ class Iteration {
       if (is_over()) return learn_from_last(round);
     }
     const bool is_poor = round.ratio > (has_users_weights() ? 0.5 : std::sqrt(round.promise));
-    const bool in_float = state_.cycle.precision == Precision::single;
+    const bool in_float = state_.cycle.precision != Precision::full;
     const Fault fault = needs_diagnosis(round, is_poor) ? diagnosis(round) : Fault::none;
     if (fault == Fault::round_off && in_float) {
       give_up_float();
@@ -206,7 +206,7 @@ class Iteration {
     last_look_ = ksp_->its;
     if (spectrum.fault != Fault::none) return stop(spectrum.fault);
     if (spectrum.interval.max > 1.04 * top) return;
-    if (state_.cycle.precision == Precision::single) give_up_float();
+    if (state_.cycle.precision != Precision::full) give_up_float();
     if (failures_ == 1 && worst_amplification(round.steps, spectrum.hull) > std::sqrt(round.ratio)) return;
     // An eigenvalue this far off the middle of the interval would have grown as much.
     const double implied = top / 2 * std::log(std::min(round.ratio / round.promise, 1e30)) / static_cast<double>(length(round.steps));
@@ -241,7 +241,7 @@ class Iteration {
     }
     const CycleOutcome outcome = outcome_of(round);
     const bool is_explained = tracker.wants_corrections() && !is_near_round_off() && tracker.learn_from_corrections(outcome);
-    if (state_.cycle.precision == Precision::single && is_poor && was_settled && !is_explained) return give_up_float();
+    if (state_.cycle.precision != Precision::full && is_poor && was_settled && !is_explained) return give_up_float();
     tracker.learn_from_ratio(outcome);
 
     promised_since_mark_ *= round.promise;

@@ -47,7 +47,7 @@ PcCycles plan_preconditioner(Engine &engine) {
     PcCycles cycles{engine.planner.of_length(spectrum, band, sweeps), {}};
     const LoggedScope scope(events.estimate);
     if (is_safe || !amplifies(engine.sweeper(), with_sign(cycles.full.joined(), spectrum.sign), spectrum.nonsymmetric && attempt < 5)) {
-      if (engine.may_use_float() && !spectrum.is_complex()) cycles.single = engine.planner.of_length(spectrum, {band.min, band.max * (1 + 1e-5)}, sweeps, Precision::single);
+      if (engine.fastest_precision() != Precision::full && !spectrum.is_complex()) cycles.single = engine.planner.of_length(spectrum, {band.min, band.max * (1 + 1e-5)}, sweeps, Precision::single);
       return cycles;
     }
     // A higher top covers what the estimate missed, and a higher bottom makes the region that is damped fatter.

@@ -21,7 +21,8 @@ struct Goal {
   SweepCount sweeps_left;
   SweepCount sweeps_done;
   bool bounds_are_settled;
-  bool may_use_float;
+  Precision precision;  // the fastest that is allowed
+  double centre;        // of the stencil, for alternating sweeps
   bool damped_jacobi;  // the last resort for a non-normal operator
 };
 

@@ -1,6 +1,8 @@
 // How round-off limits one cycle. A cycle runs as one or more legs, with the residual recomputed in double between them.
 #pragma once
 
+#include <optional>
+
 #include "scheme/chebyshev.hpp"
 
 namespace srj {
@@ -15,11 +17,16 @@ struct Legs {
 // The length of one leg in double precision that aims at `reduction` or at an equal share of it that round-off allows.
 SweepCount double_leg_sweeps(const Interval &interval, double reduction);
 
+// For sweeps that alternate between the colours of a chessboard: the recurrence for the band from `min` that is
+// symmetric about `centre`, then a plain Jacobi sweep that brings the other colour up to date.
+Steps alternating_leg(double min, double centre, SweepCount sweeps);
+
 // The residual that the rounding of a long float leg leaves, relative to the residual it began with.
 double float_noise(const Interval &interval);
 
 // The cheapest float legs that reach `reduction`, or none if they would exceed `most_sweeps` or float cannot cope.
 // The noise lies mostly in the upper spectrum, so a short last leg removes it.
-Legs float_legs(const Interval &interval, double reduction, SweepCount most_sweeps);
+// With a `centre` of symmetry for the spectrum, the legs are alternating ones.
+Legs float_legs(const Interval &interval, double reduction, SweepCount most_sweeps, std::optional<double> centre = {});
 
 }  // namespace srj

@@ -6,7 +6,7 @@
 
 namespace srj {
 
-Interval smoothing_band(double top, SweepCount sweeps) { return {top / static_cast<double>(2 * sweeps + 3), top}; }
+Interval smoothing_band(double top, SweepCount sweeps) { return {top * std::min(0.16, 1 / static_cast<double>(2 * sweeps + 3)), top}; }
 
 Steps fourth_kind_cycle(double top, SweepCount sweeps) {
   std::vector<double> weights;

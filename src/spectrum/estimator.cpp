@@ -3,6 +3,8 @@
 #include <cmath>
 #include <memory>
 
+#include "scheme/legs.hpp"
+
 namespace srj {
 namespace {
 
@@ -120,7 +122,9 @@ Spectrum Estimator::top() {
 // The lowest eigenvalue of BA is the largest of a cycle's polynomial, where it stands well apart.
 // The residual is the polynomial's, and relative. Empty if the cycle amplifies what it should damp.
 std::optional<RitzValue> Estimator::lowest_through_filter(const Spectrum &spectrum, const Interval &band, EigenProblem problem, Precision precision) {
-  const Steps steps = tenfold_filter(band), signed_steps = with_sign(steps, spectrum.sign);
+  const bool alternates = precision == Precision::alternating;
+  if (alternates) problem.is_hermitian = false;
+  const Steps steps = alternates ? alternating_leg(band.min, sweeper_.stencil()->centre, sweeps_for(band, 0.1)) : tenfold_filter(band), signed_steps = with_sign(steps, spectrum.sign);
   const OwnedVec zero = vector_like(problem.start);
   SRJ_CALL(VecSet(zero, 0));
   problem.apply = [&](Vec x, Vec y) {
@@ -141,7 +145,7 @@ Spectrum Estimator::rough(Vec hint, Precision precision) {
   std::optional<Spectrum> spectrum = from_gershgorin();
   // On a star a few dozen tuned sweeps cost less than one Lanczos step.
   const Interval band{spectrum ? spectrum->interval.max / 1000 : 0, spectrum ? spectrum->interval.max : 0};
-  if (!spectrum || !hint || !sweeper_.gains_from_float() || spectrum->interval.min > band.min)
+  if (!spectrum || !hint || sweeper_.fastest_precision() == Precision::full || spectrum->interval.min > band.min)
     return from_krylov(plain_problem(probe_.start, small_basis), 1.01);
   probe_.start.reset();
   const std::optional<RitzValue> found = lowest_through_filter(*spectrum, band, plain_problem(hint, filtered_basis), precision);

@@ -104,6 +104,10 @@ void Sweeper::read_matrix(DM dm) {
   gains_from_float_ &= *gershgorin_ > 1e-10 && *gershgorin_ < 1e10;
 }
 
+Precision Sweeper::fastest_precision() const {
+  return !gains_from_float_ ? Precision::full : stencil_ && stencil_->has_two_colours() ? Precision::alternating : Precision::single;
+}
+
 TunedPath &Sweeper::tuned_path(Precision precision) {
   if (tuned_ && tuned_precision_ == precision) return *tuned_;
   const LoggedScope scope(events.set_up);
@@ -129,8 +133,8 @@ void Sweeper::run(const Steps &steps, Vec b, Vec x, Start start, Precision preci
   const ReadArray inverse_diagonal(inverse_diagonal_), rhs(b);
   const WriteArray solution(x);
   LocalVectors vectors{inverse_diagonal, rhs, solution, start, 1};
-  if (precision == Precision::single) vectors.scale = scale_for_float(vectors, b);
-  const FlushSubnormals flush(precision == Precision::single);
+  if (precision != Precision::full) vectors.scale = scale_for_float(vectors, b);
+  const FlushSubnormals flush(precision != Precision::full);
   path.run(steps, vectors);
 }
 
@@ -141,7 +145,7 @@ void Sweeper::run_watched(const Steps &steps, Vec b, Vec x, bool transposed, con
 
 std::string Sweeper::description() const {
   if (!is_tuned() || !last_detour_.empty()) return text("generic; no tuned kernel because ", is_tuned() ? last_detour_ : not_tuned_);
-  const std::string precision = !tuned_ ? "" : tuned_precision_ == Precision::single ? ", float" : ", double";
+  const std::string precision = !tuned_ ? "" : std::array{", double", ", float", ", float, alternating colours"}[static_cast<int>(tuned_precision_)];
   if (!stencil_) return text("tuned sparse", precision, "; no stencil kernel because ", not_stencil_);
   const Point &size = stencil_->grid.size;
   const std::string shape = text("tuned stencil, ", stencil_->taps.size() + 1, "-point ", stencil_->is_star ? "star" : "stencil", " on ", size[0], " x ", size[1], " x ", size[2], precision);

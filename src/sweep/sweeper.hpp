@@ -26,8 +26,8 @@ class Sweeper {
   Vec inverse_diagonal() const { return inverse_diagonal_; }
   // Gershgorin's bound on the eigenvalues of BA, if its entries can be read; infinite if one is not finite.
   std::optional<double> gershgorin() const { return gershgorin_; }
-  // Whether BA fits float's range, and is large enough for float to save time.
-  bool gains_from_float() const { return gains_from_float_; }
+  // Float only if BA fits its range, and is large enough for it to save time.
+  Precision fastest_precision() const;
 
   // For the viewer: the path last taken, and why it was no faster one.
   std::string description() const;

@@ -8,7 +8,13 @@
 namespace srj {
 
 enum class Start { zero, guess };
-enum class Precision { single, full };
+enum class Precision {
+  full,
+  single,
+  // Float, with each step on only one colour of a chessboard, in turn, and its momentum ignored. For a star and a
+  // Chebyshev recurrence centred on its diagonal, the points that are skipped never reach the last step's colour.
+  alternating,
+};
 
 // This rank's part of the vectors of one run of sweeps.
 struct LocalVectors {

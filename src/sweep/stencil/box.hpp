@@ -9,6 +9,11 @@ namespace srj {
 // Grid coordinates x, y, z, with x fastest in memory.
 using Point = std::array<int, 3>;
 
+template <int Colours>
+int colour_of(const Point &at) {
+  return (at[0] + at[1] + at[2]) & (Colours - 1);
+}
+
 // The points from `low` up to, but not including, `high`.
 struct Box {
   Point low{}, high{};

@@ -56,28 +56,47 @@ class LineDecoder {
   std::vector<int> slots_;
 };
 
-// Splits decoded lines into constant and varying runs.
-template <class Real>
+// Splits the points of one colour in decoded lines into constant and varying runs.
+template <class Real, int Colours>
 class LineEncoder {
  public:
   LineEncoder(const Stencil &stencil, const Box &box, int lanes)
       : taps_(stencil.taps), centre_varies_(!stencil.centre_is_constant), reach_(stencil.reach[0]), width_(box.extent(0)), lanes_(lanes), slots_(static_cast<int>(taps_.size()) + 1) {
     // Room for the worst case, in which every vector varies and each run has to be aligned.
-    const std::size_t vectors = (width_ + lanes - 1) / lanes;
+    const std::size_t vectors = (width_ + Colours * lanes - 1) / (Colours * lanes);
     result.values = AlignedArray<Real>(vectors * (slots_ + 1) * lanes * box.extent(1) * box.extent(2));
   }
 
-  void append(const double *line) {
-    line_ = line;
+  // The colour's first point is the line's `skip`-th. `repeats` says that the decoded line equals the one before.
+  void append(const double *line, int skip, bool repeats) {
+    if (!repeats) known_.fill(std::nullopt);
+    if (!known_[skip]) {
+      line_ = line;
+      skip_ = skip;
+      known_[skip] = shared_with_last(encode());
+    }
+    result.lines.push_back(*known_[skip]);
+  }
+
+  Coefficients<Real> result;
+
+ private:
+  double at(int slot, int i) const { return line_[std::ptrdiff_t{slot} * width_ + skip_ + std::ptrdiff_t{Colours} * i]; }
+
+  // The number of the colour's points before x.
+  int points_before(int x) const { return (std::max(x, 0) - skip_ + Colours - 1) / Colours; }
+
+  LineRuns encode() {
     const auto first_run = static_cast<int>(result.runs.size());
+    const int count = points_before(width_);
     int model = -1;  // the point whose coefficients the open constant run holds
-    for (int begin = 0; begin < width_; begin += lanes_) {
+    for (int begin = 0; begin < count; begin += lanes_) {
       if (model >= 0 && matches(begin, model)) {
         result.runs.back().end += lanes_;
         continue;
       }
       const bool was_varying = begin > 0 && model < 0;
-      model = std::max(0, std::min(std::max(begin, reach_), width_ - 1 - reach_));
+      model = std::max(0, std::min(std::max(begin, points_before(reach_)), points_before(width_ - reach_) - 1));
       if (matches(begin, model)) {
         result.runs.push_back({begin, begin + lanes_, true, used_});
         emit(model, 1, 1, true);
@@ -89,34 +108,41 @@ class LineEncoder {
         result.runs.push_back({begin, begin, false, used_});
       }
       result.runs.back().end += lanes_;
-      emit(begin, std::min(lanes_, width_ - begin), lanes_, centre_varies_);
+      emit(begin, std::min(lanes_, count - begin), lanes_, centre_varies_);
     }
-    result.lines.push_back({first_run, static_cast<int>(result.runs.size())});
+    return {first_run, static_cast<int>(result.runs.size())};
   }
 
-  Coefficients<Real> result;
-
- private:
-  double at(int slot, int x) const { return line_[std::ptrdiff_t{slot} * width_ + x]; }
+  // The kernel is fastest on lines that share their runs, and the two halves of a constant line can.
+  LineRuns shared_with_last(LineRuns line) const {
+    if (result.lines.empty()) return line;
+    const LineRuns last = result.lines.back();
+    if (line.end - line.begin != 1 || last.end - last.begin != 1) return line;
+    const Run &run = result.runs[line.begin], &other = result.runs[last.begin];
+    const Real *values = result.values.data();
+    const bool is_same = run.is_constant && other.is_constant && run.end == other.end && std::equal(values + run.coefficients, values + run.coefficients + slots_, values + other.coefficients);
+    return is_same ? last : line;
+  }
 
   // Beyond the ends of a line the kernel reads zeros, so there any coefficient gives the same result.
   bool matches(int begin, int model) const {
     for (int slot = 0; slot < slots_; slot++) {
       const int step = slot + 1 < slots_ ? taps_[slot][0] : 0;
-      for (int x = std::max(begin, -step); x < std::min({begin + lanes_, width_, width_ - step}); x++)
-        if (at(slot, x) != at(slot, model)) return false;
+      const int end = std::min(begin + lanes_, points_before(width_ - std::max(step, 0)));
+      for (int i = std::max(begin, points_before(-step)); i < end; i++)
+        if (at(slot, i) != at(slot, model)) return false;
     }
     return true;
   }
 
   void emit(int begin, int count, std::ptrdiff_t stride, bool with_centre) {
     Real *to = result.values.data() + used_;
-    const int taps = slots_ - 1;
-    for (int slot = 0; slot < taps + (with_centre ? 1 : 0); slot++)
+    const int stored = with_centre ? slots_ : slots_ - 1;
+    for (int slot = 0; slot < stored; slot++)
       for (int i = 0; i < count; i++) to[slot * stride + i] = static_cast<Real>(at(slot, begin + i));
     if constexpr (std::is_same_v<Real, float>)
       for (int i = 0; i < count; i++) restore_row_sum(begin + i, to + i, stride);
-    used_ += (taps + (with_centre ? 1 : 0)) * stride;
+    used_ += stored * stride;
   }
 
   // The lowest modes hang on the row sums, which rounding disturbs. The smallest coefficient that can bear it takes
@@ -139,13 +165,15 @@ class LineEncoder {
   bool centre_varies_;
   int reach_, width_, lanes_, slots_;
   const double *line_ = nullptr;
+  int skip_ = 0;
+  std::array<std::optional<LineRuns>, Colours> known_;  // the runs of the decoded line, for each skip
   std::ptrdiff_t used_ = 0;
 };
 
 }  // namespace
 
-template <class Real>
-Coefficients<Real> copy_coefficients(const Stencil &stencil, const AijRows &rows, const PetscScalar *inverse_diagonal, Halo halo, int lanes) {
+template <class Real, int Colours>
+std::array<Coefficients<Real>, Colours> copy_coefficients(const Stencil &stencil, const AijRows &rows, const PetscScalar *inverse_diagonal, Halo halo, int lanes) {
   const std::ptrdiff_t slots = static_cast<std::ptrdiff_t>(stencil.taps.size()) + 1;
   LineDecoder decoder(stencil, rows, inverse_diagonal);
   halo.begin(slots * sizeof(double), [&](const Box &box, void *buffer) {
@@ -156,8 +184,9 @@ Coefficients<Real> copy_coefficients(const Stencil &stencil, const AijRows &rows
 
   const Box &extended = halo.extended();
   const int width = extended.extent(0);
-  LineEncoder<Real> encoder(stencil, extended, lanes);
-  std::vector<LineRuns> &lines = encoder.result.lines;
+  std::vector<LineEncoder<Real, Colours>> encoders;
+  encoders.reserve(Colours);
+  for (int colour = 0; colour < Colours; colour++) encoders.emplace_back(stencil, extended, lanes);
   std::vector<double> line(slots * width), last_line(line.size());
   extended.for_each_line([&](const Point &first) {
     decoder.decode(first, width, line.data());
@@ -165,16 +194,17 @@ Coefficients<Real> copy_coefficients(const Stencil &stencil, const AijRows &rows
       for (std::ptrdiff_t slot = 0; slot < slots && box.has_line(first[1], first[2]); slot++)
         std::copy_n(buffer + slots * box.index({box.low[0], first[1], first[2]}) + slot * box.extent(0), box.extent(0),
                     line.data() + slot * width + (box.low[0] - first[0]));
-    if (!lines.empty() && std::memcmp(line.data(), last_line.data(), line.size() * sizeof(double)) == 0)
-      lines.push_back(lines.back());
-    else
-      encoder.append(line.data());
+    const bool repeats = std::memcmp(line.data(), last_line.data(), line.size() * sizeof(double)) == 0;
+    for (int colour = 0; colour < Colours; colour++) encoders[colour].append(line.data(), colour ^ colour_of<Colours>(first), repeats);
     std::swap(line, last_line);
   });
-  return std::move(encoder.result);
+  std::array<Coefficients<Real>, Colours> result;
+  for (int colour = 0; colour < Colours; colour++) result[colour] = std::move(encoders[colour].result);
+  return result;
 }
 
-template Coefficients<float> copy_coefficients(const Stencil &, const AijRows &, const PetscScalar *, Halo, int);
-template Coefficients<double> copy_coefficients(const Stencil &, const AijRows &, const PetscScalar *, Halo, int);
+template std::array<Coefficients<float>, 1> copy_coefficients<float, 1>(const Stencil &, const AijRows &, const PetscScalar *, Halo, int);
+template std::array<Coefficients<float>, 2> copy_coefficients<float, 2>(const Stencil &, const AijRows &, const PetscScalar *, Halo, int);
+template std::array<Coefficients<double>, 1> copy_coefficients<double, 1>(const Stencil &, const AijRows &, const PetscScalar *, Halo, int);
 
 }  // namespace srj

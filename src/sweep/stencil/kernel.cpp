@@ -10,18 +10,68 @@ using Index = std::ptrdiff_t;
 
 constexpr int most_taps = 124;
 
-// Taps is 0 where the number is known only at run time.
-template <class Real, int Taps, bool IsStar, bool HasMomentum>
-class Kernel {
+template <class Real>
+struct Simd {
   typedef Real Vector __attribute__((vector_size(SRJ_VECTOR_BYTES)));
   typedef Real Unaligned __attribute__((vector_size(SRJ_VECTOR_BYTES), aligned(sizeof(Real))));
   static constexpr int lanes = SRJ_VECTOR_BYTES / sizeof(Real);
-  // Long lines are swept in blocks that share their loads. On short ones the extra streams would defeat the prefetcher.
-  static constexpr int block = IsStar && Taps == 4 ? 4 : 1, long_line = 24 * lanes;
 
   static SRJ_INLINE Vector load(const Real *at) { return *reinterpret_cast<const Unaligned *>(at); }
   static SRJ_INLINE void store(Real *at, Vector value) { *reinterpret_cast<Unaligned *>(at) = value; }
   static SRJ_INLINE Vector broadcast(Real value) { return value - Vector{}; }
+
+  // What follows the `width` points of a line must stay zero, up to `end`.
+  static SRJ_INLINE void clear_tails(Real *line, Index width, Index end, int count, Index stride) {
+    const Index whole = width / lanes * lanes;
+    if (whole == end) return;
+    Vector position;
+    for (int lane = 0; lane < lanes; lane++) position[lane] = static_cast<Real>(lane);
+    const auto is_point = position < static_cast<Real>(width - whole);
+    for (; count > 0; count--, line += stride) {
+      store(line + whole, is_point ? load(line + whole) : Vector{});
+      for (Index at = whole + lanes; at < end; at += lanes) store(line + at, Vector{});
+    }
+  }
+};
+
+// A constant run's whole update as one sum of products. The centre's factor is found last, from the rounded others,
+// so that their sum is right however they were rounded.
+template <class Real, int Taps>
+struct Factors {
+  Real taps[Taps > 0 ? Taps : most_taps];
+  Real centre;
+
+  SRJ_INLINE Factors(const LineSweep<Real> &sweep, const Real *stored, Real momentum) {
+    const double weight = sweep.weight;
+    double rest = 1.0 + momentum - weight * stored[sweep.taps];
+    for (int tap = 0; tap < (Taps > 0 ? Taps : sweep.taps); tap++) {
+      taps[tap] = sweep.weight * stored[tap];
+      if constexpr (sizeof(Real) < sizeof(double)) rest += weight * stored[tap] - taps[tap];
+    }
+    centre = static_cast<Real>(rest);
+  }
+};
+
+// Whether a star's coefficients are the same both ways along each axis, which saves multiplications.
+template <int Taps, class Real>
+SRJ_INLINE bool is_mirrored(const Real *stored) {
+  bool same = true;
+  for (int tap = 0; tap < Taps; tap += 2) same &= stored[tap] == stored[tap + 1];
+  return same;
+}
+
+template <bool IsMirrored, class Vector, class Coefficient>
+SRJ_INLINE Vector add_axis(Vector sum, Coefficient c, Index tap, Vector before, Vector after) {
+  return IsMirrored ? sum + c(tap) * (before + after) : sum + c(tap) * before + c(tap + 1) * after;
+}
+
+// Taps is 0 where the number is known only at run time.
+template <class Real, int Taps, bool IsStar, bool HasMomentum>
+class Kernel : Simd<Real> {
+  using typename Simd<Real>::Vector;
+  using Simd<Real>::lanes, Simd<Real>::load, Simd<Real>::store, Simd<Real>::broadcast, Simd<Real>::clear_tails;
+  // Long lines are swept in blocks that share their loads. On short ones the extra streams would defeat the prefetcher.
+  static constexpr int block = IsStar && Taps == 4 ? 4 : 1, long_line = 24 * lanes;
 
   // Adds Σ c · neighbour to one vector in each of `Lines` neighbouring lines.
   template <int Lines, bool IsMirrored, class Coefficient>
@@ -30,12 +80,9 @@ class Kernel {
     if constexpr (IsStar) {
       for (int line = 0; line < Lines; line++) {
         const Real *here = in + line * stride;
-        const auto along = [&](Index tap, Vector before, Vector after, Vector sum) {
-          return IsMirrored ? sum + c(tap) * (before + after) : sum + c(tap) * before + c(tap + 1) * after;
-        };
-        sum[line] = along(0, load(here - 1), load(here + 1), sum[line]);
-        sum[line] = along(2, line > 0 ? centre[line - 1] : load(here - stride), line + 1 < Lines ? centre[line + 1] : load(here + stride), sum[line]);
-        if constexpr (Taps == 6) sum[line] = along(4, load(here - sweep.tap_offsets[5]), load(here + sweep.tap_offsets[5]), sum[line]);
+        sum[line] = add_axis<IsMirrored>(sum[line], c, 0, load(here - 1), load(here + 1));
+        sum[line] = add_axis<IsMirrored>(sum[line], c, 2, line > 0 ? centre[line - 1] : load(here - stride), line + 1 < Lines ? centre[line + 1] : load(here + stride));
+        if constexpr (Taps == 6) sum[line] = add_axis<IsMirrored>(sum[line], c, 4, load(here - sweep.tap_offsets[5]), load(here + sweep.tap_offsets[5]));
       }
     } else {
       // Four chains hide the latency of the additions.
@@ -47,18 +94,6 @@ class Kernel {
         for (int chain = 0; chain < 4; chain++) chains[chain] += term(tap + chain);
       for (; tap < taps; tap++) chains[1] += term(tap);
       sum[0] = (chains[0] + chains[1]) + (chains[2] + chains[3]);
-    }
-  }
-
-  // What follows the last point of a line must stay zero.
-  static SRJ_INLINE void clear_tails(const LineSweep<Real> &sweep, Index first, int count) {
-    const Index whole = sweep.width / lanes * lanes;
-    Vector position;
-    for (int lane = 0; lane < lanes; lane++) position[lane] = static_cast<Real>(lane);
-    const auto is_point = position < static_cast<Real>(sweep.width - whole);
-    for (Real *line = sweep.out + first; count-- > 0; line += sweep.line_stride) {
-      store(line + whole, is_point ? load(line + whole) : Vector{});
-      for (Index at = whole + lanes; at < sweep.line_stride; at += lanes) store(line + at, Vector{});
     }
   }
 
@@ -75,26 +110,8 @@ class Kernel {
     }
   }
 
-  // A constant run's whole update as one sum of products. The centre's factor is found last, from the rounded
-  // others, so that their sum is right however they were rounded.
-  struct Factors {
-    Real taps[Taps > 0 ? Taps : most_taps];
-    Real centre;
-
-    SRJ_INLINE Factors(const LineSweep<Real> &sweep, const Run &run) {
-      const Real *stored = sweep.coefficients + run.coefficients;
-      const double weight = sweep.weight;
-      double rest = 1.0 + sweep.momentum - weight * stored[sweep.taps];
-      for (int tap = 0; tap < (Taps > 0 ? Taps : sweep.taps); tap++) {
-        taps[tap] = sweep.weight * stored[tap];
-        if constexpr (sizeof(Real) < sizeof(double)) rest += weight * stored[tap] - taps[tap];
-      }
-      centre = static_cast<Real>(rest);
-    }
-  };
-
   template <int Lines, bool IsMirrored>
-  static SRJ_INLINE void sweep_block(const LineSweep<Real> &sweep, Index begin, Index end, const Factors &factors) {
+  static SRJ_INLINE void sweep_block(const LineSweep<Real> &sweep, Index begin, Index end, const Factors<Real, Taps> &factors) {
     const Index stride = sweep.line_stride;
     for (Index at = begin; at < end; at += lanes) {
       Vector centre[Lines], sum[Lines];
@@ -111,7 +128,7 @@ class Kernel {
 
   template <bool IsMirrored>
   static SRJ_INLINE void sweep_constant(const LineSweep<Real> &sweep, Index first, int count, const Run &run) {
-    const Factors factors(sweep, run);
+    const Factors<Real, Taps> factors(sweep, sweep.coefficients + run.coefficients, sweep.momentum);
     const Index stride = sweep.line_stride;
     Index begin = first + run.begin, end = first + run.end;
     for (; run.end - run.begin >= long_line && count >= block; count -= block, begin += block * stride, end += block * stride)
@@ -128,9 +145,7 @@ class Kernel {
   static SRJ_INLINE void sweep_run(const LineSweep<Real> &sweep, Index first, int count, const Run &run) {
     const Real *stored = sweep.coefficients + run.coefficients;
     if (run.is_constant) {
-      bool is_mirrored = IsStar;
-      for (int tap = 0; IsStar && tap < Taps; tap += 2) is_mirrored &= stored[tap] == stored[tap + 1];
-      return is_mirrored ? sweep_constant<IsStar>(sweep, first, count, run) : sweep_constant<false>(sweep, first, count, run);
+      return IsStar && is_mirrored<Taps>(stored) ? sweep_constant<IsStar>(sweep, first, count, run) : sweep_constant<false>(sweep, first, count, run);
     }
     for (; count > 0; count--, first += sweep.line_stride)
       sweep.centre_varies ? sweep_varying<true>(sweep, first + run.begin, first + run.end, stored) : sweep_varying<false>(sweep, first + run.begin, first + run.end, stored);
@@ -150,10 +165,74 @@ class Kernel {
         const Run held = sweep.runs[run];
         sweep_run(sweep, first + line * sweep.line_stride, end - line, held);
       }
-      clear_tails(sweep, first + line * sweep.line_stride, end - line);
+      clear_tails(sweep.out + first + line * sweep.line_stride, sweep.width, sweep.line_stride, end - line, sweep.line_stride);
     }
   }
 };
+
+template <int Taps>
+class ColourKernel : Simd<float> {
+  template <bool IsMirrored, class Coefficient>
+  static SRJ_INLINE Vector add_neighbours(Vector sum, const LineSweep<float> &sweep, Index at, int skip, Index plane, Coefficient c) {
+    const float *in = sweep.in + at;
+    sum = add_axis<IsMirrored>(sum, c, 0, load(in + skip - 1), load(in + skip));
+    sum = add_axis<IsMirrored>(sum, c, 2, load(in - sweep.line_stride), load(in + sweep.line_stride));
+    if constexpr (Taps == 6) sum = add_axis<IsMirrored>(sum, c, 4, load(in - plane), load(in + plane));
+    return sum;
+  }
+
+  template <bool IsMirrored>
+  static SRJ_INLINE void sweep_constant(const LineSweep<float> &sweep, Index first, int count, int skip, Index plane, const Run &run) {
+    // The point's own factor is near −1, too coarse in float to balance the others, so it comes in two parts.
+    const float coarse = sweep.weight * sweep.centre - 1;
+    const Factors<float, Taps> factors(sweep, sweep.coefficients + run.coefficients, coarse);
+    for (; count > 0; count--, first += sweep.line_stride, skip ^= 1)
+      for (Index at = first + run.begin; at < first + run.end; at += lanes) {
+        const Vector own = load(sweep.out + at);
+        Vector sum = sweep.weight * load(sweep.rhs + at);
+        sum += factors.centre * own;
+        sum -= coarse * own;
+        store(sweep.out + at, add_neighbours<IsMirrored>(sum, sweep, at, skip, plane, [&](Index tap) { return broadcast(factors.taps[tap]); }));
+      }
+  }
+
+  static SRJ_INLINE void sweep_varying(const LineSweep<float> &sweep, Index first, int count, int skip, Index plane, const Run &run) {
+    for (; count > 0; count--, first += sweep.line_stride, skip ^= 1) {
+      const float *stored = sweep.coefficients + run.coefficients;
+      for (Index at = first + run.begin; at < first + run.end; at += lanes, stored += Index{Taps} * lanes) {
+        const Vector own = load(sweep.out + at), sum = load(sweep.rhs + at) - sweep.centre * own;
+        store(sweep.out + at, own + sweep.weight * add_neighbours<false>(sum, sweep, at, skip, plane, [&](Index tap) { return load(stored + tap * lanes); }));
+      }
+    }
+  }
+
+ public:
+  static void sweep_lines(const LineSweep<float> &shared, Index first, const LineRuns *lines, int count, int first_skip) {
+    const LineSweep<float> sweep = shared;
+    const Index stride = sweep.line_stride, plane = sweep.tap_offsets[Taps - 1];
+    for (int line = 0, end = 0; line < count; line = end) {
+      while (end < count && lines[end].begin == lines[line].begin) end++;
+      const Index start = first + line * stride;
+      const int skip = (first_skip + line) % 2;
+      for (int index = lines[line].begin; index < lines[line].end; index++) {
+        const Run run = sweep.runs[index];
+        if (!run.is_constant)
+          sweep_varying(sweep, start, end - line, skip, plane, run);
+        else if (is_mirrored<Taps>(sweep.coefficients + run.coefficients))
+          sweep_constant<true>(sweep, start, end - line, skip, plane, run);
+        else
+          sweep_constant<false>(sweep, start, end - line, skip, plane, run);
+      }
+    }
+    const Index swept = Index{(sweep.width + 1) / 2 + lanes - 1} / lanes * lanes;
+    for (int line = 0; line < 2; line++)
+      clear_tails(sweep.out + first + line * stride, (sweep.width + 1 - (first_skip + line) % 2) / 2, swept, (count + 1 - line) / 2, 2 * stride);
+  }
+};
+
+void sweep_colour(const LineSweep<float> &sweep, Index first, const LineRuns *lines, int count, int skip) {
+  (sweep.taps == 4 ? ColourKernel<4>::sweep_lines : ColourKernel<6>::sweep_lines)(sweep, first, lines, count, skip);
+}
 
 template <class Real, bool HasMomentum>
 SweepLines<Real> kernel_for(const LineSweep<Real> &sweep) {
@@ -172,6 +251,6 @@ void sweep_lines(const LineSweep<Real> &sweep, Index first, const LineRuns *line
 }  // namespace
 
 extern const KernelSet SRJ_KERNEL_SET;
-const KernelSet SRJ_KERNEL_SET{SRJ_KERNEL_NAME, SRJ_VECTOR_BYTES, sweep_lines<float>, sweep_lines<double>};
+const KernelSet SRJ_KERNEL_SET{SRJ_KERNEL_NAME, SRJ_VECTOR_BYTES, sweep_lines<float>, sweep_lines<double>, sweep_colour};
 
 }  // namespace srj

@@ -41,11 +41,17 @@ struct LineSweep {
 template <class Real>
 using SweepLines = void (*)(const LineSweep<Real> &sweep, std::ptrdiff_t first, const LineRuns *lines, int count);
 
+// The same for a star on one colour of a chessboard: `out`, `rhs` and the runs hold half lines of that colour, and `in`
+// those of the other. `skip` is 1 if the first line begins with the other colour. There is no momentum.
+//   out += weight (rhs − centre · out + Σ c · neighbour)
+using SweepHalfLines = void (*)(const LineSweep<float> &sweep, std::ptrdiff_t first, const LineRuns *lines, int count, int skip);
+
 struct KernelSet {
   const char *name;
   int vector_bytes;
   SweepLines<float> sweep_float;
   SweepLines<double> sweep_double;
+  SweepHalfLines sweep_colour;
 };
 
 extern const KernelSet portable_kernels, avx2_kernels, avx512_kernels;

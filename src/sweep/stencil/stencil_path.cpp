@@ -3,34 +3,17 @@
 #include <type_traits>
 
 #include "sweep/stencil/coefficients.hpp"
+#include "sweep/stencil/layout.hpp"
 #include "sweep/stencil/tiling.hpp"
 
 namespace srj {
 namespace {
 
-// Where the points of a box lie in an array whose lines are aligned and surrounded by zeros.
-struct PaddedLayout {
-  Box box;
-  std::ptrdiff_t line_stride, plane_stride, origin, size;
-
-  PaddedLayout(const Box &box, const Point &reach, int lanes, std::size_t value_bytes) : box(box) {
-    line_stride = std::ptrdiff_t{(box.extent(0) + reach[0] + lanes - 1) / lanes} * lanes;
-    // Strides that are whole pages would crowd a few cache sets.
-    const auto spread = [&](std::ptrdiff_t stride) {
-      return stride * value_bytes % 4096 == 0 ? stride + static_cast<std::ptrdiff_t>(64 / value_bytes) : stride;
-    };
-    line_stride = spread(line_stride);
-    plane_stride = spread(line_stride * (box.extent(1) + reach[1]));
-    origin = reach[2] * plane_stride + reach[1] * line_stride + lanes;
-    size = 2 * origin + plane_stride * box.extent(2);
-  }
-
-  std::ptrdiff_t offset(const Point &step) const { return step[0] + step[1] * line_stride + step[2] * plane_stride; }
-  std::ptrdiff_t index(const Point &at) const { return origin + offset(at) - offset(box.low); }
-};
-
-template <class Real>
+// With one colour the two arrays of x take turns as the newer iterate. With two, each holds one colour.
+template <class Real, int Colours>
 class StencilPath final : public TunedPath {
+  using Field = std::array<Real *, Colours>;
+
  public:
   StencilPath(const Stencil &stencil, const AijRows &rows, const PetscScalar *inverse_diagonal, const Tuning &tuning)
       : stencil_(stencil),
@@ -39,53 +22,61 @@ class StencilPath final : public TunedPath {
         first_row_(rows.first_row),
         halo_(comm_of(rows.matrix), stencil, tuning.halo_depth),
         layout_(halo_.extended(), stencil.reach, lanes(), sizeof(Real)),
-        coefficients_(copy_coefficients<Real>(stencil, rows, inverse_diagonal, halo_, lanes())) {
-    // The three arrays start a third of a page apart, again to spread them over the cache sets.
-    constexpr std::ptrdiff_t page = 4096 / sizeof(Real), stagger = 1344 / sizeof(Real);
+        coefficients_(copy_coefficients<Real, Colours>(stencil, rows, inverse_diagonal, halo_, lanes())) {
+    // The arrays start at different places in a page, to spread them over the cache sets.
+    constexpr std::ptrdiff_t page = 4096 / sizeof(Real), stagger = (Colours == 1 ? 1344 : 1088) / sizeof(Real);
     const std::ptrdiff_t spacing = (layout_.size + page - 1) / page * page + stagger;
-    storage_ = AlignedArray<Real>(3 * spacing);
-    rhs_ = storage_.data();
-    current_ = rhs_ + spacing;
-    previous_ = current_ + spacing;
+    storage_ = AlignedArray<Real>((2 + Colours) * spacing);
+    x_ = {storage_.data(), storage_.data() + spacing};
+    for (int colour = 0; colour < Colours; colour++) rhs_[colour] = storage_.data() + (2 + colour) * spacing;
     for (const Point &tap : stencil.taps) tap_offsets_.push_back(layout_.offset(tap));
   }
 
   void run(const Steps &steps, const LocalVectors &vectors) override {
-    const bool momentum = uses_momentum(steps);
-    load(vectors, steps.front().weight, momentum);
-    const SweepCount first = vectors.start == Start::zero ? 1 : 0;
+    const bool momentum = Colours == 1 && uses_momentum(steps);
+    // From a zero guess the first sweep needs no neighbours, so loading can do it.
+    const SweepCount first = Colours == 1 && vectors.start == Start::zero ? 1 : 0;
+    newer_ = 0;
+    load(vectors, first > 0 ? steps.front().weight : 0, momentum);
     for (SweepCount done = first; done < length(steps); done += tuning_.halo_depth) {
-      std::vector<Real *> fields{current_};
-      if (momentum) fields.push_back(previous_);
+      std::vector<Field> fields{iterate(newer_)};
+      if (momentum) fields.push_back(iterate(1 - newer_));
       if (done == first) fields.push_back(rhs_);
       exchange_and_sweep(fields, &steps[done], static_cast<int>(std::min<SweepCount>(tuning_.halo_depth, length(steps) - done)));
     }
     store(vectors, amplification(steps, 1.0));
-    const double flops_per_point = 2.0 * static_cast<double>(stencil_.taps.size()) + (momentum ? 5 : 3);
+    const double flops_per_point = (2.0 * static_cast<double>(stencil_.taps.size()) + (momentum ? 5 : 3)) / Colours;
     SRJ_CALL(PetscLogFlops(flops_per_point * static_cast<double>(halo_.hull().volume() * (length(steps) - first))));
   }
 
  private:
   int lanes() const { return tuning_.kernels->vector_bytes / static_cast<int>(sizeof(Real)); }
 
+  Field iterate([[maybe_unused]] int array) const {
+    if constexpr (Colours == 1)
+      return {x_[array]};
+    else
+      return x_;
+  }
+
   std::ptrdiff_t local_row(const Piece &piece, const Point &at) const { return piece.first_row - first_row_ + piece.box.index(at); }
 
-  // From a zero guess the first sweep needs no neighbours, and is done here.
   void load(const LocalVectors &vectors, double first_weight, bool momentum) {
     const double scale = vectors.scale;
     for (const Piece &piece : pieces_) {
       const Box box = piece.box.clipped_to(stencil_.coupled);
-      const int width = box.extent(0);
       box.for_each_line([&](const Point &first) {
-        const std::ptrdiff_t row = local_row(piece, first), at = layout_.index(first);
-        const PetscScalar *inverse_diagonal = vectors.inverse_diagonal + row, *b = vectors.b + row, *x = vectors.x + row;
-        Real *rhs = rhs_ + at, *current = current_ + at;
-        for (int i = 0; i < width; i++) rhs[i] = static_cast<Real>(scale * real_part(inverse_diagonal[i] * b[i]));
-        if (vectors.start == Start::zero)
-          for (int i = 0; i < width; i++) current[i] = static_cast<Real>(first_weight) * rhs[i];
-        else
-          for (int i = 0; i < width; i++) current[i] = static_cast<Real>(scale * real_part(x[i]));
-        if (momentum) std::fill_n(previous_ + at, width, Real{0});
+        layout_.for_each_segment(first, box.extent(0), [&](const Segment &segment) {
+          const std::ptrdiff_t row = local_row(piece, first) + segment.skip, count = segment.count;
+          const PetscScalar *inverse_diagonal = vectors.inverse_diagonal + row, *b = vectors.b + row, *guess = vectors.x + row;
+          Real *rhs = rhs_[segment.colour] + segment.index, *x = x_[segment.colour] + segment.index;
+          for (std::ptrdiff_t i = 0; i < count; i++) rhs[i] = static_cast<Real>(scale * real_part(inverse_diagonal[Colours * i] * b[Colours * i]));
+          if (vectors.start == Start::zero)
+            for (std::ptrdiff_t i = 0; i < count; i++) x[i] = static_cast<Real>(first_weight) * rhs[i];
+          else
+            for (std::ptrdiff_t i = 0; i < count; i++) x[i] = static_cast<Real>(scale * real_part(guess[Colours * i]));
+          if (momentum) std::fill_n(x_[1] + segment.index, count, Real{0});
+        });
       });
     }
   }
@@ -93,35 +84,40 @@ class StencilPath final : public TunedPath {
   // On the decoupled faces the sweeps only multiply the error by `face_factor`.
   void store(const LocalVectors &vectors, double face_factor) const {
     const double unscale = 1 / vectors.scale;
+    const auto settle = [&](std::ptrdiff_t begin, std::ptrdiff_t end) {
+      for (std::ptrdiff_t i = begin; i < end; i++) {
+        const PetscScalar solution = vectors.inverse_diagonal[i] * vectors.b[i];
+        vectors.x[i] = solution + face_factor * ((vectors.start == Start::zero ? PetscScalar(0) : vectors.x[i]) - solution);
+      }
+    };
     for (const Piece &piece : pieces_) {
       const Box coupled = piece.box.clipped_to(stencil_.coupled);
       piece.box.for_each_line([&](const Point &first) {
         const std::ptrdiff_t row = local_row(piece, first);
         const int count = coupled.has_line(first[1], first[2]) ? coupled.extent(0) : 0;
         const int skipped = count > 0 ? coupled.low[0] - first[0] : 0;
-        const auto settle = [&](std::ptrdiff_t begin, std::ptrdiff_t end) {
-          for (std::ptrdiff_t i = begin; i < end; i++) {
-            const PetscScalar solution = vectors.inverse_diagonal[i] * vectors.b[i];
-            vectors.x[i] = solution + face_factor * ((vectors.start == Start::zero ? PetscScalar(0) : vectors.x[i]) - solution);
-          }
-        };
         settle(row, row + skipped);
         settle(row + skipped + count, row + piece.box.extent(0));
         if (count == 0) return;
-        const Real *from = current_ + layout_.index({coupled.low[0], first[1], first[2]});
-        PetscScalar *to = vectors.x + row + skipped;
-        for (int i = 0; i < count; i++) to[i] = unscale * from[i];
+        layout_.for_each_segment({coupled.low[0], first[1], first[2]}, count, [&](const Segment &segment) {
+          const Real *from = iterate(newer_)[segment.colour] + segment.index;
+          PetscScalar *to = vectors.x + row + skipped + segment.skip;
+          for (std::ptrdiff_t i = 0; i < segment.count; i++) to[Colours * i] = unscale * from[i];
+        });
       });
     }
   }
 
+  // Calls copy(values, count, place in the message).
   template <class Copy>
-  void for_each_halo_line(const std::vector<Real *> &fields, const Box &box, Copy copy) const {
+  void for_each_halo_segment(const std::vector<Field> &fields, const Box &box, Copy copy) const {
     std::ptrdiff_t packed = 0;
-    for (Real *field : fields)
+    for (const Field &field : fields)
       box.for_each_line([&](const Point &first) {
-        copy(field + layout_.index(first), packed);
-        packed += box.extent(0);
+        layout_.for_each_segment(first, box.extent(0), [&](const Segment &segment) {
+          copy(field[segment.colour] + segment.index, segment.count, packed);
+          packed += segment.count;
+        });
       });
   }
 
@@ -140,36 +136,45 @@ class StencilPath final : public TunedPath {
     return boxes;
   }
 
-  void exchange_and_sweep(const std::vector<Real *> &fields, const Step *steps, int count) {
+  void exchange_and_sweep(const std::vector<Field> &fields, const Step *steps, int count) {
     halo_.begin(fields.size() * sizeof(Real), [&](const Box &box, void *buffer) {
-      for_each_halo_line(fields, box, [&](const Real *line, std::ptrdiff_t packed) { std::copy_n(line, box.extent(0), static_cast<Real *>(buffer) + packed); });
+      for_each_halo_segment(fields, box, [&](const Real *values, int size, std::ptrdiff_t packed) { std::copy_n(values, size, static_cast<Real *>(buffer) + packed); });
     });
     const std::vector<Box> early = interiors(count);
     if (!early.front().empty()) sweep(steps, early, std::vector<Box>(count));
     halo_.end([&](const Box &box, const void *buffer) {
-      for_each_halo_line(fields, box, [&](Real *line, std::ptrdiff_t packed) { std::copy_n(static_cast<const Real *>(buffer) + packed, box.extent(0), line); });
+      for_each_halo_segment(fields, box, [&](Real *values, int size, std::ptrdiff_t packed) { std::copy_n(static_cast<const Real *>(buffer) + packed, size, values); });
     });
     // The part of the margin that still matters shrinks with each sweep.
     std::vector<Box> regions(count);
     for (int step = 0; step < count; step++) regions[step] = halo_.hull().grown(stencil_.reach, count - 1 - step).clipped_to(halo_.extended());
     sweep(steps, regions, early);
-    if (count % 2 != 0) std::swap(current_, previous_);
+    newer_ = (newer_ + count) % 2;
   }
 
   // Sweeps each step's region, less what is already done.
   void sweep(const Step *steps, const std::vector<Box> &regions, const std::vector<Box> &done) const {
     const Box &box = layout_.box;
     const int count = static_cast<int>(regions.size());
+    const auto target_of = [&](int step) { return (newer_ + step + 1) % 2; };
     std::vector<LineSweep<Real>> sweeps;
-    for (int step = 0; step < count; step++)
-      sweeps.push_back({step % 2 == 0 ? current_ : previous_, step % 2 == 0 ? previous_ : current_, rhs_,
-                        static_cast<Real>(steps[step].weight), static_cast<Real>(steps[step].momentum), !stencil_.centre_is_constant, static_cast<Real>(stencil_.centre), box.extent(0),
-                        layout_.line_stride, stencil_.is_star, static_cast<int>(tap_offsets_.size()), tap_offsets_.data(),
-                        coefficients_.runs.data(), coefficients_.values.data()});
+    for (int step = 0; step < count; step++) {
+      const int target = target_of(step), colour = target % Colours;
+      sweeps.push_back({x_[1 - target], x_[target], rhs_[colour], static_cast<Real>(steps[step].weight), static_cast<Real>(steps[step].momentum),
+                        !stencil_.centre_is_constant, static_cast<Real>(stencil_.centre), box.extent(0), layout_.line_stride, stencil_.is_star,
+                        static_cast<int>(tap_offsets_.size()), tap_offsets_.data(), coefficients_[colour].runs.data(), coefficients_[colour].values.data()});
+    }
     const auto sweep_lines = [&](int step, int begin, int end, int z) {
       if (begin >= end) return;
-      const LineRuns *lines = &coefficients_.lines[std::ptrdiff_t{z - box.low[2]} * box.extent(1) + (begin - box.low[1])];
-      kernel()(sweeps[step], layout_.index({box.low[0], begin, z}), lines, end - begin);
+      const int colour = target_of(step) % Colours;
+      const LineRuns *lines = &coefficients_[colour].lines[std::ptrdiff_t{z - box.low[2]} * box.extent(1) + (begin - box.low[1])];
+      const std::ptrdiff_t first = layout_.line_start(begin, z);
+      if constexpr (Colours == 2)
+        tuning_.kernels->sweep_colour(sweeps[step], first, lines, end - begin, colour ^ colour_of<Colours>({box.low[0], begin, z}));
+      else if constexpr (std::is_same_v<Real, float>)
+        tuning_.kernels->sweep_float(sweeps[step], first, lines, end - begin);
+      else
+        tuning_.kernels->sweep_double(sweeps[step], first, lines, end - begin);
     };
     const int passes = (count + tuning_.tile_depth - 1) / tuning_.tile_depth;
     for (int pass = 0; pass < passes; pass++)
@@ -184,30 +189,26 @@ class StencilPath final : public TunedPath {
           });
   }
 
-  SweepLines<Real> kernel() const {
-    if constexpr (std::is_same_v<Real, float>)
-      return tuning_.kernels->sweep_float;
-    else
-      return tuning_.kernels->sweep_double;
-  }
-
   const Stencil &stencil_;
   Tuning tuning_;
   std::vector<Piece> pieces_;
   PetscInt first_row_;
   Halo halo_;
-  PaddedLayout layout_;
-  Coefficients<Real> coefficients_;
+  Layout<Colours> layout_;
+  std::array<Coefficients<Real>, Colours> coefficients_;
   std::vector<std::ptrdiff_t> tap_offsets_;
   AlignedArray<Real> storage_;
-  Real *rhs_ = nullptr, *current_ = nullptr, *previous_ = nullptr;
+  std::array<Real *, 2> x_{};
+  Field rhs_{};
+  int newer_ = 0;  // the array of x_ that the last sweep wrote
 };
 
 }  // namespace
 
 std::unique_ptr<TunedPath> make_stencil_path(const Stencil &stencil, const AijRows &rows, const PetscScalar *inverse_diagonal, Precision precision, const Tuning &tuning) {
-  if (precision == Precision::single) return std::make_unique<StencilPath<float>>(stencil, rows, inverse_diagonal, tuning);
-  return std::make_unique<StencilPath<double>>(stencil, rows, inverse_diagonal, tuning);
+  if (precision == Precision::alternating) return std::make_unique<StencilPath<float, 2>>(stencil, rows, inverse_diagonal, tuning);
+  if (precision == Precision::single) return std::make_unique<StencilPath<float, 1>>(stencil, rows, inverse_diagonal, tuning);
+  return std::make_unique<StencilPath<double, 1>>(stencil, rows, inverse_diagonal, tuning);
 }
 
 }  // namespace srj

@@ -23,6 +23,13 @@ struct Stencil {
   bool centre_is_constant = false;  // as with Jacobi
   bool varies = false;              // most values differ from point to point
   std::optional<EdgeTable> edge_table;
+
+  // Whether every neighbour has the other colour of a chessboard, and the spectrum is symmetric about the centre.
+  bool has_two_colours() const {
+    for (int axis = 0; axis < 3; axis++)
+      if (periodic[axis] && grid.size[axis] % 2 != 0) return false;
+    return is_star && taps.size() > 2 && centre_is_constant && centre > 0;
+  }
 };
 
 // Collective. Empty if a nonzero lies out of a stencil's reach.
