@@ -41,11 +41,12 @@ package: library
 
 bench: all
 	@$(NEED) plots
-	$(PYTHON) examples/bench/bench.py $(BUILD) $(if $(QUICK),--quick)
+	@$(COMPILE) --target peak
+	$(PYTHON) examples/scripts/bench.py $(BUILD) $(if $(QUICK),--quick)
 
 figures: all
 	@$(NEED) plots
-	$(PYTHON) examples/figures/figures.py $(BUILD) docs/figures
+	$(PYTHON) examples/scripts/figures.py $(BUILD) docs/figures
 
 clean:
 	rm -rf $(BUILD)

@@ -17,3 +17,6 @@ add_executable(host-c hosts/host.c)
 target_link_libraries(host-c PRIVATE srj::PETSc)
 
 srj_add_fortran_program(host-fortran ${CMAKE_CURRENT_SOURCE_DIR}/hosts/host.F90)
+
+add_executable(peak EXCLUDE_FROM_ALL peak.c)
+target_compile_options(peak PRIVATE -march=native -ffp-contract=fast)

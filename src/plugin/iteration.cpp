@@ -90,7 +90,10 @@ class Iteration {
     // In steps of 9%, so that round-off, which depends on the number of ranks, does not change the plan.
     reduction = std::exp2(std::floor(8 * std::log2(std::clamp(reduction, 1e-16, 0.5))) / 8);
     const bool fits_float = !op_.transposed && state_.sweeper().gershgorin().value_or(HUGE_VAL) < 100 * spectrum.interval.max;
-    return {reduction, std::min<SweepCount>(ksp_->max_it - ksp_->its, max_cycle_sweeps), ksp_->its, state_.tracker().is_settled(), fits_float ? state_.fastest_precision() : Precision::full, state_.sweeper().stencil() ? state_.sweeper().stencil()->centre : 0, uses_damped_jacobi()};
+    const Precision precision = fits_float ? state_.fastest_precision() : Precision::full;
+    std::optional<Alternation> alternation;
+    if (precision == Precision::alternating) alternation = {state_.sweeper().stencil()->centre, ksp_->its > 0 && state_.cycle.precision == precision};
+    return {reduction, std::min<SweepCount>(ksp_->max_it - ksp_->its, max_cycle_sweeps), ksp_->its, state_.tracker().is_settled(), precision, alternation, uses_damped_jacobi()};
   }
 
   void run_cycle() {

@@ -127,7 +127,7 @@ Cycle Planner::towards(const Spectrum &spectrum, const Goal &goal) {
 
   const double reduction = goal.bounds_are_settled ? goal.reduction : std::max(goal.reduction, 0.1);
   if (goal.precision != Precision::full && settings_.levels == 0) {
-    Legs legs = float_legs(band, reduction, goal.sweeps_left, goal.precision == Precision::alternating ? std::optional(goal.centre) : std::nullopt);
+    Legs legs = float_legs(band, reduction, goal.sweeps_left, goal.alternation);
     if (!legs.steps.empty()) return {std::move(legs), goal.precision, band, by_recurrence};
   }
   return distinct_cycle(band, std::min(double_leg_sweeps(band, reduction), goal.sweeps_left), spectrum.nonsymmetric, Precision::full);

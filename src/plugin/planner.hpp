@@ -22,7 +22,7 @@ struct Goal {
   SweepCount sweeps_done;
   bool bounds_are_settled;
   Precision precision;  // the fastest that is allowed
-  double centre;        // of the stencil, for alternating sweeps
+  std::optional<Alternation> alternation;
   bool damped_jacobi;  // the last resort for a non-normal operator
 };
 

@@ -11,6 +11,10 @@ constexpr double deepest_float_leg = 2e-6;
 constexpr double tolerated_noise = 0.3;  // as a share of the residual aimed at
 constexpr double restart_cost = 40;      // a residual in double takes about as long as this many float sweeps
 
+// The residual that the rounding of a long float leg leaves, relative to the residual it began with. Each sweep adds
+// about ε ‖d‖, with ‖d‖ up to ‖r‖ / κ_m, and the last √(κ_M / κ_m) sweeps count.
+double float_noise(const Interval &interval) { return 1e-8 * std::pow(interval.ratio(), 1.25); }
+
 }  // namespace
 
 SweepCount Legs::sweeps() const {
@@ -25,7 +29,6 @@ SweepCount double_leg_sweeps(const Interval &interval, double reduction) {
   return sweeps_for(interval, share);
 }
 
-double float_noise(const Interval &interval) { return 1e-8 * std::pow(interval.ratio(), 1.25); }
 
 Steps alternating_leg(double min, double centre, SweepCount sweeps) {
   Steps steps = chebyshev_recurrence({centre, std::pow(centre - min, 2)}, sweeps);
@@ -33,38 +36,38 @@ Steps alternating_leg(double min, double centre, SweepCount sweeps) {
   return steps;
 }
 
-Legs float_legs(const Interval &exact, double reduction, SweepCount most_sweeps, std::optional<double> centre) {
+Legs float_legs(const Interval &exact, double reduction, SweepCount most_sweeps, std::optional<Alternation> alternation) {
   if (exact.ratio() > widest_for_float) return {};
-  // Weights rounded to float must still damp the top of the spectrum.
-  const auto widened = [&](double min) { return centre ? Interval{std::min(min, *centre), 2 * *centre - std::min(min, *centre)} : Interval{min, exact.max * (1 + 1e-5)}; };
-  const auto leg_on = [&](const Interval &band, SweepCount sweeps) { return centre ? alternating_leg(band.min, *centre, sweeps) : chebyshev_recurrence(foci_of(band), sweeps); };
-  const Interval interval = widened(exact.min);
+  const auto band_from = [&](double min) {
+    // Weights rounded to float must still damp the top of the spectrum.
+    if (!alternation) return Interval{min, exact.max * (1 + 1e-5)};
+    min = std::min(min, alternation->centre);
+    return Interval{min, 2 * alternation->centre - min};
+  };
+  const auto leg = [&](const Interval &band, double by) {
+    const SweepCount sweeps = sweeps_for(band, by);
+    return alternation ? alternating_leg(band.min, alternation->centre, sweeps) : chebyshev_recurrence(foci_of(band), sweeps);
+  };
+  const Interval interval = band_from(exact.min);
   // Alternating legs gather the residual on one colour, which can add this much to its norm.
-  const double gathering = centre ? M_SQRT2 : 1;
-  int best_count = 0;
-  SweepCount best_length = 0, best_polish = 0;
-  Interval best_band;
+  const double gathering = alternation && !alternation->is_gathered ? M_SQRT2 : 1;
+
+  Legs best;
   double least_cost = HUGE_VAL;
   for (int count = 1; count <= 8; count++) {
     const double each = std::pow(reduction / gathering, 1.0 / count);
-    const double polish_by = tolerated_noise * each / (float_noise(interval) * std::sqrt(count));
+    if (each < deepest_float_leg) continue;
+    Legs legs{std::vector<Steps>(count, leg(interval, each)), gathering * std::pow(reduction_of(interval, sweeps_for(interval, each)), count)};
     // The share of the noise below κ is about κ / κ_M, so the band need reach no lower than the reduction asked of it.
-    const Interval band = widened(std::max(interval.min, interval.max * std::min(polish_by, 0.25)));
-    const SweepCount leg = sweeps_for(interval, each), polish = polish_by < 1 ? sweeps_for(band, polish_by) : 0;
-    const int legs = count + (polish > 0 ? 1 : 0);
-    const SweepCount sweeps = count * leg + polish + (centre ? legs : 0);
-    const double cost = static_cast<double>(sweeps) + restart_cost * legs * (centre ? 2 : 1);
-    if (each < deepest_float_leg || sweeps > most_sweeps || cost >= least_cost) continue;
+    const double polish = tolerated_noise * each / (float_noise(interval) * std::sqrt(count));
+    if (polish < 1) legs.steps.push_back(leg(band_from(std::max(interval.min, interval.max * std::min(polish, 0.25))), polish));
+    const double cost = static_cast<double>(legs.sweeps()) + restart_cost * static_cast<double>(legs.steps.size()) * (alternation ? 2 : 1);
+    if (cost >= least_cost) break;
+    if (legs.sweeps() > most_sweeps) continue;
     least_cost = cost;
-    best_count = count;
-    best_length = leg;
-    best_polish = polish;
-    best_band = band;
+    best = std::move(legs);
   }
-  Legs legs{std::vector<Steps>(best_count, leg_on(interval, best_length)),
-            gathering * std::pow(reduction_of(interval, best_length), best_count)};
-  if (best_polish > 0) legs.steps.push_back(leg_on(best_band, best_polish));
-  return legs;
+  return best;
 }
 
 }  // namespace srj

@@ -21,12 +21,14 @@ SweepCount double_leg_sweeps(const Interval &interval, double reduction);
 // symmetric about `centre`, then a plain Jacobi sweep that brings the other colour up to date.
 Steps alternating_leg(double min, double centre, SweepCount sweeps);
 
-// The residual that the rounding of a long float leg leaves, relative to the residual it began with.
-double float_noise(const Interval &interval);
+struct Alternation {
+  double centre;
+  bool is_gathered;  // the residual lies on one colour already
+};
 
 // The cheapest float legs that reach `reduction`, or none if they would exceed `most_sweeps` or float cannot cope.
 // The noise lies mostly in the upper spectrum, so a short last leg removes it.
-// With a `centre` of symmetry for the spectrum, the legs are alternating ones.
-Legs float_legs(const Interval &interval, double reduction, SweepCount most_sweeps, std::optional<double> centre = {});
+
+Legs float_legs(const Interval &interval, double reduction, SweepCount most_sweeps, std::optional<Alternation> alternation = {});
 
 }  // namespace srj

@@ -4,7 +4,6 @@
 
 #include <array>
 #include <optional>
-#include <vector>
 
 #include "sweep/operator.hpp"
 
@@ -14,10 +13,11 @@ class CorrectionWindow {
  public:
   void begin_cycle(Vec residual);
 
-  // An upper bound on the lowest eigenvalue in magnitude. `work` is overwritten, and may be `correction`.
-  std::optional<double> end_cycle(const Operator &op, Vec correction, Vec residual, Vec work);
+  // An upper bound on the lowest eigenvalue in magnitude. `inverse_diagonal` is B if that is diagonal, or null.
+  // `work` is overwritten, and may be `correction`.
+  std::optional<double> end_cycle(const Operator &op, Vec inverse_diagonal, Vec correction, Vec residual, Vec work);
 
-  void release();
+  void release() { *this = CorrectionWindow(); }
 
  private:
   static constexpr int capacity = 3;
@@ -27,10 +27,10 @@ class CorrectionWindow {
   bool is_definite(int count, double shift, double least_pivot) const;
   std::optional<double> lowest_ritz_value(int count) const;
 
-  std::array<OwnedVec, capacity> images_;  // A d, the newest first
-  Gram energy_{}, image_norm_{};           // (d, A d) and (A d, B A d)
+  OwnedVec image_;                       // the residual before the cycle, then A d
+  std::array<OwnedVec, capacity> basis_;  // the newest first
+  Gram numerator_{}, denominator_{};
   int count_ = 0;
-  bool is_open_ = false;
 };
 
 }  // namespace srj

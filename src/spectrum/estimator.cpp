@@ -8,7 +8,7 @@
 namespace srj {
 namespace {
 
-constexpr PetscInt small_basis = 12, filtered_basis = 3, full_basis = 16;
+constexpr PetscInt small_basis = 12, filtered_basis = 2, full_basis = 16;
 
 // A few Arnoldi steps on a real spectrum show small imaginary parts too. Believing them would cost far more than
 // the one short cycle that fails if they are true.
@@ -144,7 +144,7 @@ std::optional<RitzValue> Estimator::lowest_through_filter(const Spectrum &spectr
 Spectrum Estimator::rough(Vec hint, Precision precision) {
   std::optional<Spectrum> spectrum = from_gershgorin();
   // On a star a few dozen tuned sweeps cost less than one Lanczos step.
-  const Interval band{spectrum ? spectrum->interval.max / 1000 : 0, spectrum ? spectrum->interval.max : 0};
+  const Interval band{spectrum ? spectrum->interval.max / 300 : 0, spectrum ? spectrum->interval.max : 0};
   if (!spectrum || !hint || sweeper_.fastest_precision() == Precision::full || spectrum->interval.min > band.min)
     return from_krylov(plain_problem(probe_.start, small_basis), 1.01);
   probe_.start.reset();

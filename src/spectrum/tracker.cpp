@@ -28,6 +28,8 @@ void Tracker::find(const BoundsRequest &request, bool transposed, Vec hint, Prec
   // (BA)ᵀ and BᵀAᵀ have the same eigenvalues, but not the same probe.
   if (std::exchange(transposed_, transposed) != transposed) estimator_.reset();
   if (is_current_ && is_same_request) return;
+  // The solve will need it anyway, so its cost is not the estimate's.
+  if (request.need == Need::solve && precision == Precision::alternating && request.source != BoundsSource::slepc) sweeper_->prepare(precision);
   const LoggedScope scope(events.estimate);
   request_.reset();
 
@@ -106,7 +108,7 @@ void Tracker::lower_to(double estimate) {
 
 bool Tracker::learn_from_corrections(const CycleOutcome &outcome) {
   const LoggedScope scope(events.estimate);
-  const std::optional<double> ritz = window_.end_cycle(sweeper_->op(transposed_), outcome.correction, outcome.residual, outcome.work);
+  const std::optional<double> ritz = window_.end_cycle(sweeper_->op(transposed_), sweeper_->inverse_diagonal(), outcome.correction, outcome.residual, outcome.work);
   if (ritz && (!is_settled() || *ritz < outcome.assumed_min)) lower_to(*ritz);
   return ritz && *ritz < 0.9 * outcome.assumed_min;
 }

@@ -16,6 +16,9 @@ class Sweeper {
   // Collective, with no reduction in full precision and one, before the first sweep, in single precision.
   void run(const Steps &steps, Vec b, Vec x, Start start, Precision precision, bool transposed = false);
 
+  // Collective. Builds the tuned path now, not at the first run.
+  void prepare(Precision precision) { tuned_path(precision); }
+
   // On the generic path, whatever else is possible.
   void run_watched(const Steps &steps, Vec b, Vec x, bool transposed, const GenericPath::AfterSweep &after_sweep);
 

@@ -1,7 +1,7 @@
 // Every tuned kernel against the generic path.
 #include <cmath>
 
-#include "scheme/chebyshev.hpp"
+#include "scheme/legs.hpp"
 #include "support/solver.hpp"
 #include "sweep/sparse_path.hpp"
 #include "sweep/stencil/stencil_path.hpp"
@@ -43,8 +43,10 @@ class Comparison {
     ASSERT_NE(stencil(), nullptr) << sweeper_->description();
     std::vector<const KernelSet *> sets = usable_kernels();
     sets.push_back(&wide_kernels);
+    std::vector<Precision> precisions{Precision::single, Precision::full};
+    if (stencil()->has_two_colours()) precisions.push_back(Precision::alternating);
     for (const KernelSet *kernels : sets)
-      for (const Precision precision : {Precision::single, Precision::full})
+      for (const Precision precision : precisions)
         for (const Tuning &tuning : {Tuning{kernels, 1, 1, 1, false}, {kernels, 5, 3, 2, true}, {kernels, 3, 8, 5, true}, {kernels, 16, 16, 64, false}}) {
           SCOPED_TRACE(testing::Message() << kernels->name << ", halo " << tuning.halo_depth);
           check(*make_stencil_path(*stencil(), AijRows(matrix_), ReadArray(sweeper_->inverse_diagonal()), precision, tuning), precision);
@@ -58,7 +60,35 @@ class Comparison {
     OwnedVec expected;
   };
 
+  // An alternating leg must leave each point as the generic path does after its last sweep or the one before: which of
+  // the two depends on the point's colour.
+  void check_alternating(TunedPath &path) {
+    const Grid &grid = stencil()->grid;
+    for (const SweepCount sweeps : {1, 6, 13})
+      for (const Start start : {Start::zero, Start::guess}) {
+        const Steps steps = alternating_leg(stencil()->centre / 20, stencil()->centre, sweeps);
+        const OwnedVec x = noise_for(matrix_, 2), last = copy_of(x), before = copy_of(x);
+        GenericPath().run(sweeper_->op(), steps, b_, last, start);
+        GenericPath().run(sweeper_->op(), {steps.begin(), steps.end() - 1}, b_, before, start);
+        path.run(steps, {ReadArray(sweeper_->inverse_diagonal()), ReadArray(b_), WriteArray(x), start, 4});
+        {
+          const WriteArray expected(last);
+          const ReadArray earlier(before);
+          PetscInt row = 0;
+          for (const Piece &piece : grid.pieces_on(rank_in(PETSC_COMM_WORLD)))
+            piece.box.for_each_line([&](Point at) {
+              for (; at[0] < piece.box.high[0]; at[0]++, row++) {
+                const bool is_swept = !stencil()->coupled.clipped_to({at, {at[0] + 1, at[1] + 1, at[2] + 1}}).empty();
+                if (is_swept && colour_of<2>(at) == sweeps % 2) expected[row] = earlier[row];
+              }
+            });
+        }
+        EXPECT_LT(distance(x, last), 3e-5) << sweeps << " alternating sweeps";
+      }
+  }
+
   void check(TunedPath &path, Precision precision) {
+    if (precision == Precision::alternating) return check_alternating(path);
     for (const auto &[steps, start, expected] : runs_) {
       const OwnedVec x = noise_for(matrix_, 2);
       if (start == Start::zero) SRJ_CALL(VecSet(x, NAN));
@@ -87,7 +117,7 @@ TEST_F(Kernels, StarsWithEveryKindOfSide) {
   const std::array<Side, 6> mixed{Side::decoupled, Side::neumann_face, Side::identity_rows, Side::dirichlet_face, Side::neumann_point, Side::decoupled};
   std::array<Side, 6> decoupled{};
   decoupled.fill(Side::decoupled);
-  for (const Point size : {Point{53, 1, 1}, {34, 13, 1}, {411, 11, 1}, {19, 7, 10}})
+  for (const Point size : {Point{53, 1, 1}, {34, 13, 1}, {411, 11, 1}, {33, 9, 1}, {19, 7, 10}})
     for (const auto &sides : {mixed, decoupled}) {
       const GridSpec spec{size};
       Comparison(grid_matrix(spec, cartesian_rule(spec, sides, {1, 0.3, 2}))).check_stencil();
@@ -106,7 +136,7 @@ TEST_F(Kernels, VaryingStarsSplitAlongEachAxis) {
 
 TEST_F(Kernels, BoxesWideStencilsAndPeriodicSides) {
   for (const GridSpec &spec : {GridSpec{{21, 10, 1}, 1, true}, {{9, 6, 7}, 1, true}, {{18, 9, 1}, 2, false, {true, false}}, {{7, 6, 8}, 2, true},
-                               {{32, 1, 1}, 1, false, {true}}, {{16, 8, 1}, 1, true, {true, true}}, {{6, 9, 8}, 1, false, {false, true, true}}})
+                               {{32, 1, 1}, 1, false, {true}}, {{16, 8, 6}, 1, false, {true, true, true}}, {{16, 8, 1}, 1, true, {true, true}}, {{6, 9, 8}, 1, false, {false, true, true}}})
     for (const auto rule : {constant_rule, varying_rule}) Comparison(grid_matrix(spec, rule)).check_stencil();
 }
 

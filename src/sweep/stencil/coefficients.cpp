@@ -99,7 +99,7 @@ class LineEncoder {
       model = std::max(0, std::min(std::max(begin, points_before(reach_)), points_before(width_ - reach_) - 1));
       if (matches(begin, model)) {
         result.runs.push_back({begin, begin + lanes_, true, used_});
-        emit(model, 1, 1, true);
+        emit_constant(model);
         continue;
       }
       model = -1;
@@ -108,7 +108,7 @@ class LineEncoder {
         result.runs.push_back({begin, begin, false, used_});
       }
       result.runs.back().end += lanes_;
-      emit(begin, std::min(lanes_, count - begin), lanes_, centre_varies_);
+      emit_varying(begin, std::min(lanes_, count - begin));
     }
     return {first_run, static_cast<int>(result.runs.size())};
   }
@@ -135,30 +135,39 @@ class LineEncoder {
     return true;
   }
 
-  void emit(int begin, int count, std::ptrdiff_t stride, bool with_centre) {
+  void emit_constant(int model) {
     Real *to = result.values.data() + used_;
-    const int stored = with_centre ? slots_ : slots_ - 1;
+    double row_sum = at(slots_ - 1, model);
+    for (int slot = 0; slot < slots_; slot++) to[slot] = static_cast<Real>(at(slot, model));
+    for (int tap = 0; tap + 1 < slots_; tap++) row_sum -= at(tap, model);
+    if (std::is_same_v<Real, float>) to[slots_ - 1] = static_cast<Real>(row_sum);
+    used_ += slots_;
+  }
+
+  void emit_varying(int begin, int count) {
+    Real *to = result.values.data() + used_;
+    const std::ptrdiff_t stored = centre_varies_ ? slots_ : slots_ - 1;
     for (int slot = 0; slot < stored; slot++)
-      for (int i = 0; i < count; i++) to[slot * stride + i] = static_cast<Real>(at(slot, begin + i));
-    if constexpr (std::is_same_v<Real, float>)
-      for (int i = 0; i < count; i++) restore_row_sum(begin + i, to + i, stride);
-    used_ += stored * stride;
+      for (int i = 0; i < count; i++) to[slot * lanes_ + i] = static_cast<Real>(at(slot, begin + i));
+    if (std::is_same_v<Real, float>)
+      for (int i = 0; i < count; i++) restore_row_sum(begin + i, to + i);
+    used_ += stored * lanes_;
   }
 
   // The lowest modes hang on the row sums, which rounding disturbs. The smallest coefficient that can bear it takes
   // up the error, since it has the finest spacing.
-  void restore_row_sum(int x, Real *rounded, std::ptrdiff_t stride) const {
-    const double centre = at(slots_ - 1, x), least = 1e-5 * std::abs(centre);
+  void restore_row_sum(int point, Real *rounded) const {
+    const double centre = at(slots_ - 1, point), least = 1e-5 * std::abs(centre);
     double error = static_cast<Real>(centre) - centre, smallest = HUGE_VAL;
-    int chosen = -1;
+    std::ptrdiff_t chosen = -1;
     for (int tap = 0; tap + 1 < slots_; tap++) {
-      const double size = std::abs(at(tap, x));
+      const double size = std::abs(at(tap, point));
       const bool is_better = size > least && size < smallest;
-      error += at(tap, x) - rounded[tap * stride];
+      error += at(tap, point) - rounded[std::ptrdiff_t{tap} * lanes_];
       chosen = is_better ? tap : chosen;
       smallest = is_better ? size : smallest;
     }
-    if (chosen >= 0) rounded[chosen * stride] = static_cast<Real>(rounded[chosen * stride] + error);
+    if (chosen >= 0) rounded[chosen * lanes_] = static_cast<Real>(rounded[chosen * lanes_] + error);
   }
 
   const std::vector<Point> &taps_;

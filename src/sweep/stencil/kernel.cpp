@@ -46,7 +46,7 @@ struct Factors {
     double rest = 1.0 + momentum - weight * stored[sweep.taps];
     for (int tap = 0; tap < (Taps > 0 ? Taps : sweep.taps); tap++) {
       taps[tap] = sweep.weight * stored[tap];
-      if constexpr (sizeof(Real) < sizeof(double)) rest += weight * stored[tap] - taps[tap];
+      if constexpr (sizeof(Real) < sizeof(double)) rest -= taps[tap];
     }
     centre = static_cast<Real>(rest);
   }
@@ -60,9 +60,10 @@ SRJ_INLINE bool is_mirrored(const Real *stored) {
   return same;
 }
 
+// One axis's share of Σ c · neighbour. The axes are summed apart, which hides the latency of the additions.
 template <bool IsMirrored, class Vector, class Coefficient>
-SRJ_INLINE Vector add_axis(Vector sum, Coefficient c, Index tap, Vector before, Vector after) {
-  return IsMirrored ? sum + c(tap) * (before + after) : sum + c(tap) * before + c(tap + 1) * after;
+SRJ_INLINE Vector along_axis(Coefficient c, Index tap, Vector before, Vector after) {
+  return IsMirrored ? c(tap) * (before + after) : c(tap) * before + c(tap + 1) * after;
 }
 
 // Taps is 0 where the number is known only at run time.
@@ -80,9 +81,10 @@ class Kernel : Simd<Real> {
     if constexpr (IsStar) {
       for (int line = 0; line < Lines; line++) {
         const Real *here = in + line * stride;
-        sum[line] = add_axis<IsMirrored>(sum[line], c, 0, load(here - 1), load(here + 1));
-        sum[line] = add_axis<IsMirrored>(sum[line], c, 2, line > 0 ? centre[line - 1] : load(here - stride), line + 1 < Lines ? centre[line + 1] : load(here + stride));
-        if constexpr (Taps == 6) sum[line] = add_axis<IsMirrored>(sum[line], c, 4, load(here - sweep.tap_offsets[5]), load(here + sweep.tap_offsets[5]));
+        Vector neighbours = along_axis<IsMirrored>(c, 0, load(here - 1), load(here + 1));
+        neighbours += along_axis<IsMirrored>(c, 2, line > 0 ? centre[line - 1] : load(here - stride), line + 1 < Lines ? centre[line + 1] : load(here + stride));
+        if constexpr (Taps == 6) neighbours += along_axis<IsMirrored>(c, 4, load(here - sweep.tap_offsets[5]), load(here + sweep.tap_offsets[5]));
+        sum[line] += neighbours;
       }
     } else {
       // Four chains hide the latency of the additions.
@@ -175,10 +177,10 @@ class ColourKernel : Simd<float> {
   template <bool IsMirrored, class Coefficient>
   static SRJ_INLINE Vector add_neighbours(Vector sum, const LineSweep<float> &sweep, Index at, int skip, Index plane, Coefficient c) {
     const float *in = sweep.in + at;
-    sum = add_axis<IsMirrored>(sum, c, 0, load(in + skip - 1), load(in + skip));
-    sum = add_axis<IsMirrored>(sum, c, 2, load(in - sweep.line_stride), load(in + sweep.line_stride));
-    if constexpr (Taps == 6) sum = add_axis<IsMirrored>(sum, c, 4, load(in - plane), load(in + plane));
-    return sum;
+    Vector neighbours = along_axis<IsMirrored>(c, 0, load(in + skip - 1), load(in + skip));
+    neighbours += along_axis<IsMirrored>(c, 2, load(in - sweep.line_stride), load(in + sweep.line_stride));
+    if constexpr (Taps == 6) neighbours += along_axis<IsMirrored>(c, 4, load(in - plane), load(in + plane));
+    return sum + neighbours;
   }
 
   template <bool IsMirrored>
@@ -210,7 +212,11 @@ class ColourKernel : Simd<float> {
   static void sweep_lines(const LineSweep<float> &shared, Index first, const LineRuns *lines, int count, int first_skip) {
     const LineSweep<float> sweep = shared;
     const Index stride = sweep.line_stride, plane = sweep.tap_offsets[Taps - 1];
-    for (int line = 0, end = 0; line < count; line = end) {
+    int line = 0;
+    // Where the coefficients vary each line is one run of its own, and too short to bear the general loop.
+    for (; line < count && lines[line].end == lines[line].begin + 1 && !sweep.runs[lines[line].begin].is_constant; line++)
+      sweep_varying(sweep, first + line * stride, 1, (first_skip + line) & 1, plane, sweep.runs[lines[line].begin]);
+    for (int end = line; line < count; line = end) {
       while (end < count && lines[end].begin == lines[line].begin) end++;
       const Index start = first + line * stride;
       const int skip = (first_skip + line) % 2;

@@ -82,9 +82,6 @@ Tuning tuning_for(MPI_Comm comm, const Stencil &stencil, Precision precision) {
   const int neighbours = ranks_on_this_node(comm);
   size_tiles(stencil, boxes[rank_in(comm)], precision, neighbours, tuning);
   tuning.halo_depth = halo_depth(stencil, boxes);
-  if (getenv("TD")) tuning.tile_depth = atoi(getenv("TD"));
-  if (getenv("TL")) tuning.tile_lines = atoi(getenv("TL"));
-  if (getenv("HD")) tuning.halo_depth = atoi(getenv("HD"));
   // Within a node the processor itself copies the messages, so there is nothing to overlap with.
   tuning.overlap = neighbours < size_of(comm);
   return tuning;
