@@ -3,6 +3,7 @@
 #include <petscsf.h>
 
 #include <algorithm>
+#include <array>
 #include <type_traits>
 #include <vector>
 
@@ -11,70 +12,32 @@
 namespace srj {
 namespace {
 
-// The nonzero off-diagonal entries of −BA in compressed rows.
+// An off-diagonal entry of −BA.
 template <class Real>
-struct Couplings {
-  AlignedArray<PetscInt> starts;
-  AlignedArray<int> columns;
-  AlignedArray<Real> values;
-  PetscInt rows = 0, entries = 0;
+struct Coupling {
+  int row, column;
+  Real value;
+};
 
-  Couplings(PetscInt most_rows, PetscInt most_entries) : starts(most_rows + 1), columns(most_entries), values(most_entries) {}
+// Rows are swept in slices, entry by entry, so that the loads of several rows wait for memory together.
+constexpr int slice_rows = 8;
 
-  // Appends a row, less the column `skip`, and returns the sum of what it appended.
-  double append(const AijBlock &block, PetscInt row, double scale, PetscInt skip, double &skipped) {
-    double sum = 0;
-    for (PetscInt k = block.begin(row); k < block.end(row); k++) {
-      const double value = scale * real_part(block.values[k]);
-      if (block.columns[k] == skip) {
-        skipped = value;
-      } else if (value != 0) {
-        columns.data()[entries] = static_cast<int>(block.columns[k]);
-        values.data()[entries++] = static_cast<Real>(-value);
-        sum -= value;
-      }
-    }
-    starts.data()[++rows] = entries;
-    return sum;
-  }
-
-  // Σ c (x_j − origin), in two chains to hide the latency of the additions.
-  Real pull(PetscInt row, const Real *x, Real origin) const {
-    const int *column = columns.data();
-    const Real *value = values.data();
-    const PetscInt end = starts.data()[row + 1];
-    PetscInt k = starts.data()[row];
-    Real even = 0, odd = 0;
-    for (; k + 1 < end; k += 2) {
-      even += value[k] * (x[column[k]] - origin);
-      odd += value[k + 1] * (x[column[k + 1]] - origin);
-    }
-    if (k < end) even += value[k] * (x[column[k]] - origin);
-    return even + odd;
-  }
+template <class Real>
+struct SliceColumn {
+  std::array<int, slice_rows> columns;
+  std::array<Real, slice_rows> values;
 };
 
 template <class Real>
 class SparsePath final : public TunedPath {
  public:
   SparsePath(const AijRows &rows, const PetscScalar *inverse_diagonal)
-      : size_(rows.count),
-        own_(size_, rows.own.begin(size_)),
-        ghost_(size_, rows.ghost.begin(size_)),
-        centre_(size_),
-        rhs_(size_),
-        current_(size_),
-        previous_(size_),
-        ghost_values_(rows.ghost_count) {
-    for (PetscInt row = 0; row < size_; row++) {
-      const double scale = real_part(inverse_diagonal[row]);
-      double diagonal = 0, coupling = own_.append(rows.own, row, scale, row, diagonal);
-      if (rows.ghost.begin(row) < rows.ghost.end(row)) {
-        coupling += ghost_.append(rows.ghost, row, scale, -1, diagonal);
-        border_rows_.push_back(row);
-      }
-      centre_.data()[row] = static_cast<Real>(by_differences ? diagonal - coupling : diagonal);
-    }
+      : size_(static_cast<int>(rows.count)),
+        padded_((size_ + slice_rows - 1) / slice_rows * slice_rows),
+        entries_(static_cast<double>(rows.own.begin(size_) + rows.ghost.begin(size_))),
+        slice_columns_(2 * std::size_t(rows.own.begin(size_)) / slice_rows + 16),
+        centre_(padded_), rhs_(padded_), current_(padded_), previous_(padded_), ghost_values_(rows.ghost_count) {
+    for (int first = 0; first < size_; first += slice_rows) copy_slice(rows, inverse_diagonal, first);
     if (size_of(comm_of(rows.matrix)) > 1) {
       PetscLayout columns = nullptr;
       SRJ_CALL(MatGetLayouts(rows.matrix, nullptr, &columns));
@@ -85,7 +48,7 @@ class SparsePath final : public TunedPath {
 
   void run(const Steps &steps, const LocalVectors &vectors) override {
     const bool from_zero = vectors.start == Start::zero;
-    for (PetscInt i = 0; i < size_; i++) {
+    for (int i = 0; i < size_; i++) {
       const double rhs = vectors.scale * real_part(vectors.inverse_diagonal[i] * vectors.b[i]);
       rhs_.data()[i] = static_cast<Real>(rhs);
       current_.data()[i] = static_cast<Real>(from_zero ? steps.front().weight * rhs : vectors.scale * real_part(vectors.x[i]));
@@ -93,37 +56,82 @@ class SparsePath final : public TunedPath {
     if (uses_momentum(steps)) std::fill_n(previous_.data(), size_, Real{0});
     for (auto step = steps.begin() + (from_zero ? 1 : 0); step != steps.end(); ++step) sweep(*step);
     const double unscale = 1 / vectors.scale;
-    for (PetscInt i = 0; i < size_; i++) vectors.x[i] = unscale * current_.data()[i];
-    SRJ_CALL(PetscLogFlops(static_cast<double>(steps.size()) * (2.0 * (own_.entries + ghost_.entries) + 4.0 * size_)));
+    for (int i = 0; i < size_; i++) vectors.x[i] = unscale * current_.data()[i];
+    SRJ_CALL(PetscLogFlops(static_cast<double>(steps.size()) * (2 * entries_ + 2.0 * size_)));
   }
 
  private:
-  // Rounding to float would disturb the row sums, and so the lowest modes; differences keep them. In double the
+  // Rounding to float would disturb the row sums, and so the lowest modes; Σ c (x_j − x_i) keeps them. In double the
   // plain sum is accurate enough, and safe for badly scaled matrices too.
   static constexpr bool by_differences = std::is_same_v<Real, float>;
 
+  static Real term(Real value, Real neighbour, Real own) { return value * (by_differences ? neighbour - own : neighbour); }
+
+  void copy_slice(const AijRows &rows, const PetscScalar *inverse_diagonal, int first) {
+    const int count = std::min(slice_rows, size_ - first);
+    // A row far longer than the others in its slice would make them mostly padding, so its end is kept apart.
+    const std::size_t widest = 2 * std::size_t(rows.own.begin(first + count) - rows.own.begin(first)) / slice_rows;
+    SliceColumn<Real> *slice = slice_columns_.data() + slice_starts_.back();
+    std::size_t width = 0;
+    for (int lane = 0; lane < count; lane++) {
+      const int row = first + lane;
+      const double scale = real_part(inverse_diagonal[row]);
+      double centre = 0;
+      const auto for_each_coupling = [&](const AijBlock &block, auto keep) {
+        for (PetscInt k = block.begin(row); k < block.end(row); k++) {
+          const double value = scale * real_part(block.values[k]);
+          const bool is_diagonal = &block == &rows.own && block.columns[k] == row;
+          if (is_diagonal || by_differences) centre += value;
+          if (!is_diagonal && value != 0) keep(Coupling<Real>{row, static_cast<int>(block.columns[k]), static_cast<Real>(-value)});
+        }
+      };
+      std::size_t length = 0;
+      for_each_coupling(rows.own, [&](const Coupling<Real> &coupling) {
+        if (length == widest) return overflow_.push_back(coupling);
+        if (length == width) slice[width++].columns.fill(first);
+        slice[length].columns[lane] = coupling.column;
+        slice[length++].values[lane] = coupling.value;
+      });
+      for_each_coupling(rows.ghost, [&](const Coupling<Real> &coupling) { ghost_.push_back(coupling); });
+      centre_.data()[row] = static_cast<Real>(centre);
+    }
+    slice_starts_.push_back(slice_starts_.back() + width);
+  }
+
   void sweep(const Step &step) {
     const auto weight = static_cast<Real>(step.weight), momentum = static_cast<Real>(step.momentum);
-    const Real *x = current_.data(), *rhs = rhs_.data(), *centre = centre_.data();
+    const Real *x = current_.data();
     Real *next = previous_.data();
     MPI_Datatype type = by_differences ? MPI_FLOAT : MPI_DOUBLE;
     if (exchange_) SRJ_CALL(PetscSFBcastBegin(exchange_, type, x, ghost_values_.data(), MPI_REPLACE));
-    for (PetscInt i = 0; i < size_; i++) {
-      Real change = weight * (rhs[i] - centre[i] * x[i] + own_.pull(i, x, by_differences ? x[i] : 0));
-      if (momentum != 0) change += momentum * (x[i] - next[i]);
-      next[i] = x[i] + change;
+    for (int first = 0; first < padded_; first += slice_rows) {
+      std::array<Real, slice_rows> own, sum;
+      for (int lane = 0; lane < slice_rows; lane++) {
+        own[lane] = x[first + lane];
+        sum[lane] = rhs_.data()[first + lane] - centre_.data()[first + lane] * own[lane];
+      }
+      const SliceColumn<Real> *end = slice_columns_.data() + slice_starts_[first / slice_rows + 1];
+      for (const SliceColumn<Real> *entry = slice_columns_.data() + slice_starts_[first / slice_rows]; entry != end; entry++) {
+        __builtin_prefetch(entry + 16);
+        if (sizeof(*entry) > 64) __builtin_prefetch(&entry[16].values.back());
+#pragma GCC unroll 8
+        for (int lane = 0; lane < slice_rows; lane++) sum[lane] += term(entry->values[lane], x[entry->columns[lane]], own[lane]);
+      }
+      for (int lane = 0; lane < slice_rows; lane++) sum[lane] *= weight;
+      for (int lane = 0; momentum != 0 && lane < slice_rows; lane++) sum[lane] += momentum * (own[lane] - next[first + lane]);
+      for (int lane = 0; lane < slice_rows; lane++) next[first + lane] = own[lane] + sum[lane];
     }
+    for (const auto &[row, column, value] : overflow_) next[row] += weight * term(value, x[column], x[row]);
     if (exchange_) SRJ_CALL(PetscSFBcastEnd(exchange_, type, x, ghost_values_.data(), MPI_REPLACE));
-    for (PetscInt k = 0; k < ghost_.rows; k++) {
-      const PetscInt i = border_rows_[k];
-      next[i] += weight * ghost_.pull(k, ghost_values_.data(), by_differences ? x[i] : 0);
-    }
+    for (const auto &[row, column, value] : ghost_) next[row] += weight * term(value, ghost_values_.data()[column], x[row]);
     std::swap(current_, previous_);
   }
 
-  PetscInt size_;
-  Couplings<Real> own_, ghost_;
-  std::vector<PetscInt> border_rows_;  // the rows of ghost_
+  int size_, padded_;
+  double entries_;
+  AlignedArray<SliceColumn<Real>> slice_columns_;
+  std::vector<std::size_t> slice_starts_{0};
+  std::vector<Coupling<Real>> overflow_, ghost_;
   AlignedArray<Real> centre_, rhs_, current_, previous_, ghost_values_;
   Handle<PetscSF, PetscSFDestroy> exchange_;
 };
@@ -131,8 +139,8 @@ class SparsePath final : public TunedPath {
 }  // namespace
 
 std::unique_ptr<TunedPath> make_sparse_path(const AijRows &rows, const PetscScalar *inverse_diagonal, Precision precision) {
-  if (precision == Precision::single) return std::make_unique<SparsePath<float>>(rows, inverse_diagonal);
-  return std::make_unique<SparsePath<double>>(rows, inverse_diagonal);
+  if (precision == Precision::full) return std::make_unique<SparsePath<double>>(rows, inverse_diagonal);
+  return std::make_unique<SparsePath<float>>(rows, inverse_diagonal);
 }
 
 }  // namespace srj

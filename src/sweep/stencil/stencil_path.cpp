@@ -13,6 +13,14 @@ namespace {
 template <class Real, int Colours>
 class StencilPath final : public TunedPath {
   using Field = std::array<Real *, Colours>;
+  using Transfer = std::function<void(const Box &)>;
+
+  // The sweeps between two exchanges, and what to do to each line before and after them.
+  struct Batch {
+    const Step *steps;
+    int count;
+    Transfer before, after;
+  };
 
  public:
   StencilPath(const Stencil &stencil, const AijRows &rows, const PetscScalar *inverse_diagonal, const Tuning &tuning)
@@ -36,15 +44,22 @@ class StencilPath final : public TunedPath {
     const bool momentum = Colours == 1 && uses_momentum(steps);
     // From a zero guess the first sweep needs no neighbours, so loading can do it.
     const SweepCount first = Colours == 1 && vectors.start == Start::zero ? 1 : 0;
+    const Transfer load_box = [&](const Box &box) { load(box, vectors, first > 0 ? steps.front().weight : 0, momentum); };
+    const int result = static_cast<int>((length(steps) - first) % 2);
+    const Transfer store_box = [&](const Box &box) { store(box, vectors, iterate(result)); };
+    // Copying in and out rides along with the first and last pass over memory, unless messages come between.
+    const bool rides = !halo_.is_needed() && first < length(steps);
     newer_ = 0;
-    load(vectors, first > 0 ? steps.front().weight : 0, momentum);
+    if (!rides) load_box(halo_.hull());
     for (SweepCount done = first; done < length(steps); done += tuning_.halo_depth) {
       std::vector<Field> fields{iterate(newer_)};
       if (momentum) fields.push_back(iterate(1 - newer_));
       if (done == first) fields.push_back(rhs_);
-      exchange_and_sweep(fields, &steps[done], static_cast<int>(std::min<SweepCount>(tuning_.halo_depth, length(steps) - done)));
+      const auto count = static_cast<int>(std::min<SweepCount>(tuning_.halo_depth, length(steps) - done));
+      exchange_and_sweep(fields, {&steps[done], count, rides && done == first ? load_box : nullptr, rides && done + count == length(steps) ? store_box : nullptr});
     }
-    store(vectors, amplification(steps, 1.0));
+    if (!rides) store_box(halo_.hull());
+    settle_faces(vectors, amplification(steps, 1.0));
     const double flops_per_point = (2.0 * static_cast<double>(stencil_.taps.size()) + (momentum ? 5 : 3)) / Colours;
     SRJ_CALL(PetscLogFlops(flops_per_point * static_cast<double>(halo_.hull().volume() * (length(steps) - first))));
   }
@@ -61,10 +76,10 @@ class StencilPath final : public TunedPath {
 
   std::ptrdiff_t local_row(const Piece &piece, const Point &at) const { return piece.first_row - first_row_ + piece.box.index(at); }
 
-  void load(const LocalVectors &vectors, double first_weight, bool momentum) {
+  void load(const Box &part, const LocalVectors &vectors, double first_weight, bool momentum) {
     const double scale = vectors.scale;
     for (const Piece &piece : pieces_) {
-      const Box box = piece.box.clipped_to(stencil_.coupled);
+      const Box box = piece.box.clipped_to(part);
       box.for_each_line([&](const Point &first) {
         layout_.for_each_segment(first, box.extent(0), [&](const Segment &segment) {
           const std::ptrdiff_t row = local_row(piece, first) + segment.skip, count = segment.count;
@@ -81,13 +96,26 @@ class StencilPath final : public TunedPath {
     }
   }
 
-  // On the decoupled faces the sweeps only multiply the error by `face_factor`.
-  void store(const LocalVectors &vectors, double face_factor) const {
+  void store(const Box &part, const LocalVectors &vectors, const Field &result) const {
     const double unscale = 1 / vectors.scale;
+    for (const Piece &piece : pieces_) {
+      const Box box = piece.box.clipped_to(part);
+      box.for_each_line([&](const Point &first) {
+        layout_.for_each_segment(first, box.extent(0), [&](const Segment &segment) {
+          const Real *from = result[segment.colour] + segment.index;
+          PetscScalar *to = vectors.x + local_row(piece, first) + segment.skip;
+          for (std::ptrdiff_t i = 0; i < segment.count; i++) to[Colours * i] = unscale * from[i];
+        });
+      });
+    }
+  }
+
+  // On the decoupled faces the sweeps only multiply the error by `factor`.
+  void settle_faces(const LocalVectors &vectors, double factor) const {
     const auto settle = [&](std::ptrdiff_t begin, std::ptrdiff_t end) {
       for (std::ptrdiff_t i = begin; i < end; i++) {
         const PetscScalar solution = vectors.inverse_diagonal[i] * vectors.b[i];
-        vectors.x[i] = solution + face_factor * ((vectors.start == Start::zero ? PetscScalar(0) : vectors.x[i]) - solution);
+        vectors.x[i] = solution + factor * ((vectors.start == Start::zero ? PetscScalar(0) : vectors.x[i]) - solution);
       }
     };
     for (const Piece &piece : pieces_) {
@@ -98,12 +126,6 @@ class StencilPath final : public TunedPath {
         const int skipped = count > 0 ? coupled.low[0] - first[0] : 0;
         settle(row, row + skipped);
         settle(row + skipped + count, row + piece.box.extent(0));
-        if (count == 0) return;
-        layout_.for_each_segment({coupled.low[0], first[1], first[2]}, count, [&](const Segment &segment) {
-          const Real *from = iterate(newer_)[segment.colour] + segment.index;
-          PetscScalar *to = vectors.x + row + skipped + segment.skip;
-          for (std::ptrdiff_t i = 0; i < segment.count; i++) to[Colours * i] = unscale * from[i];
-        });
       });
     }
   }
@@ -136,26 +158,28 @@ class StencilPath final : public TunedPath {
     return boxes;
   }
 
-  void exchange_and_sweep(const std::vector<Field> &fields, const Step *steps, int count) {
+  void exchange_and_sweep(const std::vector<Field> &fields, const Batch &batch) {
+    const int count = batch.count;
     halo_.begin(fields.size() * sizeof(Real), [&](const Box &box, void *buffer) {
       for_each_halo_segment(fields, box, [&](const Real *values, int size, std::ptrdiff_t packed) { std::copy_n(values, size, static_cast<Real *>(buffer) + packed); });
     });
     const std::vector<Box> early = interiors(count);
-    if (!early.front().empty()) sweep(steps, early, std::vector<Box>(count));
+    if (!early.front().empty()) sweep(batch, early, std::vector<Box>(count));
     halo_.end([&](const Box &box, const void *buffer) {
       for_each_halo_segment(fields, box, [&](Real *values, int size, std::ptrdiff_t packed) { std::copy_n(static_cast<const Real *>(buffer) + packed, size, values); });
     });
     // The part of the margin that still matters shrinks with each sweep.
     std::vector<Box> regions(count);
     for (int step = 0; step < count; step++) regions[step] = halo_.hull().grown(stencil_.reach, count - 1 - step).clipped_to(halo_.extended());
-    sweep(steps, regions, early);
+    sweep(batch, regions, early);
     newer_ = (newer_ + count) % 2;
   }
 
   // Sweeps each step's region, less what is already done.
-  void sweep(const Step *steps, const std::vector<Box> &regions, const std::vector<Box> &done) const {
+  void sweep(const Batch &batch, const std::vector<Box> &regions, const std::vector<Box> &done) const {
     const Box &box = layout_.box;
-    const int count = static_cast<int>(regions.size());
+    const Step *steps = batch.steps;
+    const int count = batch.count;
     const auto target_of = [&](int step) { return (newer_ + step + 1) % 2; };
     std::vector<LineSweep<Real>> sweeps;
     for (int step = 0; step < count; step++) {
@@ -179,9 +203,10 @@ class StencilPath final : public TunedPath {
     const int passes = (count + tuning_.tile_depth - 1) / tuning_.tile_depth;
     for (int pass = 0; pass < passes; pass++)
       for_each_tile_row(
-          count * pass / passes, count * (pass + 1) / passes, box, stencil_.reach, tuning_.tile_lines,
-          [&](int step) -> const Box & { return regions[step]; },
+          count * pass / passes - (pass == 0 && batch.before ? 1 : 0), count * (pass + 1) / passes + (pass + 1 == passes && batch.after ? 1 : 0), box, stencil_.reach, tuning_.tile_lines,
+          [&](int step) -> const Box & { return regions[std::clamp(step, 0, count - 1)]; },
           [&](int step, int begin, int end, int z) {
+            if (step < 0 || step == count) return (step < 0 ? batch.before : batch.after)({{box.low[0], begin, z}, {box.high[0], end, z + 1}});
             const Box &hole = done[step];
             if (!hole.has_line(hole.low[1], z)) return sweep_lines(step, begin, end, z);
             sweep_lines(step, begin, std::min(end, hole.low[1]), z);
