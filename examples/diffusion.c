@@ -1,7 +1,8 @@
 static const char help[] =
     "The benchmark problem: -div(k grad u) = f on the unit square or cube, with u = 0 on the boundary.\n"
     "  -dim <3>  2 or 3    -n <65>  points a side    -contrast <1>  the largest k over the smallest\n"
-    "  -solves <1>  right-hand sides    -unstructured  renumber the points, which hides the grid    -output <file.vts>\n";
+    "  -solves <1>  right-hand sides    -unstructured  renumber the points, which hides the grid    -output "
+    "<file.vts>\n";
 
 #include <sys/resource.h>
 
@@ -16,8 +17,10 @@ static int IsInterior(const DMDALocalInfo *info, MatStencil at) {
 static PetscReal Conductance(const DMDALocalInfo *info, PetscReal contrast, MatStencil a, MatStencil b) {
   const PetscReal h = 1 / (PetscReal)(info->mx - 1), geometry = info->dim == 3 ? h : 1;
   if (contrast == 1) return geometry;
-  const PetscReal x = h / 2 * (PetscReal)(a.i + b.i), y = h / 2 * (PetscReal)(a.j + b.j), z = h / 2 * (PetscReal)(a.k + b.k);
-  return geometry * PetscPowReal(contrast, (1 + PetscSinReal(7 * x + 1) * PetscCosReal(5 * y) * PetscCosReal(3 * z)) / 2);
+  const PetscReal x = h / 2 * (PetscReal)(a.i + b.i), y = h / 2 * (PetscReal)(a.j + b.j),
+                  z = h / 2 * (PetscReal)(a.k + b.k);
+  return geometry *
+         PetscPowReal(contrast, (1 + PetscSinReal(7 * x + 1) * PetscCosReal(5 * y) * PetscCosReal(3 * z)) / 2);
 }
 
 /* Multigrid calls this for its coarse levels too. */
@@ -95,7 +98,8 @@ static PetscErrorCode ReportResources(const Result *result) {
   double megabytes = (double)usage.ru_maxrss / 1024;
   PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &megabytes, 1, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD));
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "ranks=%d peak_mb=%.0f setup=%.6f ", ranks, megabytes, result->setup_seconds));
+  PetscCall(
+      PetscPrintf(PETSC_COMM_WORLD, "ranks=%d peak_mb=%.0f setup=%.6f ", ranks, megabytes, result->setup_seconds));
   PetscFunctionReturn(SUCCESS);
 }
 

@@ -138,7 +138,8 @@ static PetscErrorCode WriteField(Vec x) {
 PetscErrorCode ExampleReport(const Result *result, Vec x, Vec exact) {
   PetscFunctionBeginUser;
   PetscCall(WriteField(x));
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "sweeps=%" PetscInt_FMT " residual=%.3e seconds=%.6f", result->sweeps, (double)result->residual, result->seconds));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "sweeps=%" PetscInt_FMT " residual=%.3e seconds=%.6f", result->sweeps,
+                        (double)result->residual, result->seconds));
   if (exact) {
     PetscReal error;
     PetscCall(VecAXPY(exact, -1, x));
@@ -213,6 +214,7 @@ PetscErrorCode ExampleFinalize(System *system) {
 PetscErrorCode ExampleGetDimensions(PetscInt least, PetscInt *dim) {
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-dim", dim, NULL));
-  PetscCheck(*dim >= least && *dim <= 3, PETSC_COMM_WORLD, PETSC_ERR_ARG_OUTOFRANGE, "-dim must be from %" PetscInt_FMT " to 3", least);
+  PetscCheck(*dim >= least && *dim <= 3, PETSC_COMM_WORLD, PETSC_ERR_ARG_OUTOFRANGE,
+             "-dim must be from %" PetscInt_FMT " to 3", least);
   PetscFunctionReturn(SUCCESS);
 }

@@ -10,7 +10,7 @@
 
 typedef struct {
   PetscInt sweeps;
-  PetscReal residual; /* |b - A x|, relative to |b|, or to the first residual if b is zero */
+  PetscReal residual;                    /* |b - A x|, relative to |b|, or to the first residual if b is zero */
   PetscLogDouble setup_seconds, seconds; /* the set-up alone, and with the solve */
   KSPConvergedReason reason;
 } Result;
@@ -52,7 +52,8 @@ PetscErrorCode ExampleConfigure(KSP ksp);
 
 PetscErrorCode ExampleSolve(KSP ksp, Vec b, Vec x, Result *result);
 
-/* Writes the field if -output names a .vts file, and prints the closing line. `exact` may be NULL; it is overwritten. */
+/* Writes the field if -output names a .vts file, and prints the closing line. `exact` may be NULL; it is overwritten.
+ */
 PetscErrorCode ExampleReport(const Result *result, Vec x, Vec exact);
 
 /* Gives the grid's points their Cartesian positions, for ParaView. */

@@ -20,7 +20,9 @@ int main(int argc, char **argv) {
   PetscCall(ExampleConfigure(ksp));
   PetscCall(ExampleSolve(ksp, system.b, system.x, &result));
   if (result.reason == KSP_DIVERGED_INDEFINITE_MAT)
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "C = %g is past the value at which the operator turns singular, so it is indefinite.\n", (double)C));
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD,
+                          "C = %g is past the value at which the operator turns singular, so it is indefinite.\n",
+                          (double)C));
   PetscCall(ExampleReport(&result, system.x, test == TEST_A && C == 0 ? system.exact : NULL));
   PetscCall(KSPDestroy(&ksp));
   PetscCall(ExampleFinalize(&system));

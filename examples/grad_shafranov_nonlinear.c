@@ -75,7 +75,8 @@ static PetscErrorCode Solve(Problem *problem, Result *result) {
   PetscCall(SNESGetConvergedReason(snes, &reason));
   PetscCall(KSPGetConvergedReason(ksp, &result->reason));
   if (reason < 0) {
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "Newton's method failed: %s. Try a smaller -C.\n", SNESConvergedReasons[reason]));
+    PetscCall(
+        PetscPrintf(PETSC_COMM_WORLD, "Newton's method failed: %s. Try a smaller -C.\n", SNESConvergedReasons[reason]));
     if (result->reason > 0) result->reason = KSP_DIVERGED_ITS;
   }
   PetscCall(SNESDestroy(&snes));

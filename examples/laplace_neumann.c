@@ -16,7 +16,8 @@ static PetscErrorCode Assemble(DM grid, Mat A, Vec guess) {
   PetscCall(VecGetArray(guess, &u));
   for (PetscInt row = 0; row < info.xm * info.ym; row++) {
     const MatStencil at = ExamplePoint(&info, row);
-    const PetscReal c[6] = {-0.25 * (at.i > 0), -0.25 * (at.i < info.mx - 1), -0.25 * (at.j > 0), -0.25 * (at.j < info.my - 1)};
+    const PetscReal c[6] = {-0.25 * (at.i > 0), -0.25 * (at.i < info.mx - 1), -0.25 * (at.j > 0),
+                            -0.25 * (at.j < info.my - 1)};
     PetscCall(ExampleSetRow(A, at, -(c[0] + c[1] + c[2] + c[3]), c));
     u[row] = (PetscReal)at.i / (PetscReal)info.mx + ExampleNoise(at, 0); /* the ramp excites the slowest mode */
   }

@@ -1,14 +1,20 @@
 #include "magnetosphere.h"
 
-static PetscReal Radius(const DMDALocalInfo *info, MatStencil at) { return 1 + 9 * (PetscReal)at.i / (PetscReal)(info->mx - 1); }
-static PetscReal Theta(const DMDALocalInfo *info, MatStencil at) { return PETSC_PI * (PetscReal)at.j / (PetscReal)(info->my - 1); }
+static PetscReal Radius(const DMDALocalInfo *info, MatStencil at) {
+  return 1 + 9 * (PetscReal)at.i / (PetscReal)(info->mx - 1);
+}
+static PetscReal Theta(const DMDALocalInfo *info, MatStencil at) {
+  return PETSC_PI * (PetscReal)at.j / (PetscReal)(info->my - 1);
+}
 
 static void Position(const DMDALocalInfo *info, MatStencil at, PetscReal position[3]) {
   position[0] = Radius(info, at) * PetscSinReal(Theta(info, at));
   position[1] = Radius(info, at) * PetscCosReal(Theta(info, at));
 }
 
-static PetscReal Dipole(const DMDALocalInfo *info, MatStencil at) { return PetscSqr(PetscSinReal(Theta(info, at))) / Radius(info, at); }
+static PetscReal Dipole(const DMDALocalInfo *info, MatStencil at) {
+  return PetscSqr(PetscSinReal(Theta(info, at))) / Radius(info, at);
+}
 
 /* Test B's region lies within a wavy curve and outside a disc. The paper prints the second inequality reversed. */
 static int IsFree(MagnetosphereTest test, const DMDALocalInfo *info, MatStencil at) {

@@ -19,7 +19,8 @@ static PetscErrorCode Assemble(System *system) {
 
   PetscFunctionBeginUser;
   PetscCall(DMDAGetLocalInfo(system->grid, &info));
-  const PetscReal hx = 1 / (PetscReal)(info.mx - 1), hy = 1 / (PetscReal)(info.my - 1), diagonal = 2 * (hy / hx + hx / hy);
+  const PetscReal hx = 1 / (PetscReal)(info.mx - 1), hy = 1 / (PetscReal)(info.my - 1),
+                  diagonal = 2 * (hy / hx + hx / hy);
   PetscCall(VecGetArray(system->b, &b));
   PetscCall(VecGetArray(system->exact, &exact));
   for (PetscInt row = 0; row < info.xm * info.ym; row++) {

@@ -1,5 +1,6 @@
 static const char help[] =
-    "Poisson's equation in the unit ball, in spherical coordinates, with a source of Bessel functions and spherical harmonics.\n"
+    "Poisson's equation in the unit ball, in spherical coordinates, with a source of Bessel functions and spherical "
+    "harmonics.\n"
     "  -dim <2>  1, 2 or 3    -n <64>  cells along each coordinate    -output <file.vts>\n"
     "  -realistic  start from the solution with a relative noise of 1/n, as in a time-dependent code\n";
 
@@ -7,8 +8,12 @@ static const char help[] =
 #include "spherical_series.h"
 
 static PetscReal Radius(const DMDALocalInfo *info, PetscInt i) { return ((PetscReal)i + 0.5) / (PetscReal)info->mx; }
-static PetscReal Theta(const DMDALocalInfo *info, PetscInt j) { return ((PetscReal)j + 0.5) * PETSC_PI / (PetscReal)info->my; }
-static PetscReal Phi(const DMDALocalInfo *info, PetscInt k) { return ((PetscReal)k + 0.5) * 2 * PETSC_PI / (PetscReal)info->mz; }
+static PetscReal Theta(const DMDALocalInfo *info, PetscInt j) {
+  return ((PetscReal)j + 0.5) * PETSC_PI / (PetscReal)info->my;
+}
+static PetscReal Phi(const DMDALocalInfo *info, PetscInt k) {
+  return ((PetscReal)k + 0.5) * 2 * PETSC_PI / (PetscReal)info->mz;
+}
 
 static void Position(const DMDALocalInfo *info, MatStencil at, PetscReal position[3]) {
   const PetscReal r = Radius(info, at.i), theta = Theta(info, at.j), phi = info->dim == 3 ? Phi(info, at.k) : 0;
@@ -79,7 +84,8 @@ int main(int argc, char **argv) {
   PetscCall(ExampleGetSize(4, &n));
   PetscCall(ExampleGetDimensions(1, &dim));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-realistic", &realistic, NULL));
-  PetscCall(ExampleCreateGrid(n, dim > 1 ? n : 1, dim > 2 ? n : 1, dim > 2 ? DM_BOUNDARY_PERIODIC : DM_BOUNDARY_NONE, &grid));
+  PetscCall(
+      ExampleCreateGrid(n, dim > 1 ? n : 1, dim > 2 ? n : 1, dim > 2 ? DM_BOUNDARY_PERIODIC : DM_BOUNDARY_NONE, &grid));
   PetscCall(DMDASetInterpolationType(grid, DMDA_Q0));
   PetscCall(ExampleMapGrid(grid, Position));
   PetscCall(ExampleCreateSystem(grid, &system));

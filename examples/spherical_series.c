@@ -18,7 +18,8 @@ void SeriesRoots(double roots[SERIES_TERMS]) {
     double high = 2 * n + 1;
     while (SphericalBessel(2 * n, high) > 0) high += 1;
     double low = high - 1;
-    for (int halving = 0; halving < 52; halving++) *(SphericalBessel(2 * n, (low + high) / 2) > 0 ? &low : &high) = (low + high) / 2;
+    for (int halving = 0; halving < 52; halving++)
+      *(SphericalBessel(2 * n, (low + high) / 2) > 0 ? &low : &high) = (low + high) / 2;
     roots[n] = low;
   }
 }
@@ -27,7 +28,8 @@ RadialFactors SeriesRadial(const double roots[SERIES_TERMS], double r) {
   RadialFactors factors;
   for (int n = 0; n < SERIES_TERMS; n++) {
     const int l = 2 * n;
-    const double k = roots[n], amplitude = ldexp(1, -l), matching = amplitude * k * SphericalBessel(l + 1, k) / (2 * l + 1);
+    const double k = roots[n], amplitude = ldexp(1, -l),
+                 matching = amplitude * k * SphericalBessel(l + 1, k) / (2 * l + 1);
     const double wave = r <= 1 ? amplitude * SphericalBessel(l, k * r) : 0;
     factors.source[n] = -k * k * wave;
     factors.solution[n] = wave + matching * pow(r, r <= 1 ? l : -l - 1);

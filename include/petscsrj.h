@@ -89,7 +89,8 @@ SRJ_EXTERN PetscErrorCode KSPSRJGetEffectiveN(KSP ksp, PetscReal *n);
 /* The last cycle. Sweep i was x += weights[i] B (b - A x) + momenta[i] (x - previous x); the momenta are zero except
    for float sweeps and nonsymmetric operators. The solver owns the arrays, which last until the next solve or the
    next call. Any output may be NULL. */
-SRJ_EXTERN PetscErrorCode KSPSRJGetSchedule(KSP ksp, PetscInt *sweeps, const PetscReal *weights[], const PetscReal *momenta[]);
+SRJ_EXTERN PetscErrorCode KSPSRJGetSchedule(KSP ksp, PetscInt *sweeps, const PetscReal *weights[],
+                                            const PetscReal *momenta[]);
 
 /* -pc_srj_sweeps: the sweeps in one application, or 0 (default) to choose them from the operator. */
 SRJ_EXTERN PetscErrorCode PCSRJSetSweeps(PC pc, PetscInt sweeps);
@@ -111,6 +112,7 @@ SRJ_EXTERN PetscErrorCode PCSRJGetInnerPC(PC pc, PC *inner);
 /* As for the KSP, after PCSetUp(). The bounds are those of the band that the cycle damps. */
 SRJ_EXTERN PetscErrorCode PCSRJGetEigenvalues(PC pc, PetscReal *min, PetscReal *max);
 SRJ_EXTERN PetscErrorCode PCSRJGetEffectiveN(PC pc, PetscReal *n);
-SRJ_EXTERN PetscErrorCode PCSRJGetSchedule(PC pc, PetscInt *sweeps, const PetscReal *weights[], const PetscReal *momenta[]);
+SRJ_EXTERN PetscErrorCode PCSRJGetSchedule(PC pc, PetscInt *sweeps, const PetscReal *weights[],
+                                           const PetscReal *momenta[]);
 
 #endif

@@ -28,9 +28,11 @@ PetscErrorCode set_as_option(Object object, const char *function, const char *ke
 }
 
 template <class Object, class Number>
-PetscErrorCode set_numbers(Object object, const char *function, const char *key, PetscInt count, const Number *numbers) {
+PetscErrorCode set_numbers(Object object, const char *function, const char *key, PetscInt count,
+                           const Number *numbers) {
   return set_as_option(object, function, key, [&] {
-    if (count < 0 || (count > 0 && !numbers)) throw std::invalid_argument(text(function, " needs a count of at least 0, and that many values"));
+    if (count < 0 || (count > 0 && !numbers))
+      throw std::invalid_argument(text(function, " needs a count of at least 0, and that many values"));
     return count == 0 ? "none" : listed(std::vector<Number>(numbers, numbers + count));
   });
 }
@@ -65,7 +67,8 @@ PetscErrorCode get_effective_n(Object object, const char *function, PetscReal *n
 }
 
 template <class Object>
-PetscErrorCode get_schedule(Object object, const char *function, PetscInt *sweeps, const PetscReal **weights, const PetscReal **momenta) {
+PetscErrorCode get_schedule(Object object, const char *function, PetscInt *sweeps, const PetscReal **weights,
+                            const PetscReal **momenta) {
   return with_engine(object, function, true, [&](Engine &engine) {
     engine.weights.clear();
     engine.momenta.clear();
@@ -86,13 +89,21 @@ using namespace srj;
 
 PetscErrorCode KSPSRJSetLevels(KSP ksp, PetscInt levels) { return set_numbers(ksp, __func__, "levels", 1, &levels); }
 
-PetscErrorCode KSPSRJSetRounding(KSP ksp, SRJRounding rounding) { return set_choice(ksp, __func__, "rounding", rounding); }
+PetscErrorCode KSPSRJSetRounding(KSP ksp, SRJRounding rounding) {
+  return set_choice(ksp, __func__, "rounding", rounding);
+}
 
-PetscErrorCode KSPSRJSetWeights(KSP ksp, PetscInt count, const PetscReal weights[]) { return set_numbers(ksp, __func__, "weights", count, weights); }
+PetscErrorCode KSPSRJSetWeights(KSP ksp, PetscInt count, const PetscReal weights[]) {
+  return set_numbers(ksp, __func__, "weights", count, weights);
+}
 
-PetscErrorCode KSPSRJSetRepeats(KSP ksp, PetscInt count, const PetscInt repeats[]) { return set_numbers(ksp, __func__, "repeats", count, repeats); }
+PetscErrorCode KSPSRJSetRepeats(KSP ksp, PetscInt count, const PetscInt repeats[]) {
+  return set_numbers(ksp, __func__, "repeats", count, repeats);
+}
 
-PetscErrorCode KSPSRJSetEigenvalues(KSP ksp, PetscReal min, PetscReal max) { return set_eigenvalues(ksp, __func__, min, max); }
+PetscErrorCode KSPSRJSetEigenvalues(KSP ksp, PetscReal min, PetscReal max) {
+  return set_eigenvalues(ksp, __func__, min, max);
+}
 
 PetscErrorCode KSPSRJSetEffectiveN(KSP ksp, PetscReal n) { return set_numbers(ksp, __func__, "effective_n", 1, &n); }
 
@@ -102,29 +113,45 @@ PetscErrorCode KSPSRJSetSmoother(KSP ksp, PetscBool smoother) { return set_flag(
 
 PetscErrorCode KSPSRJSetKernel(KSP ksp, SRJKernel kernel) { return set_choice(ksp, __func__, "kernel", kernel); }
 
-PetscErrorCode KSPSRJSetPrecision(KSP ksp, SRJPrecision precision) { return set_choice(ksp, __func__, "precision", precision); }
+PetscErrorCode KSPSRJSetPrecision(KSP ksp, SRJPrecision precision) {
+  return set_choice(ksp, __func__, "precision", precision);
+}
 
-PetscErrorCode KSPSRJSetMonitorSweeps(KSP ksp, PetscBool monitor) { return set_flag(ksp, __func__, "monitor_sweeps", monitor); }
+PetscErrorCode KSPSRJSetMonitorSweeps(KSP ksp, PetscBool monitor) {
+  return set_flag(ksp, __func__, "monitor_sweeps", monitor);
+}
 
-PetscErrorCode KSPSRJGetEigenvalues(KSP ksp, PetscReal *min, PetscReal *max) { return get_eigenvalues(ksp, __func__, min, max); }
+PetscErrorCode KSPSRJGetEigenvalues(KSP ksp, PetscReal *min, PetscReal *max) {
+  return get_eigenvalues(ksp, __func__, min, max);
+}
 
 PetscErrorCode KSPSRJGetEffectiveN(KSP ksp, PetscReal *n) { return get_effective_n(ksp, __func__, n); }
 
-PetscErrorCode KSPSRJGetSchedule(KSP ksp, PetscInt *sweeps, const PetscReal *weights[], const PetscReal *momenta[]) { return get_schedule(ksp, __func__, sweeps, weights, momenta); }
+PetscErrorCode KSPSRJGetSchedule(KSP ksp, PetscInt *sweeps, const PetscReal *weights[], const PetscReal *momenta[]) {
+  return get_schedule(ksp, __func__, sweeps, weights, momenta);
+}
 
 PetscErrorCode PCSRJSetSweeps(PC pc, PetscInt sweeps) { return set_numbers(pc, __func__, "sweeps", 1, &sweeps); }
 
 PetscErrorCode PCSRJSetLevels(PC pc, PetscInt levels) { return set_numbers(pc, __func__, "levels", 1, &levels); }
 
-PetscErrorCode PCSRJSetWeights(PC pc, PetscInt count, const PetscReal weights[]) { return set_numbers(pc, __func__, "weights", count, weights); }
+PetscErrorCode PCSRJSetWeights(PC pc, PetscInt count, const PetscReal weights[]) {
+  return set_numbers(pc, __func__, "weights", count, weights);
+}
 
-PetscErrorCode PCSRJSetRepeats(PC pc, PetscInt count, const PetscInt repeats[]) { return set_numbers(pc, __func__, "repeats", count, repeats); }
+PetscErrorCode PCSRJSetRepeats(PC pc, PetscInt count, const PetscInt repeats[]) {
+  return set_numbers(pc, __func__, "repeats", count, repeats);
+}
 
-PetscErrorCode PCSRJSetEigenvalues(PC pc, PetscReal min, PetscReal max) { return set_eigenvalues(pc, __func__, min, max); }
+PetscErrorCode PCSRJSetEigenvalues(PC pc, PetscReal min, PetscReal max) {
+  return set_eigenvalues(pc, __func__, min, max);
+}
 
 PetscErrorCode PCSRJSetKernel(PC pc, SRJKernel kernel) { return set_choice(pc, __func__, "kernel", kernel); }
 
-PetscErrorCode PCSRJSetPrecision(PC pc, SRJPrecision precision) { return set_choice(pc, __func__, "precision", precision); }
+PetscErrorCode PCSRJSetPrecision(PC pc, SRJPrecision precision) {
+  return set_choice(pc, __func__, "precision", precision);
+}
 
 PetscErrorCode PCSRJSetInnerType(PC pc, PCType type) {
   return with_engine(pc, __func__, false, [&](Engine &) { SRJ_CALL(PCSetType(inner_pc(pc), type)); });
@@ -136,8 +163,12 @@ PetscErrorCode PCSRJGetInnerPC(PC pc, PC *inner) {
   });
 }
 
-PetscErrorCode PCSRJGetEigenvalues(PC pc, PetscReal *min, PetscReal *max) { return get_eigenvalues(pc, __func__, min, max); }
+PetscErrorCode PCSRJGetEigenvalues(PC pc, PetscReal *min, PetscReal *max) {
+  return get_eigenvalues(pc, __func__, min, max);
+}
 
 PetscErrorCode PCSRJGetEffectiveN(PC pc, PetscReal *n) { return get_effective_n(pc, __func__, n); }
 
-PetscErrorCode PCSRJGetSchedule(PC pc, PetscInt *sweeps, const PetscReal *weights[], const PetscReal *momenta[]) { return get_schedule(pc, __func__, sweeps, weights, momenta); }
+PetscErrorCode PCSRJGetSchedule(PC pc, PetscInt *sweeps, const PetscReal *weights[], const PetscReal *momenta[]) {
+  return get_schedule(pc, __func__, sweeps, weights, momenta);
+}

@@ -65,21 +65,25 @@ void Engine::find_bounds(Need need, bool transposed, Vec hint) {
   if (pc_failed_) return fail(Fault::pc_failed);
   if (!std::isfinite(sweeper_->gershgorin().value_or(0))) return fail(Fault::not_finite);
   if (!settings.weights.empty()) return;
-  tracker_->find({settings.bounds, settings.eigenvalues, need}, transposed, hint, transposed ? Precision::full : fastest_precision());
+  tracker_->find({settings.bounds, settings.eigenvalues, need}, transposed, hint,
+                 transposed ? Precision::full : fastest_precision());
   // A smoother leaves the bottom of the spectrum to the coarse grid, even where it is negative.
   const Fault found = spectrum().fault;
-  const bool is_harmless = found == Fault::indefinite && role == Role::ksp && need == Need::top && spectrum().interval.max > 0;
+  const bool is_harmless =
+      found == Fault::indefinite && role == Role::ksp && need == Need::top && spectrum().interval.max > 0;
   if (found != Fault::none && !is_harmless) fail(found);
 }
 
 Interval Engine::reported_bounds() const {
   const Spectrum &known = spectrum();
   if (settings.eigenvalues && known.origin != Origin::estimate) return *settings.eigenvalues;
-  return known.interval.max > 0 ? Interval{known.sign * known.interval.min, known.sign * known.interval.max} : Interval{};
+  return known.interval.max > 0 ? Interval{known.sign * known.interval.min, known.sign * known.interval.max}
+                                : Interval{};
 }
 
 Precision Engine::fastest_precision() const {
-  return settings.allow_float && !settings.monitor_sweeps && !float_failed ? sweeper_->fastest_precision() : Precision::full;
+  return settings.allow_float && !settings.monitor_sweeps && !float_failed ? sweeper_->fastest_precision()
+                                                                           : Precision::full;
 }
 
 void Engine::run(const Steps &steps, Vec b, Vec x, Start start, Precision precision, bool transposed) {

@@ -43,7 +43,7 @@ class Engine {
   Planner planner;
   Cycle cycle;  // the last one
   Fault fault = Fault::none;
-  bool float_failed = false;                   // for this operator
+  bool float_failed = false;                // for this operator
   std::vector<PetscReal> weights, momenta;  // lent out by the schedule getters
 
  private:

@@ -7,13 +7,15 @@ namespace {
 
 void plan(KSP ksp, KspState &state, bool is_smoother) {
   if (ksp->max_it > max_cycle_sweeps)
-    throw std::invalid_argument("-ksp_max_it must be from 0 to 1e7 (10000000) for an SRJ solve with no convergence test");
+    throw std::invalid_argument(
+        "-ksp_max_it must be from 0 to 1e7 (10000000) for an SRJ solve with no convergence test");
   follow_operators(ksp, state);
   const std::pair<SweepCount, Need> wanted{ksp->max_it, is_smoother ? Need::top : Need::whole};
   state.find_bounds(wanted.second, ksp->transpose_solve == PETSC_TRUE);
   if (state.fault != Fault::none || state.fixed_plan == wanted) return;
   const Spectrum &spectrum = state.spectrum();
-  state.cycle = is_smoother ? state.planner.smoother(spectrum, ksp->max_it) : state.planner.of_length(spectrum, spectrum.interval, ksp->max_it);
+  state.cycle = is_smoother ? state.planner.smoother(spectrum, ksp->max_it)
+                            : state.planner.of_length(spectrum, spectrum.interval, ksp->max_it);
   state.fixed_plan = wanted;
 }
 

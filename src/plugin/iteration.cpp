@@ -26,8 +26,15 @@ struct Round {
 class Iteration {
  public:
   Iteration(KSP ksp, KspState &state)
-      : ksp_(ksp), state_(state), op_(operator_of(ksp)), progress_(ksp, op_), b_(ksp->vec_rhs), x_(ksp->vec_sol),
-        residual_(allocated(state.residual, x_)), scratch_(allocated(state.scratch, x_)), x_is_zero_(ksp->guess_zero == PETSC_TRUE) {}
+      : ksp_(ksp),
+        state_(state),
+        op_(operator_of(ksp)),
+        progress_(ksp, op_),
+        b_(ksp->vec_rhs),
+        x_(ksp->vec_sol),
+        residual_(allocated(state.residual, x_)),
+        scratch_(allocated(state.scratch, x_)),
+        x_is_zero_(ksp->guess_zero == PETSC_TRUE) {}
 
   void solve() {
     measure_afresh();
@@ -39,7 +46,8 @@ class Iteration {
     best_norm_ = progress_.chosen(norms_);
     test();
     if (is_over()) return;
-    target_ = ksp_->converged == KSPConvergedDefault ? ksp_->ttol : std::max<double>(ksp_->rtol * best_norm_, ksp_->abstol);
+    target_ =
+        ksp_->converged == KSPConvergedDefault ? ksp_->ttol : std::max<double>(ksp_->rtol * best_norm_, ksp_->abstol);
 
     follow_operators(ksp_, state_);
     state_.fixed_plan.reset();
@@ -77,7 +85,9 @@ class Iteration {
 
   // A cycle's promise holds in the natural norm. The KSP's norm lags if it weighs the residuals that cycles leave more
   // heavily than it does this one.
-  double norm_lag() const { return state_.spectrum().nonsymmetric ? 1 : std::fmin(std::fmax(state_.norm_weight / norm_weight(), 1), 10); }
+  double norm_lag() const {
+    return state_.spectrum().nonsymmetric ? 1 : std::fmin(std::fmax(state_.norm_weight / norm_weight(), 1), 10);
+  }
   double norm_weight() const { return progress_.chosen(norms_) / norms_.natural; }
 
   Goal goal() const {
@@ -89,11 +99,16 @@ class Iteration {
     if (ksp_->converged != KSPConvergedDefault) reduction = std::max(reduction, 1e-3);
     // In steps of 9%, so that round-off, which depends on the number of ranks, does not change the plan.
     reduction = std::exp2(std::floor(8 * std::log2(std::clamp(reduction, 1e-16, 0.5))) / 8);
-    const bool fits_float = !op_.transposed && state_.sweeper().gershgorin().value_or(HUGE_VAL) < 100 * spectrum.interval.max;
+    const bool fits_float =
+        !op_.transposed && state_.sweeper().gershgorin().value_or(HUGE_VAL) < 100 * spectrum.interval.max;
     const Precision precision = fits_float ? state_.fastest_precision() : Precision::full;
     std::optional<Alternation> alternation;
-    if (precision == Precision::alternating) alternation = {state_.sweeper().stencil()->centre, ksp_->its > 0 && state_.cycle.precision == precision};
-    return {reduction, std::min<SweepCount>(ksp_->max_it - ksp_->its, max_cycle_sweeps), ksp_->its, state_.tracker().is_settled(), precision, alternation, uses_damped_jacobi()};
+    if (precision == Precision::alternating)
+      alternation = {state_.sweeper().stencil()->centre, ksp_->its > 0 && state_.cycle.precision == precision};
+    return {reduction,           std::min<SweepCount>(ksp_->max_it - ksp_->its, max_cycle_sweeps),
+            ksp_->its,           state_.tracker().is_settled(),
+            precision,           alternation,
+            uses_damped_jacobi()};
   }
 
   void run_cycle() {
@@ -121,19 +136,22 @@ class Iteration {
     state_.cycle = state_.planner.towards(state_.spectrum(), goal());
     const Steps steps = state_.cycle.joined();
     const bool repeats = has_users_weights() || state_.settings.levels > 0;
-    const SweepCount longest = std::min<SweepCount>(has_users_weights() ? 100 + ksp_->its : max_cycle_sweeps, max_cycle_sweeps);
+    const SweepCount longest =
+        std::min<SweepCount>(has_users_weights() ? 100 + ksp_->its : max_cycle_sweeps, max_cycle_sweeps);
     Round round{norms_, {}};
     while (true) {
       run_cycle();
       round.steps.insert(round.steps.end(), steps.begin(), steps.end());
       round.promise *= state_.cycle.legs.promise;
       round.ratio = norms_.ratio_to(round.before);
-      const bool goes_on = repeats && round.promise > 0.2 && length(round.steps) < longest && ksp_->its + length(steps) <= ksp_->max_it;
+      const bool goes_on =
+          repeats && round.promise > 0.2 && length(round.steps) < longest && ksp_->its + length(steps) <= ksp_->max_it;
       if (!goes_on || has_grown(transient_growth)) break;
       test();
       if (is_over()) return keep(round);
     }
-    inform(state_.owner, text(length(round.steps), " sweeps on ", state_.cycle.band.min, ", ", state_.cycle.band.max, " promised ", round.promise, " and gave ", round.ratio));
+    inform(state_.owner, text(length(round.steps), " sweeps on ", state_.cycle.band.min, ", ", state_.cycle.band.max,
+                              " promised ", round.promise, " and gave ", round.ratio));
     judge(round);
   }
 
@@ -172,7 +190,8 @@ class Iteration {
 
   bool needs_diagnosis(const Round &round, bool is_poor) const {
     if (!std::isfinite(round.ratio)) return false;
-    if (round.ratio > 1 - 1e-3 * (1 - round.promise) - 1e-12) return round.ratio > transient_growth || ksp_->its >= next_diagnosis_;
+    if (round.ratio > 1 - 1e-3 * (1 - round.promise) - 1e-12)
+      return round.ratio > transient_growth || ksp_->its >= next_diagnosis_;
     return is_poor && is_near_round_off();
   }
 
@@ -187,7 +206,8 @@ class Iteration {
     const LoggedScope scope(events.estimate);
     const OwnedVec vector = copy_of(scratch_);
     const Spectrum &spectrum = state_.spectrum();
-    Fault fault = diagnose(state_.sweeper(), op_.transposed, spectrum, with_sign(round.steps, spectrum.sign), round.ratio, vector);
+    Fault fault = diagnose(state_.sweeper(), op_.transposed, spectrum, with_sign(round.steps, spectrum.sign),
+                           round.ratio, vector);
     // Far above any round-off, a residual that falls only at the second try has passed a non-normal operator's hump.
     if (fault == Fault::round_off && state_.cycle.precision == Precision::full && !is_below(1e-6)) fault = Fault::none;
     // A non-normal operator may sit on a plateau for many cycles.
@@ -212,21 +232,26 @@ class Iteration {
     if (state_.cycle.precision != Precision::full) give_up_float();
     if (failures_ == 1 && worst_amplification(round.steps, spectrum.hull) > std::sqrt(round.ratio)) return;
     // An eigenvalue this far off the middle of the interval would have grown as much.
-    const double implied = top / 2 * std::log(std::min(round.ratio / round.promise, 1e30)) / static_cast<double>(length(round.steps));
-    if (spectrum.nonsymmetric) state_.tracker().fatten(std::min(std::max(1.5 * height, 2 * implied), std::max(top / 2, 1.1 * height)));
+    const double implied =
+        top / 2 * std::log(std::min(round.ratio / round.promise, 1e30)) / static_cast<double>(length(round.steps));
+    if (spectrum.nonsymmetric)
+      state_.tracker().fatten(std::min(std::max(1.5 * height, 2 * implied), std::max(top / 2, 1.1 * height)));
   }
 
   CycleOutcome outcome_of(const Round &round) const {
     Vec correction = began_at_zero_ ? x_ : scratch_;
-    if (!began_at_zero_ && state_.tracker().wants_corrections()) SRJ_CALL(VecWAXPY(scratch_, -1, state_.checkpoint, x_));
-    const double ratio = state_.spectrum().has_penalty_rows ? norms_.preconditioned / round.before.preconditioned : round.ratio;
+    if (!began_at_zero_ && state_.tracker().wants_corrections())
+      SRJ_CALL(VecWAXPY(scratch_, -1, state_.checkpoint, x_));
+    const double ratio =
+        state_.spectrum().has_penalty_rows ? norms_.preconditioned / round.before.preconditioned : round.ratio;
     return {round.steps, state_.cycle.band.min, round.promise, ratio, correction, residual_, scratch_};
   }
 
   // The next solve gains from it too.
   void learn_from_last(const Round &round) {
     Tracker &tracker = state_.tracker();
-    if (!has_users_weights() && tracker.wants_corrections() && !tracker.is_settled() && !is_near_round_off()) tracker.learn_from_corrections(outcome_of(round));
+    if (!has_users_weights() && tracker.wants_corrections() && !tracker.is_settled() && !is_near_round_off())
+      tracker.learn_from_corrections(outcome_of(round));
   }
 
   void learn(const Round &round, bool is_poor) {
@@ -243,7 +268,8 @@ class Iteration {
       return;
     }
     const CycleOutcome outcome = outcome_of(round);
-    const bool is_explained = tracker.wants_corrections() && !is_near_round_off() && tracker.learn_from_corrections(outcome);
+    const bool is_explained =
+        tracker.wants_corrections() && !is_near_round_off() && tracker.learn_from_corrections(outcome);
     if (state_.cycle.precision != Precision::full && is_poor && was_settled && !is_explained) return give_up_float();
     tracker.learn_from_ratio(outcome);
 

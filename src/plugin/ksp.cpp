@@ -13,10 +13,13 @@ KspState &state_of(KSP ksp) { return *static_cast<KspState *>(ksp->data); }
 bool is_smoother(KSP ksp) {
   // With a single level, level 0 is a smoother too.
   const PetscInt level = multigrid_level(ksp);
-  return state_of(ksp).settings.smoother.value_or(level > 0 || (level == 0 && prefix_of(ksp).find("mg_levels_") != std::string::npos));
+  return state_of(ksp).settings.smoother.value_or(
+      level > 0 || (level == 0 && prefix_of(ksp).find("mg_levels_") != std::string::npos));
 }
 
-bool does_fixed_work(KSP ksp) { return is_smoother(ksp) || ksp->normtype == KSP_NORM_NONE || ksp->converged == KSPConvergedSkip; }
+bool does_fixed_work(KSP ksp) {
+  return is_smoother(ksp) || ksp->normtype == KSP_NORM_NONE || ksp->converged == KSPConvergedSkip;
+}
 
 // Bounds wait for the first solve: the PC is not set up yet, and -ksp_diagonal_scale has not been applied.
 PetscErrorCode set_up(KSP ksp) {
@@ -56,7 +59,8 @@ PetscErrorCode set_from_options(KSP ksp, OptionItems items) {
 }
 
 PetscErrorCode view_ksp(KSP ksp, PetscViewer viewer) {
-  return guarded(comm_of(ksp), "KSPView_SRJ", [&] { view(state_of(ksp), viewer, does_fixed_work(ksp) ? 0 : ksp->rtol); });
+  return guarded(comm_of(ksp), "KSPView_SRJ",
+                 [&] { view(state_of(ksp), viewer, does_fixed_work(ksp) ? 0 : ksp->rtol); });
 }
 
 PetscErrorCode reset(KSP ksp) {
@@ -88,7 +92,8 @@ PetscErrorCode create_ksp(KSP ksp) {
     SRJ_CALL(KSPSetSupportedNorm(ksp, KSP_NORM_UNPRECONDITIONED, PC_LEFT, 2));
     SRJ_CALL(KSPSetSupportedNorm(ksp, KSP_NORM_NATURAL, PC_LEFT, 1));
     SRJ_CALL(KSPSetSupportedNorm(ksp, KSP_NORM_NONE, PC_LEFT, 1));
-    publish_engine(as_object(ksp), [](PetscObject object) -> Engine * { return &state_of(reinterpret_cast<KSP>(object)); });
+    publish_engine(as_object(ksp),
+                   [](PetscObject object) -> Engine * { return &state_of(reinterpret_cast<KSP>(object)); });
     // Now rather than at set-up, so that a type which the program sets afterwards is honoured.
     state_of(ksp).chose_pc = default_to_jacobi(ksp);
   });

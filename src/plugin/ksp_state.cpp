@@ -17,14 +17,15 @@ void run_watched(KSP ksp, KspState &state, const Steps &steps, Vec residual, Vec
   const Progress progress(ksp, op);
   Vec x = ksp->vec_sol;
   const OwnedVec start = copy_of(x), current = vector_like(x), work = vector_like(x);
-  state.sweeper().run_watched(with_sign(steps, state.spectrum().sign), residual, correction, op.transposed, [&](SweepCount done) {
-    ksp->its++;
-    if (done == length(steps)) op.remove_null_space(correction);
-    SRJ_CALL(VecWAXPY(x, 1, start, correction));
-    if (done == length(steps)) return;
-    op.residual(ksp->vec_rhs, x, current);
-    progress.show(ksp->normtype == KSP_NORM_NONE ? 0 : progress.chosen(progress.measure(current, work)));
-  });
+  state.sweeper().run_watched(
+      with_sign(steps, state.spectrum().sign), residual, correction, op.transposed, [&](SweepCount done) {
+        ksp->its++;
+        if (done == length(steps)) op.remove_null_space(correction);
+        SRJ_CALL(VecWAXPY(x, 1, start, correction));
+        if (done == length(steps)) return;
+        op.residual(ksp->vec_rhs, x, current);
+        progress.show(ksp->normtype == KSP_NORM_NONE ? 0 : progress.chosen(progress.measure(current, work)));
+      });
 }
 
 }  // namespace srj

@@ -15,7 +15,8 @@ namespace {
 bool is_registered = false;
 
 std::string configuration(int major, int minor, bool is_complex, std::size_t real_bytes, std::size_t index_bytes) {
-  return text("PETSc ", major, ".", minor, " with ", 8 * real_bytes, "-bit ", is_complex ? "complex" : "real", " scalars and ", 8 * index_bytes, "-bit indices");
+  return text("PETSc ", major, ".", minor, " with ", 8 * real_bytes, "-bit ", is_complex ? "complex" : "real",
+              " scalars and ", 8 * index_bytes, "-bit indices");
 }
 
 // Uses only calls whose arguments are the same in every version and configuration.
@@ -40,11 +41,15 @@ std::string host_configuration() {
 
 // The plugin reads PETSc's private structures, whose layout changes with all of these.
 void require_matching_host() {
-  const std::string built_for = configuration(PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PetscDefined(USE_COMPLEX), sizeof(PetscReal), sizeof(PetscInt));
+  const std::string built_for = configuration(PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PetscDefined(USE_COMPLEX),
+                                              sizeof(PetscReal), sizeof(PetscInt));
   // A host that hides its symbols, as Python does, leaves us with our own copy of PETSc, which nobody has started.
-  const std::string host = PETSC_COMM_WORLD == MPI_COMM_NULL ? "another copy of PETSc, or has not called PetscInitialize()" : host_configuration();
+  const std::string host = PETSC_COMM_WORLD == MPI_COMM_NULL
+                               ? "another copy of PETSc, or has not called PetscInitialize()"
+                               : host_configuration();
   if (host != built_for)
-    throw std::runtime_error(text("libpetscsrj was built for ", built_for, ", but this program runs ", host, ". Rebuild it against the program's PETSc."));
+    throw std::runtime_error(text("libpetscsrj was built for ", built_for, ", but this program runs ", host,
+                                  ". Rebuild it against the program's PETSc."));
 }
 
 PetscErrorCode finalize_package() {

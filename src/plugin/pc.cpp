@@ -49,9 +49,12 @@ void plan(PC pc) {
   state.cycle = std::move(cycles.full);
   state.single = std::move(cycles.single);
   state.is_planned = true;
-  pc->failedreason = state.fault == Fault::none ? PC_NOERROR : state.fault == Fault::pc_failed ? PC_SUBPC_ERROR : PC_SETUP_ERROR;
+  pc->failedreason = state.fault == Fault::none        ? PC_NOERROR
+                     : state.fault == Fault::pc_failed ? PC_SUBPC_ERROR
+                                                       : PC_SETUP_ERROR;
   if (state.fault != Fault::none && pc->erroriffailure)
-    throw PetscFailure{PetscError(comm_of(pc), __LINE__, "PCSetUp_SRJ", __FILE__, PETSC_ERR_NOT_CONVERGED, PETSC_ERROR_INITIAL, "%s", explanation(state.fault).c_str())};
+    throw PetscFailure{PetscError(comm_of(pc), __LINE__, "PCSetUp_SRJ", __FILE__, PETSC_ERR_NOT_CONVERGED,
+                                  PETSC_ERROR_INITIAL, "%s", explanation(state.fault).c_str())};
 }
 
 PetscErrorCode set_up(PC pc) {
@@ -62,7 +65,8 @@ template <bool transposed>
 PetscErrorCode apply(PC pc, Vec x, Vec y) {
   return guarded(comm_of(pc), "PCApply_SRJ", [&] {
     PcState &state = state_of(pc);
-    // A cycle is safe only for the matrix that it was planned for, so even a reused PC follows the one that it multiplies by.
+    // A cycle is safe only for the matrix that it was planned for, so even a reused PC follows the one that it
+    // multiplies by.
     if (!state.is_planned || state.is_stale(pc->useAmat ? pc->mat : pc->pmat, state.inner)) plan(pc);
     if (state.fault != Fault::none) return fill_with_infinity(y);
     const Cycle &cycle = state.is_in_correction_loop && !state.single.legs.steps.empty() ? state.single : state.cycle;
@@ -75,7 +79,8 @@ PetscErrorCode before_solve(PC pc, KSP ksp, Vec, Vec) {
   return guarded(comm_of(pc), "PCPreSolve_SRJ", [&] {
     KSPNormType norm = KSP_NORM_NONE;
     SRJ_CALL(KSPGetNormType(ksp, &norm));
-    state_of(pc).is_in_correction_loop = norm != KSP_NORM_NONE && has_type(ksp, {KSPCG, KSPFCG, KSPFGMRES, KSPGCR, KSPRICHARDSON});
+    state_of(pc).is_in_correction_loop =
+        norm != KSP_NORM_NONE && has_type(ksp, {KSPCG, KSPFCG, KSPFGMRES, KSPGCR, KSPRICHARDSON});
   });
 }
 
@@ -145,7 +150,8 @@ PetscErrorCode create_pc(PC pc) {
     pc->ops->view = view_pc;
     pc->ops->reset = reset;
     pc->ops->destroy = destroy;
-    publish_engine(as_object(pc), [](PetscObject object) -> Engine * { return &state_of(reinterpret_cast<PC>(object)); });
+    publish_engine(as_object(pc),
+                   [](PetscObject object) -> Engine * { return &state_of(reinterpret_cast<PC>(object)); });
   });
 }
 

@@ -12,7 +12,8 @@ namespace {
 // A band that reached down to κ_m would instead map every peak of the polynomial to the same smallest value.
 constexpr double ripple = 0.1;
 
-// The cheaper a sweep is beside the rest of a Krylov iteration, the more of them pay. docs/how-it-works.md has the data.
+// The cheaper a sweep is beside the rest of a Krylov iteration, the more of them pay. docs/how-it-works.md has the
+// data.
 SweepCount default_sweeps(const Sweeper &sweeper) {
   if (!sweeper.is_tuned()) return 4;
   if (!sweeper.stencil()) return 8;
@@ -32,7 +33,8 @@ PcCycles plan_preconditioner(Engine &engine) {
 
   SweepCount sweeps = settings.sweeps;
   if (sweeps == 0) {
-    sweeps = spectrum.is_complex() ? std::min<SweepCount>(8, default_sweeps(engine.sweeper())) : default_sweeps(engine.sweeper());
+    sweeps = spectrum.is_complex() ? std::min<SweepCount>(8, default_sweeps(engine.sweeper()))
+                                   : default_sweeps(engine.sweeper());
     if (spectrum.known_min() > 0) sweeps = std::min(sweeps, sweeps_for(spectrum.interval, ripple / 2));
   }
   if (settings.levels > 0 && !spectrum.is_complex()) {
@@ -46,8 +48,11 @@ PcCycles plan_preconditioner(Engine &engine) {
   for (int attempt = 0; attempt < 10; attempt++) {
     PcCycles cycles{engine.planner.of_length(spectrum, band, sweeps), {}};
     const LoggedScope scope(events.estimate);
-    if (is_safe || !amplifies(engine.sweeper(), with_sign(cycles.full.joined(), spectrum.sign), spectrum.nonsymmetric && attempt < 5)) {
-      if (engine.fastest_precision() != Precision::full && !spectrum.is_complex()) cycles.single = engine.planner.of_length(spectrum, {band.min, band.max * (1 + 1e-5)}, sweeps, Precision::single);
+    if (is_safe || !amplifies(engine.sweeper(), with_sign(cycles.full.joined(), spectrum.sign),
+                              spectrum.nonsymmetric && attempt < 5)) {
+      if (engine.fastest_precision() != Precision::full && !spectrum.is_complex())
+        cycles.single =
+            engine.planner.of_length(spectrum, {band.min, band.max * (1 + 1e-5)}, sweeps, Precision::single);
       return cycles;
     }
     // A higher top covers what the estimate missed, and a higher bottom makes the region that is damped fatter.

@@ -24,26 +24,37 @@ Cycle ellipse_cycle(const Foci &foci, const Eigenvalues &points, const Interval 
   // Only damped Jacobi contracts at every length.
   if (promise >= 1 && foci.distance_squared != 0) return ellipse_cycle(safe_foci(points, true), points, band, sweeps);
   const std::string distance = text(std::sqrt(std::abs(foci.distance_squared)), foci.distance_squared < 0 ? "i" : "");
-  return {{{std::move(steps)}, promise}, Precision::full, band,
-          foci.distance_squared == 0 ? text("damped Jacobi with weight ", 1 / foci.centre) : text("ellipse with foci ", foci.centre, " +- ", distance)};
+  return {{{std::move(steps)}, promise},
+          Precision::full,
+          band,
+          foci.distance_squared == 0 ? text("damped Jacobi with weight ", 1 / foci.centre)
+                                     : text("ellipse with foci ", foci.centre, " +- ", distance)};
 }
 
 // Eigenvalues predict little of a non-normal operator, so the cycles are short: just long enough that restarting
 // loses little, and the solve can stop soon after it has converged.
 SweepCount complex_cycle_length(const Foci &foci, const Eigenvalues &points, const Goal &goal) {
-  const double restart = 4 / std::sqrt(std::max(1 - foci.distance_squared / (foci.centre * foci.centre), null_threshold));
-  const double longest = std::max(foci.distance_squared == 0 ? 2 : std::max(6.0, restart), static_cast<double>(goal.sweeps_done) / 32);
+  const double restart =
+      4 / std::sqrt(std::max(1 - foci.distance_squared / (foci.centre * foci.centre), null_threshold));
+  const double longest =
+      std::max(foci.distance_squared == 0 ? 2 : std::max(6.0, restart), static_cast<double>(goal.sweeps_done) / 32);
   const double factor = std::min(convergence_factor(foci, points), 1 - 1e-9);
-  auto sweeps = static_cast<SweepCount>(std::ceil(std::clamp(std::log(goal.reduction) / std::log(factor), 1.0, longest)));
+  auto sweeps =
+      static_cast<SweepCount>(std::ceil(std::clamp(std::log(goal.reduction) / std::log(factor), 1.0, longest)));
   // With complex foci the first cycles, the odd ones above all, fall far short of the long-run rate.
   for (int added = 0; added < 32 && foci.distance_squared < 0; added++, sweeps += 1 + sweeps % 2 * (sweeps / 16) * 2)
-    if (worst_amplification(chebyshev_recurrence(foci, sweeps), points) < std::pow(factor, 0.6 * static_cast<double>(sweeps))) break;
+    if (worst_amplification(chebyshev_recurrence(foci, sweeps), points) <
+        std::pow(factor, 0.6 * static_cast<double>(sweeps)))
+      break;
   return std::min(sweeps, goal.sweeps_left);
 }
 
 Cycle distinct_cycle(const Interval &band, SweepCount sweeps, bool as_recurrence, Precision precision) {
   Steps steps = as_recurrence ? chebyshev_recurrence(foci_of(band), sweeps) : chebyshev_cycle(band, sweeps);
-  return {{{std::move(steps)}, reduction_of(band, sweeps)}, precision, band, as_recurrence ? by_recurrence : distinct_weights};
+  return {{{std::move(steps)}, reduction_of(band, sweeps)},
+          precision,
+          band,
+          as_recurrence ? by_recurrence : distinct_weights};
 }
 
 }  // namespace
@@ -67,11 +78,15 @@ Cycle Planner::users_cycle() const {
 const Cycle &Planner::levels_cycle(const Interval &band) {
   const std::pair key{settings_.levels, settings_.rounding};
   if (key == levels_key_ && band == levels_cycle_.band) return levels_cycle_;
-  const IntegerCycle cycle = OptionValue{option_name(owner_, role_, "levels"), ""}.checked([&] { return integer_cycle(optimize(settings_.levels, band), band, settings_.rounding); });
+  const IntegerCycle cycle = OptionValue{option_name(owner_, role_, "levels"), ""}.checked(
+      [&] { return integer_cycle(optimize(settings_.levels, band), band, settings_.rounding); });
   const double promise = std::exp(-cycle.rate * band.min * static_cast<double>(cycle.order.size()));
   levels_key_ = key;
-  return levels_cycle_ = {{{steps_in_order(cycle.weights, cycle.order)}, promise}, Precision::full, band,
-                          text(settings_.levels, " levels, rate ", cycle.rate, ", weights ", listed(cycle.weights, 6), ", repeats ", listed(cycle.repeats))};
+  return levels_cycle_ = {{{steps_in_order(cycle.weights, cycle.order)}, promise},
+                          Precision::full,
+                          band,
+                          text(settings_.levels, " levels, rate ", cycle.rate, ", weights ", listed(cycle.weights, 6),
+                               ", repeats ", listed(cycle.repeats))};
 }
 
 Cycle Planner::of_length(const Spectrum &spectrum, const Interval &band, SweepCount sweeps, Precision precision) {
@@ -92,7 +107,9 @@ Cycle Planner::of_length(const Spectrum &spectrum, const Interval &band, SweepCo
   if (count == 0 && !is_users) return distinct_cycle(band, rest, as_recurrence, Precision::full);
   Steps steps;
   for (SweepCount i = 0; i < count; i++) steps.insert(steps.end(), whole.begin(), whole.end());
-  const Steps filler = is_users ? Steps(rest, {*std::min_element(settings_.weights.begin(), settings_.weights.end()), 0}) : chebyshev_cycle(band, rest);
+  const Steps filler = is_users
+                           ? Steps(rest, {*std::min_element(settings_.weights.begin(), settings_.weights.end()), 0})
+                           : chebyshev_cycle(band, rest);
   steps.insert(steps.end(), filler.begin(), filler.end());
   cycle.legs = {{std::move(steps)}, std::pow(cycle.legs.promise, count)};
   return cycle;
@@ -104,7 +121,8 @@ Cycle Planner::smoother(const Spectrum &spectrum, SweepCount sweeps) {
   if (!spectrum.top_is_proven) band.min = std::min(band.min, band.max / 10);
   const bool covers_all = spectrum.known_min() > band.min;
   if (covers_all) band.min = spectrum.known_min();
-  if (covers_all || !prefers_fourth_kind(sweeps) || spectrum.is_complex() || settings_.levels > 0 || !settings_.weights.empty())
+  if (covers_all || !prefers_fourth_kind(sweeps) || spectrum.is_complex() || settings_.levels > 0 ||
+      !settings_.weights.empty())
     return of_length(spectrum, band, sweeps);
   return {{{fourth_kind_cycle(band.max, sweeps)}, 1}, Precision::full, {0, band.max}, "fourth-kind smoothing weights"};
 }
@@ -130,7 +148,8 @@ Cycle Planner::towards(const Spectrum &spectrum, const Goal &goal) {
     Legs legs = float_legs(band, reduction, goal.sweeps_left, goal.alternation);
     if (!legs.steps.empty()) return {std::move(legs), goal.precision, band, by_recurrence};
   }
-  return distinct_cycle(band, std::min(double_leg_sweeps(band, reduction), goal.sweeps_left), spectrum.nonsymmetric, Precision::full);
+  return distinct_cycle(band, std::min(double_leg_sweeps(band, reduction), goal.sweeps_left), spectrum.nonsymmetric,
+                        Precision::full);
 }
 
 }  // namespace srj

@@ -33,9 +33,10 @@ class Planner {
   Cycle towards(const Spectrum &spectrum, const Goal &goal);
 
   // Exactly this many sweeps over a band of the spectrum, or one cycle of the user's or the P-level scheme if it is 0.
-  Cycle of_length(const Spectrum &spectrum, const Interval &band, SweepCount sweeps, Precision precision = Precision::full);
+  Cycle of_length(const Spectrum &spectrum, const Interval &band, SweepCount sweeps,
+                  Precision precision = Precision::full);
 
- Cycle smoother(const Spectrum &spectrum, SweepCount sweeps);
+  Cycle smoother(const Spectrum &spectrum, SweepCount sweeps);
 
  private:
   Cycle users_cycle() const;

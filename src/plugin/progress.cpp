@@ -6,7 +6,8 @@ namespace srj {
 
 double Norms::ratio_to(const Norms &earlier) const {
   if (!std::isfinite(residual) || !std::isfinite(preconditioned)) return HUGE_VAL;
-  return std::fmin(std::fmin(residual / earlier.residual, preconditioned / earlier.preconditioned), natural / earlier.natural);
+  return std::fmin(std::fmin(residual / earlier.residual, preconditioned / earlier.preconditioned),
+                   natural / earlier.natural);
 }
 
 void Norms::keep_least(const Norms &other) {
@@ -31,7 +32,9 @@ Norms Progress::measure(Vec residual, Vec work) const {
 }
 
 double Progress::chosen(const Norms &norms) const {
-  return ksp_->normtype == KSP_NORM_UNPRECONDITIONED ? norms.residual : ksp_->normtype == KSP_NORM_NATURAL ? norms.natural : norms.preconditioned;
+  return ksp_->normtype == KSP_NORM_UNPRECONDITIONED ? norms.residual
+         : ksp_->normtype == KSP_NORM_NATURAL        ? norms.natural
+                                                     : norms.preconditioned;
 }
 
 void Progress::show(double norm) const {

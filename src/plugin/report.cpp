@@ -27,7 +27,9 @@ std::string origin_of(const Engine &engine) {
   const Tracker &tracker = engine.tracker();
   const std::string refined = tracker.refinements() > 0 ? ", then refined from the cycles" : "";
   if (engine.settings.eigenvalues)
-    return engine.spectrum().origin == Origin::estimate ? "given by the user, then widened by SLEPc because the residual grew" : "given by the user";
+    return engine.spectrum().origin == Origin::estimate
+               ? "given by the user, then widened by SLEPc because the residual grew"
+               : "given by the user";
   switch (engine.spectrum().origin) {
     case Origin::grid:
       return "closed form for the grid";
@@ -36,7 +38,8 @@ std::string origin_of(const Engine &engine) {
     case Origin::slepc:
       return "converged by SLEPc" + refined;
     default:
-      return "estimated by SLEPc" + refined + (tracker.is_carried_over() ? ", carried over from an earlier operator" : "");
+      return "estimated by SLEPc" + refined +
+             (tracker.is_carried_over() ? ", carried over from an earlier operator" : "");
   }
 }
 
@@ -52,7 +55,8 @@ std::vector<std::string> settings_lines(const Engine &engine) {
 std::string prediction(const Engine &engine, double rtol) {
   const Cycle &cycle = engine.cycle;
   const bool repeats_one_cycle = engine.settings.levels > 0 || engine.spectrum().is_complex();
-  const double sweeps = repeats_one_cycle ? static_cast<double>(cycle.legs.sweeps()) * std::ceil(std::log(rtol) / std::log(cycle.legs.promise))
+  const double sweeps = repeats_one_cycle ? static_cast<double>(cycle.legs.sweeps()) *
+                                                std::ceil(std::log(rtol) / std::log(cycle.legs.promise))
                                           : static_cast<double>(sweeps_for(cycle.band, rtol));
   return text("predicted sweeps: ", sweeps, " for a reduction of ", rtol);
 }
@@ -66,15 +70,19 @@ std::string explanation(Fault fault) {
     case Fault::pc_failed:
       return "the preconditioner could not be set up or applied; try -pc_type jacobi";
     case Fault::indefinite:
-      return "the preconditioned operator is indefinite (it has eigenvalues on both sides of zero; a zero on the diagonal is one cause), so no schedule converges; try -ksp_type minres or gmres";
+      return "the preconditioned operator is indefinite (it has eigenvalues on both sides of zero; a zero on the "
+             "diagonal is one cause), so no schedule converges; try -ksp_type minres or gmres";
     case Fault::growth:
-      return "the residual kept growing: the weights do not suit the operator, or it has eigenvalues outside the right half-plane; drop any weights of your own, or try -ksp_type gmres or another -pc_type";
+      return "the residual kept growing: the weights do not suit the operator, or it has eigenvalues outside the right "
+             "half-plane; drop any weights of your own, or try -ksp_type gmres or another -pc_type";
     case Fault::round_off:
       return "the residual has stalled at round-off; try a larger -ksp_rtol";
     case Fault::inconsistent:
-      return "the matrix is singular and the system inconsistent; make the right-hand side consistent, or attach the null spaces with MatSetNullSpace() and MatSetTransposeNullSpace()";
+      return "the matrix is singular and the system inconsistent; make the right-hand side consistent, or attach the "
+             "null spaces with MatSetNullSpace() and MatSetTransposeNullSpace()";
     case Fault::no_progress:
-      return "the residual has stopped falling; the operator may be nearly singular, or the bounds given far off; try a stronger -pc_type, or -ksp_type gmres";
+      return "the residual has stopped falling; the operator may be nearly singular, or the bounds given far off; try "
+             "a stronger -pc_type, or -ksp_type gmres";
     default:
       return "";
   }
@@ -91,12 +99,15 @@ void view(const Engine &engine, PetscViewer viewer, double rtol) {
     lines.push_back(text("eigenvalue bounds: ", bounds.min, ", ", bounds.max, " (", origin_of(engine), ")"));
     if (bounds.ratio() > 0) lines.push_back(text("effective N: ", effective_n(bounds)));
   } else {
-    lines.emplace_back(engine.settings.weights.empty() ? "eigenvalue bounds: not found yet" : "eigenvalue bounds: not needed");
+    lines.emplace_back(engine.settings.weights.empty() ? "eigenvalue bounds: not found yet"
+                                                       : "eigenvalue bounds: not needed");
   }
-  if (engine.spectrum().is_complex()) lines.push_back(text("complex spectrum: imaginary parts up to ", engine.spectrum().height()));
+  if (engine.spectrum().is_complex())
+    lines.push_back(text("complex spectrum: imaginary parts up to ", engine.spectrum().height()));
   if (!cycle.legs.steps.empty()) {
     lines.push_back(text("scheme: ", cycle.scheme));
-    lines.push_back(text("last cycle: ", cycle.legs.sweeps(), " sweeps", cycle.band.max > 0 ? text(" on ", cycle.band.min, ", ", cycle.band.max) : ""));
+    lines.push_back(text("last cycle: ", cycle.legs.sweeps(), " sweeps",
+                         cycle.band.max > 0 ? text(" on ", cycle.band.min, ", ", cycle.band.max) : ""));
     if (rtol > 0 && cycle.band.max > 0 && cycle.legs.promise < 1) lines.push_back(prediction(engine, rtol));
   }
   if (engine.has_sweeper()) lines.push_back("kernel: " + engine.sweeper().description());

@@ -22,7 +22,10 @@ struct Option {
 };
 
 // In the order of the enumerations in petscsrj.h.
-const std::map<std::string, std::vector<std::string>> choices{{"rounding", {"equalize", "floor"}}, {"bounds", {"auto", "grid", "slepc"}}, {"kernel", {"auto", "generic"}}, {"precision", {"auto", "double"}}};
+const std::map<std::string, std::vector<std::string>> choices{{"rounding", {"equalize", "floor"}},
+                                                              {"bounds", {"auto", "grid", "slepc"}},
+                                                              {"kernel", {"auto", "generic"}},
+                                                              {"precision", {"auto", "double"}}};
 constexpr const char *unset = "none";
 
 bool truth(const OptionValue &option) {
@@ -41,14 +44,17 @@ std::string shown(const std::vector<Number> &numbers) {
 void read_weights(Settings &settings, const OptionValue &option) {
   const std::string valid = text("a list of 1 to ", max_cycle_sweeps, " finite numbers above 0");
   std::vector<double> weights = option.value == unset ? std::vector<double>() : option.numbers(0, valid);
-  if (weights.size() > max_cycle_sweeps || std::any_of(weights.begin(), weights.end(), [](double weight) { return weight <= 0; }))
+  if (weights.size() > max_cycle_sweeps ||
+      std::any_of(weights.begin(), weights.end(), [](double weight) { return weight <= 0; }))
     option.reject(valid);
   settings.weights = std::move(weights);
 }
 
 void read_repeats(Settings &settings, const OptionValue &option) {
-  const std::string valid = text("a list of whole numbers of at least 1 whose sum is at most 1e7 (", max_cycle_sweeps, ")");
-  std::vector<SweepCount> repeats = option.value == unset ? std::vector<SweepCount>() : option.integers(0, 1, max_cycle_sweeps, valid);
+  const std::string valid =
+      text("a list of whole numbers of at least 1 whose sum is at most 1e7 (", max_cycle_sweeps, ")");
+  std::vector<SweepCount> repeats =
+      option.value == unset ? std::vector<SweepCount>() : option.integers(0, 1, max_cycle_sweeps, valid);
   if (std::accumulate(repeats.begin(), repeats.end(), SweepCount{0}) > max_cycle_sweeps) option.reject(valid);
   settings.repeats = std::move(repeats);
 }
@@ -62,9 +68,12 @@ const std::vector<Option> table{
      [](Settings &s, const OptionValue &option) { s.levels = static_cast<int>(option.integer(0, max_levels)); },
      [](const Settings &s) { return text(s.levels); }},
     {"rounding", "SetRounding", for_ksp, "Whole counts for the levels: equalize or floor",
-     [](Settings &s, const OptionValue &option) { s.rounding = static_cast<Rounding>(option.choice(choices.at("rounding"))); },
+     [](Settings &s, const OptionValue &option) {
+       s.rounding = static_cast<Rounding>(option.choice(choices.at("rounding")));
+     },
      [](const Settings &s) { return choice_name("rounding", static_cast<int>(s.rounding)); }},
-    {"weights", "SetWeights", for_both, "Your own weights", read_weights, [](const Settings &s) { return shown(s.weights); }},
+    {"weights", "SetWeights", for_both, "Your own weights", read_weights,
+     [](const Settings &s) { return shown(s.weights); }},
     {"repeats", "SetRepeats", for_both, "How often a cycle uses each of your weights", read_repeats,
      [](const Settings &s) { return shown(s.repeats); }},
     {"bounds", "SetBounds", for_ksp, "Source of the spectral bounds: auto, grid or slepc",
@@ -73,9 +82,11 @@ const std::vector<Option> table{
        s.eigenvalues.reset();
      },
      [](const Settings &s) { return choice_name("bounds", static_cast<int>(s.bounds)); }},
-    {"effective_n", "SetEffectiveN", for_ksp, "Known bounds, as the paper's N", [](Settings &s, const OptionValue &option) { s.eigenvalues = option.interval_of_n(); },
+    {"effective_n", "SetEffectiveN", for_ksp, "Known bounds, as the paper's N",
+     [](Settings &s, const OptionValue &option) { s.eigenvalues = option.interval_of_n(); },
      [](const Settings &s) { return s.eigenvalues ? text(effective_n(*s.eigenvalues)) : unset; }},
-    {"eigenvalues", "SetEigenvalues", for_both, "Known bounds min,max of the preconditioned spectrum", [](Settings &s, const OptionValue &option) { s.eigenvalues = option.interval(); },
+    {"eigenvalues", "SetEigenvalues", for_both, "Known bounds min,max of the preconditioned spectrum",
+     [](Settings &s, const OptionValue &option) { s.eigenvalues = option.interval(); },
      [](const Settings &s) { return s.eigenvalues ? text(s.eigenvalues->min, ",", s.eigenvalues->max) : unset; }},
     {"smoother", "SetSmoother", for_ksp, "Damp the upper spectrum only; on by default on multigrid levels",
      [](Settings &s, const OptionValue &option) { s.smoother = truth(option); },
@@ -91,7 +102,9 @@ const std::vector<Option> table{
      [](const Settings &s) { return shown(s.monitor_sweeps); }},
 };
 
-std::string bare_name(Role role, const std::string &key) { return (role == Role::ksp ? "-ksp_srj_" : "-pc_srj_") + key; }
+std::string bare_name(Role role, const std::string &key) {
+  return (role == Role::ksp ? "-ksp_srj_" : "-pc_srj_") + key;
+}
 
 PetscErrorCode print_help(const Settings &settings, Role role, OptionItems PetscOptionsObject) {
   PetscFunctionBegin;
@@ -99,8 +112,11 @@ PetscErrorCode print_help(const Settings &settings, Role role, OptionItems Petsc
   for (const Option &option : table) {
     if (!option.serves(role)) continue;
     std::array<char, 256> ignored{};
-    const std::string name = bare_name(role, option.key), setter = text(role == Role::ksp ? "KSPSRJ" : "PCSRJ", option.setter), current = option.show(settings);
-    PetscCall(PetscOptionsString(name.c_str(), option.help, setter.c_str(), current.c_str(), ignored.data(), ignored.size(), nullptr));
+    const std::string name = bare_name(role, option.key),
+                      setter = text(role == Role::ksp ? "KSPSRJ" : "PCSRJ", option.setter),
+                      current = option.show(settings);
+    PetscCall(PetscOptionsString(name.c_str(), option.help, setter.c_str(), current.c_str(), ignored.data(),
+                                 ignored.size(), nullptr));
   }
   PetscOptionsHeadEnd();
   PetscFunctionReturn(success);
@@ -108,7 +124,9 @@ PetscErrorCode print_help(const Settings &settings, Role role, OptionItems Petsc
 
 }  // namespace
 
-std::string option_name(PetscObject owner, Role role, const std::string &key) { return "-" + prefix_of(owner) + bare_name(role, key).substr(1); }
+std::string option_name(PetscObject owner, Role role, const std::string &key) {
+  return "-" + prefix_of(owner) + bare_name(role, key).substr(1);
+}
 
 void set(Settings &settings, PetscObject owner, Role role, const std::string &key, const std::string &value) {
   const auto option = std::find_if(table.begin(), table.end(), [&](const Option &row) { return key == row.key; });
@@ -124,13 +142,15 @@ void read_options(Settings &settings, PetscObject owner, Role role, OptionItems 
   SRJ_CALL(print_help(settings, role, items));
   for (const Option &option : table)
     if (option.serves(role))
-      if (const auto value = find_option(options_of(owner), prefix_of(owner), bare_name(role, option.key))) option.read(settings, *value);
+      if (const auto value = find_option(options_of(owner), prefix_of(owner), bare_name(role, option.key)))
+        option.read(settings, *value);
 }
 
 void require_consistent(const Settings &settings, PetscObject owner, Role role) {
   const auto name = [&](const char *key) { return option_name(owner, role, key); };
   if (!settings.repeats.empty() && settings.repeats.size() != settings.weights.size())
-    throw std::invalid_argument(text(name("repeats"), " must have the same length as ", name("weights"), ", which is ", settings.weights.size(), ", not ", settings.repeats.size()));
+    throw std::invalid_argument(text(name("repeats"), " must have the same length as ", name("weights"), ", which is ",
+                                     settings.weights.size(), ", not ", settings.repeats.size()));
   if (settings.levels != 0 && !settings.weights.empty())
     throw std::invalid_argument(text(name("levels"), " must be 0 when ", name("weights"), " gives the scheme"));
 }

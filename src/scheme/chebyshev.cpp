@@ -26,7 +26,9 @@ double log_reduction_of(const Interval &interval, SweepCount sweeps) {
                    : M_LN2 - decay - std::log1p(std::exp(-2 * decay));
 }
 
-double reduction_of(const Interval &interval, SweepCount sweeps) { return std::exp(log_reduction_of(interval, sweeps)); }
+double reduction_of(const Interval &interval, SweepCount sweeps) {
+  return std::exp(log_reduction_of(interval, sweeps));
+}
 
 std::vector<double> chebyshev_weights(const Interval &interval, SweepCount sweeps) {
   std::vector<double> weights(sweeps);

@@ -76,9 +76,11 @@ Foci safe_foci(const Eigenvalues &estimates, bool circle_only) {
     points.emplace_back(estimate.real(), 1.1 * estimate.imag());
     height = std::max(height, estimate.imag());
   }
-  // Strong advection with a unit diagonal fills the disc around 1. There nothing beats Jacobi, which is exact along the flow.
+  // Strong advection with a unit diagonal fills the disc around 1. There nothing beats Jacobi, which is exact along the
+  // flow.
   const Foci jacobi{1, 0}, circle = best_over_centres(points, [](double centre) { return Foci{centre, 0}; });
-  const bool suits_jacobi = std::abs(circle.centre - 1) < 0.25 && convergence_factor(jacobi, estimates) < (circle_only ? 1 : 1.02);
+  const bool suits_jacobi =
+      std::abs(circle.centre - 1) < 0.25 && convergence_factor(jacobi, estimates) < (circle_only ? 1 : 1.02);
   if (suits_jacobi && (circle_only || height > 0.8 * convergence_factor(jacobi, estimates))) return jacobi;
   return circle_only ? Foci{1.05 * circle.centre, 0} : best_foci(points);
 }

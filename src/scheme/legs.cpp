@@ -29,14 +29,14 @@ SweepCount double_leg_sweeps(const Interval &interval, double reduction) {
   return sweeps_for(interval, share);
 }
 
-
 Steps alternating_leg(double min, double centre, SweepCount sweeps) {
   Steps steps = chebyshev_recurrence({centre, std::pow(centre - min, 2)}, sweeps);
   steps.push_back({1 / centre, 0});
   return steps;
 }
 
-Legs float_legs(const Interval &exact, double reduction, SweepCount most_sweeps, std::optional<Alternation> alternation) {
+Legs float_legs(const Interval &exact, double reduction, SweepCount most_sweeps,
+                std::optional<Alternation> alternation) {
   if (exact.ratio() > widest_for_float) return {};
   const auto band_from = [&](double min) {
     // Weights rounded to float must still damp the top of the spectrum.
@@ -46,7 +46,8 @@ Legs float_legs(const Interval &exact, double reduction, SweepCount most_sweeps,
   };
   const auto leg = [&](const Interval &band, double by) {
     const SweepCount sweeps = sweeps_for(band, by);
-    return alternation ? alternating_leg(band.min, alternation->centre, sweeps) : chebyshev_recurrence(foci_of(band), sweeps);
+    return alternation ? alternating_leg(band.min, alternation->centre, sweeps)
+                       : chebyshev_recurrence(foci_of(band), sweeps);
   };
   const Interval interval = band_from(exact.min);
   // Alternating legs gather the residual on one colour, which can add this much to its norm.
@@ -57,11 +58,14 @@ Legs float_legs(const Interval &exact, double reduction, SweepCount most_sweeps,
   for (int count = 1; count <= 8; count++) {
     const double each = std::pow(reduction / gathering, 1.0 / count);
     if (each < deepest_float_leg) continue;
-    Legs legs{std::vector<Steps>(count, leg(interval, each)), gathering * std::pow(reduction_of(interval, sweeps_for(interval, each)), count)};
+    Legs legs{std::vector<Steps>(count, leg(interval, each)),
+              gathering * std::pow(reduction_of(interval, sweeps_for(interval, each)), count)};
     // The share of the noise below κ is about κ / κ_M, so the band need reach no lower than the reduction asked of it.
     const double polish = tolerated_noise * each / (float_noise(interval) * std::sqrt(count));
-    if (polish < 1) legs.steps.push_back(leg(band_from(std::max(interval.min, interval.max * std::min(polish, 0.25))), polish));
-    const double cost = static_cast<double>(legs.sweeps()) + restart_cost * static_cast<double>(legs.steps.size()) * (alternation ? 2 : 1);
+    if (polish < 1)
+      legs.steps.push_back(leg(band_from(std::max(interval.min, interval.max * std::min(polish, 0.25))), polish));
+    const double cost = static_cast<double>(legs.sweeps()) +
+                        restart_cost * static_cast<double>(legs.steps.size()) * (alternation ? 2 : 1);
     if (cost >= least_cost) break;
     if (legs.sweeps() > most_sweeps) continue;
     least_cost = cost;

@@ -1,4 +1,5 @@
-// How round-off limits one cycle. A cycle runs as one or more legs, with the residual recomputed in double between them.
+// How round-off limits one cycle. A cycle runs as one or more legs, with the residual recomputed in double between
+// them.
 #pragma once
 
 #include <optional>
@@ -29,6 +30,7 @@ struct Alternation {
 // The cheapest float legs that reach `reduction`, or none if they would exceed `most_sweeps` or float cannot cope.
 // The noise lies mostly in the upper spectrum, so a short last leg removes it.
 
-Legs float_legs(const Interval &interval, double reduction, SweepCount most_sweeps, std::optional<Alternation> alternation = {});
+Legs float_legs(const Interval &interval, double reduction, SweepCount most_sweeps,
+                std::optional<Alternation> alternation = {});
 
 }  // namespace srj

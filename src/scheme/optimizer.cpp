@@ -70,7 +70,8 @@ struct Conditions {
     for (std::size_t j = 0; j < peak.size(); j++)
       for (std::size_t i = 0; i < root.size(); i++) {
         const Real product = (1 + peak[j]) / (1 + root[i]);
-        factor[j][i] = product < 0.5 ? log_one_plus(Real(-product)) : log_of(Real(abs(peak[j] - root[i]) / (1 + root[i])));
+        factor[j][i] =
+            product < 0.5 ? log_one_plus(Real(-product)) : log_of(Real(abs(peak[j] - root[i]) / (1 + root[i])));
         height[j] += beta[i] * factor[j][i];
         cost[i] += lambda[j] * factor[j][i];
       }
@@ -90,7 +91,9 @@ std::vector<double> differences(const std::vector<Real> &height, const std::vect
 std::vector<double> derivative(const Nodes<double> &nodes, const Conditions<double> &at, std::size_t moved) {
   const std::size_t levels = at.beta.size();
   const auto log_gap_change = [&](std::size_t a, std::size_t b) {
-    return a == moved ? (1 + nodes[a]) / (nodes[a] - nodes[b]) : b == moved ? (1 + nodes[b]) / (nodes[b] - nodes[a]) : 0;
+    return a == moved   ? (1 + nodes[a]) / (nodes[a] - nodes[b])
+           : b == moved ? (1 + nodes[b]) / (nodes[b] - nodes[a])
+                        : 0;
   };
   // β and λ are products of gaps to nodes of the other kind over gaps to nodes of their own.
   const auto log_product_change = [&](std::size_t node, std::size_t first, std::size_t last) {

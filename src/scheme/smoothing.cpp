@@ -6,12 +6,15 @@
 
 namespace srj {
 
-Interval smoothing_band(double top, SweepCount sweeps) { return {top * std::min(0.16, 1 / static_cast<double>(2 * sweeps + 3)), top}; }
+Interval smoothing_band(double top, SweepCount sweeps) {
+  return {top * std::min(0.16, 1 / static_cast<double>(2 * sweeps + 3)), top};
+}
 
 Steps fourth_kind_cycle(double top, SweepCount sweeps) {
   std::vector<double> weights;
   for (SweepCount i = 1; i <= sweeps; i++)
-    weights.push_back(1 / (top * std::pow(std::sin(M_PI * static_cast<double>(i) / static_cast<double>(2 * sweeps + 1)), 2)));
+    weights.push_back(
+        1 / (top * std::pow(std::sin(M_PI * static_cast<double>(i) / static_cast<double>(2 * sweeps + 1)), 2)));
   return distinct_in_stable_order(weights);
 }
 

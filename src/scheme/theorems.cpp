@@ -13,7 +13,8 @@ DenseMatrix omega_derivatives(const Levels &levels, const std::vector<double> &h
       double inverse = (1 - kappa[j] * omega[i]) / (levels.beta[i] * kappa[j]);
       for (std::size_t pair = 0; pair + 1 < count; pair++) {
         const std::size_t k = pair < j ? pair : pair + 1, l = pair < i ? pair : pair + 1;
-        inverse *= (1 - kappa[k] * omega[i]) / (kappa[k] - kappa[j]) * (1 - kappa[j] * omega[l]) / (omega[l] - omega[i]);
+        inverse *=
+            (1 - kappa[k] * omega[i]) / (kappa[k] - kappa[j]) * (1 - kappa[j] * omega[l]) / (omega[l] - omega[i]);
       }
       for (std::size_t q = 0; q + 1 < count; q++)
         derivatives[i][q] += inverse * (log_factor_of(omega[q], kappa[j]) - log_factor_of(omega.back(), kappa[j]));

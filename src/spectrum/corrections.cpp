@@ -21,7 +21,8 @@ void CorrectionWindow::add_column(Gram &gram, Vec vector) const {
   }
 }
 
-std::optional<double> CorrectionWindow::end_cycle(const Operator &op, Vec inverse_diagonal, Vec correction, Vec residual, Vec work) {
+std::optional<double> CorrectionWindow::end_cycle(const Operator &op, Vec inverse_diagonal, Vec correction,
+                                                  Vec residual, Vec work) {
   count_ = std::min(count_ + 1, capacity);
   std::rotate(basis_.begin(), basis_.begin() + count_ - 1, basis_.begin() + count_);
   SRJ_CALL(VecAXPY(image_, -1, residual));

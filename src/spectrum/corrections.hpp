@@ -27,7 +27,7 @@ class CorrectionWindow {
   bool is_definite(int count, double shift, double least_pivot) const;
   std::optional<double> lowest_ritz_value(int count) const;
 
-  OwnedVec image_;                       // the residual before the cycle, then A d
+  OwnedVec image_;                        // the residual before the cycle, then A d
   std::array<OwnedVec, capacity> basis_;  // the newest first
   Gram numerator_{}, denominator_{};
   int count_ = 0;

@@ -6,7 +6,8 @@
 
 namespace srj {
 
-Fault diagnose(Sweeper &sweeper, bool transposed, const Spectrum &spectrum, const Steps &steps, double ratio, Vec vector) {
+Fault diagnose(Sweeper &sweeper, bool transposed, const Spectrum &spectrum, const Steps &steps, double ratio,
+               Vec vector) {
   const OwnedVec image = vector_like(vector), work = vector_like(vector);
   // |BA v| for a unit v: as the power iteration goes on, it falls to the eigenvalue that is left.
   const auto stretch = [&] {

@@ -8,7 +8,8 @@ namespace srj {
 
 // `steps` changed the residual by `ratio`; `vector` is the preconditioned residual that they left, and is overwritten.
 // Returns round_off, inconsistent or indefinite, or none if the cycle merely does not suit the spectrum.
-Fault diagnose(Sweeper &sweeper, bool transposed, const Spectrum &spectrum, const Steps &steps, double ratio, Vec vector);
+Fault diagnose(Sweeper &sweeper, bool transposed, const Spectrum &spectrum, const Steps &steps, double ratio,
+               Vec vector);
 
 // Whether repeating the steps makes noise grow: in the long run, or with `count_transients` at any time.
 bool amplifies(Sweeper &sweeper, const Steps &steps, bool count_transients);

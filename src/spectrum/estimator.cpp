@@ -43,7 +43,9 @@ Estimator::Estimator(PetscObject owner, Sweeper &sweeper, bool transposed)
 
 EigenProblem Estimator::plain_problem(Vec start, PetscInt basis_size) {
   EigenProblem problem;
-  problem.apply = [op = sweeper_.op(transposed_), work = std::make_shared<OwnedVec>(), start](Vec x, Vec y) { op.apply(x, y, allocated(*work, start)); };
+  problem.apply = [op = sweeper_.op(transposed_), work = std::make_shared<OwnedVec>(), start](Vec x, Vec y) {
+    op.apply(x, y, allocated(*work, start));
+  };
   problem.start = start;
   problem.scaling = probe_.scaling;
   problem.is_hermitian = probe_.is_symmetric_when_scaled;
@@ -54,17 +56,20 @@ EigenProblem Estimator::plain_problem(Vec start, PetscInt basis_size) {
 // A star's spectrum is symmetric about its centre value, so for a diagonally dominant one Gershgorin is tight.
 std::optional<Spectrum> Estimator::from_gershgorin() const {
   const Stencil *stencil = sweeper_.stencil();
-  if (!is_self_adjoint() || !stencil || !stencil->is_star || !stencil->centre_is_constant || stencil->centre < 0 || stencil->gershgorin > 2.02 * stencil->centre)
+  if (!is_self_adjoint() || !stencil || !stencil->is_star || !stencil->centre_is_constant || stencil->centre < 0 ||
+      stencil->gershgorin > 2.02 * stencil->centre)
     return std::nullopt;
   Spectrum spectrum;
   spectrum.origin = Origin::gershgorin;
   spectrum.top_is_proven = true;
-  spectrum.interval = {std::max(2 * stencil->centre - stencil->gershgorin, null_threshold * stencil->gershgorin), stencil->gershgorin};
+  spectrum.interval = {std::max(2 * stencil->centre - stencil->gershgorin, null_threshold * stencil->gershgorin),
+                       stencil->gershgorin};
   spectrum.lowest_seen = stencil->centre;
   return spectrum;
 }
 
-void Estimator::absorb(Spectrum &spectrum, const std::vector<RitzValue> &values, double least_margin, double least_imaginary) const {
+void Estimator::absorb(Spectrum &spectrum, const std::vector<RitzValue> &values, double least_margin,
+                       double least_imaginary) const {
   double largest = spectrum.interval.max;
   for (const RitzValue &ritz : values) largest = std::max(largest, std::abs(ritz.value));
   const double zero = null_threshold * largest;
@@ -74,12 +79,14 @@ void Estimator::absorb(Spectrum &spectrum, const std::vector<RitzValue> &values,
   for (const auto &[unsigned_value, residual] : values) {
     const std::complex<double> value = spectrum.sign * unsigned_value;
     // Lanczos values lie within the spectrum; Arnoldi values count only once they have converged.
-    if (value.real() < -100 * zero && (probe_.is_symmetric_when_scaled || residual < 1e-3 * -value.real())) spectrum.fault = Fault::indefinite;
+    if (value.real() < -100 * zero && (probe_.is_symmetric_when_scaled || residual < 1e-3 * -value.real()))
+      spectrum.fault = Fault::indefinite;
     if (value.real() <= zero) continue;
     if (value.real() > top.value.real()) top = {value, residual};
     if (value.real() < spectrum.lowest_seen) {
       spectrum.lowest_seen = value.real();
-      spectrum.interval.min = std::min(spectrum.interval.min, std::max({value.real() - residual, value.real() / 4, zero}));
+      spectrum.interval.min =
+          std::min(spectrum.interval.min, std::max({value.real() - residual, value.real() / 4, zero}));
     }
     is_complex |= !is_self_adjoint() && std::abs(value.imag()) > least_imaginary * largest;
     points.push_back(value);
@@ -91,7 +98,8 @@ void Estimator::absorb(Spectrum &spectrum, const std::vector<RitzValue> &values,
   const double proven = sweeper_.gershgorin().value_or(HUGE_VAL);
   if (top.value.real() > spectrum.interval.max / least_margin) spectrum.interval.max = std::min(bound, proven);
   spectrum.top_is_proven = spectrum.interval.max >= proven;
-  spectrum.interval.min = std::clamp(spectrum.interval.min, null_threshold * spectrum.interval.max, spectrum.interval.max);
+  spectrum.interval.min =
+      std::clamp(spectrum.interval.min, null_threshold * spectrum.interval.max, spectrum.interval.max);
   if (!is_complex) return;
   points.insert(points.end(), spectrum.hull.begin(), spectrum.hull.end());
   points.emplace_back(spectrum.interval.max);
@@ -121,10 +129,13 @@ Spectrum Estimator::top() {
 
 // The lowest eigenvalue of BA is the largest of a cycle's polynomial, where it stands well apart.
 // The residual is the polynomial's, and relative. Empty if the cycle amplifies what it should damp.
-std::optional<RitzValue> Estimator::lowest_through_filter(const Spectrum &spectrum, const Interval &band, EigenProblem problem, Precision precision) {
+std::optional<RitzValue> Estimator::lowest_through_filter(const Spectrum &spectrum, const Interval &band,
+                                                          EigenProblem problem, Precision precision) {
   const bool alternates = precision == Precision::alternating;
   if (alternates) problem.is_hermitian = false;
-  const Steps steps = alternates ? alternating_leg(band.min, sweeper_.stencil()->centre, sweeps_for(band, 0.1)) : tenfold_filter(band), signed_steps = with_sign(steps, spectrum.sign);
+  const Steps steps = alternates ? alternating_leg(band.min, sweeper_.stencil()->centre, sweeps_for(band, 0.1))
+                                 : tenfold_filter(band),
+              signed_steps = with_sign(steps, spectrum.sign);
   const OwnedVec zero = vector_like(problem.start);
   SRJ_CALL(VecSet(zero, 0));
   problem.apply = [&](Vec x, Vec y) {
@@ -136,7 +147,8 @@ std::optional<RitzValue> Estimator::lowest_through_filter(const Spectrum &spectr
     if (std::abs(ritz.value) < 0.2) continue;
     if (ritz.value.real() < 0 || std::abs(ritz.value.imag()) > std::max(1e-6, 2 * ritz.residual)) return std::nullopt;
     const double eigenvalue = eigenvalue_amplified_by(steps, ritz.value.real(), band.min);
-    if (std::abs(eigenvalue) > null_threshold * band.max && eigenvalue < lowest.value.real()) lowest = {eigenvalue, ritz.residual / std::abs(ritz.value)};
+    if (std::abs(eigenvalue) > null_threshold * band.max && eigenvalue < lowest.value.real())
+      lowest = {eigenvalue, ritz.residual / std::abs(ritz.value)};
   }
   return lowest;
 }
@@ -148,7 +160,8 @@ Spectrum Estimator::rough(Vec hint, Precision precision) {
   if (!spectrum || !hint || sweeper_.fastest_precision() == Precision::full || spectrum->interval.min > band.min)
     return from_krylov(plain_problem(probe_.start, small_basis), 1.01);
   probe_.start.reset();
-  const std::optional<RitzValue> found = lowest_through_filter(*spectrum, band, plain_problem(hint, filtered_basis), precision);
+  const std::optional<RitzValue> found =
+      lowest_through_filter(*spectrum, band, plain_problem(hint, filtered_basis), precision);
   const double lowest = found ? found->value.real() : band.min;
   spectrum->origin = Origin::estimate;
   spectrum->lowest_seen = lowest > 0 && lowest < band.min ? lowest : HUGE_VAL;
@@ -192,7 +205,8 @@ Spectrum Estimator::converged() {
   Spectrum spectrum = from_krylov(problem, 1.002);
   if (spectrum.fault != Fault::none) return spectrum;
   spectrum.origin = Origin::slepc;
-  if (!spectrum.is_complex() && spectrum.lowest_seen < spectrum.interval.max / 1.01 && converge_real_bottom(spectrum)) return spectrum;
+  if (!spectrum.is_complex() && spectrum.lowest_seen < spectrum.interval.max / 1.01 && converge_real_bottom(spectrum))
+    return spectrum;
   problem.wanted = spectrum.sign > 0 ? Wanted::smallest_real : Wanted::largest_real;
   absorb(spectrum, ritz_values(owner_, problem), 1.002, 1e-6);
   spectrum.interval.min = std::min(spectrum.lowest_seen, spectrum.interval.max);

@@ -31,9 +31,11 @@ class Estimator {
   std::optional<Spectrum> from_gershgorin() const;
   Spectrum from_krylov(EigenProblem problem, double least_margin);
   EigenProblem plain_problem(Vec start, PetscInt basis_size);
-  std::optional<RitzValue> lowest_through_filter(const Spectrum &spectrum, const Interval &band, EigenProblem problem, Precision precision);
+  std::optional<RitzValue> lowest_through_filter(const Spectrum &spectrum, const Interval &band, EigenProblem problem,
+                                                 Precision precision);
   bool converge_real_bottom(Spectrum &spectrum);
-  void absorb(Spectrum &spectrum, const std::vector<RitzValue> &values, double least_margin, double least_imaginary) const;
+  void absorb(Spectrum &spectrum, const std::vector<RitzValue> &values, double least_margin,
+              double least_imaginary) const;
 
   PetscObject owner_;
   Sweeper &sweeper_;

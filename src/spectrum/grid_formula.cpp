@@ -32,7 +32,8 @@ struct Axis {
 
   // The angle per point of the k-th mode from the bottom.
   double angle(int k) const {
-    const double half_waves = is_periodic() ? 2 * k : k + (ends[0].is_dirichlet ? 0.5 : 0) + (ends[1].is_dirichlet ? 0.5 : 0);
+    const double half_waves =
+        is_periodic() ? 2 * k : k + (ends[0].is_dirichlet ? 0.5 : 0) + (ends[1].is_dirichlet ? 0.5 : 0);
     return M_PI * half_waves / (points - 1 + ends[0].beyond + ends[1].beyond);
   }
 
@@ -52,7 +53,9 @@ struct Axis {
 
 using Axes = std::array<Axis, 3>;
 
-const StarRow &row_at(const EdgeTable &table, const Point &classes) { return table[classes[2]][classes[1]][classes[0]]; }
+const StarRow &row_at(const EdgeTable &table, const Point &classes) {
+  return table[classes[2]][classes[1]][classes[0]];
+}
 
 bool is_decoupled(const StarRow &row) {
   return std::all_of(row.begin() + 1, row.end(), [](double entry) { return entry == 0; });
@@ -107,10 +110,12 @@ std::optional<Axes> read_axes(const EdgeTable &table, const Point &size) {
     if (size[a] < edge_classes || !(axes[a].coupling > 0)) return std::nullopt;
   }
   for (int a = 0; a < 3; a++)
-    if (size[a] > 1 && !(read_end(table, axes, a, 0) && read_end(table, axes, a, 1) && axes[a].ends[0].outward == axes[a].ends[1].outward))
+    if (size[a] > 1 && !(read_end(table, axes, a, 0) && read_end(table, axes, a, 1) &&
+                         axes[a].ends[0].outward == axes[a].ends[1].outward))
       return std::nullopt;
 
-  const Box middle{{interior_class, interior_class, interior_class}, {interior_class + 1, interior_class + 1, interior_class + 1}};
+  const Box middle{{interior_class, interior_class, interior_class},
+                   {interior_class + 1, interior_class + 1, interior_class + 1}};
   const Box present = middle.grown({size[0] > 1, size[1] > 1, size[2] > 1}, interior_class);
   bool all_fit = true;
   present.for_each_line([&](Point classes) {

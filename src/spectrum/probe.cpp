@@ -24,7 +24,8 @@ OwnedVec diagonal_of(const Sweeper &sweeper) {
   if (sweeper.inverse_diagonal()) {
     diagonal = copy_of(sweeper.inverse_diagonal());
     SRJ_CALL(VecReciprocal(diagonal));
-  } else if (has_type(source, {MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ, MATSEQDENSE, MATMPIDENSE})) {
+  } else if (has_type(source, {MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ, MATSEQDENSE,
+                               MATMPIDENSE})) {
     diagonal = vector_for(source);
     SRJ_CALL(MatGetDiagonal(source, diagonal));
   }
@@ -57,7 +58,8 @@ bool is_symmetric_on(Vec u, Vec v, Vec image_of_u, Vec image_of_v) {
   PetscScalar forward = 0, backward = 0;
   SRJ_CALL(VecDot(image_of_u, v, &forward));
   SRJ_CALL(VecDot(u, image_of_v, &backward));
-  return PetscAbsScalar(forward - backward) <= 1e3 * PETSC_MACHINE_EPSILON * (std::abs(real_dot(image_of_u, u)) + PetscAbsScalar(forward));
+  return PetscAbsScalar(forward - backward) <=
+         1e3 * PETSC_MACHINE_EPSILON * (std::abs(real_dot(image_of_u, u)) + PetscAbsScalar(forward));
 }
 
 }  // namespace
@@ -73,7 +75,9 @@ void fill_with_noise(Mat matrix, Vec vector, unsigned seed) {
   const bool is_on_grid = width > 0 && width * grid.ym * grid.zm == end - first;
   const WriteArray values(vector);
   for (PetscInt i = 0, line = 0; i < end - first; line++) {
-    const PetscInt natural = is_on_grid ? (((grid.zs + line / grid.ym) * grid.my + grid.ys + line % grid.ym) * grid.mx + grid.xs) * grid.dof : first;
+    const PetscInt natural =
+        is_on_grid ? (((grid.zs + line / grid.ym) * grid.my + grid.ys + line % grid.ym) * grid.mx + grid.xs) * grid.dof
+                   : first;
     for (PetscInt k = 0; k < (is_on_grid ? width : end - first); k++) values[i++] = noise_at(natural + k, seed);
   }
 }

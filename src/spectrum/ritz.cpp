@@ -44,7 +44,8 @@ std::complex<double> eigenvalue(PetscScalar first, PetscScalar second) {
 }
 
 // SLEPc returns converged values only, but shows a monitor all of them.
-PetscErrorCode record(EPS eps, PetscInt, PetscInt, PetscScalar *real, PetscScalar *imaginary, PetscReal *errors, PetscInt count, void *context) {
+PetscErrorCode record(EPS eps, PetscInt, PetscInt, PetscScalar *real, PetscScalar *imaginary, PetscReal *errors,
+                      PetscInt count, void *context) {
   return guarded(comm_of(eps), __func__, [&] {
     auto &values = *static_cast<std::vector<RitzValue> *>(context);
     values.clear();
@@ -83,7 +84,9 @@ std::vector<RitzValue> ritz_values(PetscObject owner, const EigenProblem &proble
   SRJ_CALL(EPSSetOptionsPrefix(eps, (prefix_of(owner) + "srj_").c_str()));
   SRJ_CALL(EPSSetOperators(eps, matrix, nullptr));
   SRJ_CALL(EPSSetProblemType(eps, problem.is_hermitian ? EPS_HEP : EPS_NHEP));
-  SRJ_CALL(EPSSetWhichEigenpairs(eps, problem.wanted == Wanted::largest_magnitude ? EPS_LARGEST_MAGNITUDE : problem.wanted == Wanted::largest_real ? EPS_LARGEST_REAL : EPS_SMALLEST_REAL));
+  SRJ_CALL(EPSSetWhichEigenpairs(eps, problem.wanted == Wanted::largest_magnitude ? EPS_LARGEST_MAGNITUDE
+                                      : problem.wanted == Wanted::largest_real    ? EPS_LARGEST_REAL
+                                                                                  : EPS_SMALLEST_REAL));
   SRJ_CALL(EPSSetDimensions(eps, 1, std::min(problem.basis_size, rows_of(matrix)), PETSC_DEFAULT));
   SRJ_CALL(EPSSetTolerances(eps, problem.tolerance, problem.restarts));
   SRJ_CALL(EPSSetInitialSpace(eps, 1, std::array<Vec, 1>{start}.data()));

@@ -12,10 +12,10 @@ enum class Origin { unknown, given, grid, gershgorin, estimate, slepc };
 
 struct Spectrum {
   Origin origin = Origin::unknown;
-  double sign = 1;           // −1 if BA is negative; the other members then describe −BA
-  Interval interval;         // bounds on the real parts, leaving out zero
-  Eigenvalues hull;          // the estimates that enclose a complex spectrum; empty for a real one
-  double lowest_seen = 0;    // the best estimate of κ_m, without the margin of interval.min
+  double sign = 1;         // −1 if BA is negative; the other members then describe −BA
+  Interval interval;       // bounds on the real parts, leaving out zero
+  Eigenvalues hull;        // the estimates that enclose a complex spectrum; empty for a real one
+  double lowest_seen = 0;  // the best estimate of κ_m, without the margin of interval.min
   bool top_is_proven = false;
   bool nonsymmetric = false;  // found so by a probe
   bool has_penalty_rows = false;

@@ -29,7 +29,8 @@ void Tracker::find(const BoundsRequest &request, bool transposed, Vec hint, Prec
   if (std::exchange(transposed_, transposed) != transposed) estimator_.reset();
   if (is_current_ && is_same_request) return;
   // The solve will need it anyway, so its cost is not the estimate's.
-  if (request.need == Need::solve && precision == Precision::alternating && request.source != BoundsSource::slepc) sweeper_->prepare(precision);
+  if (request.need == Need::solve && precision == Precision::alternating && request.source != BoundsSource::slepc)
+    sweeper_->prepare(precision);
   const LoggedScope scope(events.estimate);
   request_.reset();
 
@@ -43,11 +44,15 @@ void Tracker::find(const BoundsRequest &request, bool transposed, Vec hint, Prec
     known = grid_spectrum(*sweeper_->stencil());
   }
   if (!known && request.source == BoundsSource::grid)
-    throw std::invalid_argument("-ksp_srj_bounds grid needs Jacobi on an AIJ matrix that is a Cartesian constant-coefficient star stencil, with at least 5 points a side: use auto or slepc");
+    throw std::invalid_argument(
+        "-ksp_srj_bounds grid needs Jacobi on an AIJ matrix that is a Cartesian constant-coefficient star stencil, "
+        "with at least 5 points a side: use auto or slepc");
 
   is_carried_over_ = !known && is_same_request && request == BoundsRequest{} && resembles_last_operator();
   if (is_carried_over_) {
-    if (spectrum_.top_is_proven) spectrum_.interval.max = std::clamp(sweeper_->gershgorin().value_or(0), spectrum_.interval.max, 1.05 * spectrum_.interval.max);
+    if (spectrum_.top_is_proven)
+      spectrum_.interval.max =
+          std::clamp(sweeper_->gershgorin().value_or(0), spectrum_.interval.max, 1.05 * spectrum_.interval.max);
   } else {
     spectrum_ = known ? *known : fresh_spectrum(request, hint, precision);
     spectrum_.has_penalty_rows = !known && estimator().has_penalty_rows();
@@ -83,11 +88,13 @@ double Tracker::stretch_of_noise() const {
   return quotient(noise);
 }
 
-// Bounds are only ever widened during a solve, so they must not be carried over to an operator whose spectrum has shrunk.
+// Bounds are only ever widened during a solve, so they must not be carried over to an operator whose spectrum has
+// shrunk.
 bool Tracker::resembles_last_operator() const {
   if (spectrum_.fault != Fault::none || !is_refinable() || fingerprint_[0] == 0) return false;
   const auto is_within = [](double change, double factor) { return change > 1 / factor && change < factor; };
-  return is_within(stretch_of_noise() / fingerprint_[0], 1.1) && (!low_mode_ || is_within(quotient(low_mode_) / fingerprint_[1], 2));
+  return is_within(stretch_of_noise() / fingerprint_[0], 1.1) &&
+         (!low_mode_ || is_within(quotient(low_mode_) / fingerprint_[1], 2));
 }
 
 void Tracker::begin_cycle(Vec residual) {
@@ -108,7 +115,8 @@ void Tracker::lower_to(double estimate) {
 
 bool Tracker::learn_from_corrections(const CycleOutcome &outcome) {
   const LoggedScope scope(events.estimate);
-  const std::optional<double> ritz = window_.end_cycle(sweeper_->op(transposed_), sweeper_->inverse_diagonal(), outcome.correction, outcome.residual, outcome.work);
+  const std::optional<double> ritz = window_.end_cycle(sweeper_->op(transposed_), sweeper_->inverse_diagonal(),
+                                                       outcome.correction, outcome.residual, outcome.work);
   if (ritz && (!is_settled() || *ritz < outcome.assumed_min)) lower_to(*ritz);
   return ritz && *ritz < 0.9 * outcome.assumed_min;
 }

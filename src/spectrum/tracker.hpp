@@ -20,7 +20,9 @@ struct BoundsRequest {
   std::optional<Interval> given;
   Need need = Need::solve;
 
-  bool operator==(const BoundsRequest &other) const { return source == other.source && given == other.given && need == other.need; }
+  bool operator==(const BoundsRequest &other) const {
+    return source == other.source && given == other.given && need == other.need;
+  }
 };
 
 struct CycleOutcome {
@@ -55,7 +57,8 @@ class Tracker {
   // Returns whether the corrections showed κ_m to be clearly too high.
   bool learn_from_corrections(const CycleOutcome &outcome);
   void learn_from_ratio(const CycleOutcome &outcome);
-  // From the preconditioned residual, which it overwrites, of a cycle that grew or that complex bounds failed to predict.
+  // From the preconditioned residual, which it overwrites, of a cycle that grew or that complex bounds failed to
+  // predict.
   void learn_from_residual(Vec vector);
   // For growth that no estimate explains: a non-normal operator acts as if its eigenvalues were complex.
   void fatten(double least_height);

@@ -16,7 +16,8 @@ struct PetscFailure {
 constexpr auto success = static_cast<PetscErrorCode>(0);
 
 inline void throw_on_error(PetscErrorCode code, int line, const char *function, const char *file) {
-  if (code != success) throw PetscFailure{PetscError(PETSC_COMM_SELF, line, function, file, code, PETSC_ERROR_REPEAT, " ")};
+  if (code != success)
+    throw PetscFailure{PetscError(PETSC_COMM_SELF, line, function, file, code, PETSC_ERROR_REPEAT, " ")};
 }
 
 inline void throw_on_mpi_error(int code) {

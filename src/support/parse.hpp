@@ -19,7 +19,8 @@ struct OptionValue {
 
   [[noreturn]] void reject(const std::string &valid) const {
     constexpr std::size_t shown = 60;
-    throw std::invalid_argument(text(name, " must be ", valid, ", not '", value.substr(0, shown), value.size() > shown ? "...'" : "'"));
+    throw std::invalid_argument(
+        text(name, " must be ", valid, ", not '", value.substr(0, shown), value.size() > shown ? "...'" : "'"));
   }
 
   // `count` numbers with commas between, or any number of them if it is 0.
@@ -38,10 +39,12 @@ struct OptionValue {
     return result;
   }
 
-  std::vector<std::int64_t> integers(std::size_t count, std::int64_t least, std::int64_t most, const std::string &valid) const {
+  std::vector<std::int64_t> integers(std::size_t count, std::int64_t least, std::int64_t most,
+                                     const std::string &valid) const {
     std::vector<std::int64_t> result;
     for (const double number : numbers(count, valid)) {
-      if (number != std::floor(number) || number < static_cast<double>(least) || number > static_cast<double>(most)) reject(valid);
+      if (number != std::floor(number) || number < static_cast<double>(least) || number > static_cast<double>(most))
+        reject(valid);
       result.push_back(static_cast<std::int64_t>(number));
     }
     return result;
@@ -85,7 +88,8 @@ struct OptionValue {
   }
 };
 
-inline std::optional<OptionValue> find_option(PetscOptions options, const std::string &prefix, const std::string &name) {
+inline std::optional<OptionValue> find_option(PetscOptions options, const std::string &prefix,
+                                              const std::string &name) {
   const char *value = nullptr;
   PetscBool found = PETSC_FALSE;
   SRJ_CALL(PetscOptionsFindPair(options, prefix.empty() ? nullptr : prefix.c_str(), name.c_str(), &value, &found));

@@ -22,7 +22,8 @@ AijBlock::~AijBlock() {
 
 AijRows::Parts AijRows::parts_of(Mat matrix) {
   Parts parts{matrix};
-  if (has_type(matrix, {MATMPIAIJ})) SRJ_CALL(MatMPIAIJGetSeqAIJ(matrix, &parts.own, &parts.ghost, &parts.ghost_columns));
+  if (has_type(matrix, {MATMPIAIJ}))
+    SRJ_CALL(MatMPIAIJGetSeqAIJ(matrix, &parts.own, &parts.ghost, &parts.ghost_columns));
   return parts;
 }
 

@@ -36,13 +36,18 @@ class SparsePath final : public TunedPath {
         padded_((size_ + slice_rows - 1) / slice_rows * slice_rows),
         entries_(static_cast<double>(rows.own.begin(size_) + rows.ghost.begin(size_))),
         slice_columns_(2 * std::size_t(rows.own.begin(size_)) / slice_rows + 16),
-        centre_(padded_), rhs_(padded_), current_(padded_), previous_(padded_), ghost_values_(rows.ghost_count) {
+        centre_(padded_),
+        rhs_(padded_),
+        current_(padded_),
+        previous_(padded_),
+        ghost_values_(rows.ghost_count) {
     for (int first = 0; first < size_; first += slice_rows) copy_slice(rows, inverse_diagonal, first);
     if (size_of(comm_of(rows.matrix)) > 1) {
       PetscLayout columns = nullptr;
       SRJ_CALL(MatGetLayouts(rows.matrix, nullptr, &columns));
       SRJ_CALL(PetscSFCreate(comm_of(rows.matrix), exchange_.receive()));
-      SRJ_CALL(PetscSFSetGraphLayout(exchange_, columns, rows.ghost_count, nullptr, PETSC_COPY_VALUES, rows.ghost_columns));
+      SRJ_CALL(
+          PetscSFSetGraphLayout(exchange_, columns, rows.ghost_count, nullptr, PETSC_COPY_VALUES, rows.ghost_columns));
     }
   }
 
@@ -51,7 +56,8 @@ class SparsePath final : public TunedPath {
     for (int i = 0; i < size_; i++) {
       const double rhs = vectors.scale * real_part(vectors.inverse_diagonal[i] * vectors.b[i]);
       rhs_.data()[i] = static_cast<Real>(rhs);
-      current_.data()[i] = static_cast<Real>(from_zero ? steps.front().weight * rhs : vectors.scale * real_part(vectors.x[i]));
+      current_.data()[i] =
+          static_cast<Real>(from_zero ? steps.front().weight * rhs : vectors.scale * real_part(vectors.x[i]));
     }
     if (uses_momentum(steps)) std::fill_n(previous_.data(), size_, Real{0});
     for (auto step = steps.begin() + (from_zero ? 1 : 0); step != steps.end(); ++step) sweep(*step);
@@ -65,7 +71,9 @@ class SparsePath final : public TunedPath {
   // plain sum is accurate enough, and safe for badly scaled matrices too.
   static constexpr bool by_differences = std::is_same_v<Real, float>;
 
-  static Real term(Real value, Real neighbour, Real own) { return value * (by_differences ? neighbour - own : neighbour); }
+  static Real term(Real value, Real neighbour, Real own) {
+    return value * (by_differences ? neighbour - own : neighbour);
+  }
 
   void copy_slice(const AijRows &rows, const PetscScalar *inverse_diagonal, int first) {
     const int count = std::min(slice_rows, size_ - first);
@@ -82,7 +90,8 @@ class SparsePath final : public TunedPath {
           const double value = scale * real_part(block.values[k]);
           const bool is_diagonal = &block == &rows.own && block.columns[k] == row;
           if (is_diagonal || by_differences) centre += value;
-          if (!is_diagonal && value != 0) keep(Coupling<Real>{row, static_cast<int>(block.columns[k]), static_cast<Real>(-value)});
+          if (!is_diagonal && value != 0)
+            keep(Coupling<Real>{row, static_cast<int>(block.columns[k]), static_cast<Real>(-value)});
         }
       };
       std::size_t length = 0;
@@ -111,19 +120,23 @@ class SparsePath final : public TunedPath {
         sum[lane] = rhs_.data()[first + lane] - centre_.data()[first + lane] * own[lane];
       }
       const SliceColumn<Real> *end = slice_columns_.data() + slice_starts_[first / slice_rows + 1];
-      for (const SliceColumn<Real> *entry = slice_columns_.data() + slice_starts_[first / slice_rows]; entry != end; entry++) {
+      for (const SliceColumn<Real> *entry = slice_columns_.data() + slice_starts_[first / slice_rows]; entry != end;
+           entry++) {
         __builtin_prefetch(entry + 16);
         if (sizeof(*entry) > 64) __builtin_prefetch(&entry[16].values.back());
 #pragma GCC unroll 8
-        for (int lane = 0; lane < slice_rows; lane++) sum[lane] += term(entry->values[lane], x[entry->columns[lane]], own[lane]);
+        for (int lane = 0; lane < slice_rows; lane++)
+          sum[lane] += term(entry->values[lane], x[entry->columns[lane]], own[lane]);
       }
       for (int lane = 0; lane < slice_rows; lane++) sum[lane] *= weight;
-      for (int lane = 0; momentum != 0 && lane < slice_rows; lane++) sum[lane] += momentum * (own[lane] - next[first + lane]);
+      for (int lane = 0; momentum != 0 && lane < slice_rows; lane++)
+        sum[lane] += momentum * (own[lane] - next[first + lane]);
       for (int lane = 0; lane < slice_rows; lane++) next[first + lane] = own[lane] + sum[lane];
     }
     for (const auto &[row, column, value] : overflow_) next[row] += weight * term(value, x[column], x[row]);
     if (exchange_) SRJ_CALL(PetscSFBcastEnd(exchange_, type, x, ghost_values_.data(), MPI_REPLACE));
-    for (const auto &[row, column, value] : ghost_) next[row] += weight * term(value, ghost_values_.data()[column], x[row]);
+    for (const auto &[row, column, value] : ghost_)
+      next[row] += weight * term(value, ghost_values_.data()[column], x[row]);
     std::swap(current_, previous_);
   }
 
@@ -138,7 +151,8 @@ class SparsePath final : public TunedPath {
 
 }  // namespace
 
-std::unique_ptr<TunedPath> make_sparse_path(const AijRows &rows, const PetscScalar *inverse_diagonal, Precision precision) {
+std::unique_ptr<TunedPath> make_sparse_path(const AijRows &rows, const PetscScalar *inverse_diagonal,
+                                            Precision precision) {
   if (precision == Precision::full) return std::make_unique<SparsePath<double>>(rows, inverse_diagonal);
   return std::make_unique<SparsePath<float>>(rows, inverse_diagonal);
 }

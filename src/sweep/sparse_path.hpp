@@ -8,6 +8,7 @@
 
 namespace srj {
 
-std::unique_ptr<TunedPath> make_sparse_path(const AijRows &rows, const PetscScalar *inverse_diagonal, Precision precision);
+std::unique_ptr<TunedPath> make_sparse_path(const AijRows &rows, const PetscScalar *inverse_diagonal,
+                                            Precision precision);
 
 }  // namespace srj

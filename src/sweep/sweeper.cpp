@@ -46,7 +46,8 @@ double scale_for_float(const LocalVectors &vectors, Vec b) {
   const auto scan = [&](auto value) {
     for (PetscInt i = 0; i + chains <= size; i += chains)
       for (PetscInt k = 0; k < chains; k++) largest[k] = std::max(largest[k], std::abs(real_part(value(i + k))));
-    for (PetscInt i = size - size % chains; i < size; i++) largest[0] = std::max(largest[0], std::abs(real_part(value(i))));
+    for (PetscInt i = size - size % chains; i < size; i++)
+      largest[0] = std::max(largest[0], std::abs(real_part(value(i))));
   };
   scan([&](PetscInt i) { return vectors.inverse_diagonal[i] * vectors.b[i]; });
   if (vectors.start == Start::guess) scan([&](PetscInt i) { return vectors.x[i]; });
@@ -74,7 +75,8 @@ Sweeper::Sweeper(Mat matrix, PC pc, DM dm, bool allow_tuned) : matrix_(matrix), 
 std::string Sweeper::obstacle_to_reading() const {
   if (!std::is_same_v<PetscScalar, double>) return "PETSc's scalars are not real double precision";
   if (!inverse_diagonal_) return text("the PC is ", type_of(pc_), ", not jacobi or none");
-  if (!has_type(matrix_, {MATSEQAIJ, MATMPIAIJ})) return text("the matrix is ", type_of(matrix_), ", not seqaij or mpiaij");
+  if (!has_type(matrix_, {MATSEQAIJ, MATMPIAIJ}))
+    return text("the matrix is ", type_of(matrix_), ", not seqaij or mpiaij");
   if (!is_on_host(inverse_diagonal_)) return "the vectors are not plain host vectors";
   if (rows_of(matrix_) == 0) return "the matrix is empty";
   return "";
@@ -105,7 +107,9 @@ void Sweeper::read_matrix(DM dm) {
 }
 
 Precision Sweeper::fastest_precision() const {
-  return !gains_from_float_ ? Precision::full : stencil_ && stencil_->has_two_colours() ? Precision::alternating : Precision::single;
+  return !gains_from_float_                        ? Precision::full
+         : stencil_ && stencil_->has_two_colours() ? Precision::alternating
+                                                   : Precision::single;
 }
 
 TunedPath &Sweeper::tuned_path(Precision precision) {
@@ -122,7 +126,9 @@ TunedPath &Sweeper::tuned_path(Precision precision) {
 }
 
 void Sweeper::run(const Steps &steps, Vec b, Vec x, Start start, Precision precision, bool transposed) {
-  last_detour_ = transposed ? "the solve is transposed" : !is_on_host(b) || !is_on_host(x) ? "the vectors are not plain host vectors" : "";
+  last_detour_ = transposed                         ? "the solve is transposed"
+                 : !is_on_host(b) || !is_on_host(x) ? "the vectors are not plain host vectors"
+                                                    : "";
   if (!is_tuned() || !last_detour_.empty() || steps.empty()) {
     const LoggedScope scope(events.sweeps);
     generic_.run(op(transposed), steps, b, x, start);
@@ -138,19 +144,26 @@ void Sweeper::run(const Steps &steps, Vec b, Vec x, Start start, Precision preci
   path.run(steps, vectors);
 }
 
-void Sweeper::run_watched(const Steps &steps, Vec b, Vec x, bool transposed, const GenericPath::AfterSweep &after_sweep) {
+void Sweeper::run_watched(const Steps &steps, Vec b, Vec x, bool transposed,
+                          const GenericPath::AfterSweep &after_sweep) {
   last_detour_ = "every sweep is monitored";
   generic_.run(op(transposed), steps, b, x, Start::zero, after_sweep);
 }
 
 std::string Sweeper::description() const {
-  if (!is_tuned() || !last_detour_.empty()) return text("generic; no tuned kernel because ", is_tuned() ? last_detour_ : not_tuned_);
-  const std::string precision = !tuned_ ? "" : std::array{", double", ", float", ", float, alternating colours"}[static_cast<int>(tuned_precision_)];
+  if (!is_tuned() || !last_detour_.empty())
+    return text("generic; no tuned kernel because ", is_tuned() ? last_detour_ : not_tuned_);
+  const std::string precision =
+      !tuned_ ? ""
+              : std::array{", double", ", float", ", float, alternating colours"}[static_cast<int>(tuned_precision_)];
   if (!stencil_) return text("tuned sparse", precision, "; no stencil kernel because ", not_stencil_);
   const Point &size = stencil_->grid.size;
-  const std::string shape = text("tuned stencil, ", stencil_->taps.size() + 1, "-point ", stencil_->is_star ? "star" : "stencil", " on ", size[0], " x ", size[1], " x ", size[2], precision);
+  const std::string shape =
+      text("tuned stencil, ", stencil_->taps.size() + 1, "-point ", stencil_->is_star ? "star" : "stencil", " on ",
+           size[0], " x ", size[1], " x ", size[2], precision);
   if (!tuned_) return shape;
-  return text(shape, ", ", tuning_.kernels->name, ", tiles of ", tuning_.tile_lines, " lines by ", tuning_.tile_depth, " sweeps, halo for ", tuning_.halo_depth);
+  return text(shape, ", ", tuning_.kernels->name, ", tiles of ", tuning_.tile_lines, " lines by ", tuning_.tile_depth,
+              " sweeps, halo for ", tuning_.halo_depth);
 }
 
 }  // namespace srj

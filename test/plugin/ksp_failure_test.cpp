@@ -6,10 +6,12 @@
 namespace srj::test {
 namespace {
 
-void expect_failure(Mat matrix, Vec b, const std::string &options, KSPConvergedReason reason, const std::string &cause, PetscInt most_sweeps) {
+void expect_failure(Mat matrix, Vec b, const std::string &options, KSPConvergedReason reason, const std::string &cause,
+                    PetscInt most_sweeps) {
   const CountingMatrix shell(matrix);
   const OwnedVec original = copy_of(b);
-  for (const auto &[operand, kernel] : {std::pair<Mat, const char *>{matrix, "auto"}, {matrix, "generic"}, {shell, "auto"}}) {
+  for (const auto &[operand, kernel] :
+       {std::pair<Mat, const char *>{matrix, "auto"}, {matrix, "generic"}, {shell, "auto"}}) {
     Solver solver(operand, options + " -ksp_srj_kernel " + kernel);
     const Outcome outcome = solver.solve(b);
     EXPECT_TRUE(failed(outcome, reason));
@@ -25,7 +27,8 @@ TEST(Failure, InconsistentSystem) {
   Entries ring = tridiagonal(32, -1, 2, -1);
   ring.insert(ring.end(), {{0, 31, -1}, {31, 0, -1}});
   const OwnedMat matrix = assemble(32, ring);
-  expect_failure(matrix, vector_of(matrix, [](PetscInt i) { return i == 0; }), "", KSP_DIVERGED_BREAKDOWN, "inconsistent", 5000);
+  expect_failure(matrix, vector_of(matrix, [](PetscInt i) { return i == 0; }), "", KSP_DIVERGED_BREAKDOWN,
+                 "inconsistent", 5000);
 }
 
 TEST(Failure, IndefiniteMatrix) {
@@ -45,7 +48,8 @@ TEST(Failure, ZeroOnTheDiagonalStoredOrNot) {
 
 TEST(Failure, NotANumber) {
   const OwnedMat matrix = assemble(64, laplacian(8));
-  expect_failure(matrix, vector_of(matrix, [](PetscInt i) { return i == 60 ? NAN : 1; }), "", KSP_DIVERGED_NANORINF, "NaN", 0);
+  expect_failure(matrix, vector_of(matrix, [](PetscInt i) { return i == 60 ? NAN : 1; }), "", KSP_DIVERGED_NANORINF,
+                 "NaN", 0);
   for (const double bad : {NAN, INFINITY}) {
     Entries entries = laplacian(8);
     entries.push_back({60, 61, bad});
@@ -66,7 +70,8 @@ TEST(Failure, ToleranceBelowRoundOff) {
 TEST(Failure, UsersWeightsThatDiverge) {
   const OwnedMat matrix = assemble(256, laplacian(16));
   for (const char *weights : {"1.2", "1e200,1e200"})
-    expect_failure(matrix, noise_for(matrix), std::string("-ksp_srj_weights ") + weights, KSP_DIVERGED_DTOL, "kept growing", 100);
+    expect_failure(matrix, noise_for(matrix), std::string("-ksp_srj_weights ") + weights, KSP_DIVERGED_DTOL,
+                   "kept growing", 100);
 }
 
 TEST(Failure, PcThatFailsOnOneRank) {
@@ -75,7 +80,8 @@ TEST(Failure, PcThatFailsOnOneRank) {
   const OwnedMat matrix = assemble(40, entries);
   const GlobalOptions blocks("-sub_pc_type lu -sub_pc_factor_mat_ordering_type natural");
   for (const char *norm : {"unpreconditioned", "none -ksp_max_it 3"})
-    EXPECT_TRUE(failed(Solver(matrix, std::string("-pc_type bjacobi -ksp_norm_type ") + norm).solve(noise_for(matrix)), KSP_DIVERGED_PC_FAILED));
+    EXPECT_TRUE(failed(Solver(matrix, std::string("-pc_type bjacobi -ksp_norm_type ") + norm).solve(noise_for(matrix)),
+                       KSP_DIVERGED_PC_FAILED));
 }
 
 }  // namespace

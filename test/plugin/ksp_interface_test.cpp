@@ -63,7 +63,8 @@ TEST_F(KspInterface, CanMonitorEverySweep) {
 
 TEST_F(KspInterface, StartsFromAGuess) {
   Solver solver(matrix);
-  const Outcome rough = Solver(matrix, "-ksp_rtol 1e-5").solve(b), cold = solver.solve(b), warm = solver.solve(b, rough.x);
+  const Outcome rough = Solver(matrix, "-ksp_rtol 1e-5").solve(b), cold = solver.solve(b),
+                warm = solver.solve(b, rough.x);
   EXPECT_TRUE(converged(warm));
   EXPECT_LT(warm.sweeps, cold.sweeps / 2);
   EXPECT_EQ(solver.solve(b, warm.x).sweeps, 0);
@@ -155,7 +156,8 @@ TEST_F(KspInterface, HonoursItsPrefixAndItsSetters) {
   SRJ_CALL(KSPSetFromOptions(solver));
   EXPECT_TRUE(contains(solver.view(), "effective N: 13\n"));
   EXPECT_TRUE(converged(solver.solve(b)));
-  for (const char *line : {"scheme: 5 levels", "rounding floor", "precision double", "given by the user", "predicted sweeps", "generic kernel was asked for"})
+  for (const char *line : {"scheme: 5 levels", "rounding floor", "precision double", "given by the user",
+                           "predicted sweeps", "generic kernel was asked for"})
     EXPECT_TRUE(contains(solver.view(), line));
 
   SRJ_CALL(KSPSetType(solver, KSPCG));
@@ -164,16 +166,29 @@ TEST_F(KspInterface, HonoursItsPrefixAndItsSetters) {
 }
 
 TEST_F(KspInterface, NamesTheOptionAndItsRangeInErrors) {
-  const std::vector<std::array<std::string, 3>> cases{
-      {"eigenvalues", "2,1", "0 < min <= max"}, {"eigenvalues", "0,2", "0 < min <= max"}, {"eigenvalues", "a,b", "0 < min <= max"},
-      {"eigenvalues", "nan,2", "0 < min <= max"}, {"eigenvalues", "1", "two numbers"}, {"eigenvalues", "1e-13,2", "1e12"},
-      {"levels", "1000", "0 to 32"}, {"levels", "2.5", "0 to 32"}, {"levels", "", "0 to 32"}, {"effective_n", "0", "from 1 to"},
-      {"weights", "1,-2", "above 0"}, {"repeats", "1,2 -ksp_srj_weights 1", "same length"}, {"repeats", "0 -ksp_srj_weights 1", "at least 1"},
-      {"levels", "2 -ksp_srj_weights 1", "must be 0"}, {"levels", "4 -ksp_srj_eigenvalues 2e-12,2", "1e7"},
-      {"rounding", "up", "equalize or floor"}, {"bounds", "guess", "auto, grid or slepc"}, {"kernel", "x", "auto or generic"},
-      {"precision", "half", "auto or double"}, {"smoother", "maybe", "true"}};
+  const std::vector<std::array<std::string, 3>> cases{{"eigenvalues", "2,1", "0 < min <= max"},
+                                                      {"eigenvalues", "0,2", "0 < min <= max"},
+                                                      {"eigenvalues", "a,b", "0 < min <= max"},
+                                                      {"eigenvalues", "nan,2", "0 < min <= max"},
+                                                      {"eigenvalues", "1", "two numbers"},
+                                                      {"eigenvalues", "1e-13,2", "1e12"},
+                                                      {"levels", "1000", "0 to 32"},
+                                                      {"levels", "2.5", "0 to 32"},
+                                                      {"levels", "", "0 to 32"},
+                                                      {"effective_n", "0", "from 1 to"},
+                                                      {"weights", "1,-2", "above 0"},
+                                                      {"repeats", "1,2 -ksp_srj_weights 1", "same length"},
+                                                      {"repeats", "0 -ksp_srj_weights 1", "at least 1"},
+                                                      {"levels", "2 -ksp_srj_weights 1", "must be 0"},
+                                                      {"levels", "4 -ksp_srj_eigenvalues 2e-12,2", "1e7"},
+                                                      {"rounding", "up", "equalize or floor"},
+                                                      {"bounds", "guess", "auto, grid or slepc"},
+                                                      {"kernel", "x", "auto or generic"},
+                                                      {"precision", "half", "auto or double"},
+                                                      {"smoother", "maybe", "true"}};
   for (const auto &bad : cases) {
-    const std::string name = "-ksp_srj_" + bad[0], message = error_of([&] { Solver(matrix, name + " " + bad[1]).solve(b); });
+    const std::string name = "-ksp_srj_" + bad[0],
+                      message = error_of([&] { Solver(matrix, name + " " + bad[1]).solve(b); });
     EXPECT_TRUE(contains(message, name));
     EXPECT_TRUE(contains(message, bad[2]));
   }

@@ -4,7 +4,8 @@
 namespace srj::test {
 namespace {
 
-Outcome solve_with_multigrid(Mat matrix, const std::string &type, const std::string &level_options, std::string *view = nullptr) {
+Outcome solve_with_multigrid(Mat matrix, const std::string &type, const std::string &level_options,
+                             std::string *view = nullptr) {
   const GlobalOptions levels(level_options);
   Solver solver(matrix, "-ksp_type cg -pc_type " + type);
   DM grid = nullptr;
@@ -32,7 +33,8 @@ TEST(Multigrid, CoarseSolverNeedsNoFactorisation) {
   const OwnedMat matrix = diffusion_matrix(2, 65, 10);
   for (const char *type : {geometric, "gamg"}) {
     std::string view;
-    const Outcome outcome = solve_with_multigrid(matrix, type, "-mg_levels_ksp_type srj -mg_coarse_ksp_type srj", &view);
+    const Outcome outcome =
+        solve_with_multigrid(matrix, type, "-mg_levels_ksp_type srj -mg_coarse_ksp_type srj", &view);
     EXPECT_TRUE(converged(outcome));
     EXPECT_LE(outcome.sweeps, solve_with_multigrid(matrix, type, "-mg_levels_ksp_type srj").sweeps + 1) << view;
     EXPECT_EQ(view.find("type: lu"), std::string::npos) << view;

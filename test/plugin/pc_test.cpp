@@ -15,8 +15,10 @@ OwnedVec applied(PC pc, Vec x, bool transposed = false) {
 
 TEST(Pc, IsLinearAndHasTheRightTranspose) {
   for (const OwnedMat &matrix : {diffusion_matrix(2, 101, 10), assemble(256, advection(16, 1, true))}) {
-    const Solver solver(matrix, rows_of(matrix) > 256 ? "-ksp_type cg -pc_type srj -pc_srj_sweeps 1024" : "-ksp_type gmres -pc_type srj");
-    const OwnedVec u = noise_for(matrix, 1), v = noise_for(matrix, 2), pu = applied(solver.pc(), u), sum = copy_of(u), pv = applied(solver.pc(), v);
+    const Solver solver(matrix, rows_of(matrix) > 256 ? "-ksp_type cg -pc_type srj -pc_srj_sweeps 1024"
+                                                      : "-ksp_type gmres -pc_type srj");
+    const OwnedVec u = noise_for(matrix, 1), v = noise_for(matrix, 2), pu = applied(solver.pc(), u), sum = copy_of(u),
+                   pv = applied(solver.pc(), v);
     EXPECT_NEAR(real_dot(pu, v) / real_dot(u, applied(solver.pc(), v, true)), 1, 1e-9);
     SRJ_CALL(VecAXPY(sum, 1, v));
     SRJ_CALL(VecAXPY(pv, 1, pu));
@@ -31,7 +33,8 @@ TEST(Pc, IsPositiveDefiniteForEverySweepCountAndAWrongBottom) {
     const std::string options = "-ksp_type cg -pc_type srj -pc_srj_sweeps " + std::to_string(sweeps);
     EXPECT_TRUE(converged(Solver(matrix, options).solve(noise_for(matrix)), 2e-8)) << sweeps;
     for (const char *bounds : {"1e-9,2", "1.5,2"})
-      EXPECT_TRUE(converged(Solver(grid, options + " -pc_srj_eigenvalues " + bounds).solve(noise_for(grid)), 2e-8)) << sweeps;
+      EXPECT_TRUE(converged(Solver(grid, options + " -pc_srj_eigenvalues " + bounds).solve(noise_for(grid)), 2e-8))
+          << sweeps;
   }
 }
 
@@ -40,7 +43,8 @@ TEST(Pc, CutsCGsIterationsTenfold) {
   const OwnedVec b = noise_for(matrix);
   const Outcome outcome = Solver(matrix, "-ksp_type cg -pc_type srj").solve(b);
   EXPECT_TRUE(converged(outcome));
-  EXPECT_LT((PetscDefined(USE_COMPLEX) ? 2 : 10) * outcome.sweeps, Solver(matrix, "-ksp_type cg -pc_type jacobi").solve(b).sweeps);
+  EXPECT_LT((PetscDefined(USE_COMPLEX) ? 2 : 10) * outcome.sweeps,
+            Solver(matrix, "-ksp_type cg -pc_type jacobi").solve(b).sweeps);
 }
 
 TEST(Pc, GivesRichardsonTheSameIteratesWithAMonitor) {
@@ -66,9 +70,11 @@ TEST(Pc, DoesNotAmplifyOnNonsymmetricOperators) {
 }
 
 TEST(Pc, BuildsFromPmatUnlessToldOtherwise) {
-  const OwnedMat matrix = assemble(256, laplacian(16)), doubled = assemble(256, scaled(laplacian(16), [](PetscInt, PetscInt) { return 2; }));
+  const OwnedMat matrix = assemble(256, laplacian(16)),
+                 doubled = assemble(256, scaled(laplacian(16), [](PetscInt, PetscInt) { return 2; }));
   const OwnedVec x = noise_for(matrix), b = product(matrix, x);
-  const std::string options = "-ksp_type preonly -ksp_norm_type none -pc_type srj -pc_srj_sweeps 400 -pc_srj_eigenvalues 0.008,2";
+  const std::string options =
+      "-ksp_type preonly -ksp_norm_type none -pc_type srj -pc_srj_sweeps 400 -pc_srj_eigenvalues 0.008,2";
   EXPECT_LT(distance(Solver(matrix, options + " -pc_use_amat", doubled).solve(b).x, x), 1e-8);
   EXPECT_NEAR(distance(Solver(matrix, options, doubled).solve(b).x, x), 0.5, 1e-8);
 }
@@ -93,8 +99,11 @@ TEST(Pc, TakesEverySchemeAndInnerPc) {
   SRJ_CALL(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_TRUE, 0, nullptr, constants.receive()));
   SRJ_CALL(MatSetNullSpace(matrix, constants));
   const OwnedVec b = product(matrix, noise_for(matrix));
-  for (const auto &[options, shown] : {std::pair{"", "distinct weights"}, {"-pc_srj_levels 3", "3 levels"}, {"-pc_srj_levels 2 -pc_srj_sweeps 31", "31 sweeps"},
-                                       {"-pc_srj_weights 3,0.6 -pc_srj_repeats 1,4", "5 sweeps"}, {"-srj_pc_type sor", "type: sor"},
+  for (const auto &[options, shown] : {std::pair{"", "distinct weights"},
+                                       {"-pc_srj_levels 3", "3 levels"},
+                                       {"-pc_srj_levels 2 -pc_srj_sweeps 31", "31 sweeps"},
+                                       {"-pc_srj_weights 3,0.6 -pc_srj_repeats 1,4", "5 sweeps"},
+                                       {"-srj_pc_type sor", "type: sor"},
                                        {"-pc_srj_kernel generic -pc_srj_precision double", "generic"}}) {
     Solver solver(matrix, std::string("-ksp_type cg -pc_type srj ") + options);
     EXPECT_TRUE(converged(solver.solve(b))) << options;
@@ -115,7 +124,8 @@ TEST(Pc, FollowsItsSettersAfterSetUp) {
   SRJ_CALL(PCSRJGetEigenvalues(solver.pc(), nullptr, &top));
   EXPECT_EQ(sweeps, 5);
   EXPECT_NEAR(top, 8, 0.2);
-  EXPECT_TRUE(contains(error_of([&] { SRJ_CALL(PCSRJSetSweeps(solver.pc(), -1)); }), "-pc_srj_sweeps must be a whole number from 0"));
+  EXPECT_TRUE(contains(error_of([&] { SRJ_CALL(PCSRJSetSweeps(solver.pc(), -1)); }),
+                       "-pc_srj_sweeps must be a whole number from 0"));
 }
 
 TEST(Pc, WorksInsideBlockPreconditioners) {

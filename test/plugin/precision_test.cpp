@@ -45,8 +45,10 @@ TEST_F(MixedPrecision, ReachesTightTolerancesAtAnyScale) {
 TEST_F(MixedPrecision, GivesWayToDoubleWhenItStopsPaying) {
   // In float the boundary rows' share of the preconditioned residual is flushed to zero.
   const GridSpec spec{{110, 110, 1}};
-  const StencilRule rule = cartesian_rule(spec, {Side::decoupled, Side::neumann_face, Side::dirichlet, Side::dirichlet});
-  const OwnedMat matrix = grid_matrix(spec, [&](const Point &at, const Point &offset) { return rule(at, offset) * (at[0] == 50 ? 1e60 : 1); });
+  const StencilRule rule =
+      cartesian_rule(spec, {Side::decoupled, Side::neumann_face, Side::dirichlet, Side::dirichlet});
+  const OwnedMat matrix = grid_matrix(
+      spec, [&](const Point &at, const Point &offset) { return rule(at, offset) * (at[0] == 50 ? 1e60 : 1); });
   const OwnedVec b = product(matrix, noise_for(matrix));
   EXPECT_TRUE(converged(Solver(matrix).solve(b)));
 

@@ -1,4 +1,5 @@
-/* Starts and stops PETSc twice, with SLEPc started by the plugin, or by the host before or after the plugin needs it. */
+/* Starts and stops PETSc twice, with SLEPc started by the plugin, or by the host before or after the plugin needs it.
+ */
 #include <slepceps.h>
 
 static PetscErrorCode SolveWithEstimatedBounds(void) {

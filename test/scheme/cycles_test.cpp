@@ -25,7 +25,8 @@ double largest_partial_product(Iterator begin, Iterator end, const Interval &int
   double largest = 0;
   for (const double kappa : samples(interval)) {
     double product = 1;
-    for (Iterator step = begin; step != end; ++step) largest = std::max(largest, product *= std::abs(1 - step->weight * kappa));
+    for (Iterator step = begin; step != end; ++step)
+      largest = std::max(largest, product *= std::abs(1 - step->weight * kappa));
   }
   return largest;
 }
@@ -57,7 +58,8 @@ TEST(Chebyshev, BothFormsKeepThePromise) {
 
 TEST(Ordering, IsStableForEveryKindOfCycle) {
   const Interval interval = model_interval(700);
-  for (const SweepCount sweeps : {1, 2, 3, 100, 1023, 1024, 3001}) expect_stable(chebyshev_cycle(interval, sweeps), interval);
+  for (const SweepCount sweeps : {1, 2, 3, 100, 1023, 1024, 3001})
+    expect_stable(chebyshev_cycle(interval, sweeps), interval);
   expect_stable(fourth_kind_cycle(2, 200), interval);
   for (const int levels : {2, 5, 10, 15, 32})
     for (const Rounding rounding : {Rounding::equalize, Rounding::floor}) {
@@ -86,7 +88,8 @@ TEST(Legs, ReachTheReductionWithinTheirBudget) {
 TEST(Ellipse, FindsTheFociOfAnEllipse) {
   for (const auto &[width, height] : {std::pair{2.9, 1.0}, {1.0, 4.0}}) {
     Eigenvalues points{3.0};
-    for (int k = 0; k <= 20; k++) points.emplace_back(3 + width * std::cos(k * M_PI / 20), -height * std::sin(k * M_PI / 20));
+    for (int k = 0; k <= 20; k++)
+      points.emplace_back(3 + width * std::cos(k * M_PI / 20), -height * std::sin(k * M_PI / 20));
     const Eigenvalues hull = upper_hull(points);
     EXPECT_EQ(hull.size(), 21U);
     const Foci foci = best_foci(hull);

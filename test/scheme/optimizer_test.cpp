@@ -80,7 +80,8 @@ void expect_optimal(const Optimum &optimum, const Interval &interval) {
 
   const DenseMatrix derivatives = omega_derivatives(levels, {kappa.begin() + 1, kappa.end()});
   for (std::size_t q = 0; q + 1 < count; q++) {
-    double slope = log_factor_of(levels.omega[q], interval.min) - log_factor_of(levels.omega.back(), interval.min), size = std::abs(slope);
+    double slope = log_factor_of(levels.omega[q], interval.min) - log_factor_of(levels.omega.back(), interval.min),
+           size = std::abs(slope);
     for (std::size_t i = 0; i < count; i++) {
       const double term = levels.beta[i] * interval.min / (1 - levels.omega[i] * interval.min) * derivatives[i][q];
       slope -= term;
@@ -138,7 +139,8 @@ TEST(Theorems, DerivativesMatchFiniteDifferences) {
       return equalize(start, interval).omega;
     };
     const std::vector<double> up = moved(step), down = moved(-step);
-    for (std::size_t i = 0; i < 5; i++) EXPECT_NEAR((up[i] - down[i]) / (2 * step), derivatives[i][q], 1e-5 * std::abs(derivatives[i][q]) + 1e-5);
+    for (std::size_t i = 0; i < 5; i++)
+      EXPECT_NEAR((up[i] - down[i]) / (2 * step), derivatives[i][q], 1e-5 * std::abs(derivatives[i][q]) + 1e-5);
   }
 }
 

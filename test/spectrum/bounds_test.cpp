@@ -41,7 +41,8 @@ TEST(GridFormula, IsRefusedIfOneEntryDiffers) {
     Entries entries = laplacian(12);
     entries.push_back(change);
     const OwnedMat matrix = assemble(144, entries);
-    EXPECT_TRUE(contains(error_of([&] { Solver(matrix, "-ksp_srj_bounds grid").solve(noise_for(matrix)); }), "-ksp_srj_bounds grid needs"));
+    EXPECT_TRUE(contains(error_of([&] { Solver(matrix, "-ksp_srj_bounds grid").solve(noise_for(matrix)); }),
+                         "-ksp_srj_bounds grid needs"));
   }
 }
 
@@ -61,7 +62,11 @@ TEST(SlepcBounds, AgreeWithDenseEigenvaluesToOnePercent) {
   };
   expect_bounds(grid_matrix(polar, polar_rule), "slepc", 0.01, 0.01);
   const GridSpec with_boundary_rows{{12, 12, 1}};
-  expect_bounds(grid_matrix(with_boundary_rows, cartesian_rule(with_boundary_rows, {Side::identity_rows, Side::identity_rows, Side::identity_rows, Side::neumann_face}, {121, 121, 0})), "slepc", 0.01, 0.01);
+  expect_bounds(grid_matrix(with_boundary_rows, cartesian_rule(with_boundary_rows,
+                                                               {Side::identity_rows, Side::identity_rows,
+                                                                Side::identity_rows, Side::neumann_face},
+                                                               {121, 121, 0})),
+                "slepc", 0.01, 0.01);
 }
 
 TEST(SlepcBounds, AreRepeatableAndSteerable) {

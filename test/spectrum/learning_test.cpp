@@ -19,7 +19,8 @@ class PublicMatrices : public testing::Test {
   static OwnedMat load(const std::string &name) {
     Handle<PetscViewer, PetscViewerDestroy> file;
     OwnedMat matrix;
-    SRJ_CALL(PetscViewerBinaryOpen(PETSC_COMM_WORLD, (reference_directory() + "/matrices/" + name + ".petsc").c_str(), FILE_MODE_READ, file.receive()));
+    SRJ_CALL(PetscViewerBinaryOpen(PETSC_COMM_WORLD, (reference_directory() + "/matrices/" + name + ".petsc").c_str(),
+                                   FILE_MODE_READ, file.receive()));
     SRJ_CALL(MatCreate(PETSC_COMM_WORLD, matrix.receive()));
     SRJ_CALL(MatLoad(matrix, file));
     return matrix;
@@ -52,7 +53,10 @@ TEST_F(PublicMatrices, ComplexSpectrumConvergesAndIndefiniteOneFails) {
 TEST_F(PublicMatrices, ElasticityIsSafeUnderCGForEverySweepCount) {
   const OwnedMat matrix = load("bar");
   for (const int sweeps : {0, 1, 2, 3, 4, 7, 16, 33, 128})
-    EXPECT_TRUE(converged(Solver(matrix, "-ksp_type cg -pc_type srj -pc_srj_sweeps " + std::to_string(sweeps)).solve(ones_for(matrix)), 2e-8)) << sweeps;
+    EXPECT_TRUE(converged(
+        Solver(matrix, "-ksp_type cg -pc_type srj -pc_srj_sweeps " + std::to_string(sweeps)).solve(ones_for(matrix)),
+        2e-8))
+        << sweeps;
 }
 
 TEST(Learning, CostsLittleAtFirstAndNothingLater) {

@@ -34,10 +34,12 @@ void for_each_entry(const GridSpec &spec, const Box &rows, Visit visit) {
   });
 }
 
-bool holds_boundary_value(const GridSpec &spec, const std::array<Side, 6> &sides, const Point &at, bool decoupled_only) {
+bool holds_boundary_value(const GridSpec &spec, const std::array<Side, 6> &sides, const Point &at,
+                          bool decoupled_only) {
   for (int side = 0; side < 2 * spec.dimensions(); side++) {
     const bool is_on_side = at[side / 2] == (side % 2 == 0 ? 0 : spec.size[side / 2] - 1);
-    if (is_on_side && (sides[side] == Side::decoupled || (!decoupled_only && sides[side] == Side::identity_rows))) return true;
+    if (is_on_side && (sides[side] == Side::decoupled || (!decoupled_only && sides[side] == Side::identity_rows)))
+      return true;
   }
   return false;
 }
@@ -100,7 +102,8 @@ Entries random_m_matrix(std::mt19937 &random, PetscInt size, bool symmetric) {
     for (int edge = 0; row > 0 && edge < 2; edge++) {
       const PetscInt other = row - 1 - static_cast<PetscInt>(random() % std::min<PetscInt>(row, edge == 0 ? 3 : 20));
       const double there = std::pow(10, -2 * uniform(random)), back = symmetric ? there : there * 2 * uniform(random);
-      entries.insert(entries.end(), {{row, row, there}, {row, other, -there}, {other, other, back}, {other, row, -back}});
+      entries.insert(entries.end(),
+                     {{row, row, there}, {row, other, -there}, {other, other, back}, {other, row, -back}});
     }
   }
   return entries;
@@ -113,7 +116,8 @@ Entries random_spd_matrix(std::mt19937 &random, PetscInt size) {
   for (PetscInt row = 0; row < size; row++) {
     entries.push_back({row, row, shift});
     Entries factor;
-    for (int k = 0; k < 4; k++) factor.push_back({row, static_cast<PetscInt>(random() % size), 2 * uniform(random) - 1});
+    for (int k = 0; k < 4; k++)
+      factor.push_back({row, static_cast<PetscInt>(random() % size), 2 * uniform(random) - 1});
     for (const Entry &a : factor)
       for (const Entry &b : factor) entries.push_back({a.column, b.column, a.value * b.value});
   }
@@ -160,12 +164,14 @@ OwnedMat plain_grid_matrix(const GridSpec &spec, const StencilRule &rule) {
   Entries entries;
   for_each_entry(spec, grid, [&](const Point &at, const Point &offset, Point target) {
     for (int axis = 0; axis < 3; axis++) target[axis] = (target[axis] + spec.size[axis]) % spec.size[axis];
-    entries.push_back({static_cast<PetscInt>(grid.index(at)), static_cast<PetscInt>(grid.index(target)), rule(at, offset)});
+    entries.push_back(
+        {static_cast<PetscInt>(grid.index(at)), static_cast<PetscInt>(grid.index(target)), rule(at, offset)});
   });
   return assemble(static_cast<PetscInt>(grid.volume()), entries);
 }
 
-StencilRule cartesian_rule(const GridSpec &spec, const std::array<Side, 6> &sides, const std::array<double, 3> &coupling) {
+StencilRule cartesian_rule(const GridSpec &spec, const std::array<Side, 6> &sides,
+                           const std::array<double, 3> &coupling) {
   return [=](const Point &at, const Point &offset) {
     const bool is_centre = offset == Point{};
     if (holds_boundary_value(spec, sides, at, false)) return is_centre ? 1.0 : 0.0;
@@ -205,7 +211,8 @@ OwnedMat diffusion_matrix(int dimensions, int n, double contrast) {
 double hashed(const Point &at, const Point &offset) {
   std::uint64_t bits = 1;
   for (const Point &point : {at, offset})
-    for (const int coordinate : point) bits = (bits ^ (bits >> 29) ^ static_cast<std::uint32_t>(coordinate)) * 0x9e3779b97f4a7c15;
+    for (const int coordinate : point)
+      bits = (bits ^ (bits >> 29) ^ static_cast<std::uint32_t>(coordinate)) * 0x9e3779b97f4a7c15;
   return static_cast<double>(bits >> 11) * 0x1p-53;
 }
 
@@ -232,7 +239,8 @@ OwnedVec product(Mat matrix, Vec x) {
 
 std::vector<std::complex<double>> jacobi_eigenvalues(Mat matrix) {
   OwnedMat whole;
-  SRJ_CALL(MatCreateRedundantMatrix(matrix, size_of(PETSC_COMM_WORLD), PETSC_COMM_SELF, MAT_INITIAL_MATRIX, whole.receive()));
+  SRJ_CALL(MatCreateRedundantMatrix(matrix, size_of(PETSC_COMM_WORLD), PETSC_COMM_SELF, MAT_INITIAL_MATRIX,
+                                    whole.receive()));
   Handle<KSP, KSPDestroy> ksp;
   PC pc = nullptr;
   SRJ_CALL(KSPCreate(PETSC_COMM_SELF, ksp.receive()));

@@ -58,7 +58,8 @@ OwnedMat plain_grid_matrix(const GridSpec &spec, const StencilRule &rule);
 enum class Side { dirichlet, dirichlet_face, neumann_face, neumann_point, periodic, identity_rows, decoupled };
 
 // A constant-coefficient Laplacian with these couplings along the axes, and these sides: −x, +x, −y, +y, −z, +z.
-StencilRule cartesian_rule(const GridSpec &spec, const std::array<Side, 6> &sides, const std::array<double, 3> &coupling = {1, 1, 1});
+StencilRule cartesian_rule(const GridSpec &spec, const std::array<Side, 6> &sides,
+                           const std::array<double, 3> &coupling = {1, 1, 1});
 
 // −div(k grad u) with decoupled boundary rows, where k varies smoothly by the factor `contrast`.
 OwnedMat diffusion_matrix(int dimensions, int n, double contrast);

@@ -10,10 +10,12 @@ namespace {
 
 testing::AssertionResult verdict(bool holds, const Outcome &outcome) {
   const bool is_agreed = max_over(PETSC_COMM_WORLD, outcome.reason) == -max_over(PETSC_COMM_WORLD, -outcome.reason);
-  return testing::AssertionResult(holds && is_agreed) << KSPConvergedReasons[outcome.reason] << " after " << outcome.sweeps << " sweeps, residual " << outcome.residual;
+  return testing::AssertionResult(holds && is_agreed) << KSPConvergedReasons[outcome.reason] << " after "
+                                                      << outcome.sweeps << " sweeps, residual " << outcome.residual;
 }
 
-PetscErrorCode keep_message(MPI_Comm, int, const char *, const char *, PetscErrorCode code, PetscErrorType type, const char *message, void *kept) {
+PetscErrorCode keep_message(MPI_Comm, int, const char *, const char *, PetscErrorCode code, PetscErrorType type,
+                            const char *message, void *kept) {
   if (type == PETSC_ERROR_INITIAL) *static_cast<std::string *>(kept) = message;
   return code;
 }
@@ -31,7 +33,9 @@ testing::AssertionResult failed(const Outcome &outcome, KSPConvergedReason reaso
 
 Solver::Solver(Mat matrix, const std::string &options, Mat pc_matrix) {
   SRJ_CALL(PetscOptionsCreate(options_.receive()));
-  SRJ_CALL(PetscOptionsInsertString(options_, ("-ksp_type srj -ksp_rtol 1e-8 -ksp_norm_type unpreconditioned -ksp_max_it 1000000 " + options).c_str()));
+  SRJ_CALL(PetscOptionsInsertString(
+      options_,
+      ("-ksp_type srj -ksp_rtol 1e-8 -ksp_norm_type unpreconditioned -ksp_max_it 1000000 " + options).c_str()));
   SRJ_CALL(KSPCreate(PETSC_COMM_WORLD, ksp_.receive()));
   SRJ_CALL(PetscObjectSetOptions(as_object<KSP>(ksp_), options_));
   SRJ_CALL(PetscObjectSetOptions(as_object(pc()), options_));
@@ -95,7 +99,8 @@ CountingMatrix::CountingMatrix(Mat matrix, bool gives_diagonal) : matrix_(matrix
   };
   const auto get_diagonal = [](Mat shell, Vec diagonal) { return MatGetDiagonal(self(shell)->matrix_, diagonal); };
   SRJ_CALL(MatShellSetOperation(shell_, MATOP_MULT, reinterpret_cast<ShellOperation>(+multiply)));
-  if (gives_diagonal) SRJ_CALL(MatShellSetOperation(shell_, MATOP_GET_DIAGONAL, reinterpret_cast<ShellOperation>(+get_diagonal)));
+  if (gives_diagonal)
+    SRJ_CALL(MatShellSetOperation(shell_, MATOP_GET_DIAGONAL, reinterpret_cast<ShellOperation>(+get_diagonal)));
 }
 
 GlobalOptions::GlobalOptions(const std::string &options) {

@@ -24,7 +24,8 @@ class Comparison {
     SRJ_CALL(PCSetUp(pc_));
     sweeper_.emplace(matrix_, pc_, nullptr, true);
     const Interval band{*sweeper_->gershgorin() / 30, *sweeper_->gershgorin()};
-    for (const Steps &steps : {chebyshev_cycle(band, 1), chebyshev_cycle(band, 6), chebyshev_recurrence(foci_of(band), 13)})
+    for (const Steps &steps :
+         {chebyshev_cycle(band, 1), chebyshev_cycle(band, 6), chebyshev_recurrence(foci_of(band), 13)})
       for (const Start start : {Start::zero, Start::guess}) {
         OwnedVec x = noise_for(matrix_, 2);
         GenericPath().run(sweeper_->op(), steps, b_, x, start);
@@ -47,9 +48,14 @@ class Comparison {
     if (stencil()->has_two_colours()) precisions.push_back(Precision::alternating);
     for (const KernelSet *kernels : sets)
       for (const Precision precision : precisions)
-        for (const Tuning &tuning : {Tuning{kernels, 1, 1, 1, false}, {kernels, 5, 3, 2, true}, {kernels, 3, 8, 5, true}, {kernels, 16, 16, 64, false}}) {
+        for (const Tuning &tuning : {Tuning{kernels, 1, 1, 1, false},
+                                     {kernels, 5, 3, 2, true},
+                                     {kernels, 3, 8, 5, true},
+                                     {kernels, 16, 16, 64, false}}) {
           SCOPED_TRACE(testing::Message() << kernels->name << ", halo " << tuning.halo_depth);
-          check(*make_stencil_path(*stencil(), AijRows(matrix_), ReadArray(sweeper_->inverse_diagonal()), precision, tuning), precision);
+          check(*make_stencil_path(*stencil(), AijRows(matrix_), ReadArray(sweeper_->inverse_diagonal()), precision,
+                                   tuning),
+                precision);
         }
   }
 
@@ -111,10 +117,13 @@ class Kernels : public testing::Test {
 };
 
 double constant_rule(const Point &, const Point &offset) { return offset == Point{} ? 70 : -0.1 - hashed({}, offset); }
-double varying_rule(const Point &at, const Point &offset) { return (offset == Point{} ? 70 : -1) * (0.5 + hashed(at, offset)); }
+double varying_rule(const Point &at, const Point &offset) {
+  return (offset == Point{} ? 70 : -1) * (0.5 + hashed(at, offset));
+}
 
 TEST_F(Kernels, StarsWithEveryKindOfSide) {
-  const std::array<Side, 6> mixed{Side::decoupled, Side::neumann_face, Side::identity_rows, Side::dirichlet_face, Side::neumann_point, Side::decoupled};
+  const std::array<Side, 6> mixed{Side::decoupled,      Side::neumann_face,  Side::identity_rows,
+                                  Side::dirichlet_face, Side::neumann_point, Side::decoupled};
   std::array<Side, 6> decoupled{};
   decoupled.fill(Side::decoupled);
   for (const Point size : {Point{53, 1, 1}, {34, 13, 1}, {411, 11, 1}, {33, 9, 1}, {19, 7, 10}})
@@ -135,8 +144,14 @@ TEST_F(Kernels, VaryingStarsSplitAlongEachAxis) {
 }
 
 TEST_F(Kernels, BoxesWideStencilsAndPeriodicSides) {
-  for (const GridSpec &spec : {GridSpec{{21, 10, 1}, 1, true}, {{9, 6, 7}, 1, true}, {{18, 9, 1}, 2, false, {true, false}}, {{7, 6, 8}, 2, true},
-                               {{32, 1, 1}, 1, false, {true}}, {{16, 8, 6}, 1, false, {true, true, true}}, {{16, 8, 1}, 1, true, {true, true}}, {{6, 9, 8}, 1, false, {false, true, true}}})
+  for (const GridSpec &spec : {GridSpec{{21, 10, 1}, 1, true},
+                               {{9, 6, 7}, 1, true},
+                               {{18, 9, 1}, 2, false, {true, false}},
+                               {{7, 6, 8}, 2, true},
+                               {{32, 1, 1}, 1, false, {true}},
+                               {{16, 8, 6}, 1, false, {true, true, true}},
+                               {{16, 8, 1}, 1, true, {true, true}},
+                               {{6, 9, 8}, 1, false, {false, true, true}}})
     for (const auto rule : {constant_rule, varying_rule}) Comparison(grid_matrix(spec, rule)).check_stencil();
 }
 
@@ -148,7 +163,12 @@ TEST_F(Kernels, MaskedRegion) {
 }
 
 TEST_F(Kernels, GridsWithNoDM) {
-  for (const GridSpec &spec : {GridSpec{{13, 11, 1}}, {{7, 5, 9}}, {{11, 10, 1}, 1, true}, {{7, 6, 7}, 1, true}, {{19, 13, 1}, 2}, {{22, 21, 1}, 1, false, {true, true}}}) {
+  for (const GridSpec &spec : {GridSpec{{13, 11, 1}},
+                               {{7, 5, 9}},
+                               {{11, 10, 1}, 1, true},
+                               {{7, 6, 7}, 1, true},
+                               {{19, 13, 1}, 2},
+                               {{22, 21, 1}, 1, false, {true, true}}}) {
     Comparison comparison(plain_grid_matrix(spec, varying_rule));
     comparison.check_stencil();
     if (comparison.stencil()) {
@@ -164,7 +184,9 @@ TEST_F(Kernels, OneChangedEntryIsNeverMissed) {
   const StencilRule regular = cartesian_rule(spec, sides);
   for (const Point place : {Point{13, 4, 0}, {1, 1, 0}, {25, 7, 0}, {0, 4, 0}, {9, 8, 0}})
     for (const Point toward : {Point{}, {1, 0, 0}, {0, -1, 0}}) {
-      Comparison comparison(grid_matrix(spec, [&](const Point &at, const Point &offset) { return regular(at, offset) - (at == place && offset == toward ? 0.25 : 0); }));
+      Comparison comparison(grid_matrix(spec, [&](const Point &at, const Point &offset) {
+        return regular(at, offset) - (at == place && offset == toward ? 0.25 : 0);
+      }));
       comparison.check_stencil();
     }
 }

@@ -24,8 +24,9 @@ class LineDecoder {
     for (const Piece &piece : pieces_) {
       if (!piece.box.has_line(first[1], first[2])) continue;
       const Point from{std::max(first[0], piece.box.low[0]), first[1], first[2]};
-      reader_.for_each_stretch(piece, from, std::min(first[0] + width, piece.box.high[0]),
-                               [&](const Stretch &stretch) { write(stretch, line + (stretch.first[0] - first[0]), width); });
+      reader_.for_each_stretch(piece, from, std::min(first[0] + width, piece.box.high[0]), [&](const Stretch &stretch) {
+        write(stretch, line + (stretch.first[0] - first[0]), width);
+      });
     }
   }
 
@@ -38,7 +39,8 @@ class LineDecoder {
       if (slot < 0) continue;  // the survey found only zeros there
       double *to = line + slot * width;
       const double sign = slot == taps_ ? 1 : -1;
-      for (int i = 0; i < stretch.distinct_rows(); i++) to[i] = sign * real_part(stretch.inverse_diagonal[i]) * entry.value(i);
+      for (int i = 0; i < stretch.distinct_rows(); i++)
+        to[i] = sign * real_part(stretch.inverse_diagonal[i]) * entry.value(i);
       std::fill(to + stretch.distinct_rows(), to + stretch.count, to[0]);
     }
   }
@@ -46,7 +48,8 @@ class LineDecoder {
   int slot_of(const StretchEntry &entry) const { return entry.in_reach ? slots_[reachable_.index(entry.offset)] : -1; }
 
   bool all_have_slots(const Stretch &stretch) const {
-    return std::all_of(stretch.entries.begin(), stretch.entries.end(), [&](const StretchEntry &entry) { return slot_of(entry) >= 0; });
+    return std::all_of(stretch.entries.begin(), stretch.entries.end(),
+                       [&](const StretchEntry &entry) { return slot_of(entry) >= 0; });
   }
 
   const Box reachable_ = Box{{0, 0, 0}, {1, 1, 1}}.grown({1, 1, 1}, max_reach);
@@ -61,7 +64,12 @@ template <class Real, int Colours>
 class LineEncoder {
  public:
   LineEncoder(const Stencil &stencil, const Box &box, int lanes)
-      : taps_(stencil.taps), centre_varies_(!stencil.centre_is_constant), reach_(stencil.reach[0]), width_(box.extent(0)), lanes_(lanes), slots_(static_cast<int>(taps_.size()) + 1) {
+      : taps_(stencil.taps),
+        centre_varies_(!stencil.centre_is_constant),
+        reach_(stencil.reach[0]),
+        width_(box.extent(0)),
+        lanes_(lanes),
+        slots_(static_cast<int>(taps_.size()) + 1) {
     // Room for the worst case, in which every vector varies and each run has to be aligned.
     const std::size_t vectors = (width_ + Colours * lanes - 1) / (Colours * lanes);
     result.values = AlignedArray<Real>(vectors * (slots_ + 1) * lanes * box.extent(1) * box.extent(2));
@@ -81,7 +89,9 @@ class LineEncoder {
   Coefficients<Real> result;
 
  private:
-  double at(int slot, int i) const { return line_[std::ptrdiff_t{slot} * width_ + skip_ + std::ptrdiff_t{Colours} * i]; }
+  double at(int slot, int i) const {
+    return line_[std::ptrdiff_t{slot} * width_ + skip_ + std::ptrdiff_t{Colours} * i];
+  }
 
   // The number of the colour's points before x.
   int points_before(int x) const { return (std::max(x, 0) - skip_ + Colours - 1) / Colours; }
@@ -120,7 +130,9 @@ class LineEncoder {
     if (line.end - line.begin != 1 || last.end - last.begin != 1) return line;
     const Run &run = result.runs[line.begin], &other = result.runs[last.begin];
     const Real *values = result.values.data();
-    const bool is_same = run.is_constant && other.is_constant && run.end == other.end && std::equal(values + run.coefficients, values + run.coefficients + slots_, values + other.coefficients);
+    const bool is_same =
+        run.is_constant && other.is_constant && run.end == other.end &&
+        std::equal(values + run.coefficients, values + run.coefficients + slots_, values + other.coefficients);
     return is_same ? last : line;
   }
 
@@ -182,11 +194,14 @@ class LineEncoder {
 }  // namespace
 
 template <class Real, int Colours>
-std::array<Coefficients<Real>, Colours> copy_coefficients(const Stencil &stencil, const AijRows &rows, const PetscScalar *inverse_diagonal, Halo halo, int lanes) {
+std::array<Coefficients<Real>, Colours> copy_coefficients(const Stencil &stencil, const AijRows &rows,
+                                                          const PetscScalar *inverse_diagonal, Halo halo, int lanes) {
   const std::ptrdiff_t slots = static_cast<std::ptrdiff_t>(stencil.taps.size()) + 1;
   LineDecoder decoder(stencil, rows, inverse_diagonal);
   halo.begin(slots * sizeof(double), [&](const Box &box, void *buffer) {
-    box.for_each_line([&](const Point &first) { decoder.decode(first, box.extent(0), static_cast<double *>(buffer) + slots * box.index(first)); });
+    box.for_each_line([&](const Point &first) {
+      decoder.decode(first, box.extent(0), static_cast<double *>(buffer) + slots * box.index(first));
+    });
   });
   std::vector<std::pair<Box, const double *>> margin;
   halo.end([&](const Box &box, const void *buffer) { margin.emplace_back(box, static_cast<const double *>(buffer)); });
@@ -204,7 +219,8 @@ std::array<Coefficients<Real>, Colours> copy_coefficients(const Stencil &stencil
         std::copy_n(buffer + slots * box.index({box.low[0], first[1], first[2]}) + slot * box.extent(0), box.extent(0),
                     line.data() + slot * width + (box.low[0] - first[0]));
     const bool repeats = std::memcmp(line.data(), last_line.data(), line.size() * sizeof(double)) == 0;
-    for (int colour = 0; colour < Colours; colour++) encoders[colour].append(line.data(), colour ^ colour_of<Colours>(first), repeats);
+    for (int colour = 0; colour < Colours; colour++)
+      encoders[colour].append(line.data(), colour ^ colour_of<Colours>(first), repeats);
     std::swap(line, last_line);
   });
   std::array<Coefficients<Real>, Colours> result;
@@ -212,8 +228,11 @@ std::array<Coefficients<Real>, Colours> copy_coefficients(const Stencil &stencil
   return result;
 }
 
-template std::array<Coefficients<float>, 1> copy_coefficients<float, 1>(const Stencil &, const AijRows &, const PetscScalar *, Halo, int);
-template std::array<Coefficients<float>, 2> copy_coefficients<float, 2>(const Stencil &, const AijRows &, const PetscScalar *, Halo, int);
-template std::array<Coefficients<double>, 1> copy_coefficients<double, 1>(const Stencil &, const AijRows &, const PetscScalar *, Halo, int);
+template std::array<Coefficients<float>, 1> copy_coefficients<float, 1>(const Stencil &, const AijRows &,
+                                                                        const PetscScalar *, Halo, int);
+template std::array<Coefficients<float>, 2> copy_coefficients<float, 2>(const Stencil &, const AijRows &,
+                                                                        const PetscScalar *, Halo, int);
+template std::array<Coefficients<double>, 1> copy_coefficients<double, 1>(const Stencil &, const AijRows &,
+                                                                          const PetscScalar *, Halo, int);
 
 }  // namespace srj

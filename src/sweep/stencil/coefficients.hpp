@@ -16,6 +16,7 @@ struct Coefficients {
 
 // Collective. The halo is taken by value, so that the large buffers of this one exchange are freed.
 template <class Real, int Colours>
-std::array<Coefficients<Real>, Colours> copy_coefficients(const Stencil &stencil, const AijRows &rows, const PetscScalar *inverse_diagonal, Halo halo, int lanes);
+std::array<Coefficients<Real>, Colours> copy_coefficients(const Stencil &stencil, const AijRows &rows,
+                                                          const PetscScalar *inverse_diagonal, Halo halo, int lanes);
 
 }  // namespace srj

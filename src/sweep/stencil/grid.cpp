@@ -19,9 +19,11 @@ std::vector<PetscInt> local_diagonals(const AijRows &rows) {
   for (PetscInt sample = 0; sample < std::min(samples, rows.count); sample++) {
     // The golden ratio spreads the samples so that they cannot fall in step with the grid.
     const double position = std::fmod(static_cast<double>(sample) * 0.6180339887498949, 1.0);
-    const PetscInt row = rows.count <= samples ? sample : static_cast<PetscInt>(position * static_cast<double>(rows.count));
+    const PetscInt row =
+        rows.count <= samples ? sample : static_cast<PetscInt>(position * static_cast<double>(rows.count));
     for (PetscInt k = rows.own.begin(row); k < rows.own.end(row); k++)
-      if (rows.own.values[k] != PetscScalar(0) && rows.own.columns[k] != row) counts[std::abs(rows.own.columns[k] - row)]++;
+      if (rows.own.values[k] != PetscScalar(0) && rows.own.columns[k] != row)
+        counts[std::abs(rows.own.columns[k] - row)]++;
     for (PetscInt k = rows.ghost.begin(row); k < rows.ghost.end(row); k++)
       if (rows.ghost.values[k] != PetscScalar(0))
         counts[std::abs(rows.ghost_columns[rows.ghost.columns[k]] - rows.first_row - row)]++;
@@ -67,7 +69,8 @@ std::optional<Point> best_shape(const std::vector<PetscInt> &diagonals, PetscInt
   int least = std::numeric_limits<int>::max();
   for (const PetscInt line : strides)
     for (const PetscInt plane : strides) {
-      if (plane % line != 0 || (plane == line && plane != unknowns) || plane > std::numeric_limits<int>::max()) continue;
+      if (plane % line != 0 || (plane == line && plane != unknowns) || plane > std::numeric_limits<int>::max())
+        continue;
       const Point size{static_cast<int>(line), static_cast<int>(plane / line), static_cast<int>(unknowns / plane)};
       const std::optional<int> reach = total_reach(diagonals, size);
       if (reach && *reach < least) {
@@ -110,7 +113,8 @@ const Piece &Grid::piece_of(PetscInt row) const {
 
 std::vector<Piece> Grid::pieces_on(int rank) const {
   std::vector<Piece> own;
-  std::copy_if(pieces.begin(), pieces.end(), std::back_inserter(own), [&](const Piece &piece) { return piece.rank == rank; });
+  std::copy_if(pieces.begin(), pieces.end(), std::back_inserter(own),
+               [&](const Piece &piece) { return piece.rank == rank; });
   return own;
 }
 

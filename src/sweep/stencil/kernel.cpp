@@ -76,14 +76,18 @@ class Kernel : Simd<Real> {
 
   // Adds Σ c · neighbour to one vector in each of `Lines` neighbouring lines.
   template <int Lines, bool IsMirrored, class Coefficient>
-  static SRJ_INLINE void add_neighbours(const LineSweep<Real> &sweep, const Real *in, const Vector *centre, Coefficient c, Vector *sum) {
+  static SRJ_INLINE void add_neighbours(const LineSweep<Real> &sweep, const Real *in, const Vector *centre,
+                                        Coefficient c, Vector *sum) {
     const Index stride = sweep.line_stride;
     if constexpr (IsStar) {
       for (int line = 0; line < Lines; line++) {
         const Real *here = in + line * stride;
         Vector neighbours = along_axis<IsMirrored>(c, 0, load(here - 1), load(here + 1));
-        neighbours += along_axis<IsMirrored>(c, 2, line > 0 ? centre[line - 1] : load(here - stride), line + 1 < Lines ? centre[line + 1] : load(here + stride));
-        if constexpr (Taps == 6) neighbours += along_axis<IsMirrored>(c, 4, load(here - sweep.tap_offsets[5]), load(here + sweep.tap_offsets[5]));
+        neighbours += along_axis<IsMirrored>(c, 2, line > 0 ? centre[line - 1] : load(here - stride),
+                                             line + 1 < Lines ? centre[line + 1] : load(here + stride));
+        if constexpr (Taps == 6)
+          neighbours +=
+              along_axis<IsMirrored>(c, 4, load(here - sweep.tap_offsets[5]), load(here + sweep.tap_offsets[5]));
         sum[line] += neighbours;
       }
     } else {
@@ -113,7 +117,8 @@ class Kernel : Simd<Real> {
   }
 
   template <int Lines, bool IsMirrored>
-  static SRJ_INLINE void sweep_block(const LineSweep<Real> &sweep, Index begin, Index end, const Factors<Real, Taps> &factors) {
+  static SRJ_INLINE void sweep_block(const LineSweep<Real> &sweep, Index begin, Index end,
+                                     const Factors<Real, Taps> &factors) {
     const Index stride = sweep.line_stride;
     for (Index at = begin; at < end; at += lanes) {
       Vector centre[Lines], sum[Lines];
@@ -123,7 +128,8 @@ class Kernel : Simd<Real> {
         if constexpr (HasMomentum) sum[line] -= sweep.momentum * load(sweep.out + at + line * stride);
         sum[line] += factors.centre * centre[line];
       }
-      add_neighbours<Lines, IsMirrored>(sweep, sweep.in + at, centre, [&](Index tap) { return broadcast(factors.taps[tap]); }, sum);
+      add_neighbours<Lines, IsMirrored>(
+          sweep, sweep.in + at, centre, [&](Index tap) { return broadcast(factors.taps[tap]); }, sum);
       for (int line = 0; line < Lines; line++) store(sweep.out + at + line * stride, sum[line]);
     }
   }
@@ -133,7 +139,8 @@ class Kernel : Simd<Real> {
     const Factors<Real, Taps> factors(sweep, sweep.coefficients + run.coefficients, sweep.momentum);
     const Index stride = sweep.line_stride;
     Index begin = first + run.begin, end = first + run.end;
-    for (; run.end - run.begin >= long_line && count >= block; count -= block, begin += block * stride, end += block * stride)
+    for (; run.end - run.begin >= long_line && count >= block;
+         count -= block, begin += block * stride, end += block * stride)
       sweep_block<block, IsMirrored>(sweep, begin, end, factors);
     // Whole lines join into one stream, straight through their padding.
     if (run.begin == 0 && run.end >= sweep.width && count > 0) {
@@ -147,10 +154,12 @@ class Kernel : Simd<Real> {
   static SRJ_INLINE void sweep_run(const LineSweep<Real> &sweep, Index first, int count, const Run &run) {
     const Real *stored = sweep.coefficients + run.coefficients;
     if (run.is_constant) {
-      return IsStar && is_mirrored<Taps>(stored) ? sweep_constant<IsStar>(sweep, first, count, run) : sweep_constant<false>(sweep, first, count, run);
+      return IsStar && is_mirrored<Taps>(stored) ? sweep_constant<IsStar>(sweep, first, count, run)
+                                                 : sweep_constant<false>(sweep, first, count, run);
     }
     for (; count > 0; count--, first += sweep.line_stride)
-      sweep.centre_varies ? sweep_varying<true>(sweep, first + run.begin, first + run.end, stored) : sweep_varying<false>(sweep, first + run.begin, first + run.end, stored);
+      sweep.centre_varies ? sweep_varying<true>(sweep, first + run.begin, first + run.end, stored)
+                          : sweep_varying<false>(sweep, first + run.begin, first + run.end, stored);
   }
 
  public:
@@ -167,7 +176,8 @@ class Kernel : Simd<Real> {
         const Run held = sweep.runs[run];
         sweep_run(sweep, first + line * sweep.line_stride, end - line, held);
       }
-      clear_tails(sweep.out + first + line * sweep.line_stride, sweep.width, sweep.line_stride, end - line, sweep.line_stride);
+      clear_tails(sweep.out + first + line * sweep.line_stride, sweep.width, sweep.line_stride, end - line,
+                  sweep.line_stride);
     }
   }
 };
@@ -175,7 +185,8 @@ class Kernel : Simd<Real> {
 template <int Taps>
 class ColourKernel : Simd<float> {
   template <bool IsMirrored, class Coefficient>
-  static SRJ_INLINE Vector add_neighbours(Vector sum, const LineSweep<float> &sweep, Index at, int skip, Index plane, Coefficient c) {
+  static SRJ_INLINE Vector add_neighbours(Vector sum, const LineSweep<float> &sweep, Index at, int skip, Index plane,
+                                          Coefficient c) {
     const float *in = sweep.in + at;
     Vector neighbours = along_axis<IsMirrored>(c, 0, load(in + skip - 1), load(in + skip));
     neighbours += along_axis<IsMirrored>(c, 2, load(in - sweep.line_stride), load(in + sweep.line_stride));
@@ -184,7 +195,8 @@ class ColourKernel : Simd<float> {
   }
 
   template <bool IsMirrored>
-  static SRJ_INLINE void sweep_constant(const LineSweep<float> &sweep, Index first, int count, int skip, Index plane, const Run &run) {
+  static SRJ_INLINE void sweep_constant(const LineSweep<float> &sweep, Index first, int count, int skip, Index plane,
+                                        const Run &run) {
     // The point's own factor is near −1, too coarse in float to balance the others, so it comes in two parts.
     const float coarse = sweep.weight * sweep.centre - 1;
     const Factors<float, Taps> factors(sweep, sweep.coefficients + run.coefficients, coarse);
@@ -194,27 +206,33 @@ class ColourKernel : Simd<float> {
         Vector sum = sweep.weight * load(sweep.rhs + at);
         sum += factors.centre * own;
         sum -= coarse * own;
-        store(sweep.out + at, add_neighbours<IsMirrored>(sum, sweep, at, skip, plane, [&](Index tap) { return broadcast(factors.taps[tap]); }));
+        store(sweep.out + at, add_neighbours<IsMirrored>(sum, sweep, at, skip, plane,
+                                                         [&](Index tap) { return broadcast(factors.taps[tap]); }));
       }
   }
 
-  static SRJ_INLINE void sweep_varying(const LineSweep<float> &sweep, Index first, int count, int skip, Index plane, const Run &run) {
+  static SRJ_INLINE void sweep_varying(const LineSweep<float> &sweep, Index first, int count, int skip, Index plane,
+                                       const Run &run) {
     for (; count > 0; count--, first += sweep.line_stride, skip ^= 1) {
       const float *stored = sweep.coefficients + run.coefficients;
       for (Index at = first + run.begin; at < first + run.end; at += lanes, stored += Index{Taps} * lanes) {
         const Vector own = load(sweep.out + at), sum = load(sweep.rhs + at) - sweep.centre * own;
-        store(sweep.out + at, own + sweep.weight * add_neighbours<false>(sum, sweep, at, skip, plane, [&](Index tap) { return load(stored + tap * lanes); }));
+        store(sweep.out + at, own + sweep.weight * add_neighbours<false>(sum, sweep, at, skip, plane, [&](Index tap) {
+                                      return load(stored + tap * lanes);
+                                    }));
       }
     }
   }
 
  public:
-  static void sweep_lines(const LineSweep<float> &shared, Index first, const LineRuns *lines, int count, int first_skip) {
+  static void sweep_lines(const LineSweep<float> &shared, Index first, const LineRuns *lines, int count,
+                          int first_skip) {
     const LineSweep<float> sweep = shared;
     const Index stride = sweep.line_stride, plane = sweep.tap_offsets[Taps - 1];
     int line = 0;
     // Where the coefficients vary each line is one run of its own, and too short to bear the general loop.
-    for (; line < count && lines[line].end == lines[line].begin + 1 && !sweep.runs[lines[line].begin].is_constant; line++)
+    for (; line < count && lines[line].end == lines[line].begin + 1 && !sweep.runs[lines[line].begin].is_constant;
+         line++)
       sweep_varying(sweep, first + line * stride, 1, (first_skip + line) & 1, plane, sweep.runs[lines[line].begin]);
     for (int end = line; line < count; line = end) {
       while (end < count && lines[end].begin == lines[line].begin) end++;
@@ -232,7 +250,8 @@ class ColourKernel : Simd<float> {
     }
     const Index swept = Index{(sweep.width + 1) / 2 + lanes - 1} / lanes * lanes;
     for (int line = 0; line < 2; line++)
-      clear_tails(sweep.out + first + line * stride, (sweep.width + 1 - (first_skip + line) % 2) / 2, swept, (count + 1 - line) / 2, 2 * stride);
+      clear_tails(sweep.out + first + line * stride, (sweep.width + 1 - (first_skip + line) % 2) / 2, swept,
+                  (count + 1 - line) / 2, 2 * stride);
   }
 };
 
@@ -257,6 +276,7 @@ void sweep_lines(const LineSweep<Real> &sweep, Index first, const LineRuns *line
 }  // namespace
 
 extern const KernelSet SRJ_KERNEL_SET;
-const KernelSet SRJ_KERNEL_SET{SRJ_KERNEL_NAME, SRJ_VECTOR_BYTES, sweep_lines<float>, sweep_lines<double>, sweep_colour};
+const KernelSet SRJ_KERNEL_SET{SRJ_KERNEL_NAME, SRJ_VECTOR_BYTES, sweep_lines<float>, sweep_lines<double>,
+                               sweep_colour};
 
 }  // namespace srj

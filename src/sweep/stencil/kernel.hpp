@@ -29,7 +29,7 @@ struct LineSweep {
   Real weight, momentum;
   bool centre_varies;
   Real centre;  // if it does not
-  int width;  // points in a line; what follows up to the next line is zero and stays so
+  int width;    // points in a line; what follows up to the next line is zero and stays so
   std::ptrdiff_t line_stride;
   bool is_star;
   int taps;
@@ -45,7 +45,8 @@ using SweepLines = void (*)(const LineSweep<Real> &sweep, std::ptrdiff_t first, 
 // The same for a star on one colour of a chessboard: `out`, `rhs` and the runs hold half lines of that colour, and `in`
 // those of the other. `skip` is 1 if the first line begins with the other colour. There is no momentum.
 //   out += weight (rhs − centre · out + Σ c · neighbour)
-using SweepHalfLines = void (*)(const LineSweep<float> &sweep, std::ptrdiff_t first, const LineRuns *lines, int count, int skip);
+using SweepHalfLines = void (*)(const LineSweep<float> &sweep, std::ptrdiff_t first, const LineRuns *lines, int count,
+                                int skip);
 
 struct KernelSet {
   const char *name;

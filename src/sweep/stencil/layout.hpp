@@ -20,7 +20,9 @@ struct Layout {
 
   Layout(const Box &box, const Point &reach, int lanes, std::size_t value_bytes) : box(box) {
     // Strides that are whole pages would crowd a few cache sets.
-    const auto spread = [&](std::ptrdiff_t stride) { return stride * value_bytes % 4096 == 0 ? stride + static_cast<std::ptrdiff_t>(64 / value_bytes) : stride; };
+    const auto spread = [&](std::ptrdiff_t stride) {
+      return stride * value_bytes % 4096 == 0 ? stride + static_cast<std::ptrdiff_t>(64 / value_bytes) : stride;
+    };
     const int padded = (box.extent(0) + Colours - 1) / Colours + reach[0];
     line_stride = spread(std::ptrdiff_t{(padded + lanes - 1) / lanes} * lanes);
     plane_stride = spread(line_stride * (box.extent(1) + reach[1]));
@@ -36,7 +38,8 @@ struct Layout {
   void for_each_segment(const Point &first, int width, Visit visit) const {
     for (int skip = 0; skip < Colours; skip++) {
       const Point at{first[0] + skip, first[1], first[2]};
-      visit(Segment{colour_of<Colours>(at), line_start(at[1], at[2]) + (at[0] - box.low[0]) / Colours, (width - skip + Colours - 1) / Colours, skip});
+      visit(Segment{colour_of<Colours>(at), line_start(at[1], at[2]) + (at[0] - box.low[0]) / Colours,
+                    (width - skip + Colours - 1) / Colours, skip});
     }
   }
 };

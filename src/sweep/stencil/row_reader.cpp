@@ -63,14 +63,17 @@ void RowReader::read(const Piece &piece, const Point &first, int end) {
 
   int count = first[0] < 2 ? 1 : std::clamp(grid_.size[0] - 2 - first[0], 1, end - first[0]);
   for (PetscInt k = own.begin(row); k < own.end(row); k++)
-    count = std::min(count, add_entry(piece, rows_.first_row + own.columns[k], own.values + k, own.end(row) - own.begin(row)));
+    count = std::min(count,
+                     add_entry(piece, rows_.first_row + own.columns[k], own.values + k, own.end(row) - own.begin(row)));
   for (PetscInt k = ghost.begin(row); k < ghost.end(row); k++)
-    count = std::min(count, add_entry(piece, rows_.ghost_columns[ghost.columns[k]], ghost.values + k, ghost.end(row) - ghost.begin(row)));
+    count = std::min(count, add_entry(piece, rows_.ghost_columns[ghost.columns[k]], ghost.values + k,
+                                      ghost.end(row) - ghost.begin(row)));
   count = rows_in_step(own, row, count, [](PetscInt column) { return column; });
   count = rows_in_step(ghost, row, count, [&](PetscInt column) { return rows_.ghost_columns[column]; });
 
   stretch_.count = count;
-  stretch_.uniform = rows_repeat(own, row, count) && rows_repeat(ghost, row, count) && repeats(stretch_.inverse_diagonal, 1, count);
+  stretch_.uniform =
+      rows_repeat(own, row, count) && rows_repeat(ghost, row, count) && repeats(stretch_.inverse_diagonal, 1, count);
 }
 
 }  // namespace srj

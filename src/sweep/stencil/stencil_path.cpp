@@ -44,7 +44,9 @@ class StencilPath final : public TunedPath {
     const bool momentum = Colours == 1 && uses_momentum(steps);
     // From a zero guess the first sweep needs no neighbours, so loading can do it.
     const SweepCount first = Colours == 1 && vectors.start == Start::zero ? 1 : 0;
-    const Transfer load_box = [&](const Box &box) { load(box, vectors, first > 0 ? steps.front().weight : 0, momentum); };
+    const Transfer load_box = [&](const Box &box) {
+      load(box, vectors, first > 0 ? steps.front().weight : 0, momentum);
+    };
     const int result = static_cast<int>((length(steps) - first) % 2);
     const Transfer store_box = [&](const Box &box) { store(box, vectors, iterate(result)); };
     // Copying in and out rides along with the first and last pass over memory, unless messages come between.
@@ -56,7 +58,8 @@ class StencilPath final : public TunedPath {
       if (momentum) fields.push_back(iterate(1 - newer_));
       if (done == first) fields.push_back(rhs_);
       const auto count = static_cast<int>(std::min<SweepCount>(tuning_.halo_depth, length(steps) - done));
-      exchange_and_sweep(fields, {&steps[done], count, rides && done == first ? load_box : nullptr, rides && done + count == length(steps) ? store_box : nullptr});
+      exchange_and_sweep(fields, {&steps[done], count, rides && done == first ? load_box : nullptr,
+                                  rides && done + count == length(steps) ? store_box : nullptr});
     }
     if (!rides) store_box(halo_.hull());
     settle_faces(vectors, amplification(steps, 1.0));
@@ -74,7 +77,9 @@ class StencilPath final : public TunedPath {
       return x_;
   }
 
-  std::ptrdiff_t local_row(const Piece &piece, const Point &at) const { return piece.first_row - first_row_ + piece.box.index(at); }
+  std::ptrdiff_t local_row(const Piece &piece, const Point &at) const {
+    return piece.first_row - first_row_ + piece.box.index(at);
+  }
 
   void load(const Box &part, const LocalVectors &vectors, double first_weight, bool momentum) {
     const double scale = vectors.scale;
@@ -83,9 +88,11 @@ class StencilPath final : public TunedPath {
       box.for_each_line([&](const Point &first) {
         layout_.for_each_segment(first, box.extent(0), [&](const Segment &segment) {
           const std::ptrdiff_t row = local_row(piece, first) + segment.skip, count = segment.count;
-          const PetscScalar *inverse_diagonal = vectors.inverse_diagonal + row, *b = vectors.b + row, *guess = vectors.x + row;
+          const PetscScalar *inverse_diagonal = vectors.inverse_diagonal + row, *b = vectors.b + row,
+                            *guess = vectors.x + row;
           Real *rhs = rhs_[segment.colour] + segment.index, *x = x_[segment.colour] + segment.index;
-          for (std::ptrdiff_t i = 0; i < count; i++) rhs[i] = static_cast<Real>(scale * real_part(inverse_diagonal[Colours * i] * b[Colours * i]));
+          for (std::ptrdiff_t i = 0; i < count; i++)
+            rhs[i] = static_cast<Real>(scale * real_part(inverse_diagonal[Colours * i] * b[Colours * i]));
           if (vectors.start == Start::zero)
             for (std::ptrdiff_t i = 0; i < count; i++) x[i] = static_cast<Real>(first_weight) * rhs[i];
           else
@@ -147,7 +154,8 @@ class StencilPath final : public TunedPath {
   std::vector<Box> interiors(int count) const {
     const Box &hull = halo_.hull(), &extended = halo_.extended();
     std::vector<Box> boxes(count);
-    if (!tuning_.overlap || !halo_.is_needed() || pieces_.size() != 1 || extended.extent(0) != hull.extent(0)) return boxes;
+    if (!tuning_.overlap || !halo_.is_needed() || pieces_.size() != 1 || extended.extent(0) != hull.extent(0))
+      return boxes;
     for (int step = 0; step < count; step++) {
       boxes[step] = hull.grown({0, stencil_.reach[1], stencil_.reach[2]}, -(step + 1));
       for (int axis = 1; axis < 3; axis++) {
@@ -161,16 +169,21 @@ class StencilPath final : public TunedPath {
   void exchange_and_sweep(const std::vector<Field> &fields, const Batch &batch) {
     const int count = batch.count;
     halo_.begin(fields.size() * sizeof(Real), [&](const Box &box, void *buffer) {
-      for_each_halo_segment(fields, box, [&](const Real *values, int size, std::ptrdiff_t packed) { std::copy_n(values, size, static_cast<Real *>(buffer) + packed); });
+      for_each_halo_segment(fields, box, [&](const Real *values, int size, std::ptrdiff_t packed) {
+        std::copy_n(values, size, static_cast<Real *>(buffer) + packed);
+      });
     });
     const std::vector<Box> early = interiors(count);
     if (!early.front().empty()) sweep(batch, early, std::vector<Box>(count));
     halo_.end([&](const Box &box, const void *buffer) {
-      for_each_halo_segment(fields, box, [&](Real *values, int size, std::ptrdiff_t packed) { std::copy_n(static_cast<const Real *>(buffer) + packed, size, values); });
+      for_each_halo_segment(fields, box, [&](Real *values, int size, std::ptrdiff_t packed) {
+        std::copy_n(static_cast<const Real *>(buffer) + packed, size, values);
+      });
     });
     // The part of the margin that still matters shrinks with each sweep.
     std::vector<Box> regions(count);
-    for (int step = 0; step < count; step++) regions[step] = halo_.hull().grown(stencil_.reach, count - 1 - step).clipped_to(halo_.extended());
+    for (int step = 0; step < count; step++)
+      regions[step] = halo_.hull().grown(stencil_.reach, count - 1 - step).clipped_to(halo_.extended());
     sweep(batch, regions, early);
     newer_ = (newer_ + count) % 2;
   }
@@ -184,17 +197,21 @@ class StencilPath final : public TunedPath {
     std::vector<LineSweep<Real>> sweeps;
     for (int step = 0; step < count; step++) {
       const int target = target_of(step), colour = target % Colours;
-      sweeps.push_back({x_[1 - target], x_[target], rhs_[colour], static_cast<Real>(steps[step].weight), static_cast<Real>(steps[step].momentum),
-                        !stencil_.centre_is_constant, static_cast<Real>(stencil_.centre), box.extent(0), layout_.line_stride, stencil_.is_star,
-                        static_cast<int>(tap_offsets_.size()), tap_offsets_.data(), coefficients_[colour].runs.data(), coefficients_[colour].values.data()});
+      sweeps.push_back({x_[1 - target], x_[target], rhs_[colour], static_cast<Real>(steps[step].weight),
+                        static_cast<Real>(steps[step].momentum), !stencil_.centre_is_constant,
+                        static_cast<Real>(stencil_.centre), box.extent(0), layout_.line_stride, stencil_.is_star,
+                        static_cast<int>(tap_offsets_.size()), tap_offsets_.data(), coefficients_[colour].runs.data(),
+                        coefficients_[colour].values.data()});
     }
     const auto sweep_lines = [&](int step, int begin, int end, int z) {
       if (begin >= end) return;
       const int colour = target_of(step) % Colours;
-      const LineRuns *lines = &coefficients_[colour].lines[std::ptrdiff_t{z - box.low[2]} * box.extent(1) + (begin - box.low[1])];
+      const LineRuns *lines =
+          &coefficients_[colour].lines[std::ptrdiff_t{z - box.low[2]} * box.extent(1) + (begin - box.low[1])];
       const std::ptrdiff_t first = layout_.line_start(begin, z);
       if constexpr (Colours == 2)
-        tuning_.kernels->sweep_colour(sweeps[step], first, lines, end - begin, colour ^ colour_of<Colours>({box.low[0], begin, z}));
+        tuning_.kernels->sweep_colour(sweeps[step], first, lines, end - begin,
+                                      colour ^ colour_of<Colours>({box.low[0], begin, z}));
       else if constexpr (std::is_same_v<Real, float>)
         tuning_.kernels->sweep_float(sweeps[step], first, lines, end - begin);
       else
@@ -203,10 +220,12 @@ class StencilPath final : public TunedPath {
     const int passes = (count + tuning_.tile_depth - 1) / tuning_.tile_depth;
     for (int pass = 0; pass < passes; pass++)
       for_each_tile_row(
-          count * pass / passes - (pass == 0 && batch.before ? 1 : 0), count * (pass + 1) / passes + (pass + 1 == passes && batch.after ? 1 : 0), box, stencil_.reach, tuning_.tile_lines,
-          [&](int step) -> const Box & { return regions[std::clamp(step, 0, count - 1)]; },
+          count * pass / passes - (pass == 0 && batch.before ? 1 : 0),
+          count * (pass + 1) / passes + (pass + 1 == passes && batch.after ? 1 : 0), box, stencil_.reach,
+          tuning_.tile_lines, [&](int step) -> const Box & { return regions[std::clamp(step, 0, count - 1)]; },
           [&](int step, int begin, int end, int z) {
-            if (step < 0 || step == count) return (step < 0 ? batch.before : batch.after)({{box.low[0], begin, z}, {box.high[0], end, z + 1}});
+            if (step < 0 || step == count)
+              return (step < 0 ? batch.before : batch.after)({{box.low[0], begin, z}, {box.high[0], end, z + 1}});
             const Box &hole = done[step];
             if (!hole.has_line(hole.low[1], z)) return sweep_lines(step, begin, end, z);
             sweep_lines(step, begin, std::min(end, hole.low[1]), z);
@@ -230,9 +249,13 @@ class StencilPath final : public TunedPath {
 
 }  // namespace
 
-std::unique_ptr<TunedPath> make_stencil_path(const Stencil &stencil, const AijRows &rows, const PetscScalar *inverse_diagonal, Precision precision, const Tuning &tuning) {
-  if (precision == Precision::alternating) return std::make_unique<StencilPath<float, 2>>(stencil, rows, inverse_diagonal, tuning);
-  if (precision == Precision::single) return std::make_unique<StencilPath<float, 1>>(stencil, rows, inverse_diagonal, tuning);
+std::unique_ptr<TunedPath> make_stencil_path(const Stencil &stencil, const AijRows &rows,
+                                             const PetscScalar *inverse_diagonal, Precision precision,
+                                             const Tuning &tuning) {
+  if (precision == Precision::alternating)
+    return std::make_unique<StencilPath<float, 2>>(stencil, rows, inverse_diagonal, tuning);
+  if (precision == Precision::single)
+    return std::make_unique<StencilPath<float, 1>>(stencil, rows, inverse_diagonal, tuning);
   return std::make_unique<StencilPath<double, 1>>(stencil, rows, inverse_diagonal, tuning);
 }
 

@@ -8,6 +8,8 @@
 namespace srj {
 
 // Collective. The stencil must outlive the path.
-std::unique_ptr<TunedPath> make_stencil_path(const Stencil &stencil, const AijRows &rows, const PetscScalar *inverse_diagonal, Precision precision, const Tuning &tuning);
+std::unique_ptr<TunedPath> make_stencil_path(const Stencil &stencil, const AijRows &rows,
+                                             const PetscScalar *inverse_diagonal, Precision precision,
+                                             const Tuning &tuning);
 
 }  // namespace srj

@@ -27,7 +27,9 @@ struct Findings {
       highest = std::max(highest, value);
       minus_lowest = std::max(minus_lowest, -value);
     }
-    bool is_constant(double tolerance) const { return highest + minus_lowest <= tolerance * std::abs(highest) || highest == -HUGE_VAL; }
+    bool is_constant(double tolerance) const {
+      return highest + minus_lowest <= tolerance * std::abs(highest) || highest == -HUGE_VAL;
+    }
   };
 
   double out_of_reach = 0, gershgorin = 0, varying_share = 0;
@@ -45,12 +47,14 @@ class Surveyor {
   void operator()(const Stretch &stretch) {
     if (!stretch.uniform) found.varying_share += static_cast<double>(stretch.count) / static_cast<double>(rows_.count);
     for (int i = 0; i < stretch.distinct_rows(); i++)
-      found.gershgorin = std::max(found.gershgorin, rows_.row_bound(stretch.local_row + i, stretch.inverse_diagonal[i]));
+      found.gershgorin =
+          std::max(found.gershgorin, rows_.row_bound(stretch.local_row + i, stretch.inverse_diagonal[i]));
 
     std::array<Findings::Range, 7> star;
     for (const StretchEntry &entry : stretch.entries) {
       Findings::Range values;
-      for (int i = 0; i < stretch.distinct_rows(); i++) values.add(real_part(stretch.inverse_diagonal[i]) * entry.value(i));
+      for (int i = 0; i < stretch.distinct_rows(); i++)
+        values.add(real_part(stretch.inverse_diagonal[i]) * entry.value(i));
       const int slot = entry.in_reach ? star_slot(entry.offset) : -1;
       if (slot >= 0) star[slot] = values;
       if (slot != 0 && (values.highest != 0 || values.minus_lowest != 0)) note_coupling(stretch, entry);
@@ -155,7 +159,8 @@ std::optional<Stencil> survey(const Grid &grid, const AijRows &rows, const Petsc
     if (found.face_coupled[axis][1] == 0) stencil.coupled.high[axis]--;
   }
   stencil.gershgorin = found.gershgorin;
-  stencil.centre = found.centre.highest >= found.centre.minus_lowest ? found.centre.highest : -found.centre.minus_lowest;
+  stencil.centre =
+      found.centre.highest >= found.centre.minus_lowest ? found.centre.highest : -found.centre.minus_lowest;
   stencil.centre_is_constant = found.centre.is_constant(1e-15);
   stencil.varies = found.varying_share > 0.5;
   if (stencil.is_star) stencil.edge_table = edge_table(found);

@@ -19,7 +19,7 @@ struct Stencil {
   std::array<bool, 3> periodic{};
   Box coupled;  // the grid less the faces that are decoupled both ways and have the eigenvalue 1
   double gershgorin = 0;
-  double centre = 0;  // the diagonal entry of largest magnitude
+  double centre = 0;                // the diagonal entry of largest magnitude
   bool centre_is_constant = false;  // as with Jacobi
   bool varies = false;              // most values differ from point to point
   std::optional<EdgeTable> edge_table;

@@ -9,7 +9,8 @@ namespace srj {
 // Each step lags the one before by the stencil's reach in y and z. That is enough for its input to be ready, and for
 // it to overwrite the values of two steps before.
 template <class Region, class Sweep>
-void for_each_tile_row(int first, int last, const Box &bounds, const Point &reach, int tile_lines, Region region, Sweep sweep) {
+void for_each_tile_row(int first, int last, const Box &bounds, const Point &reach, int tile_lines, Region region,
+                       Sweep sweep) {
   const int lag = last - 1 - first;
   for (int tile = bounds.low[1]; tile < bounds.high[1] + lag * reach[1]; tile += tile_lines)
     for (int front = bounds.low[2]; front < bounds.high[2] + lag * reach[2]; front++)

@@ -38,10 +38,13 @@ int ranks_on_this_node([[maybe_unused]] MPI_Comm comm) {
 // A plane's tiles stay in the level-2 cache. In 3D they would be too small for the prefetcher, and use level 3.
 void size_tiles(const Stencil &stencil, const Box &box, Precision precision, int neighbours, Tuning &tuning) {
   const Caches caches;
-  const double arrays = (precision == Precision::alternating ? 2 : 3) + (stencil.varies ? static_cast<double>(stencil.taps.size()) : 0);
+  const double arrays =
+      (precision == Precision::alternating ? 2 : 3) + (stencil.varies ? static_cast<double>(stencil.taps.size()) : 0);
   const double line_bytes = arrays * (box.extent(0) + 1) * (precision == Precision::full ? 8 : 4);
   const double shared = std::clamp(caches.level3 / (2 * neighbours), caches.level2, 8 * mebibyte) / line_bytes;
-  const auto whole = [](double value, int least, int most) { return static_cast<int>(std::clamp<double>(value, least, most)); };
+  const auto whole = [](double value, int least, int most) {
+    return static_cast<int>(std::clamp<double>(value, least, most));
+  };
   if (stencil.reach[2] == 0) {
     tuning.tile_lines = 4 * whole(0.6 * caches.level2 / line_bytes / 4, 2, 16);
     tuning.tile_depth = whole(shared / 2, 4, deepest_tile);
