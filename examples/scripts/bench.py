@@ -66,8 +66,9 @@ class Bench:
         common = f"-n {65 if self.quick else 129} -unstructured -pc_type jacobi -ksp_max_it 150 -log_view"
         ours = "-ksp_type srj -ksp_srj_eigenvalues 3e-3,2 -ksp_rtol 1e-4"
         peer = "-ksp_type chebyshev -ksp_chebyshev_eigenvalues 3e-3,2 -ksp_norm_type none"
+        runs = {"SRJ": ours, "SRJ in double": f"{ours} -ksp_srj_precision double", "Chebyshev": peer}
         print("\n| Unstructured matrix | ms for a sweep, set-up included |")
-        for name, options in (("SRJ", ours), ("SRJ in double", f"{ours} -ksp_srj_precision double"), ("Chebyshev", peer)):
+        for name, options in runs.items():
             output = self.programs.run("diffusion", f"{common} {options}", may_fail=True)
             print(f"| {name} | {1e3 * output['seconds'] / output['sweeps']:.1f} |", flush=True)
 
@@ -79,8 +80,8 @@ class Bench:
         for problem in [Problem(*size) for size in sizes] + [Problem(3, 65 if self.quick else 129, 100)]:
             output = self.solve(problem, "SRJ", "-log_view")
             sweeps = output.event("SRJSweeps")
-            product = self.programs.run("diffusion", f"{problem.options} -ksp_type richardson -pc_type none "
-                                        "-ksp_max_it 5 -ksp_divtol 1e99 -log_view", may_fail=True).event("MatMult").seconds / 6
+            products = f"{problem.options} -ksp_type cg -pc_type none -ksp_max_it 5 -log_view"
+            product = self.programs.run("diffusion", products, may_fail=True).event("MatMult").mean_seconds
             rate = sweeps.flops / sweeps.seconds / 1e9
             shares = [output.event(name).seconds / output["seconds"] for name in ("SRJEstimate", "SRJSchedule")]
             print(f"| {problem} | {1e9 * sweeps.seconds / output['sweeps'] / problem.unknowns:.3f} | {rate:.1f} | "
@@ -93,8 +94,9 @@ class Bench:
             for solver in ("SRJ", "CG + SRJ", "tuned PCMG", "CG + Jacobi"):
                 output = self.solve(Problem(3, 65, ranks=ranks), solver, "-log_view")
                 solve = output.event("KSPSolve")
-                print(f"| {ranks} | {solver} | {output['sweeps']:.0f} | {solve.messages / ranks:.0f} | "
-                      f"{solve.messages * solve.message_bytes / ranks / 1e6:.1f} | {solve.reductions:.0f} |", flush=True)
+                each = solve.messages / ranks
+                print(f"| {ranks} | {solver} | {output['sweeps']:.0f} | {each:.0f} | "
+                      f"{each * solve.message_bytes / 1e6:.1f} | {solve.reductions:.0f} |", flush=True)
 
     def run_optimizer(self) -> None:
         print("\n| Levels | N | ms for the scheme and its order |")

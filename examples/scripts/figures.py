@@ -102,7 +102,7 @@ def field_lines(programs: Programs) -> Any:
         data = dumped(programs, "grad-shafranov", f"-test {test} -C {twist}", "solution")
         psi = np.frombuffer(data[-8 * r.size:], ">f8").reshape(r.shape)
         log_psi = np.log(np.maximum(psi, 1e-9))
-        colours = axes.pcolormesh(x, y, np.ma.masked_less(log_psi, -20), vmin=-8, vmax=1, shading="gouraud")
+        colours = axes.pcolormesh(x, y, np.where(psi > 1e-9, log_psi, np.nan), vmin=-8, vmax=1, shading="gouraud")
         axes.contour(x, y, log_psi, np.arange(-7, 3), colors="black", linewidths=0.5, linestyles="solid")
         reach = 10 if test == "A" else 7
         axes.set(title=f"test {test}, C = {twist}", aspect="equal", xlim=(0, reach), ylim=(-reach, reach))
@@ -132,12 +132,13 @@ def spherical_times(programs: Programs) -> Any:
                "P = 15": "-ksp_srj_levels 15 -ksp_srj_bounds auto", "SRJ's default": "-ksp_srj_bounds auto",
                "GMRES + GAMG": "-ksp_type gmres -pc_type gamg"}
     figure, panels = plt.subplots(1, 3, figsize=(12, 4.5), layout="constrained")
-    for axes, (dim, sizes) in zip(panels, {1: [32, 128, 512, 2048], 2: [16, 32, 64, 128, 256], 3: [8, 16, 32, 64]}.items()):
+    grids = {1: [32, 128, 512, 2048], 2: [16, 32, 64, 128, 256], 3: [8, 16, 32, 64]}
+    for axes, (dim, sizes) in zip(panels, grids.items()):
         for label, options in methods.items():
             times: list[float] = []
             while len(times) < len(sizes) and max(times, default=0) < 0.6:
-                output = programs.run("poisson-spherical", f"-dim {dim} -n {sizes[len(times)]} {options} -ksp_max_it 50000000")
-                times.append(output["seconds"])
+                problem = f"-dim {dim} -n {sizes[len(times)]} -ksp_max_it 50000000"
+                times.append(programs.run("poisson-spherical", f"{problem} {options}")["seconds"])
             axes.loglog(sizes[:len(times)], times, "o-", label=label)
         if dim < 3:
             axes.loglog(sizes, [banded_lu_seconds(programs, dim, n) for n in sizes], "ks--", label="banded LU")

@@ -17,11 +17,16 @@ class ProgramFailed(Exception):
 @dataclass
 class Event:
     """A line of -log_view."""
+    count: float
     seconds: float
     flops: float
     messages: float
     message_bytes: float
     reductions: float
+
+    @property
+    def mean_seconds(self) -> float:
+        return self.seconds / self.count
 
 
 @dataclass
@@ -34,7 +39,7 @@ class Output:
 
     def event(self, name: str) -> Event:
         fields = re.findall(rf"^{name} .*", self.text, re.MULTILINE)[0].split()
-        return Event(*(float(fields[column]) for column in (3, 5, 7, 8, 9)))
+        return Event(*(float(fields[column]) for column in (1, 3, 5, 7, 8, 9)))
 
     def history(self) -> tuple[list[int], list[float]]:
         """The sweeps and relative residuals that -ksp_monitor printed."""

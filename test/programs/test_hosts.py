@@ -49,7 +49,8 @@ class Hosts(unittest.TestCase):
     @unittest.skipUnless(os.environ.get("SRJ_FOREIGN_BUILDS"), "needs builds against another PETSc")
     def test_another_petsc_gives_a_clear_error(self):
         for build in os.environ["SRJ_FOREIGN_BUILDS"].split(":"):
-            for host, library in ((Path(build) / "bin/host-c", LIBRARY), ("host-c", Path(build) / "lib" / LIBRARY.name)):
+            other = Path(build)
+            for host, library in ((other / "bin" / "host-c", LIBRARY), ("host-c", other / "lib" / LIBRARY.name)):
                 with self.subTest(host=host, library=library):
                     output = run(host, f"-dll_append {library} -ksp_type srj", succeeds=False)
                     self.assertIn("libpetscsrj was built for", output)
