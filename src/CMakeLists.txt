@@ -20,7 +20,7 @@ add_library(srj_core OBJECT
   sweep/stencil/stencil_path.cpp sweep/stencil/survey.cpp sweep/stencil/tuning.cpp
   spectrum/corrections.cpp spectrum/diagnosis.cpp spectrum/estimator.cpp spectrum/grid_formula.cpp
   spectrum/probe.cpp spectrum/ritz.cpp spectrum/tracker.cpp
-  plugin/api.cpp plugin/default_pc.cpp plugin/engine.cpp plugin/fixed_solve.cpp plugin/fortran.cpp
+  plugin/api.cpp plugin/approximation.cpp plugin/default_pc.cpp plugin/engine.cpp plugin/fixed_solve.cpp plugin/fortran.cpp
   plugin/iteration.cpp plugin/ksp.cpp plugin/ksp_state.cpp plugin/package.cpp plugin/pc.cpp plugin/pc_cycle.cpp
   plugin/planner.cpp plugin/progress.cpp plugin/report.cpp plugin/settings.cpp)
 target_include_directories(srj_core PUBLIC . ../include)

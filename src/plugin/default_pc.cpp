@@ -23,7 +23,6 @@ bool can_factor(Mat matrix, MatFactorType kind) {
 
 // PETSc keeps its rule private, so this follows it.
 bool has_default_type(KSP ksp, PC pc) {
-  if (type_of(pc).empty()) return true;
   const PetscInt level = multigrid_level(ksp);
   if (level == 0 && has_type(pc, {PCLU, PCREDUNDANT, PCBJACOBI})) return true;
   if (level >= 0) return has_type(pc, {PCSOR});
@@ -34,10 +33,8 @@ bool has_default_type(KSP ksp, PC pc) {
     PetscBool is_known = PETSC_FALSE, is_symmetric = PETSC_FALSE;
     SRJ_CALL(MatIsSymmetricKnown(source, &is_known, &is_symmetric));
     const bool has_ilu = can_factor(source, MAT_FACTOR_ILU);
-    // ILU is also the default of a PC that was set from options before it had a matrix.
-    if (has_type(pc, {PCILU})) return true;
     if (can_factor(source, MAT_FACTOR_ICC) && (!has_ilu || (is_known && is_symmetric))) return has_type(pc, {PCICC});
-    if (has_ilu) return false;
+    if (has_ilu) return has_type(pc, {PCILU});
   }
   return has_type(pc, {has_operation(source, MATOP_GET_DIAGONAL_BLOCK) ? PCBJACOBI : PCNONE});
 }
@@ -59,7 +56,10 @@ void set_jacobi_if_possible(PC pc) {
 bool default_to_jacobi(KSP ksp) {
   PC pc = nullptr;
   SRJ_CALL(KSPGetPC(ksp, &pc));
-  if (find_option(options_of(as_object(pc)), prefix_of(pc), "-pc_type") || !has_default_type(ksp, pc)) return false;
+  // A PC with no type has yet to read its options, and may get another prefix first.
+  if (!type_of(pc).empty() &&
+      (find_option(options_of(as_object(pc)), prefix_of(pc), "-pc_type") || !has_default_type(ksp, pc)))
+    return false;
   set_jacobi_if_possible(pc);
   return true;
 }

@@ -86,9 +86,9 @@ Precision Engine::fastest_precision() const {
                                                                            : Precision::full;
 }
 
-void Engine::run(const Steps &steps, Vec b, Vec x, Start start, Precision precision, bool transposed) {
-  if (spectrum().sign > 0) return sweeper_->run(steps, b, x, start, precision, transposed);
-  sweeper_->run(with_sign(steps, -1), b, x, start, precision, transposed);
+void Engine::run(const Steps &steps, Vec b, Vec x, const RunMode &mode) {
+  if (spectrum().sign > 0) return sweeper_->run(steps, b, x, mode);
+  sweeper_->run(with_sign(steps, -1), b, x, mode);
 }
 
 void Engine::fail(Fault cause) {

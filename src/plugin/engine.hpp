@@ -9,7 +9,8 @@ namespace srj {
 
 class Engine {
  public:
-  Engine(PetscObject owner, Role role) : owner(owner), role(role), planner(settings, owner, role) { reset(); }
+  Engine(PetscObject owner, Role role)
+      : owner(owner), role(role), planner(settings, owner, role), tracker_(std::make_unique<Tracker>(owner)) {}
   Engine(const Engine &) = delete;
   Engine &operator=(const Engine &) = delete;
   virtual ~Engine() = default;
@@ -29,7 +30,7 @@ class Engine {
   virtual Interval reported_bounds() const;
 
   Precision fastest_precision() const;
-  void run(const Steps &steps, Vec b, Vec x, Start start, Precision precision, bool transposed);
+  void run(const Steps &steps, Vec b, Vec x, const RunMode &mode);
   void fail(Fault cause);
 
   Sweeper &sweeper() const { return *sweeper_; }

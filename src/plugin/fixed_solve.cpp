@@ -25,13 +25,13 @@ void sweep(KSP ksp, KspState &state, bool is_smoother) {
   Vec b = ksp->vec_rhs, x = ksp->vec_sol;
   // A short cycle amplifies too little round-off to be worth the correction form.
   if (!state.settings.monitor_sweeps && (ksp->guess_zero || (is_smoother && length(steps) <= 32))) {
-    state.run(steps, b, x, ksp->guess_zero ? Start::zero : Start::guess, Precision::full, op.transposed);
+    state.run(steps, b, x, {ksp->guess_zero ? Start::zero : Start::guess, Precision::full, op.transposed});
     if (!is_smoother) op.remove_null_space(x);
   } else {
     Vec residual = allocated(state.residual, x), correction = allocated(state.scratch, x);
     op.residual(b, x, residual);
     if (state.settings.monitor_sweeps) return run_watched(ksp, state, steps, residual, correction);
-    state.run(steps, residual, correction, Start::zero, Precision::full, op.transposed);
+    state.run(steps, residual, correction, {Start::zero, Precision::full, op.transposed});
     op.remove_null_space(correction);
     SRJ_CALL(VecAXPY(x, 1, correction));
   }

@@ -4,11 +4,8 @@
 #include <algorithm>
 #include <array>
 
-#if defined(PETSC_HAVE_FORTRAN_UNDERSCORE) || !defined(PETSC_HAVE_FORTRAN)
+// Current Fortran compilers all add an underscore.
 #define SRJ_FORTRAN(name) SRJ_EXTERN void name##_
-#else
-#define SRJ_FORTRAN(name) SRJ_EXTERN void name
-#endif
 
 namespace {
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "plugin/approximation.hpp"
 #include "plugin/report.hpp"
 #include "spectrum/diagnosis.hpp"
 #include "support/events.hpp"
@@ -30,28 +31,21 @@ class Iteration {
         state_(state),
         op_(operator_of(ksp)),
         progress_(ksp, op_),
-        b_(ksp->vec_rhs),
-        x_(ksp->vec_sol),
-        residual_(allocated(state.residual, x_)),
-        scratch_(allocated(state.scratch, x_)),
-        x_is_zero_(ksp->guess_zero == PETSC_TRUE) {}
+        x_(ksp, state),
+        least_(x_.norms()),
+        mark_(least_) {}
 
   void solve() {
-    measure_afresh();
-    if (!std::isfinite(norms_.residual) || !std::isfinite(norms_.preconditioned)) {
-      ksp_->rnorm = progress_.chosen(norms_);
+    if (!std::isfinite(least_.residual) || !std::isfinite(least_.preconditioned))
       return stop(on_any_rank(comm_of(ksp_), has_failed_on_this_rank(op_.pc)) ? Fault::pc_failed : Fault::not_finite);
-    }
-    least_ = mark_ = norms_;
-    best_norm_ = progress_.chosen(norms_);
     test();
     if (is_over()) return;
     target_ =
-        ksp_->converged == KSPConvergedDefault ? ksp_->ttol : std::max<double>(ksp_->rtol * best_norm_, ksp_->abstol);
+        ksp_->converged == KSPConvergedDefault ? ksp_->ttol : std::max<double>(ksp_->rtol * x_.norm(), ksp_->abstol);
 
     follow_operators(ksp_, state_);
     state_.fixed_plan.reset();
-    state_.find_bounds(Need::solve, op_.transposed, scratch_);
+    state_.find_bounds(Need::solve, op_.transposed, x_.scratch());
     if (state_.fault != Fault::none) return stop(state_.fault);
     while (!is_over()) run_round();
     finish();
@@ -70,17 +64,9 @@ class Iteration {
   }
 
   void test() {
-    progress_.test(progress_.chosen(norms_));
-    if (!is_over() && progress_.chosen(norms_) == 0) ksp_->reason = KSP_CONVERGED_ATOL;
+    progress_.test(x_.norm());
+    if (!is_over() && x_.norm() == 0) ksp_->reason = KSP_CONVERGED_ATOL;
     if (ksp_->reason == KSP_DIVERGED_DTOL) state_.fail(Fault::growth);
-  }
-
-  void measure_afresh() {
-    if (x_is_zero_)
-      SRJ_CALL(VecCopy(b_, residual_));
-    else
-      op_.residual(b_, x_, residual_);
-    norms_ = progress_.measure(residual_, scratch_);
   }
 
   // A cycle's promise holds in the natural norm. The KSP's norm lags if it weighs the residuals that cycles leave more
@@ -88,12 +74,12 @@ class Iteration {
   double norm_lag() const {
     return state_.spectrum().nonsymmetric ? 1 : std::fmin(std::fmax(state_.norm_weight / norm_weight(), 1), 10);
   }
-  double norm_weight() const { return progress_.chosen(norms_) / norms_.natural; }
+  double norm_weight() const { return x_.norm() / x_.norms().natural; }
 
   Goal goal() const {
     const Spectrum &spectrum = state_.spectrum();
     const double margin = spectrum.origin == Origin::estimate ? 0.8 / norm_lag() : 0.98;
-    double reduction = margin * target_ / progress_.chosen(norms_);
+    double reduction = margin * target_ / x_.norm();
     // A test of the user's may want more than the tolerances say, or be content with less.
     if (reduction >= margin) reduction = 0.1;
     if (ksp_->converged != KSPConvergedDefault) reduction = std::max(reduction, 1e-3);
@@ -105,50 +91,29 @@ class Iteration {
     std::optional<Alternation> alternation;
     if (precision == Precision::alternating)
       alternation = {state_.sweeper().stencil()->centre, ksp_->its > 0 && state_.cycle.precision == precision};
-    return {reduction,           std::min<SweepCount>(ksp_->max_it - ksp_->its, max_cycle_sweeps),
-            ksp_->its,           state_.tracker().is_settled(),
-            precision,           alternation,
-            uses_damped_jacobi()};
-  }
-
-  void run_cycle() {
-    const Cycle &cycle = state_.cycle;
-    for (const Steps &leg : cycle.legs.steps) {
-      if (state_.settings.monitor_sweeps) {
-        run_watched(ksp_, state_, leg, residual_, scratch_);
-      } else {
-        Vec correction = x_is_zero_ ? x_ : scratch_;
-        state_.run(leg, residual_, correction, Start::zero, cycle.precision, op_.transposed);
-        op_.remove_null_space(correction);
-        if (!x_is_zero_) SRJ_CALL(VecAXPY(x_, 1, correction));
-        ksp_->its += static_cast<PetscInt>(leg.size());
-      }
-      x_is_zero_ = false;
-      op_.residual(b_, x_, residual_);
-    }
-    norms_ = progress_.measure(residual_, scratch_);
+    const SweepCount left = std::min<SweepCount>(ksp_->max_it - ksp_->its, max_cycle_sweeps);
+    return {reduction, left, ksp_->its, state_.tracker().is_settled(), precision, alternation, uses_damped_jacobi()};
   }
 
   void run_round() {
-    began_at_zero_ = x_is_zero_;
-    if (!began_at_zero_) SRJ_CALL(VecCopy(x_, allocated(state_.checkpoint, x_)));
-    state_.tracker().begin_cycle(residual_);
+    x_.checkpoint();
+    state_.tracker().begin_cycle(x_.residual());
     state_.cycle = state_.planner.towards(state_.spectrum(), goal());
     const Steps steps = state_.cycle.joined();
     const bool repeats = has_users_weights() || state_.settings.levels > 0;
     const SweepCount longest =
-        std::min<SweepCount>(has_users_weights() ? 100 + ksp_->its : max_cycle_sweeps, max_cycle_sweeps);
-    Round round{norms_, {}};
+        has_users_weights() ? std::min(100 + SweepCount{ksp_->its}, max_cycle_sweeps) : max_cycle_sweeps;
+    Round round{x_.norms(), {}};
     while (true) {
-      run_cycle();
+      x_.advance();
       round.steps.insert(round.steps.end(), steps.begin(), steps.end());
       round.promise *= state_.cycle.legs.promise;
-      round.ratio = norms_.ratio_to(round.before);
+      round.ratio = x_.norms().ratio_to(round.before);
       const bool goes_on =
           repeats && round.promise > 0.2 && length(round.steps) < longest && ksp_->its + length(steps) <= ksp_->max_it;
       if (!goes_on || has_grown(transient_growth)) break;
       test();
-      if (is_over()) return keep(round);
+      if (is_over()) return keep();
     }
     inform(state_.owner, text(length(round.steps), " sweeps on ", state_.cycle.band.min, ", ", state_.cycle.band.max,
                               " promised ", round.promise, " and gave ", round.ratio));
@@ -156,7 +121,7 @@ class Iteration {
   }
 
   bool has_grown(double allowed) const {
-    const double growth = norms_.ratio_to(least_);
+    const double growth = x_.norms().ratio_to(least_);
     return !std::isfinite(growth) || (!is_patient() && growth > allowed);
   }
 
@@ -165,7 +130,7 @@ class Iteration {
     const bool is_monotone = spectrum.origin == Origin::estimate && !spectrum.nonsymmetric;
     const bool grew = has_grown(is_monotone ? 1.001 : transient_growth);
     if (!grew) {
-      keep(round);
+      keep();
       test();
       if (is_over()) return learn_from_last(round);
     }
@@ -184,7 +149,7 @@ class Iteration {
       learn(round, is_poor);
     }
     if (!grew) return;
-    roll_back();
+    x_.roll_back();
     if (!is_over()) test();
   }
 
@@ -195,16 +160,14 @@ class Iteration {
     return is_poor && is_near_round_off();
   }
 
-  // Whether the residual is this small beside the terms whose difference it is.
   bool is_below(double share) const {
-    const double top = has_users_weights() ? 2 : state_.spectrum().interval.max;
-    return norms_.preconditioned < share * top * norm(x_);
+    return x_.is_below(share, has_users_weights() ? 2 : state_.spectrum().interval.max);
   }
   bool is_near_round_off() const { return is_below(1e3 * PETSC_MACHINE_EPSILON); }
 
   Fault diagnosis(const Round &round) {
     const LoggedScope scope(events.estimate);
-    const OwnedVec vector = copy_of(scratch_);
+    const OwnedVec vector = copy_of(x_.scratch());
     const Spectrum &spectrum = state_.spectrum();
     Fault fault = diagnose(state_.sweeper(), op_.transposed, spectrum, with_sign(round.steps, spectrum.sign),
                            round.ratio, vector);
@@ -225,7 +188,7 @@ class Iteration {
     if (is_patient() || ++failures_ > most_failures) return stop(Fault::growth);
     const Spectrum &spectrum = state_.spectrum();
     const double top = spectrum.interval.max, height = spectrum.height();
-    state_.tracker().learn_from_residual(scratch_);
+    state_.tracker().learn_from_residual(x_.scratch());
     last_look_ = ksp_->its;
     if (spectrum.fault != Fault::none) return stop(spectrum.fault);
     if (spectrum.interval.max > 1.04 * top) return;
@@ -239,12 +202,10 @@ class Iteration {
   }
 
   CycleOutcome outcome_of(const Round &round) const {
-    Vec correction = began_at_zero_ ? x_ : scratch_;
-    if (!began_at_zero_ && state_.tracker().wants_corrections())
-      SRJ_CALL(VecWAXPY(scratch_, -1, state_.checkpoint, x_));
+    Vec correction = state_.tracker().wants_corrections() ? x_.correction() : nullptr;
     const double ratio =
-        state_.spectrum().has_penalty_rows ? norms_.preconditioned / round.before.preconditioned : round.ratio;
-    return {round.steps, state_.cycle.band.min, round.promise, ratio, correction, residual_, scratch_};
+        state_.spectrum().has_penalty_rows ? x_.norms().preconditioned / round.before.preconditioned : round.ratio;
+    return {round.steps, state_.cycle.band.min, round.promise, ratio, correction, x_.residual(), x_.scratch()};
   }
 
   // The next solve gains from it too.
@@ -261,7 +222,7 @@ class Iteration {
     const bool was_settled = tracker.is_settled();
     if (state_.spectrum().is_complex()) {
       if (is_poor && ksp_->its >= std::max<SweepCount>(2 * last_look_, 24)) {
-        tracker.learn_from_residual(scratch_);
+        tracker.learn_from_residual(x_.scratch());
         last_look_ = ksp_->its;
         if (state_.spectrum().fault != Fault::none) stop(state_.spectrum().fault);
       }
@@ -274,42 +235,22 @@ class Iteration {
     tracker.learn_from_ratio(outcome);
 
     promised_since_mark_ *= round.promise;
-    if (norms_.ratio_to(mark_) < 0.99 || state_.spectrum().interval.min < assumed.min / 2) {
-      mark_.keep_least(norms_);
+    if (x_.norms().ratio_to(mark_) < 0.99 || state_.spectrum().interval.min < assumed.min / 2) {
+      mark_.keep_least(x_.norms());
       promised_since_mark_ = 1;
     }
     if (promised_since_mark_ < 1e-30) stop(Fault::no_progress);
   }
 
-  // Accepts the round, saving the iterate before it if that was the best so far.
-  void keep(const Round &round) {
-    least_.keep_least(norms_);
+  void keep() {
+    x_.accept();
+    least_.keep_least(x_.norms());
     state_.norm_weight = std::fmax(norm_weight(), 0.8 * state_.norm_weight);
-    const double now = progress_.chosen(norms_);
-    if (now > best_norm_ && progress_.chosen(round.before) == best_norm_) restore_checkpoint(allocated(best_, x_));
-    best_norm_ = std::min(best_norm_, now);
-  }
-
-  void restore_checkpoint(Vec vector) const {
-    if (began_at_zero_)
-      SRJ_CALL(VecSet(vector, 0));
-    else
-      SRJ_CALL(VecCopy(state_.checkpoint, vector));
-  }
-
-  void roll_back() {
-    restore_checkpoint(x_);
-    x_is_zero_ = began_at_zero_;
-    measure_afresh();
-    ksp_->rnorm = progress_.chosen(norms_);
   }
 
   void finish() {
-    if (state_.fault != Fault::none && progress_.chosen(norms_) > best_norm_ && best_) {
-      SRJ_CALL(VecCopy(best_, x_));
-      ksp_->rnorm = best_norm_;
-    }
-    state_.tracker().end_solve(x_);
+    if (state_.fault != Fault::none) x_.restore_best();
+    state_.tracker().end_solve(ksp_->vec_sol);
     // What a failed solve taught may be wrong.
     if (state_.fault != Fault::none && state_.fault != Fault::round_off) state_.tracker().forget();
   }
@@ -318,11 +259,9 @@ class Iteration {
   KspState &state_;
   Operator op_;
   Progress progress_;
-  Vec b_, x_, residual_, scratch_;
-  OwnedVec best_;  // unless that is x
-  bool x_is_zero_, began_at_zero_ = false;
-  Norms norms_, least_, mark_;  // now; the least so far; at the last clear progress
-  double target_ = 0, best_norm_ = 0, promised_since_mark_ = 1;
+  Approximation x_;
+  Norms least_, mark_;  // the least so far, and those at the last clear progress
+  double target_ = 0, promised_since_mark_ = 1;
   int failures_ = 0, stalls_ = 0;
   SweepCount next_diagnosis_ = 0, last_look_ = 0;
 };

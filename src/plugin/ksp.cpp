@@ -42,6 +42,9 @@ PetscErrorCode solve(KSP ksp) {
     // A failed PC presets the reason, perhaps on some ranks only; the engine finds it again on all.
     ksp->reason = KSP_CONVERGED_ITERATING;
     ksp->its = 0;
+    // The PC alone may have been reset, and given a matrix of another size.
+    const PetscInt rows = rows_of(operator_of(ksp).matrix);
+    if (std::exchange(state.rows, rows) != rows) state.reset();
     state.fault = Fault::none;
     if (does_fixed_work(ksp))
       solve_fixed(ksp, state, is_smoother(ksp));

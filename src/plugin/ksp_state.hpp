@@ -21,6 +21,7 @@ struct KspState : Engine {
   OwnedVec residual, scratch, checkpoint;
   std::optional<std::pair<SweepCount, Need>> fixed_plan;  // what `cycle` was planned for, if it can be used again
   double norm_weight = 0;  // the KSP's norm over the natural one, for the residuals of recent cycles
+  PetscInt rows = 0;
   bool chose_pc = false;
 };
 

@@ -70,7 +70,7 @@ PetscErrorCode apply(PC pc, Vec x, Vec y) {
     if (!state.is_planned || state.is_stale(pc->useAmat ? pc->mat : pc->pmat, state.inner)) plan(pc);
     if (state.fault != Fault::none) return fill_with_infinity(y);
     const Cycle &cycle = state.is_in_correction_loop && !state.single.legs.steps.empty() ? state.single : state.cycle;
-    state.run(cycle.legs.steps.front(), x, y, Start::zero, cycle.precision, transposed);
+    state.run(cycle.legs.steps.front(), x, y, {Start::zero, cycle.precision, transposed});
   });
 }
 

@@ -30,10 +30,10 @@ Steps with_sign(Steps steps, double sign) {
   return steps;
 }
 
-void filter(Sweeper &sweeper, bool transposed, const Steps &steps, Vec x, Precision precision) {
+void filter(Sweeper &sweeper, bool transposed, const Steps &steps, Vec x) {
   const OwnedVec zero = vector_like(x);
   SRJ_CALL(VecSet(zero, 0));
-  sweeper.run(steps, zero, x, Start::guess, precision, transposed);
+  sweeper.run(steps, zero, x, {Start::guess, Precision::full, transposed});
 }
 
 Estimator::Estimator(PetscObject owner, Sweeper &sweeper, bool transposed)
@@ -140,7 +140,7 @@ std::optional<RitzValue> Estimator::lowest_through_filter(const Spectrum &spectr
   SRJ_CALL(VecSet(zero, 0));
   problem.apply = [&](Vec x, Vec y) {
     SRJ_CALL(VecCopy(x, y));
-    sweeper_.run(signed_steps, zero, y, Start::guess, precision, transposed_);
+    sweeper_.run(signed_steps, zero, y, {Start::guess, precision, transposed_});
   };
   RitzValue lowest{band.min, HUGE_VAL};
   for (const RitzValue &ritz : ritz_values(owner_, problem)) {

@@ -47,6 +47,6 @@ class Estimator {
 Steps with_sign(Steps steps, double sign);
 
 // x ← p(BA) x, for the polynomial p by which the steps multiply the error.
-void filter(Sweeper &sweeper, bool transposed, const Steps &steps, Vec x, Precision precision = Precision::full);
+void filter(Sweeper &sweeper, bool transposed, const Steps &steps, Vec x);
 
 }  // namespace srj

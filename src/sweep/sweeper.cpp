@@ -17,6 +17,8 @@
 namespace srj {
 namespace {
 
+constexpr bool has_tuned_scalars = std::is_same_v<PetscScalar, double>;
+
 // Below these sizes the sweeps that float adds outweigh the time that it saves.
 constexpr double least_points_for_float = 1e4, least_nonzeros_for_float = 5e5;
 
@@ -36,8 +38,7 @@ class FlushSubnormals {
 #endif
 };
 
-// The power of two that brings the largest input to about 1.
-double scale_for_float(const LocalVectors &vectors, Vec b) {
+double largest_input(const LocalVectors &vectors, Vec b) {
   PetscInt size = 0;
   SRJ_CALL(VecGetLocalSize(b, &size));
   // Several running maxima hide the latency of each.
@@ -51,8 +52,7 @@ double scale_for_float(const LocalVectors &vectors, Vec b) {
   };
   scan([&](PetscInt i) { return vectors.inverse_diagonal[i] * vectors.b[i]; });
   if (vectors.start == Start::guess) scan([&](PetscInt i) { return vectors.x[i]; });
-  const double overall = max_over(comm_of(b), *std::max_element(largest.begin(), largest.end()));
-  return std::isnormal(overall) ? std::ldexp(1.0, -std::min(std::ilogb(overall), 1022)) : 1;
+  return max_over(comm_of(b), *std::max_element(largest.begin(), largest.end()));
 }
 
 }  // namespace
@@ -68,12 +68,12 @@ Sweeper::Sweeper(Mat matrix, PC pc, DM dm, bool allow_tuned) : matrix_(matrix), 
   }
   not_tuned_ = obstacle_to_reading();
   if (is_tuned()) read_matrix(dm);
+  if (!has_tuned_scalars) not_tuned_ = "PETSc's scalars are not real double precision";
   if (!allow_tuned) not_tuned_ = "the generic kernel was asked for";
   gains_from_float_ &= is_tuned();
 }
 
 std::string Sweeper::obstacle_to_reading() const {
-  if (!std::is_same_v<PetscScalar, double>) return "PETSc's scalars are not real double precision";
   if (!inverse_diagonal_) return text("the PC is ", type_of(pc_), ", not jacobi or none");
   if (!has_type(matrix_, {MATSEQAIJ, MATMPIAIJ}))
     return text("the matrix is ", type_of(matrix_), ", not seqaij or mpiaij");
@@ -82,21 +82,24 @@ std::string Sweeper::obstacle_to_reading() const {
   return "";
 }
 
-void Sweeper::read_matrix(DM dm) {
-  const AijRows rows(matrix_);
-  const ReadArray inverse_diagonal(inverse_diagonal_);
+void Sweeper::recognise_stencil(DM dm, const AijRows &rows, const PetscScalar *inverse_diagonal) {
   DM matrix_dm = nullptr;
   SRJ_CALL(MatGetDM(matrix_, &matrix_dm));
   std::optional<Grid> grid = grid_of_dm(matrix_dm ? matrix_dm : dm, rows);
   if (!grid) grid = grid_of_diagonals(rows);
   if (grid) stencil_ = survey(*grid, rows, inverse_diagonal);
+  not_stencil_ = grid ? "a nonzero lies more than 2 grid points from its row"
+                      : "there is no DMDA with one unknown a point, and the diagonals show no grid";
+}
 
+void Sweeper::read_matrix(DM dm) {
+  const AijRows rows(matrix_);
+  const ReadArray inverse_diagonal(inverse_diagonal_);
+  if (has_tuned_scalars) recognise_stencil(dm, rows, inverse_diagonal);
   if (stencil_) {
     gershgorin_ = stencil_->gershgorin;
     gains_from_float_ = static_cast<double>(rows_of(matrix_)) >= least_points_for_float;
   } else {
-    not_stencil_ = grid ? "a nonzero lies more than 2 grid points from its row"
-                        : "there is no DMDA with one unknown a point, and the diagonals show no grid";
     double bound = 0, nonzeros = static_cast<double>(rows.own.begin(rows.count) + rows.ghost.begin(rows.count));
     for (PetscInt row = 0; row < rows.count; row++) bound = std::max(bound, rows.row_bound(row, inverse_diagonal[row]));
     gershgorin_ = max_over(comm_of(matrix_), bound);
@@ -125,7 +128,8 @@ TunedPath &Sweeper::tuned_path(Precision precision) {
   return *tuned_;
 }
 
-void Sweeper::run(const Steps &steps, Vec b, Vec x, Start start, Precision precision, bool transposed) {
+void Sweeper::run(const Steps &steps, Vec b, Vec x, const RunMode &mode) {
+  const auto [start, precision, transposed, magnitude] = mode;
   last_detour_ = transposed                         ? "the solve is transposed"
                  : !is_on_host(b) || !is_on_host(x) ? "the vectors are not plain host vectors"
                                                     : "";
@@ -139,7 +143,10 @@ void Sweeper::run(const Steps &steps, Vec b, Vec x, Start start, Precision preci
   const ReadArray inverse_diagonal(inverse_diagonal_), rhs(b);
   const WriteArray solution(x);
   LocalVectors vectors{inverse_diagonal, rhs, solution, start, 1};
-  if (precision != Precision::full) vectors.scale = scale_for_float(vectors, b);
+  if (precision != Precision::full) {
+    const double size = magnitude > 0 ? magnitude : largest_input(vectors, b);
+    if (std::isnormal(size)) vectors.scale = std::ldexp(1.0, -std::min(std::ilogb(size), 1022));
+  }
   const FlushSubnormals flush(precision != Precision::full);
   path.run(steps, vectors);
 }

@@ -8,13 +8,20 @@
 
 namespace srj {
 
+struct RunMode {
+  Start start = Start::zero;
+  Precision precision = Precision::full;
+  bool transposed = false;
+  double magnitude = 0;  // of B b and the guess, roughly; 0 makes float sweeps find it with a reduction
+};
+
 class Sweeper {
  public:
   // Collective. The PC must be set up; `dm` may be null. It serves until the matrix or the PC changes.
   Sweeper(Mat matrix, PC pc, DM dm, bool allow_tuned);
 
-  // Collective, with no reduction in full precision and one, before the first sweep, in single precision.
-  void run(const Steps &steps, Vec b, Vec x, Start start, Precision precision, bool transposed = false);
+  // Collective.
+  void run(const Steps &steps, Vec b, Vec x, const RunMode &mode);
 
   // Collective. Builds the tuned path now, not at the first run.
   void prepare(Precision precision) { tuned_path(precision); }
@@ -38,6 +45,7 @@ class Sweeper {
  private:
   std::string obstacle_to_reading() const;
   void read_matrix(DM dm);
+  void recognise_stencil(DM dm, const AijRows &rows, const PetscScalar *inverse_diagonal);
   TunedPath &tuned_path(Precision precision);
 
   Mat matrix_;

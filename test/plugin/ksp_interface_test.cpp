@@ -34,8 +34,8 @@ TEST_F(KspInterface, ReportsTheNormItWasAskedFor) {
 }
 
 TEST_F(KspInterface, MonitorsSeeTheHistoryAndChangeNothing) {
-  const Outcome plain = Solver(matrix, "-ksp_srj_levels 3").solve(b);
-  Solver solver(matrix, "-ksp_srj_levels 3");
+  const Outcome plain = Solver(matrix, "-ksp_srj_levels 3 -ksp_srj_effective_n 12").solve(b);
+  Solver solver(matrix, "-ksp_srj_levels 3 -ksp_srj_effective_n 12");
   Log log;
   record_monitor(solver, log);
   SRJ_CALL(KSPSetResidualHistory(solver, nullptr, PETSC_DECIDE, PETSC_TRUE));

@@ -31,11 +31,13 @@ class Examples(unittest.TestCase):
         for name in EXAMPLES:
             with self.subTest(name=name), tempfile.TemporaryDirectory() as folder:
                 field = Path(folder) / "field.vts"
-                output = run(name, f"-n 40 -ksp_view -output {field} -malloc_dump", RANKS[-1])
+                write = "" if IS_COMPLEX else f"-output {field}"  # PETSc writes no complex VTK files
+                output = run(name, f"-n 40 -ksp_view {write} -malloc_dump", RANKS[-1])
                 self.assertLess(closing_line(output)["residual"], 1e-7)
                 self.assertIn("sweeps=", output.splitlines()[-1])
-                self.assertEqual("kernel: tuned stencil" in output, not IS_COMPLEX)
-                self.assertIn(b"StructuredGrid", field.read_bytes())
+                if not IS_COMPLEX:
+                    self.assertIn("kernel: tuned stencil", output)
+                    self.assertIn(b"StructuredGrid", field.read_bytes())
 
     def test_other_solvers_agree(self):
         errors = [solve("poisson-dirichlet", f"-n 32 {solver}")["error"]
