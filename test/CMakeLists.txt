@@ -6,7 +6,7 @@ set(SRJ_TEST_RANKS "1,2,3,4" CACHE STRING "The numbers of MPI ranks to test on")
 # Open MPI must start as root, on one machine, and with more ranks than cores.
 set(SRJ_MPI_ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
     PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_hwloc_base_binding_policy=none
-    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader)
+    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1)
 
 add_executable(scheme-tests scheme/cycles_test.cpp scheme/optimizer_test.cpp)
 target_include_directories(scheme-tests PRIVATE .)

@@ -248,7 +248,17 @@ class Iteration {
     state_.norm_weight = std::fmax(norm_weight(), 0.8 * state_.norm_weight);
   }
 
+  // The preconditioned norm cannot see what the null space removes. A slight inconsistency, as from discretisation, is
+  // accepted as by PETSc's other solvers; a gross one is no success.
+  bool hides_inconsistency() const {
+    if (ksp_->reason != KSP_CONVERGED_RTOL || !op_.null_space() || ksp_->normtype == KSP_NORM_UNPRECONDITIONED)
+      return false;
+    const double size = norm(ksp_->vec_rhs);
+    return size > 0 && x_.norms().residual > std::max(1e-2, 1e3 * ksp_->rtol) * size;
+  }
+
   void finish() {
+    if (hides_inconsistency()) stop(Fault::inconsistent);
     if (state_.fault != Fault::none) x_.restore_best();
     state_.tracker().end_solve(ksp_->vec_sol);
     // What a failed solve taught may be wrong.

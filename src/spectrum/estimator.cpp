@@ -106,7 +106,7 @@ void Estimator::absorb(Spectrum &spectrum, const std::vector<RitzValue> &values,
   spectrum.hull = upper_hull(points);
 }
 
-Spectrum Estimator::from_krylov(EigenProblem problem, double least_margin) {
+Spectrum Estimator::from_krylov(const EigenProblem &problem, double least_margin) {
   if (!probe_.is_finite) return failed(Fault::not_finite);
   if (norm(problem.start, NORM_INFINITY) == 0) return failed(Fault::inconsistent);
   const std::vector<RitzValue> values = ritz_values(owner_, problem);

@@ -29,7 +29,7 @@ class Estimator {
 
  private:
   std::optional<Spectrum> from_gershgorin() const;
-  Spectrum from_krylov(EigenProblem problem, double least_margin);
+  Spectrum from_krylov(const EigenProblem &problem, double least_margin);
   EigenProblem plain_problem(Vec start, PetscInt basis_size);
   std::optional<RitzValue> lowest_through_filter(const Spectrum &spectrum, const Interval &band, EigenProblem problem,
                                                  Precision precision);

@@ -165,7 +165,7 @@ std::string Sweeper::description() const {
               : std::array{", double", ", float", ", float, alternating colours"}[static_cast<int>(tuned_precision_)];
   if (!stencil_) return text("tuned sparse", precision, "; no stencil kernel because ", not_stencil_);
   const Point &size = stencil_->grid.size;
-  const std::string shape =
+  std::string shape =
       text("tuned stencil, ", stencil_->taps.size() + 1, "-point ", stencil_->is_star ? "star" : "stencil", " on ",
            size[0], " x ", size[1], " x ", size[2], precision);
   if (!tuned_) return shape;

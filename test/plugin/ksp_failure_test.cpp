@@ -31,6 +31,14 @@ TEST(Failure, InconsistentSystem) {
                  "inconsistent", 5000);
 }
 
+TEST(Failure, InconsistencyThatTheNullSpaceHides) {
+  const OwnedMat matrix = assemble(256, laplacian(16, true));
+  attach_constant_null_space(matrix);
+  const OwnedVec b = noise_for(matrix);
+  SRJ_CALL(VecShift(b, 1));
+  EXPECT_TRUE(failed(Solver(matrix, "-ksp_norm_type preconditioned").solve(b), KSP_DIVERGED_BREAKDOWN));
+}
+
 TEST(Failure, IndefiniteMatrix) {
   for (const double diagonal : {1.0, 1.99}) {
     const OwnedMat matrix = assemble(51, tridiagonal(51, -1, diagonal, -1));

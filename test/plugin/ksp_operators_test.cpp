@@ -32,9 +32,7 @@ TEST(Operators, SingularButConsistent) {
   const OwnedMat matrix = assemble(256, laplacian(16, true));
   const OwnedVec b = product(matrix, vector_of(matrix, [](PetscInt i) { return std::sqrt(i); }));
   on_every_path(matrix, "", [&](Solver solver) { EXPECT_TRUE(converged(solver.solve(b))); });
-  Handle<MatNullSpace, MatNullSpaceDestroy> constants;
-  SRJ_CALL(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_TRUE, 0, nullptr, constants.receive()));
-  SRJ_CALL(MatSetNullSpace(matrix, constants));
+  attach_constant_null_space(matrix);
   const double first_nonzero = jacobi_eigenvalues(matrix)[1].real();
   on_every_path(matrix, "", [&](Solver solver) {
     const Outcome outcome = solver.solve(b);

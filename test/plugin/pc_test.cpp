@@ -95,9 +95,7 @@ TEST(Pc, AppliesToTheColumnsOfAMatrix) {
 
 TEST(Pc, TakesEverySchemeAndInnerPc) {
   const OwnedMat matrix = assemble(256, laplacian(16, true));
-  Handle<MatNullSpace, MatNullSpaceDestroy> constants;
-  SRJ_CALL(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_TRUE, 0, nullptr, constants.receive()));
-  SRJ_CALL(MatSetNullSpace(matrix, constants));
+  attach_constant_null_space(matrix);
   const OwnedVec b = product(matrix, noise_for(matrix));
   for (const auto &[options, shown] : {std::pair{"", "distinct weights"},
                                        {"-pc_srj_levels 3", "3 levels"},

@@ -42,8 +42,7 @@ TEST_F(MixedPrecision, ReachesTightTolerancesAtAnyScale) {
   }
 }
 
-TEST_F(MixedPrecision, GivesWayToDoubleWhenItStopsPaying) {
-  // In float the boundary rows' share of the preconditioned residual is flushed to zero.
+TEST_F(MixedPrecision, CopesWithRowsBeyondFloatsRange) {
   const GridSpec spec{{110, 110, 1}};
   const StencilRule rule =
       cartesian_rule(spec, {Side::decoupled, Side::neumann_face, Side::dirichlet, Side::dirichlet});
@@ -51,7 +50,9 @@ TEST_F(MixedPrecision, GivesWayToDoubleWhenItStopsPaying) {
       spec, [&](const Point &at, const Point &offset) { return rule(at, offset) * (at[0] == 50 ? 1e60 : 1); });
   const OwnedVec b = product(matrix, noise_for(matrix));
   EXPECT_TRUE(converged(Solver(matrix).solve(b)));
+}
 
+TEST_F(MixedPrecision, GivesWayToDoubleWhenItStopsPaying) {
   const OwnedMat easy = diffusion_matrix(2, 110, 1);
   Solver solver(easy, "-ksp_rtol 1e-30");
   const Outcome outcome = solver.solve(source_for(easy));

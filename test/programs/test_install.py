@@ -10,11 +10,13 @@ from pathlib import Path
 from harness import SOURCE, run, true_residuals
 
 CONSUMER = SOURCE / "test" / "programs" / "consumer"
+# The sources are compiled three times here.
+QUICK_BUILD = "-DCMAKE_BUILD_TYPE=None -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=20"
 
 
 def shell(command, folder, **variables):
     environment = {key: value for key, value in os.environ.items() if not key.startswith(("MAKE", "MFLAGS"))}
-    environment.update(SRJ_INSTALL_DEPS="0", **variables)
+    environment.update(SRJ_INSTALL_DEPS="0", CMAKE_FLAGS=QUICK_BUILD, **variables)
     done = subprocess.run(command, shell=True, cwd=folder, env=environment, capture_output=True, text=True)
     if done.returncode != 0:
         raise AssertionError(f"{command}:\n{done.stdout[-3000:]}{done.stderr[-3000:]}")
@@ -42,7 +44,8 @@ class Install(unittest.TestCase):
         self.assertIn("cycle sweeps", run(prefix / "bin" / "srj-scheme", "-levels 2 -n 16"))
 
     def check_cmake_consumer(self, name, definition):
-        shell(f"cmake -S {CONSUMER} -B {name} {definition} && cmake --build {name} -j2 --target consumer", self.root)
+        shell(f"cmake -S {CONSUMER} -B {name} {definition} {QUICK_BUILD}", self.root)
+        shell(f"cmake --build {name} -j2 --target consumer", self.root)
         self.assertIn("effective N 2.000", run(self.root / name / "consumer"))
 
     def test_prefix_and_destdir(self):

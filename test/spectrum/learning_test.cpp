@@ -13,7 +13,8 @@ OwnedVec ones_for(Mat matrix) {
 class PublicMatrices : public testing::Test {
  protected:
   void SetUp() override {
-    if (reference_directory().empty() || PetscDefined(USE_COMPLEX) || PetscDefined(USE_64BIT_INDICES)) GTEST_SKIP();
+    // The files hold real scalars and 32-bit indices.
+    if (reference_directory().empty() || sizeof(PetscScalar) + sizeof(PetscInt) != 12) GTEST_SKIP();
   }
 
   static OwnedMat load(const std::string &name) {

@@ -208,6 +208,12 @@ OwnedMat diffusion_matrix(int dimensions, int n, double contrast) {
   });
 }
 
+void attach_constant_null_space(Mat matrix) {
+  Handle<MatNullSpace, MatNullSpaceDestroy> constants;
+  SRJ_CALL(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_TRUE, 0, nullptr, constants.receive()));
+  SRJ_CALL(MatSetNullSpace(matrix, constants));
+}
+
 double hashed(const Point &at, const Point &offset) {
   std::uint64_t bits = 1;
   for (const Point &point : {at, offset})
@@ -252,6 +258,7 @@ std::vector<std::complex<double>> jacobi_eigenvalues(Mat matrix) {
   std::vector<PetscReal> real(size), imaginary(size);
   SRJ_CALL(KSPComputeEigenvaluesExplicitly(ksp, size, real.data(), imaginary.data()));
   std::vector<std::complex<double>> eigenvalues;
+  eigenvalues.reserve(size);
   for (PetscInt i = 0; i < size; i++) eigenvalues.emplace_back(real[i], imaginary[i]);
   return eigenvalues;
 }

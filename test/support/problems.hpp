@@ -64,6 +64,8 @@ StencilRule cartesian_rule(const GridSpec &spec, const std::array<Side, 6> &side
 // −div(k grad u) with decoupled boundary rows, where k varies smoothly by the factor `contrast`.
 OwnedMat diffusion_matrix(int dimensions, int n, double contrast);
 
+void attach_constant_null_space(Mat matrix);
+
 // A number in [0, 1) that depends only on the arguments.
 double hashed(const Point &at, const Point &offset = {});
 

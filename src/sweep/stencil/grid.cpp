@@ -140,6 +140,10 @@ std::optional<Grid> grid_of_dm(DM dm, const AijRows &rows) {
 }
 
 std::optional<Grid> grid_of_diagonals(const AijRows &rows) {
+  // Several unknowns a point can pass for a grid with uselessly short lines.
+  PetscInt block_size = 1;
+  SRJ_CALL(MatGetBlockSize(rows.matrix, &block_size));
+  if (block_size > 1) return std::nullopt;
   const std::vector<PetscInt> diagonals = shared_diagonals(rows);
   if (diagonals.size() > max_diagonals) return std::nullopt;
   const std::optional<Point> size = best_shape(diagonals, rows_of(rows.matrix));

@@ -154,8 +154,9 @@ class Kernel : Simd<Real> {
   static SRJ_INLINE void sweep_run(const LineSweep<Real> &sweep, Index first, int count, const Run &run) {
     const Real *stored = sweep.coefficients + run.coefficients;
     if (run.is_constant) {
-      return IsStar && is_mirrored<Taps>(stored) ? sweep_constant<IsStar>(sweep, first, count, run)
-                                                 : sweep_constant<false>(sweep, first, count, run);
+      if constexpr (IsStar)
+        if (is_mirrored<Taps>(stored)) return sweep_constant<true>(sweep, first, count, run);
+      return sweep_constant<false>(sweep, first, count, run);
     }
     for (; count > 0; count--, first += sweep.line_stride)
       sweep.centre_varies ? sweep_varying<true>(sweep, first + run.begin, first + run.end, stored)
