@@ -1,4 +1,5 @@
 """PETSc's tutorials, compiled unchanged, converge with options alone."""
+import tempfile
 import unittest
 
 from harness import IS_COMPLEX, LOAD, RANKS, program, run, true_residuals
@@ -32,7 +33,8 @@ class Tutorials(unittest.TestCase):
         if not program(f"tutorial-{name}").exists():
             self.skipTest("this PETSc cannot build it")
         watch = f"-{prefix}ksp_rtol 1e-6 -{prefix}ksp_monitor_true_residual -{prefix}ksp_converged_reason"
-        output = run(f"tutorial-{name}", f"{LOAD} {options} {watch} -{prefix}ksp_view", ranks)
+        with tempfile.TemporaryDirectory() as folder:  # ex49 writes files
+            output = run(f"tutorial-{name}", f"{LOAD} {options} {watch} -{prefix}ksp_view", ranks, cwd=folder)
         residuals = true_residuals(output)
         self.assertTrue(residuals, output)
         self.assertLess(max(residuals), 1e-4, output)
