@@ -1,5 +1,6 @@
 # A thin front for CMake. README.md lists the targets and these variables.
-BUILD ?= build
+# Not from the environment, where conda and an outer make leave a BUILD of their own.
+BUILD = build
 PREFIX ?= /usr/local
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
@@ -28,7 +29,7 @@ run: all
 	@$(BUILD)/bin/diffusion -n 97 -ksp_type cg -pc_type jacobi
 
 test:
-	@$(NEED) build test
+	@$(NEED) build test package
 	@$(CONFIGURE) -DSRJ_BUILD_TESTS=ON
 	@$(COMPILE)
 	ctest --test-dir $(BUILD) -j $(JOBS) --output-on-failure --no-tests=error $(CTEST_FLAGS)
@@ -37,7 +38,9 @@ install: library
 	cmake --install $(BUILD) --prefix $(PREFIX)
 
 package: library
-	cd $(BUILD) && cpack --config CPackSourceConfig.cmake && cpack
+	@$(NEED) package
+	cd $(BUILD) && cpack --config CPackSourceConfig.cmake
+	@if command -v dpkg >/dev/null; then cd $(BUILD) && cpack; else echo "This system has no dpkg, so no .deb is built."; fi
 
 bench: all
 	@$(NEED) plots

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs the Debian packages that are missing for the named groups: build, test, plots, lint, variants.
+# Installs the Debian packages that are missing for the named groups: build, test, package, plots, lint, variants.
 # SRJ_INSTALL_DEPS=0 forbids installing. A PETSc of the user's own is never replaced.
 set -eu
 
@@ -38,10 +38,11 @@ for group; do
       need python3 command -v python3
       need git command -v git
       if uses_debians_petsc; then
-        need_packages python3-petsc4py-real dpkg-dev file
+        need_packages python3-petsc4py-real
         need 'libpetsc3.*-dev-examples' ls /usr/share/petsc/*/share/petsc/examples/src/ksp/ksp/tutorials/ex45.c
       fi
       ;;
+    package) if command -v dpkg >/dev/null; then need_packages dpkg-dev file; fi ;;
     plots) need 'python3-matplotlib python3-scipy' "${PYTHON:-python3}" -c 'import matplotlib, scipy' ;;
     lint) need_packages clang-format clang-tidy flake8 mypy ;;
     variants) need_packages libpetsc-complex-dev libslepc-complex-dev libpetsc64-real-dev libslepc64-real-dev ;;

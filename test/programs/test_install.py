@@ -34,7 +34,7 @@ class Install(unittest.TestCase):
               root / "origin")
         shell(f"git clone -q file://{root}/origin clone", root)
         shell(f"make install PREFIX={root}/prefix && make install PREFIX=/opt/srj DESTDIR={root}/staged && make package"
-              f" && cp build/*.tar.gz build/*.deb {root}", root / "clone")
+              f" && cp build/petsc-srj[-_]* {root}", root / "clone")
         shutil.rmtree(root / "clone")
 
     def check_prefix(self, prefix):
@@ -53,10 +53,12 @@ class Install(unittest.TestCase):
         self.check_prefix(self.root / "staged" / "opt" / "srj")
         self.assertTrue((self.root / "prefix" / "lib" / "libpetscsrj.so.0").exists())
 
+    @unittest.skipUnless(shutil.which("dpkg"), "this system has no dpkg")
     def test_debian_package(self):
         shell("dpkg-deb -x *.deb unpacked", self.root)
         self.check_prefix(self.root / "unpacked" / "usr")
-        self.assertIn("slepc", shell("dpkg-deb -f *.deb Depends", self.root))
+        uses_debians_petsc = os.environ["SRJ_PETSC_PKGCONFIG"].startswith("/usr/lib/petscdir/")
+        self.assertEqual("slepc" in shell("dpkg-deb -f *.deb Depends", self.root), uses_debians_petsc)
 
     def test_source_archive(self):
         with tarfile.open(next(self.root.glob("*.tar.gz"))) as archive:
