@@ -212,16 +212,20 @@ std::array<Coefficients<Real>, Colours> copy_coefficients(const Stencil &stencil
   encoders.reserve(Colours);
   for (int colour = 0; colour < Colours; colour++) encoders.emplace_back(stencil, extended, lanes);
   std::vector<double> line(slots * width), last_line(line.size());
-  extended.for_each_line([&](const Point &first) {
+  const auto reads_as_line_before = [&](const Point &first) {
+    std::swap(line, last_line);
     decoder.decode(first, width, line.data());
     for (const auto &[box, buffer] : margin)
       for (std::ptrdiff_t slot = 0; slot < slots && box.has_line(first[1], first[2]); slot++)
         std::copy_n(buffer + slots * box.index({box.low[0], first[1], first[2]}) + slot * box.extent(0), box.extent(0),
                     line.data() + slot * width + (box.low[0] - first[0]));
-    const bool repeats = std::memcmp(line.data(), last_line.data(), line.size() * sizeof(double)) == 0;
+    return std::memcmp(line.data(), last_line.data(), line.size() * sizeof(double)) == 0;
+  };
+  extended.for_each_line([&](const Point &first) {
+    const bool repeats =
+        (first[1] > extended.low[1] && stencil.repeats_line_before(first[1])) || reads_as_line_before(first);
     for (int colour = 0; colour < Colours; colour++)
       encoders[colour].append(line.data(), colour ^ colour_of<Colours>(first), repeats);
-    std::swap(line, last_line);
   });
   std::array<Coefficients<Real>, Colours> result;
   for (int colour = 0; colour < Colours; colour++) result[colour] = std::move(encoders[colour].result);

@@ -121,14 +121,14 @@ void set_taps(const Findings &found, Stencil &stencil) {
     for (int axis = 0; axis < 3; axis++) stencil.reach[axis] = std::max(stencil.reach[axis], std::abs(tap[axis]));
 }
 
-std::optional<EdgeTable> edge_table(const Findings &found) {
+std::optional<EdgeTable> edge_table(const Findings &found, double tolerance) {
   EdgeTable table{};
   for (int z = 0; z < edge_classes; z++)
     for (int y = 0; y < edge_classes; y++)
       for (int x = 0; x < edge_classes; x++)
         for (int slot = 0; slot < 7; slot++) {
           const Findings::Range &range = found.edge_rows[z][y][x][slot];
-          if (!range.is_constant(1e-13)) return std::nullopt;
+          if (!range.is_constant(tolerance)) return std::nullopt;
           table[z][y][x][slot] = range.highest;
         }
   return table;
@@ -163,7 +163,8 @@ std::optional<Stencil> survey(const Grid &grid, const AijRows &rows, const Petsc
       found.centre.highest >= found.centre.minus_lowest ? found.centre.highest : -found.centre.minus_lowest;
   stencil.centre_is_constant = found.centre.is_constant(1e-15);
   stencil.varies = found.varying_share > 0.5;
-  if (stencil.is_star) stencil.edge_table = edge_table(found);
+  if (stencil.is_star) stencil.edge_table = edge_table(found, 1e-13);
+  stencil.edge_table_is_exact = stencil.is_star && edge_table(found, 0);
   return stencil;
 }
 

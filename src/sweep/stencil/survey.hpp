@@ -23,6 +23,13 @@ struct Stencil {
   bool centre_is_constant = false;  // as with Jacobi
   bool varies = false;              // most values differ from point to point
   std::optional<EdgeTable> edge_table;
+  bool edge_table_is_exact = false;  // it holds to the last bit, not just to round-off
+
+  // Whether the line at this y is known to have the rows of the line before it.
+  bool repeats_line_before(int y) const {
+    return edge_table_is_exact && edge_class(y - 1, grid.size[1]) == interior_class &&
+           edge_class(y, grid.size[1]) == interior_class;
+  }
 
   // Whether every neighbour has the other colour of a chessboard, and the spectrum is symmetric about the centre.
   bool has_two_colours() const {
