@@ -259,8 +259,8 @@ class Iteration {
 
   void finish() {
     if (hides_inconsistency()) stop(Fault::inconsistent);
+    state_.tracker().end_solve(ksp_->vec_sol, ksp_->vec_rhs, x_.residual(), x_.scratch());
     if (state_.fault != Fault::none) x_.restore_best();
-    state_.tracker().end_solve(ksp_->vec_sol);
     // What a failed solve taught may be wrong.
     if (state_.fault != Fault::none && state_.fault != Fault::round_off) state_.tracker().forget();
   }

@@ -91,6 +91,12 @@ std::vector<RitzValue> ritz_values(PetscObject owner, const EigenProblem &proble
   SRJ_CALL(EPSSetTolerances(eps, problem.tolerance, problem.restarts));
   SRJ_CALL(EPSSetInitialSpace(eps, 1, std::array<Vec, 1>{start}.data()));
   start.reset();
+  if (problem.restarts == 1) {
+    // Separate vectors can reuse freed memory. Touching one fresh block would cost as much as these few steps.
+    BV basis = nullptr;
+    SRJ_CALL(EPSGetBV(eps, &basis));
+    SRJ_CALL(BVSetType(basis, BVVECS));
+  }
   SRJ_CALL(EPSSetFromOptions(eps));
   std::vector<RitzValue> values;
   SRJ_CALL(EPSSetTrackAll(eps, PETSC_TRUE));

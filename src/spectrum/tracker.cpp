@@ -150,13 +150,18 @@ void Tracker::learn_from_residual(Vec vector) {
   window_.release();
 }
 
-void Tracker::end_solve(Vec solution) {
+void Tracker::end_solve(Vec solution, Vec rhs, Vec residual, Vec work) {
   window_.release();
   estimator_.reset();
-  if (fingerprint_[0] == 0 || low_mode_ || !std::isnormal(norm(solution))) return;
+  if (fingerprint_[0] == 0 || low_mode_) return;
+  const double size = norm(solution);
+  if (!std::isnormal(size)) return;
   const LoggedScope scope(events.estimate);
-  low_mode_ = copy_of(solution);
-  fingerprint_[1] = quotient(low_mode_);
+  // A x = b − r, so its quotient takes no product.
+  SRJ_CALL(VecWAXPY(allocated(low_mode_, solution), -1, residual, rhs));
+  sweeper_->op(transposed_).precondition(low_mode_, work);
+  fingerprint_[1] = real_dot(solution, work) / size / size;
+  SRJ_CALL(VecCopy(solution, low_mode_));
 }
 
 }  // namespace srj

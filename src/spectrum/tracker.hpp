@@ -62,7 +62,7 @@ class Tracker {
   void learn_from_residual(Vec vector);
   // For growth that no estimate explains: a non-normal operator acts as if its eigenvalues were complex.
   void fatten(double least_height);
-  void end_solve(Vec solution);
+  void end_solve(Vec solution, Vec rhs, Vec residual, Vec work);
 
  private:
   // One tenfold cycle can keep its promise and still hide a lower mode that the right-hand side barely excites.
