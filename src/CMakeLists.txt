@@ -15,6 +15,7 @@ function(srj_add_kernels name vector_bytes)
 endfunction()
 
 add_library(srj_core OBJECT
+  support/vectors.cpp
   sweep/aij_rows.cpp sweep/generic_path.cpp sweep/sparse_path.cpp sweep/sweeper.cpp
   sweep/stencil/coefficients.cpp sweep/stencil/grid.cpp sweep/stencil/halo.cpp sweep/stencil/row_reader.cpp
   sweep/stencil/stencil_path.cpp sweep/stencil/survey.cpp sweep/stencil/tuning.cpp

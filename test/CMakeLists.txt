@@ -18,7 +18,7 @@ add_executable(solver-tests
   support/main.cpp support/problems.cpp support/solver.cpp
   plugin/ksp_failure_test.cpp plugin/ksp_interface_test.cpp plugin/ksp_operators_test.cpp plugin/multigrid_test.cpp
   plugin/pc_test.cpp plugin/precision_test.cpp spectrum/bounds_test.cpp spectrum/learning_test.cpp
-  sweep/kernels_test.cpp)
+  support/vectors_test.cpp sweep/kernels_test.cpp)
 target_include_directories(solver-tests PRIVATE .)
 target_link_libraries(solver-tests PRIVATE srj_internals srj_kernels_wide GTest::gtest)
 # The tests' own code takes longer to optimise than to run.

@@ -156,7 +156,7 @@ std::optional<RitzValue> Estimator::lowest_through_filter(const Spectrum &spectr
 Spectrum Estimator::rough(Vec hint, Precision precision) {
   std::optional<Spectrum> spectrum = from_gershgorin();
   // On a star a few dozen tuned sweeps cost less than one Lanczos step.
-  const Interval band{spectrum ? spectrum->interval.max / 300 : 0, spectrum ? spectrum->interval.max : 0};
+  const Interval band{spectrum ? spectrum->interval.max / 30 : 0, spectrum ? spectrum->interval.max : 0};
   if (!spectrum || !hint || sweeper_.fastest_precision() == Precision::full || spectrum->interval.min > band.min)
     return from_krylov(plain_problem(probe_.start, small_basis), 1.01);
   probe_.start.reset();

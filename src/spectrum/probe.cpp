@@ -53,13 +53,16 @@ DiagonalRange make_scaling(Vec diagonal) {
   return range;
 }
 
-// Whether (Mu, v) = (u, Mv), to the accuracy that (Mu, u) sets.
-bool is_symmetric_on(Vec u, Vec v, Vec image_of_u, Vec image_of_v) {
+// Whether (Mu, v) = (u, Mv), to the accuracy that (Mu, u) sets. Leaves Mu in `image`.
+template <class Apply>
+bool is_symmetric_on(Vec u, Vec v, Vec image, Apply apply) {
   PetscScalar forward = 0, backward = 0;
-  SRJ_CALL(VecDot(image_of_u, v, &forward));
-  SRJ_CALL(VecDot(u, image_of_v, &backward));
+  apply(v, image);
+  SRJ_CALL(VecDot(u, image, &backward));
+  apply(u, image);
+  SRJ_CALL(VecDot(image, v, &forward));
   return PetscAbsScalar(forward - backward) <=
-         1e3 * PETSC_MACHINE_EPSILON * (std::abs(real_dot(image_of_u, u)) + PetscAbsScalar(forward));
+         1e3 * PETSC_MACHINE_EPSILON * (std::abs(real_dot(image, u)) + PetscAbsScalar(forward));
 }
 
 }  // namespace
@@ -96,24 +99,25 @@ Probe probe(const Sweeper &sweeper, bool transposed) {
   const bool has_both_signs = range.has_negative != 0 && range.has_positive != 0;
   found.has_penalty_rows = range.largest > -1e5 * range.minus_smallest;
 
-  OwnedVec u = vector_for(op.matrix), v = vector_like(u), au = vector_like(u), av = vector_like(u);
+  OwnedVec u = vector_for(op.matrix), v = vector_like(u), au = vector_like(u);
   fill_with_noise(op.matrix, u, 0);
   fill_with_noise(op.matrix, v, 1);
   for (Vec vector : std::array<Vec, 2>{u, v})
     if (found.scaling) SRJ_CALL(VecPointwiseDivide(vector, vector, found.scaling));
-  op.multiply(u, au);
-  op.multiply(v, av);
-  found.is_self_adjoint = !has_both_signs && is_symmetric_on(u, v, au, av);
-  op.precondition(au, u);
-  found.is_finite = std::isfinite(norm(u, NORM_1));
+  found.is_self_adjoint = is_symmetric_on(u, v, au, [&](Vec x, Vec y) { op.multiply(x, y); }) && !has_both_signs;
   if (found.is_self_adjoint && !sweeper.inverse_diagonal()) {
-    op.precondition(av, v);
-    found.is_self_adjoint = is_symmetric_on(au, av, u, v);
+    op.multiply(v, u);
+    std::swap(u, v);
+    found.is_self_adjoint = is_symmetric_on(au, v, u, [&](Vec x, Vec y) { op.precondition(x, y); });
+  } else {
+    op.precondition(au, u);
   }
+  found.is_finite = std::isfinite(norm(u, NORM_1));
   found.is_symmetric_when_scaled = found.is_self_adjoint && sweeper.inverse_diagonal();
 
   if (found.is_finite && !found.is_self_adjoint && found.scaling) {
     // Of two similar matrices, that with the smaller Frobenius norm is nearer to normal.
+    OwnedVec av = vector_like(v);
     fill_with_noise(op.matrix, v, 0);
     op.apply(v, av, au);
     SRJ_CALL(VecPointwiseMult(v, u, found.scaling));

@@ -27,15 +27,27 @@ struct Shell {
   OwnedVec unscaled;
 };
 
+const Shell &shell_of(Mat matrix) {
+  Shell *shell = nullptr;
+  SRJ_CALL(MatShellGetContext(matrix, &shell));
+  return *shell;
+}
+
 PetscErrorCode multiply(Mat matrix, Vec x, Vec y) {
   return guarded(comm_of(matrix), __func__, [&] {
-    Shell *shell = nullptr;
-    SRJ_CALL(MatShellGetContext(matrix, &shell));
-    Vec scaling = shell->problem.scaling;
-    if (!scaling) return shell->problem.apply(x, y);
-    SRJ_CALL(VecPointwiseDivide(shell->unscaled, x, scaling));
-    shell->problem.apply(shell->unscaled, y);
+    const Shell &shell = shell_of(matrix);
+    Vec scaling = shell.problem.scaling;
+    if (!scaling) return shell.problem.apply(x, y);
+    SRJ_CALL(VecPointwiseDivide(shell.unscaled, x, scaling));
+    shell.problem.apply(shell.unscaled, y);
     SRJ_CALL(VecPointwiseMult(y, y, scaling));
+  });
+}
+
+PetscErrorCode create_vectors(Mat matrix, Vec *right, Vec *left) {
+  return guarded(comm_of(matrix), __func__, [&] {
+    for (Vec *vector : {right, left})
+      if (vector) *vector = vector_like(shell_of(matrix).unscaled).release();
   });
 }
 
@@ -63,6 +75,7 @@ OwnedMat shell_matrix(Shell &shell) {
   OwnedMat matrix;
   SRJ_CALL(MatCreateShell(comm_of<Vec>(shell.unscaled), local, local, global, global, &shell, matrix.receive()));
   SRJ_CALL(MatShellSetOperation(matrix, MATOP_MULT, reinterpret_cast<ShellOperation>(multiply)));
+  SRJ_CALL(MatShellSetOperation(matrix, MATOP_CREATE_VECS, reinterpret_cast<ShellOperation>(create_vectors)));
   SRJ_CALL(MatShellSetVecType(matrix, type_of<Vec>(shell.unscaled).c_str()));
   return matrix;
 }
@@ -71,9 +84,10 @@ OwnedMat shell_matrix(Shell &shell) {
 
 std::vector<RitzValue> ritz_values(PetscObject owner, const EigenProblem &problem) {
   start_slepc();
-  Shell shell{problem, vector_like(problem.start)};
+  Shell shell{problem, copy_of(problem.start)};
   const OwnedMat matrix = shell_matrix(shell);
-  OwnedVec start = copy_of(problem.start);
+  // SLEPc copies the start into its basis before the first product, so the work vector can hold it until then.
+  Vec start = shell.unscaled;
   if (problem.scaling) SRJ_CALL(VecPointwiseMult(start, start, problem.scaling));
   SRJ_CALL(VecNormalize(start, nullptr));
 
@@ -87,17 +101,17 @@ std::vector<RitzValue> ritz_values(PetscObject owner, const EigenProblem &proble
   SRJ_CALL(EPSSetWhichEigenpairs(eps, problem.wanted == Wanted::largest_magnitude ? EPS_LARGEST_MAGNITUDE
                                       : problem.wanted == Wanted::largest_real    ? EPS_LARGEST_REAL
                                                                                   : EPS_SMALLEST_REAL));
-  SRJ_CALL(EPSSetDimensions(eps, 1, std::min(problem.basis_size, rows_of(matrix)), PETSC_DEFAULT));
+  const PetscInt basis_size = std::min(problem.basis_size, rows_of(matrix));
+  SRJ_CALL(EPSSetDimensions(eps, 1, basis_size, PETSC_DEFAULT));
   SRJ_CALL(EPSSetTolerances(eps, problem.tolerance, problem.restarts));
-  SRJ_CALL(EPSSetInitialSpace(eps, 1, std::array<Vec, 1>{start}.data()));
-  start.reset();
-  if (problem.restarts == 1) {
-    // Separate vectors can reuse freed memory. Touching one fresh block would cost as much as these few steps.
-    BV basis = nullptr;
-    SRJ_CALL(EPSGetBV(eps, &basis));
-    SRJ_CALL(BVSetType(basis, BVVECS));
-  }
+  SRJ_CALL(EPSSetInitialSpace(eps, 1, &start));
+  // Touching one fresh block of small pages would cost as much as a few steps. Separate vectors can reuse freed memory,
+  // or be duplicates of ours.
+  BV basis = nullptr;
+  SRJ_CALL(EPSGetBV(eps, &basis));
+  if (problem.restarts == 1) SRJ_CALL(BVSetType(basis, BVVECS));
   SRJ_CALL(EPSSetFromOptions(eps));
+  if (problem.restarts == 1) SRJ_CALL(BVSetSizesFromVec(basis, shell.unscaled, basis_size + 1));
   std::vector<RitzValue> values;
   SRJ_CALL(EPSSetTrackAll(eps, PETSC_TRUE));
   SRJ_CALL(EPSMonitorSet(eps, record, &values, nullptr));

@@ -28,6 +28,7 @@ class Handle {
     reset();
     return &object_;
   }
+  Object release() { return std::exchange(object_, nullptr); }
   void reset() {
     if (object_) static_cast<void>(destroy(&object_));
     object_ = nullptr;

@@ -5,17 +5,9 @@
 
 namespace srj {
 
-inline OwnedVec vector_like(Vec model) {
-  OwnedVec vector;
-  SRJ_CALL(VecDuplicate(model, vector.receive()));
-  return vector;
-}
-
-inline OwnedVec vector_for(Mat matrix) {
-  OwnedVec vector;
-  SRJ_CALL(MatCreateVecs(matrix, vector.receive(), nullptr));
-  return vector;
-}
+// As VecDuplicate and MatCreateVecs, but large host vectors lie on huge pages, whose first touch is much cheaper.
+OwnedVec vector_like(Vec model);
+OwnedVec vector_for(Mat matrix);
 
 inline OwnedVec copy_of(Vec original) {
   OwnedVec copy = vector_like(original);

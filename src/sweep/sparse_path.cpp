@@ -7,7 +7,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "sweep/aligned_array.hpp"
+#include "support/aligned_array.hpp"
 
 namespace srj {
 namespace {

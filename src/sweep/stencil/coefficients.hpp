@@ -1,7 +1,7 @@
 // Our copy of BA in the kernel's layout. A constant stencil takes a few numbers, whatever its boundary rows are.
 #pragma once
 
-#include "sweep/aligned_array.hpp"
+#include "support/aligned_array.hpp"
 #include "sweep/stencil/halo.hpp"
 #include "sweep/stencil/kernel.hpp"
 
