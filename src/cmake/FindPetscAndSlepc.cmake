@@ -69,3 +69,12 @@ if(SRJ_PETSC_CC MATCHES "mpi[^/]*$")
   set_property(TARGET srj::PETSc APPEND PROPERTY INTERFACE_INCLUDE_DIRECTORIES ${MPI_C_INCLUDE_DIRS})
   set_property(TARGET srj::PETSc APPEND PROPERTY INTERFACE_LINK_LIBRARIES ${MPI_C_LIBRARIES})
 endif()
+
+# A PETSc configured --with-cxx=0 leaves out macros that its headers need in C++.
+get_target_property(petsc_includes srj::PETSc INTERFACE_INCLUDE_DIRECTORIES)
+find_file(SRJ_PETSC_CONFIGURATION petscconf.h HINTS ${petsc_includes} NO_CMAKE_PATH NO_CMAKE_ENVIRONMENT_PATH NO_CACHE REQUIRED)
+file(STRINGS ${SRJ_PETSC_CONFIGURATION} petsc_knows_cxx REGEX "define PETSC_FUNCTION_NAME_CXX ")
+if(NOT petsc_knows_cxx)
+  set_property(TARGET srj::PETSc APPEND PROPERTY INTERFACE_COMPILE_DEFINITIONS
+               PETSC_FUNCTION_NAME_CXX=__func__ PETSC_CXX_RESTRICT=__restrict PETSC_HAVE_CXX_COMPLEX=1)
+endif()

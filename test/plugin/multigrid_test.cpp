@@ -43,6 +43,7 @@ TEST(Multigrid, CoarseSolverNeedsNoFactorisation) {
 }
 
 TEST(Multigrid, SmootherMakesNoReductions) {
+  if (PetscDefined(USE_DEBUG)) GTEST_SKIP() << "a debugging PETSc makes reductions to check its arguments";
   const OwnedMat matrix = diffusion_matrix(2, 33, 10);
   Solver solver(matrix, "-ksp_srj_smoother -ksp_norm_type none -ksp_max_it 6");
   const OwnedVec b = noise_for(matrix), x = solver.solve(b, b).x;

@@ -1,5 +1,3 @@
-get_target_property(includes srj::PETSc INTERFACE_INCLUDE_DIRECTORIES)
-find_file(SRJ_PETSC_CONFIGURATION petscconf.h PATHS ${includes} NO_DEFAULT_PATH REQUIRED)
 file(STRINGS ${SRJ_PETSC_CONFIGURATION} complex_line REGEX "define PETSC_USE_COMPLEX ")
 string(COMPARE NOTEQUAL "${complex_line}" "" is_complex)
 
