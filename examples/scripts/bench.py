@@ -15,7 +15,7 @@ Row = tuple[Problem, str, Output]
 class Bench:
     def __init__(self, programs: Programs, quick: bool, limit: float) -> None:
         self.programs, self.quick, self.limit = programs, quick, limit
-        self.repeats = 1 if quick else 3
+        self.repeats = 1 if quick else 5
 
     def solve(self, problem: Problem, solver: str, extra: str = "") -> Output:
         output = self.programs.run("diffusion", f"{problem.options} {solvers(problem)[solver]} {extra}", problem.ranks)
