@@ -44,11 +44,10 @@ def histories(programs: Programs) -> Any:
         (line,) = cycles.semilogy(*output.history(), label=label)
         if label in ("P = 15", "distinct weights"):
             every = programs.run("laplace-neumann", f"{MODEL} {options} -ksp_monitor -ksp_srj_monitor_sweeps")
-            sweeps.semilogy(*every.history(), label=label, linewidth=0.4, color=line.get_color())
+            sweeps.semilogy(*every.history(), linewidth=0.4, color=line.get_color())
     cycles.set(xlabel="sweeps", ylabel="relative residual", title=f"After each cycle, N = {MODEL_N}", ylim=(1e-11, 2))
     sweeps.set(xlabel="sweeps", title="After each sweep")
-    cycles.legend(loc="lower right")
-    sweeps.legend()
+    sweeps.legend(handles=cycles.lines, loc="upper left", bbox_to_anchor=(1, 1))
     return figure
 
 
@@ -74,6 +73,11 @@ def speed_up(programs: Programs) -> Any:
     return figure
 
 
+def mark_sizes(axes: Any, sizes: list[int]) -> None:
+    axes.set_xticks(sizes, [str(n) for n in sizes])
+    axes.set_xticks([], minor=True)
+
+
 def errors(programs: Programs) -> Any:
     figure, axes = plt.subplots(figsize=(8, 4.5), layout="constrained")
     for name, options in [("poisson-dirichlet", ""), ("grad-shafranov", ""),
@@ -83,6 +87,7 @@ def errors(programs: Programs) -> Any:
         axes.loglog(sizes, found, "o-", label=f"{name} {options}")
     axes.loglog([16, 256], [0.1 / 16 ** 2, 0.1 / 256 ** 2], "k--", label="second order")
     axes.set(xlabel="N", ylabel="error, maximum norm")
+    mark_sizes(axes, [16, 32, 64, 128, 256])
     axes.legend(fontsize=8)
     return figure
 
@@ -95,7 +100,7 @@ def dumped(programs: Programs, name: str, options: str, view: str) -> Any:
 
 
 def field_lines(programs: Programs) -> Any:
-    figure, panels = plt.subplots(2, 3, figsize=(8, 9), layout="constrained")
+    figure, panels = plt.subplots(2, 3, figsize=(9, 9), layout="constrained")
     r, theta = np.meshgrid(np.linspace(1, 10, 300), np.linspace(0, np.pi, 300))
     x, y = r * np.sin(theta), r * np.cos(theta)
     for axes, (test, twist) in zip(panels.flat, [("A", 0), ("A", 0.1), ("A", 0.34), ("B", 0), ("B", 1), ("B", 1.47)]):
@@ -104,8 +109,7 @@ def field_lines(programs: Programs) -> Any:
         log_psi = np.log(np.maximum(psi, 1e-9))
         colours = axes.pcolormesh(x, y, np.where(psi > 1e-9, log_psi, np.nan), vmin=-8, vmax=1, shading="gouraud")
         axes.contour(x, y, log_psi, np.arange(-7, 3), colors="black", linewidths=0.5, linestyles="solid")
-        reach = 10 if test == "A" else 7
-        axes.set(title=f"test {test}, C = {twist}", aspect="equal", xlim=(0, reach), ylim=(-reach, reach))
+        axes.set(title=f"test {test}, C = {twist}", aspect="equal", xlim=(0, 10), ylim=(-10, 10))
     figure.colorbar(colours, ax=panels, label="ln Ψ", shrink=0.5)
     return figure
 
@@ -119,9 +123,14 @@ def banded_lu_seconds(programs: Programs, dim: int, n: int) -> float:
     width = n ** (dim - 1)
     bands = np.zeros((3 * width + 1, rows), order="F")
     bands[2 * width + matrix.row - matrix.col, matrix.col] = matrix.data
-    start = time.perf_counter()
-    scipy.linalg.lapack.dgbsv(width, width, bands, np.ones(rows), overwrite_ab=True)
-    return time.perf_counter() - start
+
+    def solve_once() -> float:
+        factors = bands.copy(order="F")
+        start = time.perf_counter()
+        scipy.linalg.lapack.dgbsv(width, width, factors, np.ones(rows), overwrite_ab=True)
+        return time.perf_counter() - start
+
+    return min(solve_once(), solve_once())  # the first call may have to load LAPACK
 
 
 def spherical_times(programs: Programs) -> Any:
@@ -143,9 +152,8 @@ def spherical_times(programs: Programs) -> Any:
         if dim < 3:
             axes.loglog(sizes, [banded_lu_seconds(programs, dim, n) for n in sizes], "ks--", label="banded LU")
         axes.set(title=f"{dim}D", xlabel="N", ylabel="set-up + solve (s)")
-        axes.set_xticks(sizes, [str(n) for n in sizes])
-        axes.set_xticks([], minor=True)
-    panels[1].legend(fontsize=8)
+        mark_sizes(axes, sizes)
+    panels[2].legend(handles=panels[1].lines, loc="upper left", bbox_to_anchor=(1, 1))
     return figure
 
 

@@ -16,7 +16,7 @@ constexpr double ripple = 0.1;
 // data.
 SweepCount default_sweeps(const Sweeper &sweeper) {
   if (!sweeper.is_tuned()) return 4;
-  if (!sweeper.stencil()) return 8;
+  if (!sweeper.stencil()) return 16;
   return sweeper.stencil()->reach[2] > 0 ? 64 : 128;
 }
 
