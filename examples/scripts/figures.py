@@ -166,7 +166,7 @@ def main() -> None:
     for draw in (gamma, histories, speed_up, errors, field_lines, spherical_times):
         path = arguments.folder / f"{draw.__name__.replace('_', '-')}.png"
         print(path, flush=True)
-        draw(Programs(arguments.build)).savefig(path, dpi=80)
+        draw(Programs(arguments.build)).savefig(path, dpi=80, bbox_inches="tight")
 
 
 if __name__ == "__main__":
