@@ -41,9 +41,19 @@ typedef enum {
   SRJ_PRECISION_DOUBLE /* always sweep in double */
 } SRJPrecision;
 
+/* Whether a correction from coarser grids takes the lower spectrum. */
+typedef enum {
+  SRJ_COARSE_AUTO,  /* where that is predicted to be faster */
+  SRJ_COARSE_NONE,  /* SRJ on one grid, as in the paper */
+  SRJ_COARSE_ALWAYS /* or an error that says what prevents it */
+} SRJCoarse;
+
 /* Registers KSPSRJ and PCSRJ. A program that links the library calls it after each PetscInitialize();
    -dll_append does so by itself. */
 SRJ_EXTERN PetscErrorCode SRJInitializePackage(void);
+
+/* -ksp_srj_coarse */
+SRJ_EXTERN PetscErrorCode KSPSRJSetCoarse(KSP ksp, SRJCoarse coarse);
 
 /* -ksp_srj_levels: the optimal scheme with 1 to 32 distinct weights, or 0 (default) for all weights distinct. */
 SRJ_EXTERN PetscErrorCode KSPSRJSetLevels(KSP ksp, PetscInt levels);
@@ -58,7 +68,8 @@ SRJ_EXTERN PetscErrorCode KSPSRJSetWeights(KSP ksp, PetscInt count, const PetscR
    weights run as given. A count of 0 removes them. */
 SRJ_EXTERN PetscErrorCode KSPSRJSetRepeats(KSP ksp, PetscInt count, const PetscInt repeats[]);
 
-/* -ksp_srj_eigenvalues: known bounds on the nonzero eigenvalues of the preconditioned operator, the lower first. */
+/* -ksp_srj_eigenvalues: known bounds on the nonzero eigenvalues of the preconditioned operator, the one nearer to
+   zero first. Both are negative for a negative operator. */
 SRJ_EXTERN PetscErrorCode KSPSRJSetEigenvalues(KSP ksp, PetscReal min, PetscReal max);
 
 /* -ksp_srj_effective_n: the same as the paper's N, that is the bounds sin^2(pi / 2N) and 2. */
@@ -96,6 +107,7 @@ SRJ_EXTERN PetscErrorCode KSPSRJGetSchedule(KSP ksp, PetscInt *sweeps, const Pet
 SRJ_EXTERN PetscErrorCode PCSRJSetSweeps(PC pc, PetscInt sweeps);
 
 /* As for the KSP, with options that begin -pc_srj_. */
+SRJ_EXTERN PetscErrorCode PCSRJSetCoarse(PC pc, SRJCoarse coarse);
 SRJ_EXTERN PetscErrorCode PCSRJSetLevels(PC pc, PetscInt levels);
 SRJ_EXTERN PetscErrorCode PCSRJSetWeights(PC pc, PetscInt count, const PetscReal weights[]);
 SRJ_EXTERN PetscErrorCode PCSRJSetRepeats(PC pc, PetscInt count, const PetscInt repeats[]);

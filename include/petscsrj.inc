@@ -19,4 +19,8 @@
 #define SRJ_PRECISION_AUTO 0
 #define SRJ_PRECISION_DOUBLE 1
 
+#define SRJ_COARSE_AUTO 0
+#define SRJ_COARSE_NONE 1
+#define SRJ_COARSE_ALWAYS 2
+
 #endif

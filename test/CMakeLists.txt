@@ -14,16 +14,19 @@ target_link_libraries(scheme-tests PRIVATE srj_scheme GTest::gtest_main)
 add_test(NAME scheme COMMAND scheme-tests)
 
 srj_add_kernels(wide 64 -Wno-psabi)
-add_executable(solver-tests
-  support/main.cpp support/problems.cpp support/solver.cpp
-  plugin/ksp_failure_test.cpp plugin/ksp_interface_test.cpp plugin/ksp_operators_test.cpp plugin/multigrid_test.cpp
-  plugin/pc_test.cpp plugin/precision_test.cpp spectrum/bounds_test.cpp spectrum/learning_test.cpp
-  support/vectors_test.cpp sweep/kernels_test.cpp)
+file(GLOB solver_tests CONFIGURE_DEPENDS support/*.cpp sweep/*.cpp spectrum/*.cpp coarse/*.cpp solve/*.cpp petsc/*.cpp)
+add_executable(solver-tests ${solver_tests})
 target_include_directories(solver-tests PRIVATE .)
 target_link_libraries(solver-tests PRIVATE srj_internals srj_kernels_wide GTest::gtest)
 # The tests' own code takes longer to optimise than to run.
 target_compile_options(solver-tests PRIVATE -O0)
 target_compile_options(scheme-tests PRIVATE -O0)
+
+# A locale with a decimal comma, which few machines have installed.
+set(locales ${CMAKE_CURRENT_BINARY_DIR}/locales)
+add_custom_command(OUTPUT ${locales}/de_DE.UTF-8/LC_NUMERIC COMMAND ${CMAKE_COMMAND} -E make_directory ${locales}
+                   COMMAND localedef -i de_DE -f UTF-8 ${locales}/de_DE.UTF-8)
+target_sources(solver-tests PRIVATE ${locales}/de_DE.UTF-8/LC_NUMERIC)
 
 string(REPLACE "," ";" rank_counts ${SRJ_TEST_RANKS})
 foreach(ranks IN LISTS rank_counts)
@@ -32,7 +35,7 @@ foreach(ranks IN LISTS rank_counts)
 endforeach()
 
 # PETSc itself leaks when reading options ends in an error.
-add_test(NAME leaks COMMAND ${MPIEXEC_EXECUTABLE} -n 2 $<TARGET_FILE:solver-tests> -malloc_dump --gtest_filter=-*InErrors:*Steerable)
+add_test(NAME leaks COMMAND ${MPIEXEC_EXECUTABLE} -n 2 $<TARGET_FILE:solver-tests> -malloc_dump --gtest_filter=-*InErrors:*Spellings*:*Steerable)
 set_tests_properties(leaks PROPERTIES PROCESSORS 2 FAIL_REGULAR_EXPRESSION "\\] ?[0-9]+ bytes ")
 
 if(NOT SRJ_SANITIZE)
@@ -41,5 +44,5 @@ endif()
 
 # MPI leaks at exit, so -malloc_dump looks for leaks instead.
 get_property(tests DIRECTORY PROPERTY TESTS)
-set_property(TEST ${tests} APPEND PROPERTY ENVIRONMENT ${SRJ_MPI_ENVIRONMENT} ASAN_OPTIONS=detect_leaks=0)
+set_property(TEST ${tests} APPEND PROPERTY ENVIRONMENT ${SRJ_MPI_ENVIRONMENT} ASAN_OPTIONS=detect_leaks=0 LOCPATH=${locales})
 set_tests_properties(${tests} PROPERTIES TIMEOUT 600)

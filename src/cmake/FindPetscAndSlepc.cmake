@@ -59,6 +59,11 @@ pkg_get_variable(SRJ_PETSC_FC ${SRJ_PETSc_MODULE} fcompiler)
 pkg_get_variable(SRJ_PETSC_FFLAGS ${SRJ_PETSc_MODULE} fflags_extra)
 pkg_get_variable(SRJ_PETSC_LIBDIR ${SRJ_PETSc_MODULE} libdir)
 
+# The LAPACK that PETSc was built with, whose integers and names petscblaslapack.h describes.
+set(SRJ_LAPACK_FLAGS ${SRJ_PETSc_STATIC_LDFLAGS})
+list(FILTER SRJ_LAPACK_FLAGS INCLUDE REGEX "^-L|^-Wl,-rpath|lapack|blas|blis|flame|mkl|essl|armpl|sci_|gfortran")
+list(FILTER SRJ_LAPACK_FLAGS EXCLUDE REGEX "scalapack|blacs|cublas|hipblas|rocblas")
+
 # With an MPI wrapper for a compiler, PETSc's pkg-config file leaves MPI's flags out.
 if(SRJ_PETSC_CC MATCHES "mpi[^/]*$")
   find_program(MPI_C_COMPILER NAMES "${SRJ_PETSC_CC}" REQUIRED)

@@ -37,6 +37,7 @@ for group; do
       need libgtest-dev has_header gtest/gtest.h
       need python3 command -v python3
       need git command -v git
+      need locales ls /usr/share/i18n/locales/de_DE
       if uses_debians_petsc; then
         need_packages python3-petsc4py-real
         need 'libpetsc3.*-dev-examples' ls /usr/share/petsc/*/share/petsc/examples/src/ksp/ksp/tutorials/ex45.c

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "scheme/ordering.hpp"
+#include "scheme/roots.hpp"
 
 namespace srj {
 namespace {
@@ -63,12 +64,8 @@ Interval band_for(double top, SweepCount sweeps, double reduction) {
 
 double eigenvalue_amplified_by(const Steps &steps, double factor, double first_root_bound) {
   // Below its first root the polynomial falls monotonically, through 1 at the origin.
-  double low = factor > 1 ? -first_root_bound : 0, high = factor > 1 ? 0 : first_root_bound;
-  for (int halving = 0; halving < 50; halving++) {
-    const double middle = (low + high) / 2;
-    (amplification(steps, middle) < factor ? high : low) = middle;
-  }
-  return (low + high) / 2;
+  return root_of_falling([&](double eigenvalue) { return amplification(steps, eigenvalue) - factor; },
+                         factor > 1 ? -first_root_bound : 0, factor > 1 ? 0 : first_root_bound);
 }
 
 }  // namespace srj

@@ -1,7 +1,9 @@
 #include "scheme/dense.hpp"
 
+// uBLAS's own checks would throw on the ill-conditioned systems that Newton's method steps back from.
+#define BOOST_UBLAS_NDEBUG
+#include <boost/numeric/ublas/lu.hpp>
 #include <cmath>
-#include <utility>
 
 namespace srj {
 
@@ -11,30 +13,21 @@ double max_norm(const std::vector<double> &values) {
   return largest;
 }
 
-std::vector<double> solve_dense(DenseMatrix matrix, std::vector<double> rhs) {
+std::vector<double> solve_dense(const DenseMatrix &matrix, const std::vector<double> &rhs) {
+  namespace ublas = boost::numeric::ublas;
   const std::size_t size = rhs.size();
+  ublas::matrix<double> factors(size, size);
+  ublas::vector<double> solution(size);
+  // The rows differ by many orders, which would mislead the pivoting.
   for (std::size_t row = 0; row < size; row++) {
     const double scale = max_norm(matrix[row]);
-    for (double &entry : matrix[row]) entry /= scale;
-    rhs[row] /= scale;
+    for (std::size_t column = 0; column < size; column++) factors(row, column) = matrix[row][column] / scale;
+    solution(row) = rhs[row] / scale;
   }
-  for (std::size_t column = 0; column < size; column++) {
-    std::size_t pivot = column;
-    for (std::size_t row = column + 1; row < size; row++)
-      if (std::abs(matrix[row][column]) > std::abs(matrix[pivot][column])) pivot = row;
-    std::swap(matrix[column], matrix[pivot]);
-    std::swap(rhs[column], rhs[pivot]);
-    for (std::size_t row = column + 1; row < size; row++) {
-      const double factor = matrix[row][column] / matrix[column][column];
-      for (std::size_t k = column; k < size; k++) matrix[row][k] -= factor * matrix[column][k];
-      rhs[row] -= factor * rhs[column];
-    }
-  }
-  for (std::size_t row = size; row-- > 0;) {
-    for (std::size_t k = row + 1; k < size; k++) rhs[row] -= matrix[row][k] * rhs[k];
-    rhs[row] /= matrix[row][row];
-  }
-  return rhs;
+  ublas::permutation_matrix<> pivots(size);
+  if (ublas::lu_factorize(factors, pivots) != 0) return std::vector<double>(size, NAN);
+  ublas::lu_substitute(factors, pivots, solution);
+  return {solution.begin(), solution.end()};
 }
 
 }  // namespace srj

@@ -1,4 +1,4 @@
-// The small linear systems of Newton's method. `src/scheme` links nothing, so it does not use LAPACK.
+// The small linear systems of Newton's method. `src/scheme` links nothing, so it uses Boost and not LAPACK.
 #pragma once
 
 #include <vector>
@@ -7,8 +7,8 @@ namespace srj {
 
 using DenseMatrix = std::vector<std::vector<double>>;
 
-// Gaussian elimination with scaled partial pivoting. A singular matrix gives values that are not finite.
-std::vector<double> solve_dense(DenseMatrix matrix, std::vector<double> rhs);
+// A singular matrix gives values that are not finite.
+std::vector<double> solve_dense(const DenseMatrix &matrix, const std::vector<double> &rhs);
 
 double max_norm(const std::vector<double> &values);
 

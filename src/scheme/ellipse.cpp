@@ -7,6 +7,16 @@
 namespace srj {
 namespace {
 
+// Estimates fall short of the spectrum's edge, and a taller ellipse is the safe way to err.
+constexpr double height_margin = 1.1;
+// Damped Jacobi is the last resort, so its weight is a little below the best.
+constexpr double damping_margin = 1.05;
+// Estimates fill the disc around 1 if their best circle is centred this near to it, they reach at most this far out,
+// and their height is at least this share of their reach.
+constexpr double disc_offset = 0.25, disc_radius = 1.02, disc_height = 0.8;
+// Imaginary parts up to e^8 times the centre are searched.
+constexpr double largest_log_product = 16;
+
 template <class Function>
 std::pair<double, double> minimum(Function function, double low, double high) {
   constexpr int bits = 18;
@@ -64,25 +74,24 @@ Foci best_foci(const Eigenvalues &points) {
     // The product of the foci over centre²: below 1 they are real, above it complex.
     const auto foci_at = [&](double log_product) { return Foci{centre, -centre * centre * std::expm1(log_product)}; };
     const auto factor = [&](double log_product) { return convergence_factor(foci_at(log_product), points); };
-    return foci_at(minimum(factor, -std::log(max_interval_ratio), 16.0).first);
+    return foci_at(minimum(factor, -std::log(max_interval_ratio), largest_log_product).first);
   });
 }
 
 Foci safe_foci(const Eigenvalues &estimates, bool circle_only) {
-  // Estimates fall short of the spectrum's edge, and a fatter ellipse is the safe way to err.
   Eigenvalues points;
   double height = 0;
   for (const auto &estimate : estimates) {
-    points.emplace_back(estimate.real(), 1.1 * estimate.imag());
+    points.emplace_back(estimate.real(), height_margin * estimate.imag());
     height = std::max(height, estimate.imag());
   }
   // Strong advection with a unit diagonal fills the disc around 1. There nothing beats Jacobi, which is exact along the
   // flow.
   const Foci jacobi{1, 0}, circle = best_over_centres(points, [](double centre) { return Foci{centre, 0}; });
-  const bool suits_jacobi =
-      std::abs(circle.centre - 1) < 0.25 && convergence_factor(jacobi, estimates) < (circle_only ? 1 : 1.02);
-  if (suits_jacobi && (circle_only || height > 0.8 * convergence_factor(jacobi, estimates))) return jacobi;
-  return circle_only ? Foci{1.05 * circle.centre, 0} : best_foci(points);
+  const bool suits_jacobi = std::abs(circle.centre - 1) < disc_offset &&
+                            convergence_factor(jacobi, estimates) < (circle_only ? 1 : disc_radius);
+  if (suits_jacobi && (circle_only || height > disc_height * convergence_factor(jacobi, estimates))) return jacobi;
+  return circle_only ? Foci{damping_margin * circle.centre, 0} : best_foci(points);
 }
 
 }  // namespace srj

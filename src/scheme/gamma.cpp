@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "scheme/roots.hpp"
+
 namespace srj {
 namespace {
 
@@ -15,11 +17,7 @@ double log_gamma_slope(const Levels &levels, double kappa) {
 
 // ln Γ is concave between two roots, so its slope changes sign once.
 double peak_between(const Levels &levels, double low, double high) {
-  for (int halving = 0; halving < 52; halving++) {
-    const double middle = std::sqrt(low) * std::sqrt(high);
-    (log_gamma_slope(levels, middle) > 0 ? low : high) = middle;
-  }
-  return low;
+  return root_of_falling([&](double kappa) { return log_gamma_slope(levels, kappa); }, low, high);
 }
 
 }  // namespace

@@ -23,8 +23,8 @@ std::vector<SweepCount> counts(const std::vector<double> &beta, double rarest_co
     sweeps += static_cast<double>(repeats.back());
   }
   if (sweeps > max_cycle_sweeps)
-    throw std::invalid_argument(text("the cycle would have ", sweeps, " sweeps; the limit is 1e7 (", max_cycle_sweeps,
-                                     "): use fewer levels or a narrower interval"));
+    throw InvalidArgument(text("the cycle would have ", sweeps, " sweeps; the limit is 1e7 (", max_cycle_sweeps,
+                               "): use fewer levels or a narrower interval"));
   return repeats;
 }
 
@@ -82,7 +82,7 @@ IntegerCycle integer_cycle(const Optimum &optimum, const Interval &interval, Rou
     if (rounding == Rounding::floor || cycle.rate >= share_of_rate_to_keep * optimum.rate) break;
   }
   if (!(cycle.rate > 0))
-    throw std::invalid_argument("the rounded cycle would not contract over the whole interval: use rounding equalize");
+    throw InvalidArgument("the rounded cycle would not contract over the whole interval: use rounding equalize");
   cycle.order = stable_order(cycle.weights, cycle.repeats);
   return cycle;
 }

@@ -1,6 +1,8 @@
 // From the real optimum to a cycle with whole numbers of sweeps.
 #pragma once
 
+#include <array>
+
 #include "scheme/optimizer.hpp"
 #include "scheme/ordering.hpp"
 
@@ -10,6 +12,8 @@ enum class Rounding {
   equalize,  // round the counts, then solve again for the weights that make the maxima equal
   floor,     // the paper's q = ⌊β/β_1⌋, with the weights unchanged
 };
+
+inline constexpr std::array rounding_names{"equalize", "floor"};
 
 struct IntegerCycle {
   std::vector<double> weights;

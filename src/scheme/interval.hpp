@@ -16,7 +16,9 @@ struct Interval {
 
 constexpr double max_interval_ratio = 1e12;
 
-// Throws std::invalid_argument unless 0 < min <= max and the ratio is within the limit.
+// Whether 0 < min <= max and the ratio is within the limit.
+bool is_valid(const Interval &interval);
+// Throws std::invalid_argument if not.
 void require_valid(const Interval &interval);
 
 double effective_n(const Interval &interval);

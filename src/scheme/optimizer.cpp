@@ -162,7 +162,7 @@ Nodes<double> follow_from_narrow(int level_count, double width) {
     for (std::size_t k = 0; k < share.size(); k++)
       nodes[k] = std::expm1(next * (share[k] + share_slope[k] * (next - reached)));
     if (!converge(nodes)) {
-      if ((stride /= 3) < 1e-4) throw std::runtime_error("the scheme optimizer lost its path");
+      if ((stride /= 3) < 1e-4) throw InternalError("the scheme optimizer lost its path");
       continue;
     }
     for (std::size_t k = 1; k + 1 < share.size(); k++) {
@@ -200,7 +200,7 @@ Optimum round_to_double(const Nodes<Wide> &nodes, const Conditions<Wide> &at, do
 
 Optimum optimize(int level_count, const Interval &interval) {
   if (level_count < 1 || level_count > max_levels)
-    throw std::invalid_argument(text("the number of levels must be from 1 to ", max_levels, ", not ", level_count));
+    throw InvalidArgument(text("the number of levels must be from 1 to ", max_levels, ", not ", level_count));
   require_valid(interval);
   // A single point gets the narrowest interval whose weights double precision can tell apart.
   const Wide width = std::max(Wide(Wide(interval.max) / interval.min - 1), Wide(1e-12));
@@ -218,7 +218,7 @@ Optimum optimize(int level_count, const Interval &interval) {
       return optimum;
     newton_step(matrix, at, nodes);
   }
-  throw std::runtime_error("the scheme optimizer could not certify its result");
+  throw InternalError("the scheme optimizer could not certify its result");
 }
 
 }  // namespace srj

@@ -7,7 +7,8 @@
 namespace srj {
 
 Interval smoothing_band(double top, SweepCount sweeps) {
-  return {top * std::min(0.16, 1 / static_cast<double>(2 * sweeps + 3)), top};
+  constexpr double highest_bottom = 0.16;  // the best for one sweep; docs/how-it-works.md has the measurements
+  return {top * std::min(highest_bottom, 1 / static_cast<double>(2 * sweeps + 3)), top};
 }
 
 Steps fourth_kind_cycle(double top, SweepCount sweeps) {

@@ -19,6 +19,12 @@ constexpr SweepCount max_cycle_sweeps = 10'000'000;
 
 inline SweepCount length(const Steps &steps) { return static_cast<SweepCount>(steps.size()); }
 
+// The steps for −BA, if `sign` is −1.
+inline Steps with_sign(Steps steps, double sign) {
+  for (Step &step : steps) step.weight *= sign;
+  return steps;
+}
+
 // The factor by which the steps multiply the error along an eigenvector of BA.
 template <class Number>
 Number amplification(const Steps &steps, Number eigenvalue) {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "spectrum/spectrum.hpp"
+#include "spectrum/dense_eigenvalues.hpp"
 
 namespace srj {
 
@@ -21,7 +21,7 @@ void CorrectionWindow::add_column(Gram &gram, Vec vector) const {
   }
 }
 
-std::optional<double> CorrectionWindow::end_cycle(const Operator &op, Vec inverse_diagonal, Vec correction,
+std::optional<double> CorrectionWindow::end_cycle(const UserOperator &op, Vec inverse_diagonal, Vec correction,
                                                   Vec residual, Vec work) {
   count_ = std::min(count_ + 1, capacity);
   std::rotate(basis_.begin(), basis_.begin() + count_ - 1, basis_.begin() + count_);
@@ -44,28 +44,24 @@ std::optional<double> CorrectionWindow::end_cycle(const Operator &op, Vec invers
   return std::nullopt;
 }
 
-// Whether numerator − shift · denominator is definite, with pivots above this share of the numerator's diagonal.
-bool CorrectionWindow::is_definite(int count, double shift, double least_pivot) const {
-  Gram matrix{};
-  for (int i = 0; i < count; i++)
-    for (int j = 0; j < count; j++) matrix[i][j] = numerator_[i][j] - shift * denominator_[i][j];
-  for (int k = 0; k < count; k++) {
-    if (!(matrix[k][k] / numerator_[k][k] > least_pivot)) return false;
-    for (int i = k + 1; i < count; i++)
-      for (int j = k + 1; j < count; j++) matrix[i][j] -= matrix[i][k] / matrix[k][k] * matrix[k][j];
-  }
-  return true;
-}
-
-// The lowest Ritz value is the first shift at which definiteness is lost. Empty if the basis is nearly dependent.
+// Empty if the basis is nearly dependent.
 std::optional<double> CorrectionWindow::lowest_ritz_value(int count) const {
-  double outside = numerator_[0][0] / denominator_[0][0], inside = null_threshold * outside;
-  if (!std::isnormal(inside) || !is_definite(count, 0, 1e-6)) return std::nullopt;
-  for (int halving = 0; halving < 20; halving++) {
-    const double middle = inside * std::sqrt(outside / inside);
-    (is_definite(count, middle, 0) ? inside : outside) = middle;
-  }
-  return std::abs(outside);
+  // Below this, round-off in the products decides the result.
+  constexpr double least_independence = 1e-6;
+  // Scaled so that the numerator has a unit diagonal, and the denominator is positive too.
+  std::vector<double> numerator, denominator, identity;
+  for (int i = 0; i < count; i++)
+    for (int j = 0; j < count; j++) {
+      const double scale = std::sqrt(std::abs(numerator_[i][i])) * std::sqrt(std::abs(numerator_[j][j]));
+      numerator.push_back(numerator_[i][j] / std::copysign(scale, numerator_[0][0]));
+      denominator.push_back(denominator_[i][j] / std::copysign(scale, denominator_[0][0]));
+      identity.push_back(i == j ? 1 : 0);
+    }
+  const std::vector<double> spread = symmetric_eigenvalues(count, numerator, identity);
+  if (spread.empty() || spread.front() < least_independence) return std::nullopt;
+  const std::vector<double> reciprocals = symmetric_eigenvalues(count, denominator, numerator);
+  if (reciprocals.empty() || !std::isnormal(reciprocals.back())) return std::nullopt;
+  return 1 / reciprocals.back();
 }
 
 }  // namespace srj

@@ -5,7 +5,7 @@
 #include <array>
 #include <optional>
 
-#include "sweep/operator.hpp"
+#include "operator/user_operator.hpp"
 
 namespace srj {
 
@@ -15,7 +15,7 @@ class CorrectionWindow {
 
   // An upper bound on the lowest eigenvalue in magnitude. `inverse_diagonal` is B if that is diagonal, or null.
   // `work` is overwritten, and may be `correction`.
-  std::optional<double> end_cycle(const Operator &op, Vec inverse_diagonal, Vec correction, Vec residual, Vec work);
+  std::optional<double> end_cycle(const UserOperator &op, Vec inverse_diagonal, Vec correction, Vec residual, Vec work);
 
   void release() { *this = CorrectionWindow(); }
 
@@ -24,7 +24,6 @@ class CorrectionWindow {
   using Gram = std::array<std::array<double, capacity>, capacity>;
 
   void add_column(Gram &gram, Vec vector) const;
-  bool is_definite(int count, double shift, double least_pivot) const;
   std::optional<double> lowest_ritz_value(int count) const;
 
   OwnedVec image_;                        // the residual before the cycle, then A d

@@ -5,45 +5,88 @@
 #include "spectrum/estimator.hpp"
 
 namespace srj {
+namespace {
+
+// A residual that grew this much and lies this high in the spectrum shows only that the top was too low.
+constexpr double clear_growth = 10, upper_spectrum = 0.05;
+// Round-off is noise, of which a cycle keeps much less than this share of what it seemed to keep.
+constexpr double kept_of_noise = 0.3;
+// The power iteration goes on while |BA v| falls by this factor. Tenfold cycles reach round-off within the limit.
+constexpr double still_falling = 0.7;
+constexpr int most_powers = 14;
+// The cosine between v and BA v for an eigenvector.
+constexpr double parallel = 0.99;
+
+// The search for a null vector runs cycles of the first reduction, and widens their band by the step whenever |BA v|
+// falls by less than the second. It ends if less than the share is left of v.
+constexpr double search_reduction = 1e-2, slowest_search = 0.1, least_null_share = 0.1;
+constexpr double first_band_ratio = 100, band_step = 4;
+
+// Noise goes through a cycle this often; the first times weed out the modes that are damped.
+constexpr int noise_powers = 4;
+// Most of the noise lies in the band, so a sound cycle keeps less than the first share at once, and then never grows
+// beyond the error of the last.
+constexpr double kept_at_first = 0.7, harmless_growth = 1.05;
+
+}  // namespace
 
 Fault diagnose(Sweeper &sweeper, bool transposed, const Spectrum &spectrum, const Steps &steps, double ratio,
                Vec vector) {
   const OwnedVec image = vector_like(vector), work = vector_like(vector);
   // |BA v| for a unit v: as the power iteration goes on, it falls to the eigenvalue that is left.
-  const auto stretch = [&] {
+  const auto image_norm = [&] {
     sweeper.op(transposed).apply(vector, image, work);
     return norm(image);
   };
   if (!std::isnormal(normalize(vector))) return Fault::none;
-  double last = stretch();
+  double last = image_norm();
   const double scale = spectrum.interval.max > 0 ? spectrum.interval.max : 1 / std::abs(steps.back().weight);
-  if (ratio > 10 && last > 0.05 * scale) return Fault::none;
+  if (ratio > clear_growth && last > upper_spectrum * scale) return Fault::none;
 
-  for (int pass = 0; pass < 14; pass++) {
+  for (int power = 0; power < most_powers; power++) {
     filter(sweeper, transposed, steps, vector);
     const double kept = normalize(vector);
-    if (pass == 0 && kept < 0.3 * std::min(ratio, 1.0)) return Fault::round_off;
+    if (power == 0 && kept < kept_of_noise * std::min(ratio, 1.0)) return Fault::round_off;
     if (!std::isnormal(kept)) return Fault::none;
-    const double now = stretch();
-    if (now < 100 * null_threshold * scale) return Fault::inconsistent;
-    if (spectrum.sign * real_dot(vector, image) < -0.99 * now) return Fault::indefinite;
-    if (now > 0.7 * last) break;
+    const double now = image_norm();
+    if (now < clearly_nonzero * scale) return Fault::inconsistent;
+    if (spectrum.sign * real_dot(vector, image) < -parallel * now) return Fault::indefinite;
+    if (now > still_falling * last) break;
     last = now;
   }
   return Fault::none;
 }
 
+bool is_mostly_null(Sweeper &sweeper, bool transposed, const Spectrum &spectrum, Vec vector, SweepCount &budget) {
+  const OwnedVec image = vector_like(vector), work = vector_like(vector);
+  Interval band{spectrum.interval.max / first_band_ratio, spectrum.interval.max};
+  if (!std::isnormal(normalize(vector))) return false;
+  for (double last = HUGE_VAL; band.ratio() < max_interval_ratio;) {
+    budget -= sweeps_for(band, search_reduction);
+    if (budget < 0) return false;
+    filter(sweeper, transposed,
+           with_sign(chebyshev_recurrence(foci_of(band), sweeps_for(band, search_reduction)), spectrum.sign), vector);
+    const double size = norm(vector);
+    if (!(size > least_null_share && size < clear_growth)) return false;
+    sweeper.op(transposed).apply(vector, image, work);
+    const double now = norm(image);
+    if (now < clearly_nonzero * band.max * size) return true;
+    if (now > slowest_search * last) band.min /= band_step;
+    last = now;
+  }
+  return false;
+}
+
 bool amplifies(Sweeper &sweeper, const Steps &steps, bool count_transients) {
-  const OwnedVec vector = vector_for(sweeper.op().matrix);
+  const OwnedVec vector = sweeper.new_vector();
   fill_with_noise(sweeper.op().matrix, vector, 3);
   double growth = 0;
-  // The first passes weed out the modes that are damped.
-  for (int pass = 0; pass < 4 && std::isnormal(normalize(vector)); pass++) {
+  for (int power = 0; power < noise_powers && std::isnormal(normalize(vector)); power++) {
     filter(sweeper, false, steps, vector);
     growth = norm(vector);
-    if (count_transients && growth > (pass == 0 ? 0.7 : 1)) return true;
+    if (count_transients && growth > (power == 0 ? kept_at_first : 1)) return true;
   }
-  return !(growth <= 1.05);
+  return !(growth <= harmless_growth);
 }
 
 }  // namespace srj

@@ -11,6 +11,10 @@ namespace srj {
 Fault diagnose(Sweeper &sweeper, bool transposed, const Spectrum &spectrum, const Steps &steps, double ratio,
                Vec vector);
 
+// Whether most of `vector`, a preconditioned residual that it overwrites, is a null vector. The spectrum's bottom is
+// not used, since a null vector drags its estimates down. The search takes its sweeps out of `budget`.
+bool is_mostly_null(Sweeper &sweeper, bool transposed, const Spectrum &spectrum, Vec vector, SweepCount &budget);
+
 // Whether repeating the steps makes noise grow: in the long run, or with `count_transients` at any time.
 bool amplifies(Sweeper &sweeper, const Steps &steps, bool count_transients);
 

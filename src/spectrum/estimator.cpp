@@ -3,16 +3,43 @@
 #include <cmath>
 #include <memory>
 
-#include "scheme/legs.hpp"
+#include "scheme/refinement.hpp"
 
 namespace srj {
 namespace {
 
-constexpr PetscInt small_basis = 12, filtered_basis = 2, full_basis = 16;
+// Sizes of the Krylov basis.
+constexpr PetscInt small_basis = 12;     // finds κ_M to a few percent
+constexpr PetscInt full_basis = 16;      // with restarts, to converge an end
+constexpr PetscInt isolating_basis = 8;  // behind a filter that sets the lowest eigenvalue apart
+constexpr PetscInt filtered_basis = 2;   // the same, for a first guess only
+constexpr PetscInt overflow_basis = 48;  // when a cycle overflowed and left nothing to start from
 
-// A few Arnoldi steps on a real spectrum show small imaginary parts too. Believing them would cost far more than
-// the one short cycle that fails if they are true.
-constexpr double credible_imaginary = 0.03;
+// The least factor between the largest Ritz value and κ_M. It is larger the less feedback there will be.
+constexpr double margin_without_feedback = 1.1, margin_after_growth = 1.03, margin_with_feedback = 1.01;
+constexpr double margin_when_converged = 1.002;
+// A Ritz residual overstates the error, so it moves κ_M by at most this share, and κ_m by at most this factor.
+constexpr double most_raised = 0.2, most_lowered = 4;
+// Converging: the top to its margin; the filter's eigenvalue much further, as κ_m is a small change in it.
+constexpr double top_tolerance = 4e-3, filter_tolerance = 1e-5;
+constexpr PetscInt most_top_restarts = 200, most_filter_restarts = 64;
+
+// Imaginary parts as a share of κ_M. A few Arnoldi steps on a real spectrum show small ones too, and believing them
+// would cost far more than the one short cycle that fails if they are true. Later only round-off is doubted.
+constexpr double credible_imaginary = 0.03, round_off_imaginary = 1e-6;
+// An Arnoldi value counts as negative once its residual is this share of it. Lanczos values need no such doubt.
+constexpr double credible_negative = 1e-3;
+// Within 1% of diagonal dominance, Gershgorin's bound is as sharp as an estimate with its margin.
+constexpr double nearly_dominant = 2.02;
+
+// A filter is a cycle that damps its band by this factor, so a Ritz value of twice that comes from below the band.
+constexpr double filter_reduction = 0.1;
+// The first filter's band spans this ratio, which takes about 8 sweeps. Later ones start this far above κ_m.
+constexpr double first_filter_ratio = 30, filter_gap = 10;
+// Two steps leave κ_m too high by about the reciprocal of this.
+constexpr double first_guess_margin = 0.7;
+// A filter that amplifies this much has met a complex eigenvalue.
+constexpr double filter_blow_up = 1e6;
 
 Spectrum failed(Fault fault) {
   Spectrum spectrum;
@@ -21,19 +48,16 @@ Spectrum failed(Fault fault) {
   return spectrum;
 }
 
-Steps tenfold_filter(const Interval &band) { return chebyshev_recurrence(foci_of(band), sweeps_for(band, 0.1)); }
+Steps filter_for(const Interval &band) {
+  return chebyshev_recurrence(foci_of(band), sweeps_for(band, filter_reduction));
+}
 
 }  // namespace
-
-Steps with_sign(Steps steps, double sign) {
-  for (Step &step : steps) step.weight *= sign;
-  return steps;
-}
 
 void filter(Sweeper &sweeper, bool transposed, const Steps &steps, Vec x) {
   const OwnedVec zero = vector_like(x);
   SRJ_CALL(VecSet(zero, 0));
-  sweeper.run(steps, zero, x, {Start::guess, Precision::full, transposed});
+  sweeper.run(steps, zero, x, {Start::guess, Variant::jacobi_double, transposed});
 }
 
 Estimator::Estimator(PetscObject owner, Sweeper &sweeper, bool transposed)
@@ -57,7 +81,7 @@ EigenProblem Estimator::plain_problem(Vec start, PetscInt basis_size) {
 std::optional<Spectrum> Estimator::from_gershgorin() const {
   const Stencil *stencil = sweeper_.stencil();
   if (!is_self_adjoint() || !stencil || !stencil->is_star || !stencil->centre_is_constant || stencil->centre < 0 ||
-      stencil->gershgorin > 2.02 * stencil->centre)
+      stencil->gershgorin > nearly_dominant * stencil->centre)
     return std::nullopt;
   Spectrum spectrum;
   spectrum.origin = Origin::gershgorin;
@@ -78,22 +102,22 @@ void Estimator::absorb(Spectrum &spectrum, const std::vector<RitzValue> &values,
   bool is_complex = spectrum.is_complex();
   for (const auto &[unsigned_value, residual] : values) {
     const std::complex<double> value = spectrum.sign * unsigned_value;
-    // Lanczos values lie within the spectrum; Arnoldi values count only once they have converged.
-    if (value.real() < -100 * zero && (probe_.is_symmetric_when_scaled || residual < 1e-3 * -value.real()))
+    if (value.real() < -clearly_nonzero * largest &&
+        (probe_.is_symmetric_when_scaled || residual < credible_negative * -value.real()))
       spectrum.fault = Fault::indefinite;
     if (value.real() <= zero) continue;
     if (value.real() > top.value.real()) top = {value, residual};
     if (value.real() < spectrum.lowest_seen) {
       spectrum.lowest_seen = value.real();
       spectrum.interval.min =
-          std::min(spectrum.interval.min, std::max({value.real() - residual, value.real() / 4, zero}));
+          std::min(spectrum.interval.min, std::max({value.real() - residual, value.real() / most_lowered, zero}));
     }
     is_complex |= !is_self_adjoint() && std::abs(value.imag()) > least_imaginary * largest;
     points.push_back(value);
   }
   if (points.empty()) return;
 
-  const double reach = is_complex ? 0 : std::min(top.residual, 0.2 * top.value.real());
+  const double reach = is_complex ? 0 : std::min(top.residual, most_raised * top.value.real());
   const double bound = std::max(top.value.real() + reach, least_margin * top.value.real());
   const double proven = sweeper_.gershgorin().value_or(HUGE_VAL);
   if (top.value.real() > spectrum.interval.max / least_margin) spectrum.interval.max = std::min(bound, proven);
@@ -101,9 +125,9 @@ void Estimator::absorb(Spectrum &spectrum, const std::vector<RitzValue> &values,
   spectrum.interval.min =
       std::clamp(spectrum.interval.min, null_threshold * spectrum.interval.max, spectrum.interval.max);
   if (!is_complex) return;
-  points.insert(points.end(), spectrum.hull.begin(), spectrum.hull.end());
+  points.insert(points.end(), spectrum.enclosure.begin(), spectrum.enclosure.end());
   points.emplace_back(spectrum.interval.max);
-  spectrum.hull = upper_hull(points);
+  spectrum.enclosure = upper_hull(points);
 }
 
 Spectrum Estimator::from_krylov(const EigenProblem &problem, double least_margin) {
@@ -124,28 +148,30 @@ Spectrum Estimator::from_krylov(const EigenProblem &problem, double least_margin
 
 Spectrum Estimator::top() {
   if (const std::optional<Spectrum> spectrum = from_gershgorin()) return *spectrum;
-  return from_krylov(plain_problem(probe_.start, small_basis), 1.1);
+  return from_krylov(plain_problem(probe_.start, small_basis), margin_without_feedback);
 }
 
 // The lowest eigenvalue of BA is the largest of a cycle's polynomial, where it stands well apart.
 // The residual is the polynomial's, and relative. Empty if the cycle amplifies what it should damp.
 std::optional<RitzValue> Estimator::lowest_through_filter(const Spectrum &spectrum, const Interval &band,
-                                                          EigenProblem problem, Precision precision) {
-  const bool alternates = precision == Precision::alternating;
-  if (alternates) problem.is_hermitian = false;
-  const Steps steps = alternates ? alternating_leg(band.min, sweeper_.stencil()->centre, sweeps_for(band, 0.1))
-                                 : tenfold_filter(band),
+                                                          EigenProblem problem, Variant variant) {
+  const bool is_red_black = variant == Variant::red_black_float;
+  if (is_red_black) problem.is_hermitian = false;
+  const Steps steps = is_red_black
+                          ? red_black_cycle(band.min, sweeper_.stencil()->centre, sweeps_for(band, filter_reduction))
+                          : filter_for(band),
               signed_steps = with_sign(steps, spectrum.sign);
   const OwnedVec zero = vector_like(problem.start);
   SRJ_CALL(VecSet(zero, 0));
   problem.apply = [&](Vec x, Vec y) {
     SRJ_CALL(VecCopy(x, y));
-    sweeper_.run(signed_steps, zero, y, {Start::guess, precision, transposed_});
+    sweeper_.run(signed_steps, zero, y, {Start::guess, variant, transposed_});
   };
   RitzValue lowest{band.min, HUGE_VAL};
   for (const RitzValue &ritz : ritz_values(owner_, problem)) {
-    if (std::abs(ritz.value) < 0.2) continue;
-    if (ritz.value.real() < 0 || std::abs(ritz.value.imag()) > std::max(1e-6, 2 * ritz.residual)) return std::nullopt;
+    if (std::abs(ritz.value) < 2 * filter_reduction) continue;
+    if (ritz.value.real() < 0 || std::abs(ritz.value.imag()) > std::max(round_off_imaginary, 2 * ritz.residual))
+      return std::nullopt;
     const double eigenvalue = eigenvalue_amplified_by(steps, ritz.value.real(), band.min);
     if (std::abs(eigenvalue) > null_threshold * band.max && eigenvalue < lowest.value.real())
       lowest = {eigenvalue, ritz.residual / std::abs(ritz.value)};
@@ -153,19 +179,20 @@ std::optional<RitzValue> Estimator::lowest_through_filter(const Spectrum &spectr
   return lowest;
 }
 
-Spectrum Estimator::rough(Vec hint, Precision precision) {
+Spectrum Estimator::rough(Vec hint, Variant variant) {
   std::optional<Spectrum> spectrum = from_gershgorin();
   // On a star a few dozen tuned sweeps cost less than one Lanczos step.
-  const Interval band{spectrum ? spectrum->interval.max / 30 : 0, spectrum ? spectrum->interval.max : 0};
-  if (!spectrum || !hint || sweeper_.fastest_precision() == Precision::full || spectrum->interval.min > band.min)
-    return from_krylov(plain_problem(probe_.start, small_basis), 1.01);
+  const Interval band{spectrum ? spectrum->interval.max / first_filter_ratio : 0,
+                      spectrum ? spectrum->interval.max : 0};
+  if (!spectrum || !hint || sweeper_.fastest_variant() == Variant::jacobi_double || spectrum->interval.min > band.min)
+    return from_krylov(plain_problem(probe_.start, small_basis), margin_with_feedback);
   probe_.start.reset();
   const std::optional<RitzValue> found =
-      lowest_through_filter(*spectrum, band, plain_problem(hint, filtered_basis), precision);
+      lowest_through_filter(*spectrum, band, plain_problem(hint, filtered_basis), variant);
   const double lowest = found ? found->value.real() : band.min;
   spectrum->origin = Origin::estimate;
   spectrum->lowest_seen = lowest > 0 && lowest < band.min ? lowest : HUGE_VAL;
-  spectrum->interval.min = std::max(spectrum->interval.min, lowest > 0 ? 0.7 * lowest : band.min);
+  spectrum->interval.min = std::max(spectrum->interval.min, lowest > 0 ? first_guess_margin * lowest : band.min);
   return *spectrum;
 }
 
@@ -174,21 +201,20 @@ bool Estimator::converge_real_bottom(Spectrum &spectrum) {
   const OwnedVec start = copy_of(probe_.start);
   const double top = spectrum.interval.max;
   double lowest = spectrum.lowest_seen;
-  constexpr double tolerance = 1e-5;
-  for (PetscInt restarts = 1; restarts <= 64;) {
-    const Interval band{std::clamp(10 * lowest, 100 * null_threshold * top, top / 2), top};
-    for (int pass = 0; pass < 2; pass++) {
+  for (PetscInt restarts = 1; restarts <= most_filter_restarts;) {
+    const Interval band{std::clamp(filter_gap * lowest, clearly_nonzero * top, top / 2), top};
+    for (int round = 0; round < 2; round++) {
       normalize(start);
-      filter(sweeper_, transposed_, with_sign(tenfold_filter(band), spectrum.sign), start);
-      if (!(norm(start) < 1e6)) return false;
+      filter(sweeper_, transposed_, with_sign(filter_for(band), spectrum.sign), start);
+      if (!(norm(start) < filter_blow_up)) return false;
     }
-    EigenProblem problem = plain_problem(start, 8);
+    EigenProblem problem = plain_problem(start, isolating_basis);
     problem.restarts = restarts;
-    problem.tolerance = tolerance;
-    const std::optional<RitzValue> found = lowest_through_filter(spectrum, band, problem, Precision::full);
+    problem.tolerance = filter_tolerance;
+    const std::optional<RitzValue> found = lowest_through_filter(spectrum, band, problem, Variant::jacobi_double);
     if (!found) return false;
     const double value = found->value.real();
-    const bool has_converged = found->residual <= tolerance, is_falling = value > 0 && value < lowest / 2;
+    const bool has_converged = found->residual <= filter_tolerance, is_falling = value > 0 && value < lowest / 2;
     if (value < 0 && (has_converged || probe_.is_symmetric_when_scaled)) spectrum.fault = Fault::indefinite;
     if (value > 0) lowest = has_converged ? value : std::min(lowest, value);
     if ((has_converged && !is_falling) || spectrum.fault != Fault::none) break;
@@ -200,15 +226,16 @@ bool Estimator::converge_real_bottom(Spectrum &spectrum) {
 
 Spectrum Estimator::converged() {
   EigenProblem problem = plain_problem(probe_.start, full_basis);
-  problem.restarts = 200;
-  problem.tolerance = 4e-3;
-  Spectrum spectrum = from_krylov(problem, 1.002);
+  problem.restarts = most_top_restarts;
+  problem.tolerance = top_tolerance;
+  Spectrum spectrum = from_krylov(problem, margin_when_converged);
   if (spectrum.fault != Fault::none) return spectrum;
   spectrum.origin = Origin::slepc;
-  if (!spectrum.is_complex() && spectrum.lowest_seen < spectrum.interval.max / 1.01 && converge_real_bottom(spectrum))
+  if (!spectrum.is_complex() && spectrum.lowest_seen < spectrum.interval.max / margin_with_feedback &&
+      converge_real_bottom(spectrum))
     return spectrum;
   problem.wanted = spectrum.sign > 0 ? Wanted::smallest_real : Wanted::largest_real;
-  absorb(spectrum, ritz_values(owner_, problem), 1.002, 1e-6);
+  absorb(spectrum, ritz_values(owner_, problem), margin_when_converged, round_off_imaginary);
   spectrum.interval.min = std::min(spectrum.lowest_seen, spectrum.interval.max);
   return spectrum;
 }
@@ -216,16 +243,15 @@ Spectrum Estimator::converged() {
 void Estimator::widen(Spectrum &spectrum, Vec vector) {
   PetscInt basis_size = small_basis;
   if (!std::isnormal(normalize(vector))) {
-    // The cycle overflowed, so look harder from noise.
     fill_with_noise(sweeper_.op().matrix, vector, 2);
-    basis_size = 4 * small_basis;
+    basis_size = overflow_basis;
   }
   if (!probe_.is_finite) {
     spectrum.fault = Fault::not_finite;
     return;
   }
   if (!is_self_adjoint()) clear_decoupled_rows(sweeper_, transposed_, vector);
-  absorb(spectrum, ritz_values(owner_, plain_problem(vector, basis_size)), 1.03, 1e-6);
+  absorb(spectrum, ritz_values(owner_, plain_problem(vector, basis_size)), margin_after_growth, round_off_imaginary);
 }
 
 }  // namespace srj

@@ -19,7 +19,7 @@ class Estimator {
   Spectrum top();
 
   // κ_M and a first κ_m, on a small budget. `hint` is a preconditioned residual; it may be null.
-  Spectrum rough(Vec hint, Precision precision);
+  Spectrum rough(Vec hint, Variant variant);
 
   // Both ends, converged.
   Spectrum converged();
@@ -32,7 +32,7 @@ class Estimator {
   Spectrum from_krylov(const EigenProblem &problem, double least_margin);
   EigenProblem plain_problem(Vec start, PetscInt basis_size);
   std::optional<RitzValue> lowest_through_filter(const Spectrum &spectrum, const Interval &band, EigenProblem problem,
-                                                 Precision precision);
+                                                 Variant variant);
   bool converge_real_bottom(Spectrum &spectrum);
   void absorb(Spectrum &spectrum, const std::vector<RitzValue> &values, double least_margin,
               double least_imaginary) const;
@@ -42,9 +42,6 @@ class Estimator {
   bool transposed_;
   Probe probe_;
 };
-
-// The steps for −BA, if `sign` is −1.
-Steps with_sign(Steps steps, double sign);
 
 // x ← p(BA) x, for the polynomial p by which the steps multiply the error.
 void filter(Sweeper &sweeper, bool transposed, const Steps &steps, Vec x);

@@ -1,8 +1,8 @@
 // Closed-form bounds for Jacobi on a Cartesian constant-coefficient star, with the boundary kinds read from its rows.
 #pragma once
 
+#include "operator/stencil/survey.hpp"
 #include "spectrum/spectrum.hpp"
-#include "sweep/stencil/survey.hpp"
 
 namespace srj {
 

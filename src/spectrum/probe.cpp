@@ -4,9 +4,17 @@
 
 #include <cmath>
 #include <cstdint>
+#include <numeric>
 
 namespace srj {
 namespace {
+
+// The roots of two diagonal entries differ by this factor only if one is a penalty.
+constexpr double penalty_ratio = 1e5;
+// The round-off in two products and two sums, in units of the machine's.
+constexpr double symmetry_roundings = 1e3;
+// A vector with less than this share outside the decoupled rows is left as it is.
+constexpr double least_coupled_share = 1e-3;
 
 // SplitMix64's finaliser, mapped to [−1, 1).
 double noise_at(std::uint64_t index, unsigned seed) {
@@ -26,10 +34,29 @@ OwnedVec diagonal_of(const Sweeper &sweeper) {
     SRJ_CALL(VecReciprocal(diagonal));
   } else if (has_type(source, {MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ, MATSEQDENSE,
                                MATMPIDENSE})) {
-    diagonal = vector_for(source);
+    diagonal = sweeper.new_vector();
     SRJ_CALL(MatGetDiagonal(source, diagonal));
   }
   return diagonal;
+}
+
+// A subdomain's DMDA reports its parent's coordinates and size.
+DMDALocalInfo info_without_offset(DM dm) {
+  DMDALocalInfo info{};
+  std::array<PetscInt, 3> offset{};
+  SRJ_CALL(DMDAGetLocalInfo(dm, &info));
+  SRJ_CALL(DMDAGetOffset(dm, &offset[0], &offset[1], &offset[2], nullptr, nullptr, nullptr));
+  std::array<PetscInt, 2> ranks{};
+  std::array<const PetscInt *, 2> shares{};
+  SRJ_CALL(DMDAGetInfo(dm, nullptr, nullptr, nullptr, nullptr, &ranks[0], &ranks[1], nullptr, nullptr, nullptr, nullptr,
+                       nullptr, nullptr, nullptr));
+  SRJ_CALL(DMDAGetOwnershipRanges(dm, &shares[0], &shares[1], nullptr));
+  info.mx = std::accumulate(shares[0], shares[0] + ranks[0], PetscInt{0});
+  info.my = info.dim > 1 ? std::accumulate(shares[1], shares[1] + ranks[1], PetscInt{0}) : 1;
+  info.xs -= offset[0];
+  info.ys -= offset[1];
+  info.zs -= offset[2];
+  return info;
 }
 
 struct DiagonalRange {
@@ -39,8 +66,7 @@ struct DiagonalRange {
 // Turns a diagonal into √|diagonal|, with 1 for 0. The range is that of the result.
 DiagonalRange make_scaling(Vec diagonal) {
   DiagonalRange range;
-  PetscInt size = 0;
-  SRJ_CALL(VecGetLocalSize(diagonal, &size));
+  const PetscInt size = local_size(diagonal);
   const WriteArray values(diagonal);
   for (PetscInt i = 0; i < size; i++) {
     if (real_part(values[i]) != 0) (real_part(values[i]) > 0 ? range.has_positive : range.has_negative) = 1;
@@ -62,7 +88,7 @@ bool is_symmetric_on(Vec u, Vec v, Vec image, Apply apply) {
   apply(u, image);
   SRJ_CALL(VecDot(image, v, &forward));
   return PetscAbsScalar(forward - backward) <=
-         1e3 * PETSC_MACHINE_EPSILON * (std::abs(real_dot(image, u)) + PetscAbsScalar(forward));
+         symmetry_roundings * PETSC_MACHINE_EPSILON * (std::abs(real_dot(image, u)) + PetscAbsScalar(forward));
 }
 
 }  // namespace
@@ -72,15 +98,16 @@ void fill_with_noise(Mat matrix, Vec vector, unsigned seed) {
   SRJ_CALL(VecGetOwnershipRange(vector, &first, &end));
   DM dm = nullptr;
   SRJ_CALL(MatGetDM(matrix, &dm));
-  DMDALocalInfo grid{};
-  if (dm && has_type(dm, {DMDA})) SRJ_CALL(DMDAGetLocalInfo(dm, &grid));
+  const DMDALocalInfo grid = dm && has_type(dm, {DMDA}) ? info_without_offset(dm) : DMDALocalInfo{};
   const PetscInt width = grid.xm * grid.dof;
   const bool is_on_grid = width > 0 && width * grid.ym * grid.zm == end - first;
   const WriteArray values(vector);
   for (PetscInt i = 0, line = 0; i < end - first; line++) {
-    const PetscInt natural =
-        is_on_grid ? (((grid.zs + line / grid.ym) * grid.my + grid.ys + line % grid.ym) * grid.mx + grid.xs) * grid.dof
-                   : first;
+    const std::int64_t natural =
+        is_on_grid
+            ? (((std::int64_t{grid.zs} + line / grid.ym) * grid.my + grid.ys + line % grid.ym) * grid.mx + grid.xs) *
+                  grid.dof
+            : first;
     for (PetscInt k = 0; k < (is_on_grid ? width : end - first); k++) values[i++] = noise_at(natural + k, seed);
   }
 }
@@ -92,14 +119,14 @@ double normalize(Vec vector) {
 }
 
 Probe probe(const Sweeper &sweeper, bool transposed) {
-  const Operator op = sweeper.op(transposed);
+  const UserOperator op = sweeper.op(transposed);
   Probe found;
   found.scaling = diagonal_of(sweeper);
   const DiagonalRange range = found.scaling ? make_scaling(found.scaling) : DiagonalRange{};
   const bool has_both_signs = range.has_negative != 0 && range.has_positive != 0;
-  found.has_penalty_rows = range.largest > -1e5 * range.minus_smallest;
+  found.has_penalty_rows = range.largest > -penalty_ratio * range.minus_smallest;
 
-  OwnedVec u = vector_for(op.matrix), v = vector_like(u), au = vector_like(u);
+  OwnedVec u = sweeper.new_vector(), v = vector_like(u), au = vector_like(u);
   fill_with_noise(op.matrix, u, 0);
   fill_with_noise(op.matrix, v, 1);
   for (Vec vector : std::array<Vec, 2>{u, v})
@@ -136,7 +163,7 @@ void clear_decoupled_rows(const Sweeper &sweeper, bool transposed, Vec vector) {
   const OwnedVec cleared = vector_like(vector), work = vector_like(vector);
   sweeper.op(transposed).apply(vector, cleared, work);
   SRJ_CALL(VecAYPX(cleared, -1, vector));
-  if (norm(cleared) > 1e-3 * norm(vector)) SRJ_CALL(VecCopy(cleared, vector));
+  if (norm(cleared) > least_coupled_share * norm(vector)) SRJ_CALL(VecCopy(cleared, vector));
 }
 
 }  // namespace srj

@@ -22,9 +22,29 @@ void start_slepc() {
   SRJ_CALL(PetscRegisterFinalize(stop_slepc));
 }
 
+// SLEPc's vectors are flat, whatever the solve's are.
 struct Shell {
   const EigenProblem &problem;
-  OwnedVec unscaled;
+  OwnedVec flat;
+  OwnedVec nested_input, nested_output;  // null unless the solve's vectors are nested
+
+  explicit Shell(const EigenProblem &problem) : problem(problem), flat(flat_vector_like(problem.start)) {
+    if (!has_type(problem.start, {VECNEST})) return;
+    nested_input = vector_like(problem.start);
+    nested_output = vector_like(problem.start);
+  }
+
+  // A vector of the solve's kind to work in.
+  Vec input() const { return nested_input ? nested_input : flat; }
+
+  void multiply(Vec x, Vec y) const {
+    if (nested_input) copy_values(x, nested_input);
+    Vec from = nested_input ? nested_input : x, to = nested_output ? nested_output : y;
+    if (problem.scaling) SRJ_CALL(VecPointwiseDivide(input(), from, problem.scaling));
+    problem.apply(problem.scaling ? input() : from, to);
+    if (problem.scaling) SRJ_CALL(VecPointwiseMult(to, to, problem.scaling));
+    if (nested_output) copy_values(nested_output, y);
+  }
 };
 
 const Shell &shell_of(Mat matrix) {
@@ -34,20 +54,13 @@ const Shell &shell_of(Mat matrix) {
 }
 
 PetscErrorCode multiply(Mat matrix, Vec x, Vec y) {
-  return guarded(comm_of(matrix), __func__, [&] {
-    const Shell &shell = shell_of(matrix);
-    Vec scaling = shell.problem.scaling;
-    if (!scaling) return shell.problem.apply(x, y);
-    SRJ_CALL(VecPointwiseDivide(shell.unscaled, x, scaling));
-    shell.problem.apply(shell.unscaled, y);
-    SRJ_CALL(VecPointwiseMult(y, y, scaling));
-  });
+  return guarded(comm_of(matrix), [&] { shell_of(matrix).multiply(x, y); });
 }
 
 PetscErrorCode create_vectors(Mat matrix, Vec *right, Vec *left) {
-  return guarded(comm_of(matrix), __func__, [&] {
+  return guarded(comm_of(matrix), [&] {
     for (Vec *vector : {right, left})
-      if (vector) *vector = vector_like(shell_of(matrix).unscaled).release();
+      if (vector) *vector = vector_like(shell_of(matrix).flat).release();
   });
 }
 
@@ -58,7 +71,7 @@ std::complex<double> eigenvalue(PetscScalar first, PetscScalar second) {
 // SLEPc returns converged values only, but shows a monitor all of them.
 PetscErrorCode record(EPS eps, PetscInt, PetscInt, PetscScalar *real, PetscScalar *imaginary, PetscReal *errors,
                       PetscInt count, void *context) {
-  return guarded(comm_of(eps), __func__, [&] {
+  return guarded(comm_of(eps), [&] {
     auto &values = *static_cast<std::vector<RitzValue> *>(context);
     values.clear();
     for (PetscInt i = 0; i < count; i++) {
@@ -70,13 +83,13 @@ PetscErrorCode record(EPS eps, PetscInt, PetscInt, PetscScalar *real, PetscScala
 
 OwnedMat shell_matrix(Shell &shell) {
   PetscInt local = 0, global = 0;
-  SRJ_CALL(VecGetLocalSize(shell.unscaled, &local));
-  SRJ_CALL(VecGetSize(shell.unscaled, &global));
+  SRJ_CALL(VecGetLocalSize(shell.flat, &local));
+  SRJ_CALL(VecGetSize(shell.flat, &global));
   OwnedMat matrix;
-  SRJ_CALL(MatCreateShell(comm_of<Vec>(shell.unscaled), local, local, global, global, &shell, matrix.receive()));
+  SRJ_CALL(MatCreateShell(comm_of<Vec>(shell.flat), local, local, global, global, &shell, matrix.receive()));
   SRJ_CALL(MatShellSetOperation(matrix, MATOP_MULT, reinterpret_cast<ShellOperation>(multiply)));
   SRJ_CALL(MatShellSetOperation(matrix, MATOP_CREATE_VECS, reinterpret_cast<ShellOperation>(create_vectors)));
-  SRJ_CALL(MatShellSetVecType(matrix, type_of<Vec>(shell.unscaled).c_str()));
+  SRJ_CALL(MatShellSetVecType(matrix, type_of<Vec>(shell.flat).c_str()));
   return matrix;
 }
 
@@ -84,11 +97,15 @@ OwnedMat shell_matrix(Shell &shell) {
 
 std::vector<RitzValue> ritz_values(PetscObject owner, const EigenProblem &problem) {
   start_slepc();
-  Shell shell{problem, copy_of(problem.start)};
+  Shell shell(problem);
   const OwnedMat matrix = shell_matrix(shell);
   // SLEPc copies the start into its basis before the first product, so the work vector can hold it until then.
-  Vec start = shell.unscaled;
-  if (problem.scaling) SRJ_CALL(VecPointwiseMult(start, start, problem.scaling));
+  if (problem.scaling)
+    SRJ_CALL(VecPointwiseMult(shell.input(), problem.start, problem.scaling));
+  else
+    SRJ_CALL(VecCopy(problem.start, shell.input()));
+  Vec start = shell.flat;
+  if (shell.nested_input) copy_values(shell.nested_input, start);
   SRJ_CALL(VecNormalize(start, nullptr));
 
   Handle<EPS, EPSDestroy> eps;
@@ -111,7 +128,7 @@ std::vector<RitzValue> ritz_values(PetscObject owner, const EigenProblem &proble
   SRJ_CALL(EPSGetBV(eps, &basis));
   if (problem.restarts == 1) SRJ_CALL(BVSetType(basis, BVVECS));
   SRJ_CALL(EPSSetFromOptions(eps));
-  if (problem.restarts == 1) SRJ_CALL(BVSetSizesFromVec(basis, shell.unscaled, basis_size + 1));
+  if (problem.restarts == 1) SRJ_CALL(BVSetSizesFromVec(basis, shell.flat, basis_size + 1));
   std::vector<RitzValue> values;
   SRJ_CALL(EPSSetTrackAll(eps, PETSC_TRUE));
   SRJ_CALL(EPSMonitorSet(eps, record, &values, nullptr));
@@ -125,7 +142,7 @@ std::vector<RitzValue> ritz_values(PetscObject owner, const EigenProblem &proble
     SRJ_CALL(EPSGetEigenvalue(eps, i, &real, &imaginary));
     values.push_back({eigenvalue(real, imaginary), 0});
   }
-  if (values.empty()) throw std::runtime_error("SLEPc returned no eigenvalue: check the -srj_eps_ options");
+  if (values.empty()) throw InternalError("SLEPc returned no eigenvalue: check the -srj_eps_ options");
   return values;
 }
 

@@ -6,6 +6,24 @@
 #include "support/events.hpp"
 
 namespace srj {
+namespace {
+
+// A κ_m that is 10% too low costs 5%, and one 10% too high costs 25%, so it is set below its estimate: further while
+// the estimates still halve.
+constexpr double settled_margin = 0.92, falling_margin = 0.7;
+// An estimate whose Ritz residual leaves κ_m above this share of it needs no confirmation.
+constexpr double sharp_estimate = 0.8;
+// One cycle lowers κ_m by at most this factor. A non-normal operator's slow start looks like a tiny eigenvalue.
+constexpr double most_lowered = 1000, most_lowered_if_nonsymmetric = 16;
+// A Ritz value below this share of κ_m explains a poor cycle.
+constexpr double clearly_lower = 0.9;
+// A cycle within this factor of its prediction confirms the bounds; the norms differ by about as much.
+constexpr double as_predicted = 1.2;
+// Bounds carry over to an operator whose top and bottom have moved by less than these factors. A proven top may rise
+// by the third.
+constexpr double similar_top = 1.1, similar_bottom = 2, carried_top_margin = 1.05;
+
+}  // namespace
 
 void Tracker::attach(Sweeper &sweeper) {
   sweeper_ = &sweeper;
@@ -23,54 +41,55 @@ Estimator &Tracker::estimator() {
   return *estimator_;
 }
 
-void Tracker::find(const BoundsRequest &request, bool transposed, Vec hint, Precision precision) {
+void Tracker::find(const BoundsRequest &request, bool transposed, Vec hint, Variant variant) {
   const bool is_same_request = request_ == request;
   // (BA)ᵀ and BᵀAᵀ have the same eigenvalues, but not the same probe.
   if (std::exchange(transposed_, transposed) != transposed) estimator_.reset();
   if (is_current_ && is_same_request) return;
   // The solve will need it anyway, so its cost is not the estimate's.
-  if (request.need == Need::solve && precision == Precision::alternating && request.source != BoundsSource::slepc)
-    sweeper_->prepare(precision);
+  if (request.need == Need::solve && variant == Variant::red_black_float && request.source != BoundsSource::slepc)
+    sweeper_->prepare(variant);
   const LoggedScope scope(events.estimate);
   request_.reset();
 
   std::optional<Spectrum> known;
   if (request.given) {
     known.emplace().origin = Origin::given;
-    known->interval = *request.given;
-    known->lowest_seen = request.given->min;
+    known->sign = request.given->max < 0 ? -1 : 1;
+    known->interval = {std::abs(request.given->min), std::abs(request.given->max)};
+    known->lowest_seen = known->interval.min;
     known->top_is_proven = true;
   } else if (request.source != BoundsSource::slepc && sweeper_->stencil()) {
     known = grid_spectrum(*sweeper_->stencil());
   }
   if (!known && request.source == BoundsSource::grid)
-    throw std::invalid_argument(
+    throw InvalidArgument(
         "-ksp_srj_bounds grid needs Jacobi on an AIJ matrix that is a Cartesian constant-coefficient star stencil, "
         "with at least 5 points a side: use auto or slepc");
 
   is_carried_over_ = !known && is_same_request && request == BoundsRequest{} && resembles_last_operator();
   if (is_carried_over_) {
     if (spectrum_.top_is_proven)
-      spectrum_.interval.max =
-          std::clamp(sweeper_->gershgorin().value_or(0), spectrum_.interval.max, 1.05 * spectrum_.interval.max);
+      spectrum_.interval.max = std::clamp(sweeper_->gershgorin().value_or(0), spectrum_.interval.max,
+                                          carried_top_margin * spectrum_.interval.max);
   } else {
-    spectrum_ = known ? *known : fresh_spectrum(request, hint, precision);
+    spectrum_ = known ? *known : fresh_spectrum(request, hint, variant);
     spectrum_.has_penalty_rows = !known && estimator().has_penalty_rows();
-    const bool is_sharp = spectrum_.origin != Origin::estimate || spectrum_.interval.min > 0.8 * spectrum_.lowest_seen;
+    const bool is_sharp =
+        spectrum_.origin != Origin::estimate || spectrum_.interval.min > sharp_estimate * spectrum_.lowest_seen;
     confirmations_ = is_sharp ? confirmations_needed : 0;
     refinements_ = 0;
     low_mode_.reset();
-    fingerprint_ = {};
-    if (!known && request == BoundsRequest{}) fingerprint_ = {stretch_of_noise(), 0};
+    first_top_ = !known && request == BoundsRequest{} ? top_indicator() : 0;
     estimator_.reset();
   }
   request_ = request;
   is_current_ = true;
 }
 
-Spectrum Tracker::fresh_spectrum(const BoundsRequest &request, Vec hint, Precision precision) {
+Spectrum Tracker::fresh_spectrum(const BoundsRequest &request, Vec hint, Variant variant) {
   if (request.source == BoundsSource::slepc || request.need == Need::whole) return estimator().converged();
-  return request.need == Need::top ? estimator().top() : estimator().rough(hint, precision);
+  return request.need == Need::top ? estimator().top() : estimator().rough(hint, variant);
 }
 
 // The Rayleigh quotient of BA.
@@ -81,9 +100,9 @@ double Tracker::quotient(Vec vector) const {
 }
 
 // Follows the top of the spectrum.
-double Tracker::stretch_of_noise() const {
+double Tracker::top_indicator() const {
   if (sweeper_->gershgorin()) return *sweeper_->gershgorin();
-  const OwnedVec noise = vector_for(sweeper_->op().matrix);
+  const OwnedVec noise = sweeper_->new_vector();
   fill_with_noise(sweeper_->op().matrix, noise, 0);
   return quotient(noise);
 }
@@ -91,25 +110,25 @@ double Tracker::stretch_of_noise() const {
 // Bounds are only ever widened during a solve, so they must not be carried over to an operator whose spectrum has
 // shrunk.
 bool Tracker::resembles_last_operator() const {
-  if (spectrum_.fault != Fault::none || !is_refinable() || fingerprint_[0] == 0) return false;
+  if (spectrum_.fault != Fault::none || !is_refinable() || first_top_ == 0) return false;
   const auto is_within = [](double change, double factor) { return change > 1 / factor && change < factor; };
-  return is_within(stretch_of_noise() / fingerprint_[0], 1.1) &&
-         (!low_mode_ || is_within(quotient(low_mode_) / fingerprint_[1], 2));
+  return is_within(top_indicator() / first_top_, similar_top) &&
+         (!low_mode_ || is_within(quotient(low_mode_) / first_bottom_, similar_bottom));
 }
 
 void Tracker::begin_cycle(Vec residual) {
   if (wants_corrections()) window_.begin_cycle(residual);
 }
 
-// A κ_m that is 10% too low costs 5%, and one 10% too high costs 25%: hence the margins.
 void Tracker::lower_to(double estimate) {
-  // A non-normal operator's slow start looks like a tiny eigenvalue, so its estimates get less credit.
-  estimate = std::max(estimate, spectrum_.interval.min / (spectrum_.nonsymmetric ? 16 : 1000));
+  estimate = std::max(estimate,
+                      spectrum_.interval.min / (spectrum_.nonsymmetric ? most_lowered_if_nonsymmetric : most_lowered));
   const bool is_falling = estimate < spectrum_.lowest_seen / 2;
-  if (estimate < 0.7 * spectrum_.lowest_seen) confirmations_ = 0;
+  if (estimate < falling_margin * spectrum_.lowest_seen) confirmations_ = 0;
   spectrum_.lowest_seen = std::min(spectrum_.lowest_seen, estimate);
   const double top = spectrum_.interval.max;
-  spectrum_.interval.min = std::clamp((is_falling ? 0.7 : 0.92) * spectrum_.lowest_seen, null_threshold * top, top);
+  spectrum_.interval.min =
+      std::clamp((is_falling ? falling_margin : settled_margin) * spectrum_.lowest_seen, null_threshold * top, top);
   refinements_++;
 }
 
@@ -118,13 +137,13 @@ bool Tracker::learn_from_corrections(const CycleOutcome &outcome) {
   const std::optional<double> ritz = window_.end_cycle(sweeper_->op(transposed_), sweeper_->inverse_diagonal(),
                                                        outcome.correction, outcome.residual, outcome.work);
   if (ritz && (!is_settled() || *ritz < outcome.assumed_min)) lower_to(*ritz);
-  return ritz && *ritz < 0.9 * outcome.assumed_min;
+  return ritz && *ritz < clearly_lower * outcome.assumed_min;
 }
 
 // Hageman and Young: no mode above the one that this ratio points to can have survived so well.
 void Tracker::learn_from_ratio(const CycleOutcome &outcome) {
   if (!is_refinable() || spectrum_.is_complex() || outcome.ratio >= 1) return;
-  if (outcome.ratio <= 1.2 * outcome.promise) {
+  if (outcome.ratio <= as_predicted * outcome.predicted) {
     confirmations_++;
     return;
   }
@@ -133,11 +152,11 @@ void Tracker::learn_from_ratio(const CycleOutcome &outcome) {
   confirmations_ = std::min(confirmations_, confirmations_needed - 1);
 }
 
-void Tracker::fatten(double least_height) {
+void Tracker::enlarge_enclosure(double least_height) {
   const Interval &interval = spectrum_.interval;
-  Eigenvalues points = spectrum_.hull;
+  Eigenvalues points = spectrum_.enclosure;
   points.insert(points.end(), {spectrum_.lowest_seen, interval.max, {(interval.min + interval.max) / 2, least_height}});
-  spectrum_.hull = upper_hull(points);
+  spectrum_.enclosure = upper_hull(points);
 }
 
 void Tracker::learn_from_residual(Vec vector) {
@@ -153,14 +172,14 @@ void Tracker::learn_from_residual(Vec vector) {
 void Tracker::end_solve(Vec solution, Vec rhs, Vec residual, Vec work) {
   window_.release();
   estimator_.reset();
-  if (fingerprint_[0] == 0 || low_mode_) return;
+  if (first_top_ == 0 || low_mode_) return;
   const double size = norm(solution);
   if (!std::isnormal(size)) return;
   const LoggedScope scope(events.estimate);
   // A x = b − r, so its quotient takes no product.
   SRJ_CALL(VecWAXPY(allocated(low_mode_, solution), -1, residual, rhs));
   sweeper_->op(transposed_).precondition(low_mode_, work);
-  fingerprint_[1] = real_dot(solution, work) / size / size;
+  first_bottom_ = real_dot(solution, work) / size / size;
   SRJ_CALL(VecCopy(solution, low_mode_));
 }
 

@@ -7,6 +7,7 @@
 namespace srj {
 
 enum class BoundsSource { automatic, grid, slepc };
+inline constexpr std::array bounds_source_names{"auto", "grid", "slepc"};
 
 // What the bounds are for.
 enum class Need {
@@ -17,7 +18,7 @@ enum class Need {
 
 struct BoundsRequest {
   BoundsSource source = BoundsSource::automatic;
-  std::optional<Interval> given;
+  std::optional<Interval> given;  // both negative for a negative operator
   Need need = Need::solve;
 
   bool operator==(const BoundsRequest &other) const {
@@ -28,7 +29,7 @@ struct BoundsRequest {
 struct CycleOutcome {
   const Steps &steps;  // for sign · BA
   double assumed_min;  // the κ_m that they were planned for
-  double promise;
+  double predicted;
   double ratio;    // of the residual after to the residual before
   Vec correction;  // needed only if wants_corrections()
   Vec residual;
@@ -44,7 +45,7 @@ class Tracker {
   void forget();
 
   // Does nothing if the request is already met. `hint` is a preconditioned residual, or null.
-  void find(const BoundsRequest &request, bool transposed, Vec hint, Precision precision);
+  void find(const BoundsRequest &request, bool transposed, Vec hint, Variant variant);
 
   const Spectrum &spectrum() const { return spectrum_; }
   // Whether the bounds can be trusted with a long cycle.
@@ -61,18 +62,18 @@ class Tracker {
   // predict.
   void learn_from_residual(Vec vector);
   // For growth that no estimate explains: a non-normal operator acts as if its eigenvalues were complex.
-  void fatten(double least_height);
+  void enlarge_enclosure(double least_height);
   void end_solve(Vec solution, Vec rhs, Vec residual, Vec work);
 
  private:
-  // One tenfold cycle can keep its promise and still hide a lower mode that the right-hand side barely excites.
+  // One tenfold cycle can do as predicted and still hide a lower mode that the right-hand side barely excites.
   static constexpr int confirmations_needed = 2;
 
   bool is_refinable() const { return spectrum_.origin == Origin::estimate || spectrum_.origin == Origin::slepc; }
   Estimator &estimator();
-  Spectrum fresh_spectrum(const BoundsRequest &request, Vec hint, Precision precision);
+  Spectrum fresh_spectrum(const BoundsRequest &request, Vec hint, Variant variant);
   double quotient(Vec vector) const;
-  double stretch_of_noise() const;
+  double top_indicator() const;
   bool resembles_last_operator() const;
   void lower_to(double estimate);
 
@@ -85,8 +86,9 @@ class Tracker {
   int refinements_ = 0, confirmations_ = 0;
   Spectrum spectrum_;
   CorrectionWindow window_;
-  OwnedVec low_mode_;                    // the first solution, which leans towards the lowest modes
-  std::array<double, 2> fingerprint_{};  // stretch_of_noise() and the quotient of low_mode_, when the bounds were found
+  OwnedVec low_mode_;  // the first solution, which leans towards the lowest modes
+  double first_top_ = 0,
+         first_bottom_ = 0;  // top_indicator() and the quotient of low_mode_, when the bounds were found
 };
 
 }  // namespace srj

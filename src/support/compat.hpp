@@ -1,7 +1,6 @@
-// Every difference between the PETSc versions that the plugin supports.
+// Differences between the public interfaces of the PETSc versions that the plugin supports.
 #pragma once
 
-#include <petsc/private/petscimpl.h>
 #include <petscksp.h>
 
 #include <memory>
@@ -44,7 +43,11 @@ void hand_over(PetscContainer container, std::unique_ptr<Value> value) {
 #endif
 }
 
-inline PetscOptions options_of(PetscObject object) { return object->options; }
+#if PETSC_VERSION_GE(3, 22, 0)
+using NeighbourCount = PetscMPIInt;
+#else
+using NeighbourCount = PetscInt;
+#endif
 
 inline bool has_failed_on_this_rank(PC pc) {
   PCFailedReason reason = PC_NOERROR;

@@ -1,4 +1,4 @@
-// The plugin's lines in -log_view.
+// The plugin's lines in -log_view and -info.
 #pragma once
 
 #include "support/error.hpp"
@@ -14,6 +14,10 @@ struct Events {
 
 // Filled when the package is initialised.
 inline Events events;
+
+inline void inform(PetscObject owner, const std::string &message) {
+  SRJ_CALL(PetscInfo(owner, "SRJ: %s\n", message.c_str()));
+}
 
 class LoggedScope {
  public:

@@ -5,6 +5,7 @@
 
 #include <initializer_list>
 #include <string>
+#include <type_traits>
 #include <utility>
 
 #include "support/error.hpp"
@@ -76,6 +77,30 @@ std::string prefix_of(Object object) {
   return prefix ? prefix : "";
 }
 
+template <class Object>
+PetscObjectId id_of(Object object) {
+  PetscObjectId id = 0;
+  SRJ_CALL(PetscObjectGetId(as_object(object), &id));
+  return id;
+}
+
+inline PetscOptions options_of(PetscObject object) {
+  PetscOptions options = nullptr;
+  SRJ_CALL(PetscObjectGetOptions(object, &options));
+  return options;
+}
+
+// Our own operators are compiled for complex scalars too, but never chosen there.
+inline double real_part(PetscScalar value) { return static_cast<double>(PetscRealPart(value)); }
+
+template <class Value>
+MPI_Datatype mpi_type() {
+  if constexpr (std::is_floating_point_v<Value>)
+    return sizeof(Value) == sizeof(float) ? MPI_FLOAT : MPI_DOUBLE;
+  else
+    return sizeof(Value) == sizeof(int) ? MPI_INT : MPIU_INT64;
+}
+
 inline int rank_in(MPI_Comm comm) {
   int rank = 0;
   SRJ_CALL_MPI(MPI_Comm_rank(comm, &rank));
@@ -97,12 +122,23 @@ inline double max_over(MPI_Comm comm, double value) {
   return value;
 }
 
+inline double sum_over(MPI_Comm comm, double value) {
+  reduce(comm, &value, 1, MPI_SUM);
+  return value;
+}
+
 inline bool on_any_rank(MPI_Comm comm, bool condition) { return max_over(comm, condition ? 1 : 0) > 0; }
 
 inline bool has_operation(Mat matrix, MatOperation operation) {
   PetscBool has = PETSC_FALSE;
   SRJ_CALL(MatHasOperation(matrix, operation, &has));
   return has == PETSC_TRUE;
+}
+
+inline PetscInt block_size_of(Mat matrix) {
+  PetscInt size = 1;
+  SRJ_CALL(MatGetBlockSize(matrix, &size));
+  return size;
 }
 
 inline PetscInt rows_of(Mat matrix) {

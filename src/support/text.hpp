@@ -1,8 +1,12 @@
+// Numbers as text, the same in every locale.
 #pragma once
 
+#include <locale>
 #include <sstream>
 #include <string>
 #include <vector>
+
+#include "support/exceptions.hpp"
 
 namespace srj {
 
@@ -10,6 +14,7 @@ namespace srj {
 template <class... Parts>
 std::string text(const Parts &...parts) {
   std::ostringstream out;
+  out.imbue(std::locale::classic());
   (out << ... << parts);
   return out.str();
 }
@@ -18,9 +23,19 @@ std::string text(const Parts &...parts) {
 template <class Number>
 std::string listed(const std::vector<Number> &numbers, int digits = 17) {
   std::ostringstream out;
+  out.imbue(std::locale::classic());
   out.precision(digits);
   for (std::size_t i = 0; i < numbers.size(); i++) out << (i > 0 ? "," : "") << numbers[i];
   return out.str();
+}
+
+// "a, b or c"
+template <class Names>
+std::string alternatives(const Names &names) {
+  std::string joined;
+  for (std::size_t i = 0; i < names.size(); i++)
+    joined += text(i == 0 ? "" : i + 1 == names.size() ? " or " : ", ", names[i]);
+  return joined;
 }
 
 }  // namespace srj

@@ -2,6 +2,8 @@
 
 #include <petscdm.h>
 
+#include <algorithm>
+
 #include "support/aligned_array.hpp"
 #include "support/compat.hpp"
 
@@ -25,12 +27,13 @@ bool has_ghosts(Vec vector) {
 
 // Vectors that all began at the start of a huge page would compete for the same cache sets.
 std::size_t next_offset() {
+  constexpr std::size_t places = 16, spacing = 4096 + 1344;  // a page and an odd number of cache lines
   static std::size_t count = 0;
-  return ++count % 16 * (4096 + 1344) / sizeof(PetscScalar);
+  return ++count % places * spacing / sizeof(PetscScalar);
 }
 
 PetscErrorCode duplicate(Vec model, Vec *copy) {
-  return guarded(comm_of(model), __func__, [&] { *copy = vector_like(model).release(); });
+  return guarded(comm_of(model), [&] { *copy = vector_like(model).release(); });
 }
 
 OwnedVec on_huge_pages(MPI_Comm comm, PetscLayout layout, bool is_sequential, DM dm) {
@@ -69,6 +72,21 @@ OwnedVec vector_like(Vec model) {
   OwnedVec vector;
   SRJ_CALL(VecDuplicate(model, vector.receive()));
   return vector;
+}
+
+OwnedVec flat_vector_like(Vec model) {
+  if (!has_type(model, {VECNEST})) return vector_like(model);
+  OwnedVec vector;
+  SRJ_CALL(VecCreate(comm_of(model), vector.receive()));
+  SRJ_CALL(VecSetSizes(vector, local_size(model), PETSC_DETERMINE));
+  SRJ_CALL(VecSetType(vector, VECSTANDARD));
+  return vector;
+}
+
+void copy_values(Vec from, Vec to) {
+  if (has_type(from, {VECNEST}) == has_type(to, {VECNEST})) return SRJ_CALL(VecCopy(from, to));
+  const ReadArray values(from);
+  std::copy_n(values.data(), local_size(from), WriteArray(to).data());
 }
 
 OwnedVec vector_for(Mat matrix) {

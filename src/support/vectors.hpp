@@ -9,6 +9,17 @@ namespace srj {
 OwnedVec vector_like(Vec model);
 OwnedVec vector_for(Mat matrix);
 
+// A vector with one array, even if the model is nested.
+OwnedVec flat_vector_like(Vec model);
+// As VecCopy, but also between a nested vector and a flat one.
+void copy_values(Vec from, Vec to);
+
+inline PetscInt local_size(Vec vector) {
+  PetscInt size = 0;
+  SRJ_CALL(VecGetLocalSize(vector, &size));
+  return size;
+}
+
 inline OwnedVec copy_of(Vec original) {
   OwnedVec copy = vector_like(original);
   SRJ_CALL(VecCopy(original, copy));
@@ -44,6 +55,7 @@ class ScopedArray {
   ~ScopedArray() { static_cast<void>(restore(vector_, &values_)); }
 
   operator Scalar *() const { return values_; }
+  Scalar *data() const { return values_; }
 
  private:
   Vec vector_;

@@ -2,7 +2,7 @@
 
 namespace srj {
 
-void GenericPath::run(const Operator &op, const Steps &steps, Vec b, Vec x, Start start,
+void GenericPath::run(const UserOperator &op, const Steps &steps, Vec b, Vec x, Start start,
                       const AfterSweep &after_sweep) {
   Vec residual = allocated(residual_, x), update = allocated(update_, x);
   Vec direction = uses_momentum(steps) ? allocated(direction_, x) : nullptr;

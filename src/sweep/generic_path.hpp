@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "sweep/operator.hpp"
+#include "operator/user_operator.hpp"
 #include "sweep/tuned_path.hpp"
 
 namespace srj {
@@ -12,7 +12,7 @@ class GenericPath {
  public:
   using AfterSweep = std::function<void(SweepCount done)>;
 
-  void run(const Operator &op, const Steps &steps, Vec b, Vec x, Start start, const AfterSweep &after_sweep = {});
+  void run(const UserOperator &op, const Steps &steps, Vec b, Vec x, Start start, const AfterSweep &after_sweep = {});
 
  private:
   OwnedVec residual_, update_, direction_;

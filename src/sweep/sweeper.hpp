@@ -3,6 +3,8 @@
 
 #include <memory>
 
+#include "operator/sparse/ghosts.hpp"
+#include "operator/structure.hpp"
 #include "sweep/generic_path.hpp"
 #include "sweep/stencil/tuning.hpp"
 
@@ -10,56 +12,74 @@ namespace srj {
 
 struct RunMode {
   Start start = Start::zero;
-  Precision precision = Precision::full;
+  Variant variant = Variant::jacobi_double;
   bool transposed = false;
   double magnitude = 0;  // of B b and the guess, roughly; 0 makes float sweeps find it with a reduction
 };
 
+enum class Paths {
+  generic,
+  local_copy,  // only those on which a rank copies no rows but its own, so that it can read them again by itself
+  any,
+};
+
 class Sweeper {
  public:
-  // Collective. The PC must be set up; `dm` may be null. It serves until the matrix or the PC changes.
-  Sweeper(Mat matrix, PC pc, DM dm, bool allow_tuned);
+  // Collective. The PC must be set up; `dm` may be null. `model` is one of the solve's vectors. It serves until the
+  // matrix or the PC changes.
+  Sweeper(Mat matrix, PC pc, DM dm, Vec model, Paths paths);
 
   // Collective.
   void run(const Steps &steps, Vec b, Vec x, const RunMode &mode);
 
   // Collective. Builds the tuned path now, not at the first run.
-  void prepare(Precision precision) { tuned_path(precision); }
+  void prepare(Variant variant) { tuned_path(variant); }
 
   // On the generic path, whatever else is possible.
   void run_watched(const Steps &steps, Vec b, Vec x, bool transposed, const GenericPath::AfterSweep &after_sweep);
 
-  Operator op(bool transposed = false) const { return {matrix_, pc_, transposed}; }
-  const Stencil *stencil() const { return stencil_ ? &*stencil_ : nullptr; }
+  // Not collective, and only for Paths::local_copy. The other ranks keep their weights, so with `keep_bound` the rows
+  // that have outgrown Gershgorin's bound are damped until they fit it.
+  void read_own_rows_again(bool keep_bound);
+
+  UserOperator op(bool transposed = false) const { return {matrix_, pc_, transposed}; }
+  // A vector of the kind that the solve has.
+  OwnedVec new_vector() const { return vector_like(model_); }
+  const Stencil *stencil() const { return structure_.stencil ? &*structure_.stencil : nullptr; }
   bool is_tuned() const { return not_tuned_.empty(); }
   // B as a vector, if it is diagonal; otherwise null.
-  Vec inverse_diagonal() const { return inverse_diagonal_; }
-  // Gershgorin's bound on the eigenvalues of BA, if its entries can be read; infinite if one is not finite.
-  std::optional<double> gershgorin() const { return gershgorin_; }
+  Vec inverse_diagonal() const { return structure_.inverse_diagonal; }
+  std::optional<double> gershgorin() const { return structure_.gershgorin; }
   // Float only if BA fits its range, and is large enough for it to save time.
-  Precision fastest_precision() const;
+  Variant fastest_variant() const;
 
   // For the viewer: the path last taken, and why it was no faster one.
   std::string description() const;
 
  private:
-  std::string obstacle_to_reading() const;
-  void read_matrix(DM dm);
-  void recognise_stencil(DM dm, const AijRows &rows, const PetscScalar *inverse_diagonal);
-  TunedPath &tuned_path(Precision precision);
+  bool sweeps_stencil() const { return stencil() && paths_ == Paths::any; }
+  TunedPath &tuned_path(Variant variant);
 
   Mat matrix_;
   PC pc_;
-  OwnedVec inverse_diagonal_;
-  std::optional<Stencil> stencil_;
-  std::optional<double> gershgorin_;
-  bool gains_from_float_ = false;
-  std::string not_tuned_, not_stencil_, last_detour_;
+  Paths paths_;
+  Structure structure_;
+  OwnedVec spare_model_;
+  Vec model_;
+  std::string not_tuned_, last_detour_;
 
   GenericPath generic_;
+  Machine machine_;
+  std::optional<Ghosts> ghosts_;
   std::unique_ptr<TunedPath> tuned_;
-  Precision tuned_precision_ = Precision::full;
+  Variant tuned_variant_ = Variant::jacobi_double;
   Tuning tuning_;
 };
+
+// A power of two that brings values of this size near 1, well within float's range.
+double scale_for(double magnitude);
+
+// The largest entry of a diagonal B times b, on any rank.
+double largest_product(const PetscScalar *inverse_diagonal, Vec b);
 
 }  // namespace srj

@@ -3,18 +3,22 @@
 
 #include <petscsys.h>
 
+#include <array>
+
 #include "scheme/step.hpp"
 
 namespace srj {
 
 enum class Start { zero, guess };
-enum class Precision {
-  full,
-  single,
-  // Float, with each step on only one colour of a chessboard, in turn, and its momentum ignored. For a star and a
-  // Chebyshev recurrence centred on its diagonal, the points that are skipped never reach the last step's colour.
-  alternating,
+
+enum class Variant {
+  jacobi_double,
+  jacobi_float,
+  // Each step is on only one colour of a chessboard, in turn, and its momentum is ignored. For a star and a Chebyshev
+  // recurrence centred on its diagonal, the points that are skipped never reach the last step's colour.
+  red_black_float,
 };
+inline constexpr std::array variant_names{"double", "float", "float, red-black"};
 
 // This rank's part of the vectors of one run of sweeps.
 struct LocalVectors {
@@ -30,9 +34,6 @@ class TunedPath {
   virtual ~TunedPath() = default;
   virtual void run(const Steps &steps, const LocalVectors &vectors) = 0;
 };
-
-// The tuned paths are compiled for complex scalars too, but never chosen there.
-inline double real_part(PetscScalar value) { return static_cast<double>(PetscRealPart(value)); }
 
 inline bool uses_momentum(const Steps &steps) {
   for (const Step &step : steps)

@@ -18,7 +18,7 @@ def scheme(options):
 
 def history(options):
     output = run("poisson-dirichlet", f"-n 24 -ksp_monitor -ksp_srj_precision double -ksp_rtol 1e-6 {options}")
-    return [line for line in output.splitlines() if "KSP Residual" in line]
+    return [(int(line.split()[0]), float(line.split()[-1])) for line in output.splitlines() if "KSP Residual" in line]
 
 
 class SchemeTool(unittest.TestCase):
@@ -37,15 +37,18 @@ class SchemeTool(unittest.TestCase):
         self.assertAlmostEqual(scheme("-levels 2 -grid 585,280 -bc dirichlet")["effective_n"], 252.56, places=2)
 
     def test_options_read_back_to_the_same_schedule(self):
-        for request, direct in (("-levels 5 -n 18", "-ksp_srj_levels 5 -ksp_srj_effective_n 18"),
-                                ("-levels 0 -sweeps 3000 -n 18", "-ksp_srj_effective_n 18 -ksp_max_it 3000")):
+        # With no tolerance in reach, the solver too runs one cycle of max_it distinct weights.
+        one_cycle = "-ksp_max_it 40 -ksp_converged_maxits"
+        for request, direct, limit in (("-levels 5 -n 18", "-ksp_srj_levels 5 -ksp_srj_effective_n 18", ""),
+                                       ("-levels 0 -sweeps 40 -n 18", "-ksp_srj_effective_n 18", one_cycle)):
             with tempfile.NamedTemporaryFile("w") as file:
                 file.write(run("srj-scheme", f"{request} -format options"))
                 file.flush()
-                if "-sweeps" in request:
-                    self.assertEqual(history(f"-options_file {file.name}")[-1].split()[0], "3000")
-                else:
-                    self.assertEqual(history(f"-options_file {file.name}"), history(direct))
+                stored, computed = history(f"-options_file {file.name} {limit}"), history(f"{direct} {limit}")
+            self.assertGreater(len(stored), 1)
+            self.assertEqual([sweeps for sweeps, _ in stored], [sweeps for sweeps, _ in computed])
+            for (_, first), (_, second) in zip(stored, computed):
+                self.assertAlmostEqual(first / second, 1, places=6)
 
     def test_files_of_format_1_still_mean_the_same(self):
         self.assertEqual(history(f"-options_file {STORED / 'scheme.options'}"),

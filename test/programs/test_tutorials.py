@@ -1,4 +1,5 @@
 """PETSc's tutorials, compiled unchanged, converge with options alone."""
+import re
 import tempfile
 import unittest
 
@@ -26,6 +27,10 @@ TUTORIALS = [
 def ranks_for(flags):
     """The grid of ex5 grows with the ranks, and from 2 on its nonsymmetric matrix has a negative eigenvalue."""
     return [1] if "-mat_nonsym" in flags else RANKS
+
+
+def event_count(output, name):
+    return sum(int(line.split()[1]) for line in output.splitlines() if line.startswith(name + " "))
 
 
 class Tutorials(unittest.TestCase):
@@ -66,7 +71,13 @@ class Tutorials(unittest.TestCase):
                 with self.subTest(multigrid=multigrid, ranks=ranks):
                     self.solve("ksp-ex45", f"-da_refine 2 -pc_type {multigrid} -mg_levels_ksp_type srj", ranks)
 
-    def test_estimation_does_not_dominate_short_solves(self):
-        output = self.solve("ts-ex13", "-ts_max_steps 10 -ksp_type srj -log_view", 1)
-        estimates = sum(int(line.split()[1]) for line in output.splitlines() if line.startswith("EPSSolve"))
-        self.assertLessEqual(estimates, 1)
+    def test_short_solves_share_one_estimate(self):
+        output = self.solve("snes-ex5", "-da_refine 2 -par 1 -snes_rtol 1e-12 -ksp_type srj -log_view", 1)
+        self.assertGreater(event_count(output, "KSPSolve"), 2)
+        self.assertEqual(event_count(output, "EPSSolve"), 1)
+
+    def test_info_shows_each_cycle(self):
+        output = self.solve("ksp-ex2", "-m 16 -n 16 -ksp_type srj -ksp_srj_levels 2 -info :ksp", 1)
+        cycles = re.findall(r"SRJ: (\d+) sweeps on .* predicted reduction (\S+), achieved (\S+)", output)
+        self.assertEqual(sum(int(cycle[0]) for cycle in cycles), int(re.search(r"iterations (\d+)", output)[1]))
+        self.assertTrue(all(float(achieved) < 1 > float(predicted) for _, predicted, achieved in cycles), output)

@@ -4,7 +4,7 @@
 
 #include "scheme/ellipse.hpp"
 #include "scheme/integer_cycle.hpp"
-#include "scheme/legs.hpp"
+#include "scheme/refinement.hpp"
 #include "scheme/smoothing.hpp"
 
 namespace srj::test {
@@ -76,13 +76,13 @@ TEST(Ordering, UsesEachWeightAsOftenAsAskedInAnyInputOrder) {
   EXPECT_EQ(order.size(), 17U);
 }
 
-TEST(Legs, ReachTheReductionWithinTheirBudget) {
+TEST(InnerCycles, ReachTheReductionWithinTheirBudget) {
   const Interval interval = model_interval(724);
-  const Legs legs = float_legs(interval, 1e-8, max_cycle_sweeps);
-  EXPECT_LE(legs.promise, 1e-8);
-  EXPECT_LT(static_cast<double>(legs.sweeps()), 1.1 * static_cast<double>(sweeps_for(interval, 1e-8)));
-  EXPECT_TRUE(float_legs(interval, 1e-8, 100).steps.empty());
-  EXPECT_TRUE(float_legs({1e-10, 2}, 0.1, max_cycle_sweeps).steps.empty());
+  const InnerCycles inner = float_inner_cycles(interval, 1e-8, max_cycle_sweeps);
+  EXPECT_LE(inner.predicted, 1e-8);
+  EXPECT_LT(static_cast<double>(inner.sweeps()), 1.1 * static_cast<double>(sweeps_for(interval, 1e-8)));
+  EXPECT_TRUE(float_inner_cycles(interval, 1e-8, 100).steps.empty());
+  EXPECT_TRUE(float_inner_cycles({1e-10, 2}, 0.1, max_cycle_sweeps).steps.empty());
 }
 
 TEST(Ellipse, FindsTheFociOfAnEllipse) {

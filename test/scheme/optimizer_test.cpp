@@ -99,8 +99,13 @@ TEST(Optimizer, CertifiesRandomRequests) {
     SCOPED_TRACE(testing::Message() << "P = " << levels << ", N = " << n);
     const Interval interval = model_interval(n);
     const Optimum optimum = optimize(levels, interval);
-    EXPECT_LT(std::max(optimum.certificate.unequal_maxima, optimum.certificate.stationarity), 1e-18);
     expect_optimal(optimum, interval);
+    // No nearby scheme does better, by a measure that knows nothing of the certificate.
+    for (int neighbour = 0; neighbour < 3; neighbour++) {
+      Levels moved = optimum.levels;
+      for (double &omega : moved.omega) omega *= 1 + std::uniform_real_distribution<>(-1e-4, 1e-4)(random);
+      EXPECT_LT(rate(moved, interval), optimum.rate);
+    }
     const IntegerCycle cycle = integer_cycle(optimum, interval, Rounding::equalize);
     EXPECT_GE(cycle.rate, 0.98 * optimum.rate);
     EXPECT_LE(cycle.rate, optimum.rate * (1 + 1e-8));

@@ -76,8 +76,15 @@ TEST(SlepcBounds, AreRepeatableAndSteerable) {
     EXPECT_TRUE(converged(solver.solve(noise_for(matrix))));
     return solver.bounds();
   };
-  EXPECT_EQ(bounds_with("").max, bounds_with("").max);
-  EXPECT_NEAR(bounds_with("-srj_eps_tol 1e-12 -srj_eps_ncv 40").max / true_bounds(matrix).max, 1.002, 1e-3);
+  const Interval first = bounds_with("");
+  SRJ_CALL(VecSetRandom(noise_for(matrix), nullptr));  // the program's own random numbers must not matter
+  EXPECT_EQ(bounds_with(""), first);
+  const auto products_with = [&](const std::string &options) {
+    CountingMatrix counting(matrix);
+    Solver(counting, "-ksp_max_it 1 -ksp_srj_bounds slepc " + options).solve(noise_for(matrix));
+    return counting.products;
+  };
+  EXPECT_GT(products_with("-srj_eps_tol 1e-13"), products_with(""));
   EXPECT_TRUE(contains(error_of([&] { bounds_with("-srj_eps_type nonesuch"); }), "nonesuch"));
 }
 

@@ -159,7 +159,7 @@ OwnedMat grid_matrix(const GridSpec &spec, const StencilRule &rule) {
   return matrix;
 }
 
-OwnedMat plain_grid_matrix(const GridSpec &spec, const StencilRule &rule) {
+OwnedMat plain_grid_matrix(const GridSpec &spec, const StencilRule &rule, PetscInt local_size) {
   const Box grid{{0, 0, 0}, spec.size};
   Entries entries;
   for_each_entry(spec, grid, [&](const Point &at, const Point &offset, Point target) {
@@ -167,7 +167,7 @@ OwnedMat plain_grid_matrix(const GridSpec &spec, const StencilRule &rule) {
     entries.push_back(
         {static_cast<PetscInt>(grid.index(at)), static_cast<PetscInt>(grid.index(target)), rule(at, offset)});
   });
-  return assemble(static_cast<PetscInt>(grid.volume()), entries);
+  return assemble(static_cast<PetscInt>(grid.volume()), entries, local_size);
 }
 
 StencilRule cartesian_rule(const GridSpec &spec, const std::array<Side, 6> &sides,
@@ -206,6 +206,30 @@ OwnedMat diffusion_matrix(int dimensions, int n, double contrast) {
     }
     return value;
   });
+}
+
+StencilRule conduction_rule(const GridSpec &spec, const Conductance &conductance, int open_axes) {
+  const auto through = [=](const Point &at, int axis, int step) {
+    const int face = at[axis] + (step > 0 ? 1 : 0);
+    const bool is_side = face % spec.size[axis] == 0;
+    if (is_side && !spec.periodic[axis] && axis >= open_axes) return 0.0;
+    Place place{};
+    for (int a = 0; a < 3; a++)
+      place[a] = (a != axis ? at[a] + 0.5 : is_side && spec.periodic[a] ? 0 : face) / spec.size[a];
+    return conductance(place, axis);
+  };
+  return [=](const Point &at, const Point &offset) {
+    double diagonal = 0;
+    for (int axis = 0; axis < spec.dimensions(); axis++) {
+      if (offset[axis] != 0) return -through(at, axis, offset[axis]);
+      if (offset == Point{}) diagonal += through(at, axis, -1) + through(at, axis, 1);
+    }
+    return diagonal == 0 ? 1 : diagonal;
+  };
+}
+
+OwnedMat conduction_matrix(const GridSpec &spec, const Conductance &conductance, int open_axes) {
+  return grid_matrix(spec, conduction_rule(spec, conductance, open_axes));
 }
 
 void attach_constant_null_space(Mat matrix) {

@@ -1,4 +1,4 @@
-// Matrices and vectors for the tests. All are on PETSC_COMM_WORLD, and the same on any number of ranks.
+// Matrices and vectors for the tests. The matrices are on PETSC_COMM_WORLD, and the same on any number of ranks.
 #pragma once
 
 #include <petscdmda.h>
@@ -7,8 +7,8 @@
 #include <random>
 #include <vector>
 
+#include "operator/box.hpp"
 #include "support/vectors.hpp"
-#include "sweep/stencil/box.hpp"
 
 namespace srj::test {
 
@@ -53,7 +53,7 @@ struct GridSpec {
 OwnedMat grid_matrix(const GridSpec &spec, const StencilRule &rule);
 
 // The same in natural order with no DM, so that ranks own parts of lines.
-OwnedMat plain_grid_matrix(const GridSpec &spec, const StencilRule &rule);
+OwnedMat plain_grid_matrix(const GridSpec &spec, const StencilRule &rule, PetscInt local_size = PETSC_DECIDE);
 
 enum class Side { dirichlet, dirichlet_face, neumann_face, neumann_point, periodic, identity_rows, decoupled };
 
@@ -63,6 +63,15 @@ StencilRule cartesian_rule(const GridSpec &spec, const std::array<Side, 6> &side
 
 // −div(k grad u) with decoupled boundary rows, where k varies smoothly by the factor `contrast`.
 OwnedMat diffusion_matrix(int dimensions, int n, double contrast);
+
+// Coordinates in the unit cube.
+using Place = std::array<double, 3>;
+using Conductance = std::function<double(const Place &face, int axis)>;
+
+// −div(k grad u) on cells. Sides are closed or periodic, but for the first `open_axes` axes, where u = 0. A cell with
+// no open face gets a row of the identity.
+StencilRule conduction_rule(const GridSpec &spec, const Conductance &conductance, int open_axes = 0);
+OwnedMat conduction_matrix(const GridSpec &spec, const Conductance &conductance, int open_axes = 0);
 
 void attach_constant_null_space(Mat matrix);
 

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstdio>
 
+#include "spectrum/dense_eigenvalues.hpp"
 #include "support/compat.hpp"
 
 namespace srj::test {
@@ -36,7 +37,7 @@ Solver::Solver(Mat matrix, const std::string &options, Mat pc_matrix) {
   SRJ_CALL(PetscOptionsInsertString(
       options_,
       ("-ksp_type srj -ksp_rtol 1e-8 -ksp_norm_type unpreconditioned -ksp_max_it 1000000 " + options).c_str()));
-  SRJ_CALL(KSPCreate(PETSC_COMM_WORLD, ksp_.receive()));
+  SRJ_CALL(KSPCreate(comm_of(matrix), ksp_.receive()));
   SRJ_CALL(PetscObjectSetOptions(as_object<KSP>(ksp_), options_));
   SRJ_CALL(PetscObjectSetOptions(as_object(pc()), options_));
   SRJ_CALL(KSPSetOperators(ksp_, matrix, pc_matrix ? pc_matrix : matrix));
@@ -111,6 +112,30 @@ GlobalOptions::GlobalOptions(const std::string &options) {
 
 GlobalOptions::~GlobalOptions() { static_cast<void>(PetscOptionsPop()); }
 
+OwnedVec applied(PC pc, Vec x, bool transposed) {
+  OwnedVec y = vector_like(x);
+  SRJ_CALL(VecSet(y, NAN));
+  SRJ_CALL((transposed ? PCApplyTranspose : PCApply)(pc, x, y));
+  return y;
+}
+
+double lowest_eigenvalue_of(Mat matrix, const std::function<OwnedVec(Vec)> &map) {
+  const std::size_t size = rows_of(matrix);
+  PetscInt first = 0, end = 0;
+  SRJ_CALL(MatGetOwnershipRange(matrix, &first, &end));
+  std::vector<double> dense(size * size), identity(size * size);
+  for (std::size_t column = 0; column < size; column++) {
+    const OwnedVec image = map(vector_of(matrix, [&](std::size_t row) { return row == column; }));
+    const ReadArray values(image);
+    for (PetscInt row = first; row < end; row++)
+      for (const std::size_t place : {row * size + column, column * size + row})
+        dense[place] += real_part(values[row - first]) / 2;
+    identity[column * size + column] = 1;
+  }
+  reduce(PETSC_COMM_WORLD, dense.data(), dense.size(), MPI_SUM);
+  return symmetric_eigenvalues(static_cast<int>(size), dense, identity).at(0);
+}
+
 std::string error_of(const std::function<void()> &body) {
   std::string message;
   SRJ_CALL(PetscPushErrorHandler(keep_message, &message));
@@ -139,7 +164,8 @@ double distance(Vec a, Vec b) {
 }
 
 testing::AssertionResult contains(const std::string &text, const std::string &part) {
-  return testing::AssertionResult(text.find(part) != std::string::npos) << "looking for '" << part << "' in:\n" << text;
+  return testing::AssertionResult(text.find(part) != std::string::npos) << "looking for '" << part << "' in:\n"
+                                                                        << text.substr(0, text.find("Mat Object"));
 }
 
 }  // namespace srj::test

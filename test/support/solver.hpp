@@ -63,6 +63,12 @@ class GlobalOptions {
   Handle<PetscOptions, PetscOptionsDestroy> options_;
 };
 
+// Into a vector full of NaNs.
+OwnedVec applied(PC pc, Vec x, bool transposed = false);
+
+// Of the symmetric part of a linear map on a small matrix's vectors.
+double lowest_eigenvalue_of(Mat matrix, const std::function<OwnedVec(Vec)> &map);
+
 // The message of the PETSc error that `body` raises, or "" if it raises none.
 std::string error_of(const std::function<void()> &body);
 

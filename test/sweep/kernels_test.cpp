@@ -1,19 +1,25 @@
 // Every tuned kernel against the generic path.
 #include <cmath>
 
-#include "scheme/legs.hpp"
+#include "scheme/refinement.hpp"
 #include "support/solver.hpp"
-#include "sweep/sparse_path.hpp"
+#include "sweep/sparse/sparse_path.hpp"
 #include "sweep/stencil/stencil_path.hpp"
 #include "sweep/sweeper.hpp"
 
 namespace srj {
 
 // The AVX-512 kernel's source and vector width, compiled for any processor.
-extern const KernelSet wide_kernels;
+SRJ_DECLARE_KERNELS(wide);
 
 namespace test {
 namespace {
+
+std::vector<KernelSet> all_kernels() {
+  std::vector<KernelSet> sets = usable_kernels();
+  sets.push_back(SRJ_KERNEL_SET(wide, 64));
+  return sets;
+}
 
 class Comparison {
  public:
@@ -22,7 +28,7 @@ class Comparison {
     SRJ_CALL(PCSetType(pc_, pc_type));
     SRJ_CALL(PCSetOperators(pc_, matrix_, matrix_));
     SRJ_CALL(PCSetUp(pc_));
-    sweeper_.emplace(matrix_, pc_, nullptr, true);
+    sweeper_.emplace(matrix_, pc_, nullptr, b_, Paths::any);
     const Interval band{*sweeper_->gershgorin() / 30, *sweeper_->gershgorin()};
     for (const Steps &steps :
          {chebyshev_cycle(band, 1), chebyshev_cycle(band, 6), chebyshev_recurrence(foci_of(band), 13)})
@@ -36,26 +42,32 @@ class Comparison {
   const Stencil *stencil() const { return sweeper_->stencil(); }
 
   void check_sparse() {
-    for (const Precision precision : {Precision::single, Precision::full})
-      check(*make_sparse_path(AijRows(matrix_), ReadArray(sweeper_->inverse_diagonal()), precision), precision);
+    const AijRows rows(matrix_);
+    const Ghosts ghosts(rows);
+    for (const KernelSet &kernels : all_kernels())
+      for (const Variant variant : {Variant::jacobi_float, Variant::jacobi_double})
+        for (const double cache : {0.0, 3e5, 1e9}) {
+          SCOPED_TRACE(testing::Message() << kernels.name << ", cache " << cache);
+          const Machine machine{&kernels, cache / 8, cache, false};
+          check(*make_sparse_path(rows, ReadArray(sweeper_->inverse_diagonal()), variant, ghosts, machine), variant);
+        }
   }
 
   void check_stencil() {
     ASSERT_NE(stencil(), nullptr) << sweeper_->description();
-    std::vector<const KernelSet *> sets = usable_kernels();
-    sets.push_back(&wide_kernels);
-    std::vector<Precision> precisions{Precision::single, Precision::full};
-    if (stencil()->has_two_colours()) precisions.push_back(Precision::alternating);
-    for (const KernelSet *kernels : sets)
-      for (const Precision precision : precisions)
-        for (const Tuning &tuning : {Tuning{kernels, 1, 1, 1, false},
-                                     {kernels, 5, 3, 2, true},
-                                     {kernels, 3, 8, 5, true},
-                                     {kernels, 16, 16, 64, false}}) {
-          SCOPED_TRACE(testing::Message() << kernels->name << ", halo " << tuning.halo_depth);
-          check(*make_stencil_path(*stencil(), AijRows(matrix_), ReadArray(sweeper_->inverse_diagonal()), precision,
+    check_sparse();
+    std::vector<Variant> variants{Variant::jacobi_float, Variant::jacobi_double};
+    if (stencil()->has_two_colours()) variants.push_back(Variant::red_black_float);
+    for (const KernelSet &kernels : all_kernels())
+      for (const Variant variant : variants)
+        for (const Tuning &tuning : {Tuning{&kernels, 1, 1, 1, false},
+                                     {&kernels, 5, 3, 2, true},
+                                     {&kernels, 3, 8, 5, true},
+                                     {&kernels, 16, 16, 64, false}}) {
+          SCOPED_TRACE(testing::Message() << kernels.name << ", halo " << tuning.halo_depth);
+          check(*make_stencil_path(*stencil(), AijRows(matrix_), ReadArray(sweeper_->inverse_diagonal()), variant,
                                    tuning),
-                precision);
+                variant);
         }
   }
 
@@ -66,13 +78,13 @@ class Comparison {
     OwnedVec expected;
   };
 
-  // An alternating leg must leave each point as the generic path does after its last sweep or the one before: which of
+  // A red-black cycle must leave each point as the generic path does after its last sweep or the one before: which of
   // the two depends on the point's colour.
-  void check_alternating(TunedPath &path) {
+  void check_red_black(TunedPath &path) {
     const Grid &grid = stencil()->grid;
     for (const SweepCount sweeps : {1, 6, 13})
       for (const Start start : {Start::zero, Start::guess}) {
-        const Steps steps = alternating_leg(stencil()->centre / 20, stencil()->centre, sweeps);
+        const Steps steps = red_black_cycle(stencil()->centre / 20, stencil()->centre, sweeps);
         const OwnedVec x = noise_for(matrix_, 2), last = copy_of(x), before = copy_of(x);
         GenericPath().run(sweeper_->op(), steps, b_, last, start);
         GenericPath().run(sweeper_->op(), {steps.begin(), steps.end() - 1}, b_, before, start);
@@ -89,17 +101,17 @@ class Comparison {
               }
             });
         }
-        EXPECT_LT(distance(x, last), 3e-5) << sweeps << " alternating sweeps";
+        EXPECT_LT(distance(x, last), 3e-5) << sweeps << " red-black sweeps";
       }
   }
 
-  void check(TunedPath &path, Precision precision) {
-    if (precision == Precision::alternating) return check_alternating(path);
+  void check(TunedPath &path, Variant variant) {
+    if (variant == Variant::red_black_float) return check_red_black(path);
     for (const auto &[steps, start, expected] : runs_) {
       const OwnedVec x = noise_for(matrix_, 2);
       if (start == Start::zero) SRJ_CALL(VecSet(x, NAN));
       path.run(steps, {ReadArray(sweeper_->inverse_diagonal()), ReadArray(b_), WriteArray(x), start, 4});
-      EXPECT_LT(distance(x, expected), precision == Precision::single ? 3e-5 : 1e-13) << steps.size() << " sweeps";
+      EXPECT_LT(distance(x, expected), variant == Variant::jacobi_float ? 3e-5 : 1e-13) << steps.size() << " sweeps";
     }
   }
 
@@ -203,7 +215,38 @@ TEST_F(Kernels, OneEntryOutOfReachRulesOutTheStencil) {
   }
 }
 
+TEST_F(Kernels, AnOperatorCanBeBuiltWithNoMat) {
+  const OwnedMat matrix = assemble(50, tridiagonal(50, -1, 3, -0.5));
+  BuiltRows rows(comm_of<Mat>(matrix), AijRows(matrix).first_rows, 150);
+  for (PetscInt row = rows.first_row; row < rows.first_row + rows.count; row++, rows.end_row())
+    for (const auto &[column, value] : {std::pair{row - 1, -1.0}, {row, 3.0}, {row + 1, -0.5}})
+      if (column >= 0 && column < 50) rows.add(column, value);
+  rows.finish();
+  const std::vector<PetscScalar> ones(rows.count, 1.0);
+  const Machine machine = machine_of(rows.comm);
+  const Ghosts ghosts(rows);
+  const Stencil stencil = survey(grid_of_diagonals(rows).value(), rows, ones.data()).value();
+  const OwnedVec b = noise_for(matrix), expected = product(matrix, b);
+  SRJ_CALL(VecAXPBY(expected, 2, -1, b));
+  const Variant variant = Variant::jacobi_double;
+  for (const auto &path :
+       {make_sparse_path(rows, ones.data(), variant, ghosts, machine),
+        make_stencil_path(stencil, rows, ones.data(), variant, tuning_for(rows.comm, stencil, variant, machine))}) {
+    const OwnedVec x = vector_like(b);
+    path->run({{1, 0}, {1, 0}}, {ones.data(), ReadArray(b), WriteArray(x), Start::zero, 1});
+    EXPECT_LT(distance(x, expected), 1e-14);
+  }
+}
+
+TEST_F(Kernels, WavefrontsOnManyBlocks) {
+  for (const GridSpec &spec : {GridSpec{{90, 250, 1}}, {{20, 30, 40}, 1, false, {false, false, true}}})
+    Comparison(plain_grid_matrix(spec, varying_rule)).check_sparse();
+}
+
 TEST_F(Kernels, SparseMatrices) {
+  Entries arrow = tridiagonal(200, -1, 300, -1);
+  for (PetscInt column = 0; column < 200; column++) arrow.insert(arrow.end(), {{70, column, -0.5}, {column, 70, -0.1}});
+  Comparison(assemble(200, arrow)).check_sparse();
   std::mt19937 random(5);
   Comparison(assemble(97, random_m_matrix(random, 97, false))).check_sparse();
   Comparison(assemble(120, random_spd_matrix(random, 120)), PCNONE).check_sparse();

@@ -1,24 +1,17 @@
-// Compiled once for each instruction set, with SRJ_KERNEL_SET, SRJ_KERNEL_NAME and SRJ_VECTOR_BYTES defined.
+// Compiled once for each instruction set, with SRJ_STENCIL_KERNELS and SRJ_VECTOR_BYTES defined.
 #include "sweep/stencil/kernel.hpp"
 
-#define SRJ_INLINE inline __attribute__((always_inline))
+#include "sweep/simd.hpp"
 
 namespace srj {
 namespace {
 
-using Index = std::ptrdiff_t;
-
 constexpr int most_taps = 124;
 
 template <class Real>
-struct Simd {
-  typedef Real Vector __attribute__((vector_size(SRJ_VECTOR_BYTES)));
-  typedef Real Unaligned __attribute__((vector_size(SRJ_VECTOR_BYTES), aligned(sizeof(Real))));
-  static constexpr int lanes = SRJ_VECTOR_BYTES / sizeof(Real);
-
-  static SRJ_INLINE Vector load(const Real *at) { return *reinterpret_cast<const Unaligned *>(at); }
-  static SRJ_INLINE void store(Real *at, Vector value) { *reinterpret_cast<Unaligned *>(at) = value; }
-  static SRJ_INLINE Vector broadcast(Real value) { return value - Vector{}; }
+struct LineSimd : Simd<Real> {
+  using typename Simd<Real>::Vector;
+  using Simd<Real>::lanes, Simd<Real>::load, Simd<Real>::store;
 
   // What follows the `width` points of a line must stay zero, up to `end`.
   static SRJ_INLINE void clear_tails(Real *line, Index width, Index end, int count, Index stride) {
@@ -68,9 +61,9 @@ SRJ_INLINE Vector along_axis(Coefficient c, Index tap, Vector before, Vector aft
 
 // Taps is 0 where the number is known only at run time.
 template <class Real, int Taps, bool IsStar, bool HasMomentum>
-class Kernel : Simd<Real> {
+class Kernel : LineSimd<Real> {
   using typename Simd<Real>::Vector;
-  using Simd<Real>::lanes, Simd<Real>::load, Simd<Real>::store, Simd<Real>::broadcast, Simd<Real>::clear_tails;
+  using Simd<Real>::lanes, Simd<Real>::load, Simd<Real>::store, Simd<Real>::broadcast, LineSimd<Real>::clear_tails;
   // Long lines are swept in blocks that share their loads. On short ones the extra streams would defeat the prefetcher.
   static constexpr int block = IsStar && Taps == 4 ? 4 : 1, long_line = 24 * lanes;
 
@@ -184,7 +177,7 @@ class Kernel : Simd<Real> {
 };
 
 template <int Taps>
-class ColourKernel : Simd<float> {
+class ColourKernel : LineSimd<float> {
   template <bool IsMirrored, class Coefficient>
   static SRJ_INLINE Vector add_neighbours(Vector sum, const LineSweep<float> &sweep, Index at, int skip, Index plane,
                                           Coefficient c) {
@@ -276,8 +269,7 @@ void sweep_lines(const LineSweep<Real> &sweep, Index first, const LineRuns *line
 
 }  // namespace
 
-extern const KernelSet SRJ_KERNEL_SET;
-const KernelSet SRJ_KERNEL_SET{SRJ_KERNEL_NAME, SRJ_VECTOR_BYTES, sweep_lines<float>, sweep_lines<double>,
-                               sweep_colour};
+extern const StencilKernels SRJ_STENCIL_KERNELS;
+const StencilKernels SRJ_STENCIL_KERNELS{sweep_lines<float>, sweep_lines<double>, sweep_colour};
 
 }  // namespace srj

@@ -2,23 +2,9 @@
 // data only: an inline function here could be linked in a version that the processor cannot run.
 #pragma once
 
-#include <cstddef>
+#include "operator/stencil/runs.hpp"
 
 namespace srj {
-
-// Whole vectors of one line. For each of them a varying run stores a vector of coefficients c for every tap, then one
-// for the centre unless that is the same everywhere. A constant run stores its c once, then the centre, or in float the
-// row sum, centre − Σ c, on which the lowest modes hang.
-struct Run {
-  int begin, end;
-  bool is_constant;
-  std::ptrdiff_t coefficients;
-};
-
-// Lines with the same coefficients share their runs.
-struct LineRuns {
-  int begin, end;
-};
 
 // out = in + weight (rhs − centre · in + Σ c · neighbour) + momentum (in − out)
 template <class Real>
@@ -48,14 +34,10 @@ using SweepLines = void (*)(const LineSweep<Real> &sweep, std::ptrdiff_t first, 
 using SweepHalfLines = void (*)(const LineSweep<float> &sweep, std::ptrdiff_t first, const LineRuns *lines, int count,
                                 int skip);
 
-struct KernelSet {
-  const char *name;
-  int vector_bytes;
+struct StencilKernels {
   SweepLines<float> sweep_float;
   SweepLines<double> sweep_double;
   SweepHalfLines sweep_colour;
 };
-
-extern const KernelSet portable_kernels, avx2_kernels, avx512_kernels;
 
 }  // namespace srj

@@ -1,4 +1,4 @@
-// Sweeps a stencil on padded arrays: many sweeps for each pass over memory, and for each message.
+// The stencil sweeper between two Vecs.
 #pragma once
 
 #include <memory>
@@ -8,8 +8,8 @@
 namespace srj {
 
 // Collective. The stencil must outlive the path.
-std::unique_ptr<TunedPath> make_stencil_path(const Stencil &stencil, const AijRows &rows,
-                                             const PetscScalar *inverse_diagonal, Precision precision,
+std::unique_ptr<TunedPath> make_stencil_path(const Stencil &stencil, const Rows &rows,
+                                             const PetscScalar *inverse_diagonal, Variant variant,
                                              const Tuning &tuning);
 
 }  // namespace srj

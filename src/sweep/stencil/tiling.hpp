@@ -1,7 +1,7 @@
 // Time-skewed tiles: the order in which lines are swept so that many sweeps share one pass over memory.
 #pragma once
 
-#include "sweep/stencil/box.hpp"
+#include "operator/box.hpp"
 
 namespace srj {
 

@@ -1,8 +1,9 @@
 // The stencil path's choices that affect speed and nothing else.
 #pragma once
 
-#include "sweep/stencil/kernel.hpp"
-#include "sweep/stencil/survey.hpp"
+#include "operator/stencil/survey.hpp"
+#include "sweep/machine.hpp"
+#include "sweep/tuned_path.hpp"
 
 namespace srj {
 
@@ -14,10 +15,7 @@ struct Tuning {
   bool overlap = false;  // sweep the interior while the halo travels
 };
 
-// Those that this processor can run, the fastest first.
-std::vector<const KernelSet *> usable_kernels();
-
-// Collective. Suits this machine's caches and the ranks' shares of the grid.
-Tuning tuning_for(MPI_Comm comm, const Stencil &stencil, Precision precision);
+// Suits the machine's caches and the ranks' shares of the grid.
+Tuning tuning_for(MPI_Comm comm, const Stencil &stencil, Variant variant, const Machine &machine);
 
 }  // namespace srj

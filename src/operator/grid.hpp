@@ -1,0 +1,39 @@
+// Which grid point each row of a matrix stands for.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "operator/box.hpp"
+#include "operator/rows.hpp"
+
+namespace srj {
+
+// How far along one axis a stencil may reach.
+constexpr int max_reach = 2;
+
+// A box of points whose rows are consecutive and on one rank.
+struct Piece {
+  Box box;
+  PetscInt first_row = 0;
+  int rank = 0;
+};
+
+struct Grid {
+  Point size{1, 1, 1};
+  std::vector<Piece> pieces;  // of all ranks, by ascending row
+
+  const Piece &piece_of(PetscInt row) const;
+  std::vector<Piece> pieces_on(int rank) const;
+};
+
+// The grid of a DMDA with one unknown a point that is laid out like the matrix. `dm` may be null.
+std::optional<Grid> grid_of_dm(DM dm, const Rows &rows);
+
+// The grid, numbered with x fastest, that the matrix's main diagonals suggest. Only a survey can confirm it.
+std::optional<Grid> grid_of_diagonals(const Rows &rows);
+
+// The first of those two that there is. The matrix's own DM comes before `dm`.
+std::optional<Grid> grid_of(Mat matrix, DM dm, const Rows &rows);
+
+}  // namespace srj

@@ -1,0 +1,84 @@
+#include "operator/rows.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace srj {
+namespace {
+
+RowBlock borrow(Mat matrix) {
+  RowBlock block;
+  PetscInt rows = 0;
+  PetscBool done = PETSC_FALSE;
+  SRJ_CALL(MatGetRowIJ(matrix, 0, PETSC_FALSE, PETSC_FALSE, &rows, &block.starts, &block.columns, &done));
+  SRJ_CALL(MatSeqAIJGetArrayRead(matrix, &block.values));
+  return block;
+}
+
+void give_back(Mat matrix, RowBlock &block) {
+  PetscInt rows = 0;
+  PetscBool done = PETSC_FALSE;
+  static_cast<void>(MatSeqAIJRestoreArrayRead(matrix, &block.values));
+  static_cast<void>(MatRestoreRowIJ(matrix, 0, PETSC_FALSE, PETSC_FALSE, &rows, &block.starts, &block.columns, &done));
+}
+
+void set_layout(Rows &rows, MPI_Comm comm, std::vector<PetscInt> first_rows) {
+  const int rank = rank_in(comm);
+  rows.comm = comm;
+  rows.first_row = first_rows[rank];
+  rows.count = first_rows[rank + 1] - first_rows[rank];
+  rows.first_rows = std::move(first_rows);
+}
+
+PetscInt share_of(MPI_Comm comm, const std::vector<PetscInt> &first_rows) {
+  return first_rows[rank_in(comm) + 1] - first_rows[rank_in(comm)];
+}
+
+}  // namespace
+
+double Rows::row_bound(PetscInt row, PetscScalar inverse_diagonal) const {
+  double sum = 0;
+  for (PetscInt k = own.begin(row); k < own.end(row); k++) sum += PetscAbsScalar(own.values[k]);
+  for (PetscInt k = ghost.begin(row); k < ghost.end(row); k++) sum += PetscAbsScalar(ghost.values[k]);
+  sum *= PetscAbsScalar(inverse_diagonal);
+  return std::isnan(sum) ? HUGE_VAL : sum;
+}
+
+AijRows::AijRows(Mat matrix) : own_block_(matrix) {
+  const PetscInt *ranges = nullptr;
+  SRJ_CALL(MatGetOwnershipRanges(matrix, &ranges));
+  set_layout(*this, comm_of(matrix), {ranges, ranges + size_of(comm_of(matrix)) + 1});
+  if (has_type(matrix, {MATMPIAIJ})) {
+    SRJ_CALL(MatMPIAIJGetSeqAIJ(matrix, &own_block_, &ghost_block_, &ghost_columns));
+    SRJ_CALL(MatGetSize(ghost_block_, nullptr, &ghost_count));
+    ghost = borrow(ghost_block_);
+  }
+  own = borrow(own_block_);
+}
+
+AijRows::~AijRows() {
+  give_back(own_block_, own);
+  if (ghost_block_) give_back(ghost_block_, ghost);
+}
+
+BuiltRows::BuiltRows(MPI_Comm communicator, std::vector<PetscInt> first_row_of_rank, std::size_t most_entries)
+    : own_storage_(share_of(communicator, first_row_of_rank), most_entries),
+      ghost_storage_(share_of(communicator, first_row_of_rank), size_of(communicator) > 1 ? most_entries : 0) {
+  set_layout(*this, communicator, std::move(first_row_of_rank));
+}
+
+void BuiltRows::finish() {
+  PetscInt *const begin = ghost_storage_.columns.data(), *const end = begin + ghost_storage_.used;
+  ghost_numbers_.assign(begin, end);
+  std::sort(ghost_numbers_.begin(), ghost_numbers_.end());
+  ghost_numbers_.erase(std::unique(ghost_numbers_.begin(), ghost_numbers_.end()), ghost_numbers_.end());
+  std::transform(begin, end, begin, [&](PetscInt column) {
+    return std::lower_bound(ghost_numbers_.begin(), ghost_numbers_.end(), column) - ghost_numbers_.begin();
+  });
+  own = own_storage_.view();
+  ghost = ghost_storage_.view();
+  ghost_columns = ghost_numbers_.data();
+  ghost_count = static_cast<PetscInt>(ghost_numbers_.size());
+}
+
+}  // namespace srj

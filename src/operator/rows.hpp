@@ -1,0 +1,96 @@
+// This rank's rows of a square matrix, in compressed form. Our operators are built from these, so they can come from a
+// Mat or from coefficients alike.
+#pragma once
+
+#include <vector>
+
+#include "support/aligned_array.hpp"
+#include "support/objects.hpp"
+
+namespace srj {
+
+// One compressed-row block. An absent block has empty rows. A column may repeat in a row, and its entries add up.
+struct RowBlock {
+  const PetscInt *starts = nullptr, *columns = nullptr;
+  const PetscScalar *values = nullptr;
+
+  PetscInt begin(PetscInt row) const { return starts ? starts[row] : 0; }
+  PetscInt end(PetscInt row) const { return begin(row + 1); }
+};
+
+// A view; the classes below hold the arrays.
+struct Rows {
+  MPI_Comm comm = MPI_COMM_NULL;
+  std::vector<PetscInt> first_rows;         // of each rank, then the size of the matrix
+  RowBlock own;                             // columns that this rank owns, numbered from first_row
+  RowBlock ghost;                           // the other columns, numbered by their place in ghost_columns
+  const PetscInt *ghost_columns = nullptr;  // global numbers, ascending
+  PetscInt ghost_count = 0, first_row = 0, count = 0;
+
+  PetscInt global_count() const { return first_rows.back(); }
+  std::size_t entries() const { return std::size_t(own.begin(count)) + ghost.begin(count); }
+
+  // Calls visit(column, value). Own columns come first, and ghosts are numbered from `count` on.
+  template <class Visit>
+  void for_each_entry(PetscInt row, Visit visit) const {
+    for (PetscInt k = own.starts[row], end = own.starts[row + 1]; k < end; k++)
+      visit(own.columns[k], real_part(own.values[k]));
+    if (ghost_count == 0) return;
+    for (PetscInt k = ghost.starts[row], end = ghost.starts[row + 1]; k < end; k++)
+      visit(count + ghost.columns[k], real_part(ghost.values[k]));
+  }
+
+  // The row's Gershgorin bound on the eigenvalues of BA; infinite if the row is not finite.
+  double row_bound(PetscInt row, PetscScalar inverse_diagonal) const;
+};
+
+inline bool is_aij(Mat matrix) { return has_type(matrix, {MATSEQAIJ, MATMPIAIJ}); }
+
+// Borrows the arrays of a SeqAIJ or MPIAIJ matrix. Not collective.
+class AijRows : public Rows {
+ public:
+  explicit AijRows(Mat matrix);
+  AijRows(const AijRows &) = delete;
+  AijRows &operator=(const AijRows &) = delete;
+  ~AijRows();
+
+ private:
+  Mat own_block_, ghost_block_ = nullptr;
+};
+
+// Rows built from coefficients, one row after another. Not collective.
+class BuiltRows : public Rows {
+ public:
+  // `most_entries` costs nothing where it is not used.
+  BuiltRows(MPI_Comm communicator, std::vector<PetscInt> first_row_of_rank, std::size_t most_entries);
+
+  // Adds an entry to the current row. The column is a global number.
+  void add(PetscInt column, double value) {
+    const PetscInt local = column - first_row;
+    Storage &block = local >= 0 && local < count ? own_storage_ : ghost_storage_;
+    block.columns[block.used] = &block == &own_storage_ ? local : column;
+    block.values[block.used++] = value;
+  }
+  void end_row() {
+    own_storage_.starts[++finished_rows_] = own_storage_.used;
+    ghost_storage_.starts[finished_rows_] = ghost_storage_.used;
+  }
+  // After the last row.
+  void finish();
+
+ private:
+  struct Storage {
+    AlignedArray<PetscInt> starts, columns;
+    AlignedArray<PetscScalar> values;
+    PetscInt used = 0;
+
+    Storage(PetscInt rows, std::size_t entries) : starts(rows + 1), columns(entries), values(entries) {}
+    RowBlock view() const { return {starts.data(), columns.data(), values.data()}; }
+  };
+
+  Storage own_storage_, ghost_storage_;
+  std::vector<PetscInt> ghost_numbers_;
+  PetscInt finished_rows_ = 0;
+};
+
+}  // namespace srj

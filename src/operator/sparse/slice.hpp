@@ -1,0 +1,28 @@
+// How the sparse kernel's rows are stored. Plain data, as kernels for several instruction sets include it.
+#pragma once
+
+#include <cstdint>
+
+namespace srj {
+
+// A slice is as many consecutive rows as a vector has lanes. Each of its columns holds at most one coupling of each
+// row. What a column stores to find its neighbours, counted from the slice's first row, depends on the slice's kind.
+enum class SliceKind : std::uint16_t {
+  diagonals,  // one offset, for a plain load: the rows of a stencil
+  windows,    // one offset, then a byte for each lane that picks from the two vectors there: a well-ordered mesh
+  gathers,    // an offset for each lane
+};
+
+// Its values are a vector for the centre, then one of couplings c for each column:
+//   (BA x)_i = centre x_i − Σ c x_j          in double
+//   (BA x)_i = centre x_i − Σ c (x_j − x_i)  in float, where the centre is the row sum, on which the lowest modes hang
+// Equal slices share their values and indices.
+struct Slice {
+  std::uint32_t values;   // where they start, in vectors
+  std::uint32_t indices;  // where they start
+  std::uint32_t tail;     // single couplings of rows far longer than the others; each has a lane and an offset
+  std::uint16_t width;    // columns
+  SliceKind kind;
+};
+
+}  // namespace srj

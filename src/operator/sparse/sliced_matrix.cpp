@@ -1,0 +1,255 @@
+#include "operator/sparse/sliced_matrix.hpp"
+
+#include <algorithm>
+#include <cstring>
+#include <limits>
+
+namespace srj {
+namespace {
+
+// A column of diagonals or of windows costs a fraction of one of gathers, so a slice may have this many more of them
+// than its longest row has couplings.
+constexpr int widest_diagonals(int longest) { return longest + longest / 3 + 1; }
+constexpr int widest_windows(int longest) { return 2 * longest + 1; }
+// Rows longer than this many times the slice's mean would make the others mostly padding.
+constexpr int longest_over_mean = 3;
+// A constant stencil has a few kinds of slice for each place of a line's end in a slice.
+constexpr std::size_t remembered_slices = 4096;
+
+template <class Real, int Lanes>
+class SliceWriter {
+ public:
+  SliceWriter(const Rows &rows, const PetscScalar *inverse_diagonal, SlicedMatrix<Real> &matrix)
+      : rows_(rows), inverse_diagonal_(inverse_diagonal), matrix_(matrix), remembered_(remembered_slices) {}
+
+  void write_all() {
+    const int blocks = (matrix_.layout.padded + block_rows - 1) / block_rows;
+    matrix_.blocks_read.resize(blocks);
+    last_reader_.assign(blocks + 1, -1);
+    for (first_ = 0; first_ < matrix_.layout.count; first_ += Lanes) {
+      values_ = matrix_.values.data() + std::size_t{used_values_} * Lanes;
+      indices_ = matrix_.indices.data() + used_indices_;
+      slice_ = {used_values_, used_indices_, 0, 0, SliceKind::diagonals};
+      if (!write_rows_in_step()) write_any_rows();
+      matrix_.slices[first_ / Lanes] = shared_or_kept();
+      matrix_.slices_of_kind[static_cast<int>(slice_.kind)]++;
+    }
+    matrix_.stored_bytes = std::size_t{used_values_} * Lanes * sizeof(Real) + used_indices_ * sizeof(std::int32_t);
+  }
+
+ private:
+  static constexpr bool by_differences = sizeof(Real) < sizeof(double);
+  static constexpr int none = std::numeric_limits<int>::max();
+  static constexpr int window_words = (Lanes + 3) / 4;
+
+  struct Coupling {
+    int offset;  // from the slice's first row
+    Real value;
+  };
+
+  // The usual slice of a stencil: each row has the columns of the row before, plus one.
+  bool write_rows_in_step() {
+    if (first_ + Lanes > matrix_.layout.count || rows_.ghost.begin(first_ + Lanes) != rows_.ghost.begin(first_))
+      return false;
+    const PetscInt *starts = rows_.own.starts + first_, *columns = rows_.own.columns + starts[0];
+    const PetscInt length = starts[1] - starts[0];
+    PetscInt mismatch = length > std::numeric_limits<std::uint16_t>::max();
+    for (int lane = 0; lane < Lanes; lane++) mismatch |= starts[lane + 1] - starts[lane] - length;
+    if (mismatch != 0) return false;
+    for (PetscInt k = 0; k < (Lanes - 1) * length; k++) mismatch |= columns[k + length] - columns[k] - 1;
+    if (mismatch != 0) return false;
+
+    const PetscScalar *stored = rows_.own.values + starts[0];
+    double centre[Lanes] = {};
+    for (PetscInt k = 0; k < length; k++) {
+      const int offset = static_cast<int>(columns[k]) - first_;
+      double column[Lanes];
+      for (int lane = 0; lane < Lanes; lane++)
+        column[lane] = real_part(inverse_diagonal_[first_ + lane]) * real_part(stored[lane * length + k]);
+      for (int lane = 0; (by_differences || offset == 0) && lane < Lanes; lane++) centre[lane] += column[lane];
+      if (offset == 0 || std::all_of(column, column + Lanes, [](double value) { return value == 0; })) continue;
+      indices_[slice_.width++] = offset;
+      for (int lane = 0; lane < Lanes; lane++) values_[slice_.width * Lanes + lane] = static_cast<Real>(-column[lane]);
+      note_load(offset, Lanes);
+    }
+    for (int lane = 0; lane < Lanes; lane++) values_[lane] = static_cast<Real>(centre[lane]);
+    return true;
+  }
+
+  void write_any_rows() {
+    const int longest = read_couplings();
+    const int most =
+        std::min<int>(longest_over_mean * ends_.back() / Lanes, std::numeric_limits<std::uint16_t>::max() / 3);
+    if (longest <= most && (write_columns<SliceKind::diagonals>(widest_diagonals(longest)) ||
+                            write_columns<SliceKind::windows>(widest_windows(longest))))
+      return;
+    write_gathers(std::min(longest, most));
+  }
+
+  // Writes the centres, and returns the most couplings in a row. Each row's end is marked with `none`.
+  int read_couplings() {
+    const int count = std::min(Lanes, matrix_.layout.count - first_), rows = matrix_.layout.count;
+    const std::size_t most = rows_.own.begin(first_ + count) - rows_.own.begin(first_) +
+                             rows_.ghost.begin(first_ + count) - rows_.ghost.begin(first_) + Lanes + 1;
+    if (couplings_.size() < most) couplings_.resize(most);
+    Coupling *couplings = couplings_.data();
+    int used = 0, longest = 0;
+    for (int lane = 0; lane < Lanes; lane++) {
+      const int row = first_ + lane;
+      double centre = 0;
+      begins_[lane] = used;
+      if (lane < count) {
+        const double scale = real_part(inverse_diagonal_[row]);
+        rows_.for_each_entry(row, [&](PetscInt column, double entry) {
+          const double value = scale * entry;
+          centre += by_differences || column == row ? value : 0;
+          const int place = static_cast<int>(column) + (column < rows ? 0 : matrix_.layout.padded - rows);
+          couplings[used] = {place - first_, static_cast<Real>(-value)};
+          used += column != row && value != 0;
+        });
+      }
+      values_[lane] = static_cast<Real>(centre);
+      longest = std::max(longest, used - begins_[lane]);
+      ends_[lane] = used;
+      couplings[used++] = {none, 0};
+    }
+    return longest;
+  }
+
+  // Each column starts at the least offset that is left, and takes the next coupling of every row that fits in it.
+  template <SliceKind Kind>
+  bool write_columns(int widest) {
+    constexpr bool is_window = Kind == SliceKind::windows;
+    constexpr int span = is_window ? 2 * Lanes : 1, words = is_window ? 1 + window_words : 1;
+    std::array<int, Lanes> next = begins_;
+    int width = 0;
+    for (;; width++) {
+      int keys[Lanes], least = none - Lanes;
+      for (int lane = 0; lane < Lanes; lane++) keys[lane] = couplings_[next[lane]].offset - (is_window ? 0 : lane);
+      for (int lane = 0; lane < Lanes; lane++) least = std::min(least, keys[lane]);
+      if (least == none - Lanes) break;
+      if (width == widest) return false;
+      std::uint8_t picks[4 * window_words] = {};
+      for (int lane = 0; lane < Lanes; lane++) {
+        const bool fits = keys[lane] < least + span;
+        values_[(1 + width) * Lanes + lane] = fits ? couplings_[next[lane]].value : 0;
+        picks[lane] = fits ? keys[lane] - least : 0;
+        next[lane] += fits;
+      }
+      indices_[std::ptrdiff_t{width} * words] = least;
+      if (is_window) std::memcpy(indices_ + std::ptrdiff_t{width} * words + 1, picks, sizeof(picks));
+    }
+    for (std::ptrdiff_t column = 0; column < width; column++)
+      note_load(indices_[column * words], is_window ? span : Lanes);
+    slice_.kind = Kind;
+    slice_.width = width;
+    return true;
+  }
+
+  void write_gathers(int width) {
+    slice_.kind = SliceKind::gathers;
+    slice_.width = width;
+    for (int lane = 0; lane < Lanes; lane++)
+      for (int column = 0; column < std::max(width, ends_[lane] - begins_[lane]); column++) {
+        const bool is_padding = begins_[lane] + column >= ends_[lane];
+        const Coupling coupling = is_padding ? Coupling{lane, 0} : couplings_[begins_[lane] + column];
+        note_load(coupling.offset, 1);
+        if (column < width) {
+          indices_[column * Lanes + lane] = coupling.offset;
+          values_[(1 + column) * Lanes + lane] = coupling.value;
+        } else {
+          indices_[width * Lanes + 2 * slice_.tail] = lane;
+          indices_[width * Lanes + 2 * slice_.tail + 1] = coupling.offset;
+          values_[(1 + width) * Lanes + slice_.tail++] = coupling.value;
+        }
+      }
+  }
+
+  void note_load(int offset, int count) {
+    const int reader = first_ / block_rows, ghosts = static_cast<int>(matrix_.blocks_read.size());
+    for (const int row : {std::max(first_ + offset, 0), first_ + offset + count - 1}) {
+      const int block = row < matrix_.layout.padded ? row / block_rows : ghosts;
+      if (std::exchange(last_reader_[block], reader) != reader) matrix_.blocks_read[reader].push_back(block);
+    }
+  }
+
+  // An earlier slice with the same contents, or else this one.
+  Slice shared_or_kept() {
+    const int words = slice_.kind == SliceKind::diagonals ? 1
+                      : slice_.kind == SliceKind::windows ? 1 + window_words
+                                                          : Lanes;
+    const std::uint32_t vectors = 1 + slice_.width + (slice_.tail + Lanes - 1) / Lanes,
+                        indices = words * slice_.width + 2 * slice_.tail;
+    if (slice_.kind != SliceKind::gathers) {
+      const std::size_t bytes = std::size_t{vectors} * Lanes * sizeof(Real);
+      const std::uint64_t key = digest(bytes);
+      Remembered &earlier = remembered_[key % remembered_slices];
+      if (earlier.digest == key && earlier.slice.width == slice_.width && earlier.slice.kind == slice_.kind &&
+          std::memcmp(values_, matrix_.values.data() + std::size_t{earlier.slice.values} * Lanes, bytes) == 0 &&
+          std::equal(indices_, indices_ + indices, matrix_.indices.data() + earlier.slice.indices))
+        return earlier.slice;
+      earlier = {key, slice_};
+    }
+    used_values_ += vectors;
+    used_indices_ += indices;
+    return slice_;
+  }
+
+  // Never 0, which marks an unused place.
+  std::uint64_t digest(std::size_t bytes) const {
+    constexpr std::size_t words = Lanes * sizeof(Real) / sizeof(std::uint64_t);
+    constexpr std::uint64_t golden_ratio = 0x9e3779b97f4a7c15;
+    std::uint64_t sums[words] = {}, result = slice_.width > 0 ? indices_[0] : 0;
+    for (std::size_t at = 0; at < bytes; at += sizeof(sums)) {
+      std::uint64_t vector[words];
+      std::memcpy(vector, reinterpret_cast<const char *>(values_) + at, sizeof(sums));
+      for (std::size_t word = 0; word < words; word++) sums[word] = 3 * sums[word] + vector[word];
+    }
+    for (const std::uint64_t sum : sums) result = ((result >> 29) ^ result ^ sum) * golden_ratio;
+    return (result >> 32) + 1;
+  }
+
+  struct Remembered {
+    std::uint64_t digest = 0;
+    Slice slice{};
+  };
+
+  const Rows &rows_;
+  const PetscScalar *inverse_diagonal_;
+  SlicedMatrix<Real> &matrix_;
+  std::vector<Remembered> remembered_;
+  std::vector<int> last_reader_;
+  std::uint32_t used_values_ = 0, used_indices_ = 0;
+
+  // The slice that is being written.
+  int first_ = 0;
+  Slice slice_{};
+  Real *values_ = nullptr;
+  std::int32_t *indices_ = nullptr;
+  std::vector<Coupling> couplings_;
+  std::array<int, Lanes> begins_{}, ends_{};
+};
+
+template <class Real, int Lanes = 64 / sizeof(Real)>
+void write_slices(const Rows &rows, const PetscScalar *inverse_diagonal, SlicedMatrix<Real> &matrix) {
+  if constexpr (Lanes * sizeof(Real) > 16)
+    if (matrix.layout.lanes < Lanes) return write_slices<Real, Lanes / 2>(rows, inverse_diagonal, matrix);
+  SliceWriter<Real, Lanes>(rows, inverse_diagonal, matrix).write_all();
+}
+
+}  // namespace
+
+template <class Real>
+SlicedMatrix<Real>::SlicedMatrix(const Rows &rows, const PetscScalar *inverse_diagonal, int lanes)
+    : layout(rows, lanes), entries(rows.entries()), slices(layout.padded / lanes) {
+  // Room for the widest slices. Pages that stay unused cost nothing.
+  const std::size_t room = 2 * longest_over_mean * (entries + layout.padded) + 3 * std::size_t(layout.padded);
+  values = AlignedArray<Real>(room);
+  indices = AlignedArray<std::int32_t>(room);
+  write_slices(rows, inverse_diagonal, *this);
+}
+
+template struct SlicedMatrix<float>;
+template struct SlicedMatrix<double>;
+
+}  // namespace srj

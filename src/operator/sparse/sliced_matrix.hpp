@@ -1,0 +1,65 @@
+// Our copy of BA for the sparse kernel, and the fields that it acts on.
+#pragma once
+
+#include <array>
+
+#include "operator/rows.hpp"
+#include "operator/sparse/slice.hpp"
+
+namespace srj {
+
+// Where a rank's values lie in a field: its own rows, zeros up to a whole slice, then the ghosts.
+struct FieldLayout {
+  int lanes = 0, count = 0, padded = 0, ghosts = 0;
+
+  FieldLayout(const Rows &rows, int lanes)
+      : lanes(lanes),
+        count(static_cast<int>(rows.count)),
+        padded((count + lanes - 1) / lanes * lanes),
+        ghosts(static_cast<int>(rows.ghost_count)) {}
+};
+
+template <class Real>
+class Field {
+ public:
+  Field() = default;
+  explicit Field(const FieldLayout &layout)
+      : storage_(layout.padded + layout.ghosts + (stagger_count + 2) * margin),
+        values_(storage_.data() + (1 + next_stagger()) * margin) {}
+
+  Real *data() const { return values_; }
+  Real &operator[](std::ptrdiff_t row) const { return values_[row]; }
+
+ private:
+  // The kernel loads whole vectors, which may reach two past either end. An odd number of cache lines.
+  static constexpr int margin = 320 / sizeof(Real);
+  // Fields that all began at the start of a page would compete for the same cache sets.
+  static constexpr int stagger_count = 12;
+  static int next_stagger() {
+    static int made = 0;
+    return made = (made + 1) % stagger_count;
+  }
+
+  AlignedArray<Real> storage_;
+  Real *values_ = nullptr;
+};
+
+// Rows are scheduled in blocks of this many: enough to hide the cost of a call, few enough to stay in the first cache.
+constexpr int block_rows = 1024;
+
+template <class Real>
+struct SlicedMatrix {
+  // Not collective.
+  SlicedMatrix(const Rows &rows, const PetscScalar *inverse_diagonal, int lanes);
+
+  FieldLayout layout;
+  std::size_t entries;
+  AlignedArray<Slice> slices;
+  AlignedArray<Real> values;
+  AlignedArray<std::int32_t> indices;
+  std::size_t stored_bytes = 0;
+  std::array<int, 3> slices_of_kind{};
+  std::vector<std::vector<int>> blocks_read;  // by each block; the number after the last stands for the ghosts
+};
+
+}  // namespace srj

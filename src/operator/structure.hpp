@@ -1,0 +1,21 @@
+// What one reading of BA tells: its diagonal PC, its stencil, and a bound on its eigenvalues.
+#pragma once
+
+#include "operator/readable.hpp"
+#include "operator/stencil/survey.hpp"
+
+namespace srj {
+
+struct Structure {
+  std::string unreadable;     // why the entries of BA cannot be read, or ""
+  OwnedVec inverse_diagonal;  // B, if it is diagonal
+  std::optional<Stencil> stencil;
+  std::string not_stencil;           // why there is none
+  std::optional<double> gershgorin;  // infinite if an entry is not finite
+  double nonzeros = 0;               // of a readable matrix that is no stencil
+};
+
+// Collective. The PC must be set up; `dm` may be null.
+Structure structure_of(const UserOperator &op, DM dm, Vec model);
+
+}  // namespace srj

@@ -1,0 +1,204 @@
+// The setters and getters of petscsrj.h.
+#include <petscsrj.h>
+
+#include "petsc/entry.hpp"
+#include "petsc/options.hpp"
+#include "petsc/view.hpp"
+
+namespace srj {
+namespace {
+
+void require_class(PetscObject object, PetscClassId wanted, const char *name) {
+  if (!object) raise_error(PETSC_COMM_SELF, PETSC_ERR_ARG_NULL, text("the ", name, " must not be NULL"));
+  if (object->classid != wanted)
+    raise_error(PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG, text("the first argument must be a ", name));
+}
+void require_valid(KSP ksp) { require_class(as_object(ksp), KSP_CLASSID, "KSP"); }
+void require_valid(PC pc) { require_class(as_object(pc), PC_CLASSID, "PC"); }
+
+// As with PETSc's own setters, only a debugging build spends a reduction on this.
+void require_same_on_all_ranks(const Owner &owner, double value) {
+  MPI_Comm comm = comm_of(owner.object);
+  if (PetscDefined(USE_DEBUG) && std::isfinite(value) && max_over(comm, value) != -max_over(comm, -value))
+    raise_error(comm, PETSC_ERR_ARG_WRONG, "the value must be the same on all ranks");
+}
+void require_same_on_all_ranks(const Owner &owner, const std::vector<double> &values) {
+  require_same_on_all_ranks(owner, static_cast<double>(values.size()));
+  for (const double value : values) require_same_on_all_ranks(owner, value);
+}
+
+template <class Object, class Body>
+PetscErrorCode if_ours(Object object, bool is_required, Body body, SourceLine entry = SourceLine::here()) {
+  if (const PetscErrorCode code = guarded(
+          PETSC_COMM_SELF, [&] { require_valid(object); }, entry))
+    return code;
+  const auto dispatch = [&] {
+    if (Attachment *attachment = attachment_of(as_object(object)))
+      body(*attachment);
+    else if (is_required)
+      throw InvalidArgument(text(entry.function, " needs a solver of type srj, not '", type_of(object), "'"));
+  };
+  return entry_point(object, dispatch, entry);
+}
+
+template <class Setter, class Value>
+void change(Method &method, Setter setter, const Value &value) {
+  require_same_on_all_ranks(method.owner(), value);
+  SettingsEditor editor(method.owner(), method.settings());
+  (editor.*setter)(value);
+  method.configure(editor.result());
+}
+
+template <class Object, class Setter, class Value>
+PetscErrorCode set(Object object, Setter setter, const Value &value, SourceLine entry = SourceLine::here()) {
+  return if_ours(
+      object, false, [&](Attachment &found) { change(found.method, setter, value); }, entry);
+}
+
+template <class Object, class Setter, class Number>
+PetscErrorCode set_list(Object object, Setter setter, PetscInt count, const Number *numbers,
+                        SourceLine entry = SourceLine::here()) {
+  const auto body = [&](Attachment &found) {
+    if (count < 0 || (count > 0 && !numbers))
+      throw InvalidArgument(text(entry.function, " needs a count of at least 0, and that many values"));
+    change(found.method, setter, std::vector<double>(numbers, numbers + count));
+  };
+  return if_ours(object, false, body, entry);
+}
+
+// A PC's getters give the band that its cycle damps.
+Interval reported_interval(const Method &method) {
+  const Interval &band = method.cycle().band;
+  if (method.owner().role == Role::ksp || band.max == 0) return signed_bounds(method);
+  const double sign = method.system().spectrum().sign;
+  return {sign * band.min, sign * band.max};
+}
+
+auto eigenvalues_into(PetscReal *min, PetscReal *max) {
+  return [=](const Attachment &found) {
+    if (min) *min = reported_interval(found.method).min;
+    if (max) *max = reported_interval(found.method).max;
+  };
+}
+
+auto effective_n_into(PetscReal *n) {
+  return [=](const Attachment &found) {
+    const Interval interval = reported_interval(found.method);
+    if (n) *n = interval.ratio() > 0 ? effective_n(interval) : 0;
+  };
+}
+
+auto schedule_into(PetscInt *sweeps, const PetscReal **weights, const PetscReal **momenta) {
+  return [=](Attachment &found) {
+    found.weights.clear();
+    found.momenta.clear();
+    for (const Step &step : with_sign(found.method.cycle().joined(), found.method.system().spectrum().sign)) {
+      found.weights.push_back(step.weight);
+      found.momenta.push_back(step.momentum);
+    }
+    if (sweeps) *sweeps = static_cast<PetscInt>(found.weights.size());
+    if (weights) *weights = found.weights.data();
+    if (momenta) *momenta = found.momenta.data();
+  };
+}
+
+}  // namespace
+}  // namespace srj
+
+using namespace srj;
+using Editor = SettingsEditor;
+
+PetscErrorCode KSPSRJSetCoarse(KSP ksp, SRJCoarse coarse) { return set(ksp, &Editor::set_coarse, coarse); }
+
+PetscErrorCode KSPSRJSetLevels(KSP ksp, PetscInt levels) {
+  return set(ksp, &Editor::set_levels, static_cast<double>(levels));
+}
+
+PetscErrorCode KSPSRJSetRounding(KSP ksp, SRJRounding rounding) { return set(ksp, &Editor::set_rounding, rounding); }
+
+PetscErrorCode KSPSRJSetEffectiveN(KSP ksp, PetscReal n) { return set(ksp, &Editor::set_effective_n, n); }
+
+PetscErrorCode KSPSRJSetBounds(KSP ksp, SRJBounds bounds) { return set(ksp, &Editor::set_bounds, bounds); }
+
+PetscErrorCode KSPSRJSetSmoother(KSP ksp, PetscBool smoother) { return set(ksp, &Editor::set_smoother, smoother); }
+
+PetscErrorCode KSPSRJSetMonitorSweeps(KSP ksp, PetscBool monitor) {
+  return set(ksp, &Editor::set_monitor_sweeps, monitor);
+}
+
+PetscErrorCode KSPSRJSetWeights(KSP ksp, PetscInt count, const PetscReal weights[]) {
+  return set_list(ksp, &Editor::set_weights, count, weights);
+}
+
+PetscErrorCode KSPSRJSetRepeats(KSP ksp, PetscInt count, const PetscInt repeats[]) {
+  return set_list(ksp, &Editor::set_repeats, count, repeats);
+}
+
+PetscErrorCode KSPSRJSetEigenvalues(KSP ksp, PetscReal min, PetscReal max) {
+  return set(ksp, &Editor::set_eigenvalues, std::vector<double>{min, max});
+}
+
+PetscErrorCode KSPSRJSetKernel(KSP ksp, SRJKernel kernel) { return set(ksp, &Editor::set_kernel, kernel); }
+
+PetscErrorCode KSPSRJSetPrecision(KSP ksp, SRJPrecision precision) {
+  return set(ksp, &Editor::set_precision, precision);
+}
+
+PetscErrorCode KSPSRJGetEigenvalues(KSP ksp, PetscReal *min, PetscReal *max) {
+  return if_ours(ksp, true, eigenvalues_into(min, max));
+}
+
+PetscErrorCode KSPSRJGetEffectiveN(KSP ksp, PetscReal *n) { return if_ours(ksp, true, effective_n_into(n)); }
+
+PetscErrorCode KSPSRJGetSchedule(KSP ksp, PetscInt *sweeps, const PetscReal *weights[], const PetscReal *momenta[]) {
+  return if_ours(ksp, true, schedule_into(sweeps, weights, momenta));
+}
+
+PetscErrorCode PCSRJSetCoarse(PC pc, SRJCoarse coarse) { return set(pc, &Editor::set_coarse, coarse); }
+
+PetscErrorCode PCSRJSetLevels(PC pc, PetscInt levels) {
+  return set(pc, &Editor::set_levels, static_cast<double>(levels));
+}
+
+PetscErrorCode PCSRJSetSweeps(PC pc, PetscInt sweeps) {
+  return set(pc, &Editor::set_sweeps, static_cast<double>(sweeps));
+}
+
+PetscErrorCode PCSRJSetWeights(PC pc, PetscInt count, const PetscReal weights[]) {
+  return set_list(pc, &Editor::set_weights, count, weights);
+}
+
+PetscErrorCode PCSRJSetRepeats(PC pc, PetscInt count, const PetscInt repeats[]) {
+  return set_list(pc, &Editor::set_repeats, count, repeats);
+}
+
+PetscErrorCode PCSRJSetEigenvalues(PC pc, PetscReal min, PetscReal max) {
+  return set(pc, &Editor::set_eigenvalues, std::vector<double>{min, max});
+}
+
+PetscErrorCode PCSRJSetKernel(PC pc, SRJKernel kernel) { return set(pc, &Editor::set_kernel, kernel); }
+
+PetscErrorCode PCSRJSetPrecision(PC pc, SRJPrecision precision) { return set(pc, &Editor::set_precision, precision); }
+
+PetscErrorCode PCSRJGetEigenvalues(PC pc, PetscReal *min, PetscReal *max) {
+  return if_ours(pc, true, eigenvalues_into(min, max));
+}
+
+PetscErrorCode PCSRJGetEffectiveN(PC pc, PetscReal *n) { return if_ours(pc, true, effective_n_into(n)); }
+
+PetscErrorCode PCSRJGetSchedule(PC pc, PetscInt *sweeps, const PetscReal *weights[], const PetscReal *momenta[]) {
+  return if_ours(pc, true, schedule_into(sweeps, weights, momenta));
+}
+
+PetscErrorCode PCSRJSetInnerType(PC pc, PCType type) {
+  return if_ours(pc, false, [&](Attachment &) {
+    if (!type) throw InvalidArgument("the inner PC's type must not be NULL");
+    SRJ_CALL(PCSetType(inner_pc(pc), type));
+  });
+}
+
+PetscErrorCode PCSRJGetInnerPC(PC pc, PC *inner) {
+  return if_ours(pc, true, [&](Attachment &) {
+    if (inner) *inner = inner_pc(pc);
+  });
+}

@@ -1,0 +1,70 @@
+#include "petsc/ksp_host.hpp"
+
+#include "petsc/operator_version.hpp"
+
+namespace srj {
+
+Mat KspHost::matrix() const {
+  Mat matrix = nullptr;
+  SRJ_CALL(PCGetOperators(ksp_->pc, &matrix, nullptr));
+  return matrix;
+}
+
+Task KspHost::task() const {
+  double Norms::*const norm = ksp_->normtype == KSP_NORM_NONE               ? nullptr
+                              : ksp_->normtype == KSP_NORM_UNPRECONDITIONED ? &Norms::residual
+                              : ksp_->normtype == KSP_NORM_NATURAL          ? &Norms::natural
+                                                                            : &Norms::preconditioned;
+  return {{matrix(), ksp_->pc, ksp_->transpose_solve == PETSC_TRUE},
+          ksp_->vec_rhs,
+          ksp_->vec_sol,
+          ksp_->guess_zero == PETSC_TRUE,
+          purpose_,
+          ksp_->max_it,
+          ksp_->rtol,
+          norm,
+          has_test(),
+          has_default_test()};
+}
+
+Operands KspHost::operands() const {
+  return operands_of(matrix(), ksp_->pc, ksp_->dm, ksp_->vec_sol, purpose_ == Purpose::smoother);
+}
+
+void KspHost::show(SweepCount sweeps, double norm) {
+  ksp_->its = static_cast<PetscInt>(sweeps);
+  ksp_->rnorm = norm;
+  SRJ_CALL(KSPLogResidualHistory(ksp_, norm));
+  SRJ_CALL(KSPMonitor(ksp_, ksp_->its, norm));
+}
+
+bool KspHost::test(SweepCount sweeps, double norm) {
+  show(sweeps, norm);
+  const bool has_norm = ksp_->normtype != KSP_NORM_NONE;
+  if (has_norm) SRJ_CALL(ksp_->converged(ksp_, ksp_->its, norm, &ksp_->reason, ksp_->cnvP));
+  if (ksp_->reason != KSP_CONVERGED_ITERATING) return true;
+  // As in PETSc's Krylov methods, an exact solution ends the solve whatever the test says.
+  if (norm == 0 && has_test() && purpose_ != Purpose::smoother)
+    ksp_->reason = KSP_CONVERGED_ATOL;
+  else if (ksp_->its >= ksp_->max_it)
+    ksp_->reason = has_norm ? KSP_DIVERGED_ITS : KSP_CONVERGED_ITS;
+  return ksp_->reason != KSP_CONVERGED_ITERATING;
+}
+
+bool KspHost::has_met_tolerance() const {
+  return ksp_->reason == KSP_CONVERGED_RTOL || ksp_->reason == KSP_CONVERGED_ATOL;
+}
+
+double KspHost::target(double first_norm) const {
+  return has_default_test() ? ksp_->ttol : std::max<double>(ksp_->rtol * first_norm, ksp_->abstol);
+}
+
+bool KspHost::may_accept_later() const {
+  if (!has_default_test() || ksp_->rtol == 0 || ksp_->its <= ksp_->chknorm) return true;
+#if PETSC_VERSION_GE(3, 20, 0)
+  if (ksp_->its < ksp_->min_it) return true;
+#endif
+  return static_cast<const KSPConvergedDefaultCtx *>(ksp_->cnvP)->convmaxits == PETSC_TRUE;
+}
+
+}  // namespace srj

@@ -1,0 +1,101 @@
+#include "petsc/operator_version.hpp"
+
+#include <petsc/private/petscimpl.h>
+#include <petscdm.h>
+
+#include <cstring>
+
+namespace srj {
+namespace {
+
+// A DM's matrix owns its arrays, so its states tell nearly all, and frequent callers read only this many of its values.
+constexpr std::size_t sampled_words = 1024;
+
+std::uint64_t mixed(std::uint64_t digest, std::uint64_t word) {
+  constexpr std::uint64_t golden_ratio = 0x9e3779b97f4a7c15;
+  return ((digest >> 29) ^ digest ^ word) * golden_ratio;
+}
+
+// Fletcher's sums, which notice values that change places too, in chains that run at the speed of memory.
+std::uint64_t checksum(const void *data, std::size_t bytes, bool samples) {
+  constexpr std::size_t chains = 8, chunk = chains * sizeof(std::uint64_t);
+  const std::size_t stride = chunk * (samples ? bytes / (sampled_words * sizeof(std::uint64_t)) | 1 : 1);
+  std::array<std::uint64_t, chains> sums{}, weighted{};
+  const auto add = [&](std::size_t at, std::size_t size) {
+    std::array<std::uint64_t, chains> words{};
+    std::memcpy(words.data(), static_cast<const char *>(data) + at, size);
+    // Folding keeps an even number of changed signs from cancelling.
+    for (std::size_t k = 0; k < chains; k++) weighted[k] += sums[k] += words[k] ^ (words[k] >> 32);
+  };
+  for (std::size_t at = 0; at + chunk <= bytes; at += stride) add(at, chunk);
+  if (bytes % chunk > 0) add(bytes - bytes % chunk, bytes % chunk);
+  std::uint64_t digest = 0;
+  for (std::size_t k = 0; k < chains; k++) digest = mixed(mixed(digest, sums[k]), weighted[k]);
+  return digest;
+}
+
+PetscObjectState state_of(Mat matrix) {
+  PetscObjectState state = 0;
+  SRJ_CALL(PetscObjectStateGet(as_object(matrix), &state));
+  return state;
+}
+
+std::vector<Mat> blocks_of(Mat matrix) {
+  std::vector<Mat> blocks;
+  if (has_type(matrix, {MATMPIAIJ, MATMPIBAIJ})) {
+    blocks.resize(2);
+    SRJ_CALL((has_type(matrix, {MATMPIAIJ}) ? MatMPIAIJGetSeqAIJ : MatMPIBAIJGetSeqBAIJ)(matrix, &blocks[0], &blocks[1],
+                                                                                         nullptr));
+  } else if (has_type(matrix, {MATMPISBAIJ, MATMPIDENSE})) {
+    blocks.resize(1);
+    SRJ_CALL((has_type(matrix, {MATMPIDENSE}) ? MatDenseGetLocalMatrix : MatGetDiagonalBlock)(matrix, blocks.data()));
+  } else if (has_type(matrix, {MATNEST})) {
+    PetscInt rows = 0, columns = 0;
+    Mat **nested = nullptr;
+    SRJ_CALL(MatNestGetSubMats(matrix, &rows, &columns, &nested));
+    for (PetscInt row = 0; row < rows; row++) blocks.insert(blocks.end(), nested[row], nested[row] + columns);
+  }
+  return blocks;
+}
+
+// A nest's state does not follow its blocks', but all ranks change those together.
+PetscInt64 nested_state(Mat matrix) {
+  PetscInt64 sum = state_of(matrix);
+  if (has_type(matrix, {MATNEST}))
+    for (Mat block : blocks_of(matrix))
+      if (block && size_of(comm_of(block)) == size_of(comm_of(matrix))) sum += nested_state(block);
+  return sum;
+}
+
+std::uint64_t local_version(Mat matrix, bool samples) {
+  if (!matrix) return 0;
+  std::uint64_t digest = mixed(id_of(matrix), state_of(matrix));
+  for (Mat block : blocks_of(matrix)) digest = mixed(digest, local_version(block, samples));
+  if (!has_type(matrix, {MATSEQAIJ})) return digest;
+  const AijRows rows(matrix);
+  return mixed(digest, checksum(rows.own.values, rows.entries() * sizeof(PetscScalar), samples));
+}
+
+}  // namespace
+
+// An edit in place changes only a matrix's state, and does not make PETSc set the KSP up again.
+std::string collective_version(Mat matrix, PC pc) {
+  Mat source = nullptr;
+  SRJ_CALL(PCGetOperators(pc, nullptr, &source));
+  PetscBool is_frozen = PETSC_FALSE;
+  SRJ_CALL(PCGetReusePreconditioner(pc, &is_frozen));
+  std::string version = type_of(pc);
+  for (const PetscInt64 number :
+       std::array<PetscInt64, 7>{id_of(matrix), id_of(source), id_of(pc), nested_state(matrix), state_of(source),
+                                 is_frozen, jacobi_variant(pc)})
+    version += ' ' + std::to_string(number);
+  return version;
+}
+
+Operands operands_of(Mat matrix, PC pc, DM dm, Vec model, bool is_frequent) {
+  DM matrix_dm = nullptr;
+  SRJ_CALL(MatGetDM(matrix, &matrix_dm));
+  return {matrix, pc, dm, model, {collective_version(matrix, pc), local_version(matrix, is_frequent && matrix_dm)}};
+}
+
+}  // namespace srj

@@ -1,0 +1,218 @@
+// PCSRJ: the operations that PETSc calls.
+#include <petsc/private/kspimpl.h>
+#include <petsc/private/pcimpl.h>
+
+#include "petsc/default_pc.hpp"
+#include "petsc/entry.hpp"
+#include "petsc/failure.hpp"
+#include "petsc/operator_version.hpp"
+#include "petsc/options.hpp"
+#include "petsc/view.hpp"
+#include "solve/preconditioner.hpp"
+#include "support/events.hpp"
+
+namespace srj {
+namespace {
+
+struct PcData {
+  explicit PcData(PC pc) : preconditioner(as_object(pc)) {}
+
+  Preconditioner preconditioner;
+  Attachment attachment{preconditioner};
+  OwnedPC inner;
+  OwnedVec model;                       // of the vectors that the PC is applied to
+  Handle<KSP, KSPDestroy> inner_solve;  // what the inner PC's hooks get as their KSP
+  bool is_in_solve = false, is_in_correction_loop = false;
+};
+
+PcData &data_of(PC pc) { return *static_cast<PcData *>(pc->data); }
+
+Mat matrix_of(PC pc) { return pc->useAmat ? pc->mat : pc->pmat; }
+
+// The outer prefix may be set at any time, and the inner one follows it.
+void update_inner_prefix(PC pc) { SRJ_CALL(PCSetOptionsPrefix(inner_pc(pc), (prefix_of(pc) + "srj_").c_str())); }
+
+// The hook of PCSetPreSolve(), in the versions that have it. PETSc calls it only for types with no hook of their own.
+template <class Pc>
+auto programs_hook(Pc pc, int) -> decltype(+pc->presolve) {
+  return pc->presolve;
+}
+template <class Pc>
+auto programs_hook(Pc, long) -> PetscErrorCode (*)(PC, KSP) {
+  return nullptr;
+}
+
+// Hooks may transform the system, as Eisenstat's do, so then only an application can read it.
+bool has_hooks(PC inner) { return inner->ops->presolve || inner->ops->postsolve || programs_hook(inner, 0); }
+
+void set_up_inner(PC pc) {
+  PC inner = inner_pc(pc);
+  SRJ_CALL(PCSetOperators(inner, matrix_of(pc), pc->pmat));
+  if (has_type(inner, {PCJACOBI})) set_jacobi_if_possible(inner);
+  if (pc->dm) SRJ_CALL(PCSetDM(inner, pc->dm));
+  SRJ_CALL(PCSetUp(inner));
+  SRJ_CALL(PCSetUpOnBlocks(inner));
+}
+
+void follow_operator(PC pc) {
+  PcData &data = data_of(pc);
+  Preconditioner &preconditioner = data.preconditioner;
+  require_consistent(preconditioner.settings(), preconditioner.owner());
+  cite();
+  if (!data.model) data.model = vector_for(matrix_of(pc));
+  PC inner = data.inner;
+  const Fault fault = preconditioner.set_up(operands_of(inner->mat, inner, pc->dm, data.model, true));
+  pc->failedreason = fault == Fault::none ? PC_NOERROR : fault == Fault::pc_failed ? PC_SUBPC_ERROR : PC_SETUP_ERROR;
+  if (fault == Fault::none) return;
+  inform(as_object(pc), explanation(fault, preconditioner));
+  if (pc->erroriffailure) raise_error(comm_of(pc), PETSC_ERR_NOT_CONVERGED, explanation(fault, preconditioner));
+}
+
+// A cycle is safe only for the matrix that it was planned for, so even a reused PC follows the one that it multiplies
+// by.
+bool is_stale(PC pc) {
+  const PcData &data = data_of(pc);
+  return !data.preconditioner.is_planned() ||
+         collective_version(matrix_of(pc), data.inner) != data.preconditioner.system().operands().version.collective;
+}
+
+void set_up(PC pc) {
+  set_up_inner(pc);
+  if (!has_hooks(data_of(pc).inner)) follow_operator(pc);
+}
+
+PetscErrorCode PCSetUp_SRJ(PC pc) {
+  return entry_point(pc, [&] { set_up(pc); });
+}
+
+void sweep(PC pc, Vec x, Vec y, bool transposed) {
+  PcData &data = data_of(pc);
+  if (data.preconditioner.fault() != Fault::none) return fill_with_infinity(y);
+  data.preconditioner.apply(x, y, transposed, data.is_in_correction_loop);
+}
+
+// To the inner PC each application is a solve, as under PCKSP.
+void sweep_between_hooks(PC pc, Vec x, Vec y, bool transposed) {
+  PcData &data = data_of(pc);
+  set_up_inner(pc);
+  if (!data.inner_solve) SRJ_CALL(KSPCreate(comm_of(pc), data.inner_solve.receive()));
+  KSP solve = data.inner_solve;
+  SRJ_CALL(KSPSetPC(solve, data.inner));
+  SRJ_CALL(VecDestroy(&solve->vec_rhs));
+  SRJ_CALL(VecDestroy(&solve->vec_sol));
+  solve->vec_rhs = copy_of(x).release();
+  solve->vec_sol = vector_like(y).release();
+  solve->transpose_solve = transposed ? PETSC_TRUE : PETSC_FALSE;
+  SRJ_CALL(PCPreSolve(data.inner, solve));
+  follow_operator(pc);
+  sweep(pc, solve->vec_rhs, solve->vec_sol, transposed);
+  SRJ_CALL(PCPostSolve(data.inner, solve));
+  SRJ_CALL(VecCopy(solve->vec_sol, y));
+}
+
+template <bool transposed>
+PetscErrorCode PCApply_SRJ(PC pc, Vec x, Vec y) {
+  return entry_point(pc, [&] {
+    PcData &data = data_of(pc);
+    if (data.model && has_type<Vec>(data.model, {VECNEST}) != has_type(y, {VECNEST})) {
+      data.preconditioner.reset();
+      data.model = vector_like(y);
+    }
+    if (has_hooks(inner_pc(pc))) return sweep_between_hooks(pc, x, y, transposed);
+    // Ranks agree on edits that only some of them saw once for each solve, so that an application needs no reduction.
+    if (is_stale(pc))
+      set_up(pc);
+    else if (!data.is_in_solve && size_of(comm_of(pc)) == 1)
+      follow_operator(pc);
+    sweep(pc, x, y, transposed);
+  });
+}
+
+PetscErrorCode PCPreSolve_SRJ(PC pc, KSP ksp, Vec, Vec) {
+  return entry_point(pc, [&] {
+    PcData &data = data_of(pc);
+    if (const auto hook = programs_hook(pc, 0)) SRJ_CALL(hook(pc, ksp));
+    if (data.inner && !is_stale(pc) && !has_hooks(data.inner) && multigrid_level(ksp) < 1) follow_operator(pc);
+    data.is_in_solve = multigrid_level(ksp) < 1;
+    // These methods update their residual with A itself, so a preconditioner's round-off cannot fake convergence.
+    data.is_in_correction_loop =
+        ksp->normtype != KSP_NORM_NONE && has_type(ksp, {KSPCG, KSPFCG, KSPFGMRES, KSPGCR, KSPRICHARDSON});
+  });
+}
+
+PetscErrorCode PCPostSolve_SRJ(PC pc, KSP, Vec, Vec) {
+  data_of(pc).is_in_solve = data_of(pc).is_in_correction_loop = false;
+  return success;
+}
+
+PetscErrorCode PCSetFromOptions_SRJ(PC pc, OptionItems items) {
+  return entry_point(pc, [&] {
+    Preconditioner &preconditioner = data_of(pc).preconditioner;
+    SettingsEditor editor(preconditioner.owner(), preconditioner.settings());
+    editor.read_options(items);
+    preconditioner.configure(editor.result());
+    update_inner_prefix(pc);
+    SRJ_CALL(PCSetFromOptions(inner_pc(pc)));
+  });
+}
+
+PetscErrorCode PCView_SRJ(PC pc, PetscViewer viewer) {
+  return entry_point(pc, [&] {
+    if (!has_type(viewer, {PETSCVIEWERASCII})) return;
+    const Preconditioner &preconditioner = data_of(pc).preconditioner;
+    view(preconditioner, viewer, 0, explanation(preconditioner.fault(), preconditioner));
+    SRJ_CALL(PetscViewerASCIIPushTab(viewer));
+    SRJ_CALL(PCView(inner_pc(pc), viewer));
+    SRJ_CALL(PetscViewerASCIIPopTab(viewer));
+  });
+}
+
+PetscErrorCode PCReset_SRJ(PC pc) {
+  return entry_point(pc, [&] {
+    PcData &data = data_of(pc);
+    data.preconditioner.reset();
+    data.model.reset();
+    data.inner_solve.reset();
+    if (data.inner) SRJ_CALL(PCReset(data.inner));
+  });
+}
+
+PetscErrorCode PCDestroy_SRJ(PC pc) {
+  return entry_point(pc, [&] {
+    delete &data_of(pc);
+    pc->data = nullptr;
+    publish(as_object(pc), nullptr);
+  });
+}
+
+}  // namespace
+
+PC inner_pc(PC pc) {
+  OwnedPC &inner = data_of(pc).inner;
+  if (!inner) {
+    SRJ_CALL(PCCreate(comm_of(pc), inner.receive()));
+    SRJ_CALL(PetscObjectIncrementTabLevel(as_object<PC>(inner), as_object(pc), 1));
+    SRJ_CALL(PetscObjectSetOptions(as_object<PC>(inner), options_of(as_object(pc))));
+    update_inner_prefix(pc);
+    SRJ_CALL(PCSetType(inner, PCJACOBI));
+  }
+  return inner;
+}
+
+PetscErrorCode create_pc(PC pc) {
+  return entry_point(pc, [&] {
+    pc->data = new PcData(pc);
+    pc->ops->setup = PCSetUp_SRJ;
+    pc->ops->apply = PCApply_SRJ<false>;
+    pc->ops->applytranspose = PCApply_SRJ<true>;
+    pc->ops->presolve = PCPreSolve_SRJ;
+    pc->ops->postsolve = PCPostSolve_SRJ;
+    pc->ops->setfromoptions = PCSetFromOptions_SRJ;
+    pc->ops->view = PCView_SRJ;
+    pc->ops->reset = PCReset_SRJ;
+    pc->ops->destroy = PCDestroy_SRJ;
+    publish(as_object(pc), [](PetscObject object) { return &data_of(reinterpret_cast<PC>(object)).attachment; });
+  });
+}
+
+}  // namespace srj

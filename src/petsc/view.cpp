@@ -1,0 +1,132 @@
+#include "petsc/view.hpp"
+
+#include "petsc/option_reader.hpp"
+
+namespace srj {
+namespace {
+
+using Lines = std::vector<std::string>;
+
+constexpr std::size_t line_width = 100, longest_list = 8;
+constexpr const char *unset = "none";
+
+template <class Number>
+std::string shown(const std::vector<Number> &numbers) {
+  if (numbers.empty()) return unset;
+  return numbers.size() > longest_list ? text(numbers.front(), ",...,", numbers.back()) : listed(numbers, 6);
+}
+
+template <class Names, class Enumeration>
+const char *name_in(const Names &names, Enumeration value) {
+  return names[static_cast<std::size_t>(value)];
+}
+
+void add_settings(const Method &method, Lines &lines) {
+  const Settings &settings = method.settings();
+  const bool is_ksp = method.owner().role == Role::ksp;
+  const std::optional<Interval> &given = settings.eigenvalues;
+  lines.emplace_back("settings:");
+  const auto add = [&](const char *key, const auto &value) {
+    const std::string entry = text(" ", key, " ", value, ";");
+    if (lines.back().size() + entry.size() > line_width) lines.emplace_back(" ");
+    lines.back() += entry;
+  };
+  add("coarse", name_in(coarse_choice_names, settings.coarse));
+  if (!is_ksp) add("sweeps", settings.sweeps);
+  add("levels", settings.levels);
+  if (is_ksp) add("rounding", name_in(rounding_names, settings.rounding));
+  add("weights", shown(settings.weights));
+  add("repeats", shown(settings.repeats));
+  if (is_ksp) add("bounds", name_in(bounds_source_names, settings.bounds));
+  if (is_ksp) add("effective_n", given ? text(effective_n(*given)) : unset);
+  add("eigenvalues", given ? text(given->min, ",", given->max) : unset);
+  if (is_ksp) add("smoother", !settings.smoother ? "default" : *settings.smoother ? "true" : "false");
+  add("kernel", name_in(kernel_choice_names, settings.kernel));
+  add("precision", name_in(precision_choice_names, settings.precision));
+  if (is_ksp) add("monitor_sweeps", settings.monitor_sweeps ? "true" : "false");
+}
+
+void add_overrides(const Method &method, Lines &lines) {
+  const Settings &settings = method.settings();
+  const Owner &owner = method.owner();
+  const auto note = [&](bool holds, const char *ignored, const char *why) {
+    if (holds) lines.push_back(text("ignored: ", owner.option(ignored), ", overridden by ", owner.option(why)));
+  };
+  const auto is_typed = [&](const char *key) { return typed_value(owner.object, owner.bare_option(key)).has_value(); };
+  const bool has_source = settings.bounds != BoundsSource::automatic;
+  const bool has_n = owner.role == Role::ksp && is_typed("effective_n"),
+             has_n_alone = has_n && !is_typed("eigenvalues");
+  const char *given = has_n_alone ? "effective_n" : "eigenvalues";
+  note(settings.eigenvalues && has_n && !has_n_alone, "effective_n", "eigenvalues");
+  note(settings.has_weights() && settings.eigenvalues, given, "weights");
+  note(has_source && (settings.has_weights() || settings.eigenvalues), "bounds",
+       settings.has_weights() ? "weights" : given);
+  if (settings.rounding != Rounding::equalize && settings.levels == 0)
+    lines.push_back(text("ignored: ", owner.option("rounding"), ", which needs ", owner.option("levels")));
+}
+
+std::string origin_of(const Method &method) {
+  const Tracker &tracker = method.system().tracker();
+  const Origin origin = method.system().spectrum().origin;
+  if (method.settings().eigenvalues)
+    return text(name_in(origin_names, Origin::given),
+                origin == Origin::estimate ? ", then widened by SLEPc because the residual grew" : "");
+  return text(name_in(origin_names, origin), tracker.refinements() > 0 ? ", then refined from the cycles" : "",
+              tracker.is_carried_over() ? ", carried over from an earlier operator" : "");
+}
+
+void add_bounds(const Method &method, Lines &lines) {
+  const Interval bounds = signed_bounds(method);
+  const Spectrum &spectrum = method.system().spectrum();
+  if (bounds.max == 0)
+    return lines.push_back(text("eigenvalue bounds: ", method.settings().has_weights()
+                                                           ? "not needed"
+                                                           : name_in(origin_names, Origin::unknown)));
+  lines.push_back(text("eigenvalue bounds: ", bounds.min, ", ", bounds.max, " (", origin_of(method), ")"));
+  if (bounds.ratio() > 0) lines.push_back(text("effective N: ", effective_n(bounds)));
+  if (spectrum.is_complex()) lines.push_back(text("complex spectrum: imaginary parts up to ", spectrum.height()));
+}
+
+void add_cycle(const Method &method, double rtol, Lines &lines) {
+  const Cycle &cycle = method.cycle();
+  const Spectrum &spectrum = method.system().spectrum();
+  if (cycle.inner.steps.empty()) return;
+  lines.push_back(text("scheme: ", cycle.scheme));
+  lines.push_back(text("last cycle: ", cycle.inner.sweeps(), " sweeps"));
+  if (cycle.band.max == 0) return;
+  lines.push_back(text("band: ", spectrum.sign * cycle.band.min, ", ", spectrum.sign * cycle.band.max, " (",
+                       cycle.band == spectrum.interval ? "the bounds"
+                       : rtol > 0                      ? "the bounds when the cycle was planned"
+                                                       : "the upper spectrum that this many sweeps damp",
+                       ")"));
+  if (!(rtol > 0 && cycle.inner.predicted < 1)) return;
+  const bool repeats_one_cycle = method.settings().levels > 0 || spectrum.is_complex();
+  const double sweeps = repeats_one_cycle ? static_cast<double>(cycle.inner.sweeps()) *
+                                                std::ceil(std::log(rtol) / std::log(cycle.inner.predicted))
+                                          : static_cast<double>(sweeps_for(cycle.band, rtol));
+  lines.push_back(text("predicted sweeps: ", sweeps, " for a reduction of ", rtol));
+}
+
+}  // namespace
+
+Interval signed_bounds(const Method &method) {
+  const Spectrum &known = method.system().spectrum();
+  if (method.settings().eigenvalues && known.origin != Origin::estimate) return *method.settings().eigenvalues;
+  return known.interval.max > 0 ? Interval{known.sign * known.interval.min, known.sign * known.interval.max}
+                                : Interval{};
+}
+
+void view(const Method &method, PetscViewer viewer, double rtol, const std::string &failure) {
+  if (!has_type(viewer, {PETSCVIEWERASCII})) return;
+  Lines lines;
+  add_settings(method, lines);
+  add_overrides(method, lines);
+  add_bounds(method, lines);
+  add_cycle(method, rtol, lines);
+  if (const Sweeper *sweeper = method.system().sweeper_if_any()) lines.push_back("kernel: " + sweeper->description());
+  if (method.system().gave_up_float()) lines.emplace_back("float sweeps stopped paying, and gave way to double");
+  if (!failure.empty()) lines.push_back("failure: " + failure);
+  for (const std::string &line : lines) SRJ_CALL(PetscViewerASCIIPrintf(viewer, "  %s\n", line.c_str()));
+}
+
+}  // namespace srj

@@ -1,0 +1,49 @@
+// What the solver and the preconditioner have in common, and show to the setters, the getters and the viewer.
+#pragma once
+
+#include "solve/planner.hpp"
+#include "solve/system.hpp"
+
+namespace srj {
+
+class Method {
+ public:
+  explicit Method(const Owner &owner) : owner_(owner), planner_(settings_, owner) {
+    system_.emplace(owner_, settings_);
+  }
+  Method(const Method &) = delete;
+  Method &operator=(const Method &) = delete;
+  virtual ~Method() = default;
+
+  const Owner &owner() const { return owner_; }
+  const Settings &settings() const { return settings_; }
+  void configure(Settings settings) {
+    settings_ = std::move(settings);
+    drop_plan();
+  }
+
+  const System &system() const { return *system_; }
+  // The last one.
+  const Cycle &cycle() const { return cycle_; }
+  Fault fault() const { return fault_; }
+
+  // Drops all that depends on the operator.
+  virtual void reset() {
+    system_.emplace(owner_, settings_);
+    cycle_ = {};
+    fault_ = Fault::none;
+    drop_plan();
+  }
+
+ protected:
+  virtual void drop_plan() = 0;
+
+  Owner owner_;
+  Settings settings_;
+  Planner planner_;
+  std::optional<System> system_;
+  Cycle cycle_;
+  Fault fault_ = Fault::none;
+};
+
+}  // namespace srj

@@ -1,0 +1,94 @@
+#include "solve/preconditioner.hpp"
+
+#include <cmath>
+
+#include "spectrum/diagnosis.hpp"
+#include "support/events.hpp"
+
+namespace srj {
+namespace {
+
+// The cycle maps its band to 1 ± ripple, and the few eigenvalues below it to well separated values that CG picks off.
+// A band that reached down to κ_m would instead map every peak of the polynomial to the same smallest value.
+constexpr double ripple = 0.1;
+
+// The cheaper a sweep is beside the rest of a Krylov iteration, the more of them pay. docs/how-it-works.md has the
+// data. Eigenvalues predict little of a long cycle on a non-normal operator.
+constexpr SweepCount generic_sweeps = 4, sparse_sweeps = 16, sweeps_in_3d = 64, sweeps_in_2d = 128, complex_sweeps = 8;
+
+// A cycle that amplifies is tried again with a higher top, which covers what the estimate missed, and if the operator
+// is not symmetric with a higher bottom, which makes the region that is damped taller. Growth that passes counts
+// against the first half of the attempts only.
+constexpr int most_attempts = 10;
+constexpr double top_step = 1.15, bottom_step = 4;
+
+Interval band_of(const Spectrum &spectrum, SweepCount sweeps) {
+  const double top = spectrum.interval.max;
+  return {std::max(band_for(top, sweeps, ripple).min, spectrum.known_min()), top};
+}
+
+}  // namespace
+
+Fault Preconditioner::set_up(const Operands &operands) {
+  if (!system_->follow(operands, LocalEdits::agreed) && is_planned_) return fault_;
+  is_planned_ = false;
+  cycle_ = float_cycle_ = {};
+  fault_ = rows_of(operands.matrix) > 0 ? plan() : Fault::none;
+  is_planned_ = true;
+  return fault_;
+}
+
+void Preconditioner::apply(Vec x, Vec y, bool transposed, bool allows_float) {
+  const Cycle &cycle = allows_float && !float_cycle_.inner.steps.empty() ? float_cycle_ : cycle_;
+  if (!cycle.inner.steps.empty())
+    system_->run(cycle.inner.steps.front(), x, y, {Start::zero, cycle.variant, transposed});
+}
+
+SweepCount Preconditioner::default_sweeps() {
+  const Sweeper &sweeper = system_->sweeper();
+  const Spectrum &spectrum = system_->spectrum();
+  SweepCount sweeps = !sweeper.is_tuned()               ? generic_sweeps
+                      : !sweeper.stencil()              ? sparse_sweeps
+                      : sweeper.stencil()->reach[2] > 0 ? sweeps_in_3d
+                                                        : sweeps_in_2d;
+  if (spectrum.is_complex()) sweeps = std::min(sweeps, complex_sweeps);
+  return spectrum.known_min() > 0 ? std::min(sweeps, sweeps_for(spectrum.interval, ripple / 2)) : sweeps;
+}
+
+Fault Preconditioner::plan() {
+  if (const Fault fault = system_->find_bounds(Need::top, false); fault != Fault::none) return fault;
+  const Spectrum &spectrum = system_->spectrum();
+  if (settings_.has_weights()) {
+    cycle_ = planner_.of_length(spectrum, {}, settings_.sweeps);
+    return Fault::none;
+  }
+  SweepCount sweeps = settings_.sweeps > 0 ? settings_.sweeps : default_sweeps();
+  Interval band = band_of(spectrum, sweeps);
+  if (settings_.levels > 0 && !spectrum.is_complex()) {
+    cycle_ = planner_.of_length(spectrum, settings_.eigenvalues ? spectrum.interval : band, settings_.sweeps);
+    return Fault::none;
+  }
+
+  // Where the cycle amplifies, the preconditioner is indefinite. Bounds that are not proven are therefore tried out.
+  const bool is_safe = spectrum.top_is_proven && !spectrum.nonsymmetric;
+  for (int attempt = 0; attempt < most_attempts; attempt++) {
+    Cycle cycle = planner_.of_length(spectrum, band, sweeps);
+    const LoggedScope scope(events.estimate);
+    if (is_safe || !amplifies(system_->sweeper(), with_sign(cycle.joined(), spectrum.sign),
+                              spectrum.nonsymmetric && attempt < most_attempts / 2)) {
+      cycle_ = std::move(cycle);
+      if (system_->fastest_variant() != Variant::jacobi_double && !spectrum.is_complex())
+        float_cycle_ =
+            planner_.of_length(spectrum, {band.min, band.max * float_top_margin}, sweeps, Variant::jacobi_float);
+      return Fault::none;
+    }
+    band.max *= top_step;
+    if (spectrum.nonsymmetric) {
+      if (settings_.sweeps == 0) sweeps = (sweeps + 1) / 2;
+      band.min = std::min(bottom_step * band.min, band.max);
+    }
+  }
+  return Fault::growth;
+}
+
+}  // namespace srj

@@ -1,0 +1,30 @@
+// SRJ as a preconditioner: one fixed cycle from zero.
+#pragma once
+
+#include "solve/method.hpp"
+
+namespace srj {
+
+class Preconditioner final : public Method {
+ public:
+  explicit Preconditioner(PetscObject pc) : Method({pc, Role::pc}) {}
+
+  bool is_planned() const { return is_planned_; }
+
+  // Collective. Plans anew if the operator or the settings have changed.
+  Fault set_up(const Operands &operands);
+
+  // Collective, after a set-up with no fault. Float is allowed only inside a method that corrects its round-off.
+  void apply(Vec x, Vec y, bool transposed, bool allows_float);
+
+ private:
+  void drop_plan() override { is_planned_ = false; }
+
+  Fault plan();
+  SweepCount default_sweeps();
+
+  Cycle float_cycle_;  // the same polynomial in the form that float needs; empty where float is of no use
+  bool is_planned_ = false;
+};
+
+}  // namespace srj

@@ -1,0 +1,132 @@
+#include "solve/solver.hpp"
+
+#include <cmath>
+
+#include "support/compat.hpp"
+
+namespace srj {
+namespace {
+
+// A cycle up to this length amplifies too little round-off to be worth the correction form.
+constexpr SweepCount longest_on_the_iterate = 32;
+// Multigrid gains nothing from a coarse solve more exact than this, and GAMG would ask for 10,000 sweeps.
+constexpr double coarse_grid_reduction = 1e-8;
+// As in PETSc's other solvers, an inconsistency up to this share of b passes; discretisation leaves as much.
+constexpr double accepted_inconsistency = 1e-2;
+// The norms of a consistent system differ by less than this factor.
+constexpr double norm_spread = 1e3;
+
+// The preconditioned norm cannot see what the null space removes, so it may call a gross inconsistency a success.
+bool hides_inconsistency(const Task &task, const Approximation &x, const Norms &first) {
+  if (!task.op.null_space() || task.norm == &Norms::residual) return false;
+  const double size = norm(task.b);
+  if (size == 0 || x.norms().residual <= accepted_inconsistency * size ||
+      x.norms().residual <=
+          std::min(norm_spread * task.relative_tolerance, 1 - accepted_inconsistency) * first.residual)
+    return false;
+  return x.norms().with_null_part > std::sqrt(norm_spread) * x.norms().preconditioned;
+}
+
+}  // namespace
+
+void Solver::reset() {
+  Method::reset();
+  workspace_ = {};
+}
+
+Outcome Solver::solve(const Task &task, Host &host) {
+  // The PC alone may have been reset, and given a matrix of another size.
+  const std::pair vectors{rows_of(task.op.matrix), type_of(task.x)};
+  if (std::exchange(vectors_, vectors) != vectors) reset();
+  fault_ = Fault::none;
+  const bool is_fixed = task.purpose == Purpose::smoother || !task.has_test;
+  Outcome outcome = is_fixed ? solve_fixed(task, host) : solve_to_tolerance(task, host);
+  fault_ = outcome.fault;
+  return outcome;
+}
+
+Outcome Solver::solve_to_tolerance(const Task &task, Host &host) {
+  Approximation x(task, workspace_);
+  x.update_residual();
+  x.measure();
+  const Norms first = x.norms();
+  if (!first.are_finite()) {
+    const bool pc_failed = on_any_rank(comm_of(task.x), has_failed_on_this_rank(task.op.pc));
+    return {pc_failed ? Fault::pc_failed : Fault::not_finite, 0, x.norm()};
+  }
+  Outcome outcome;
+  if (!host.test(0, x.norm())) {
+    system_->follow(host.operands(), LocalEdits::agreed);
+    drop_plan();
+    Iteration iteration({owner_, settings_, task, host, *system_, x, cycle_, host.target(x.norm())}, planner_);
+    iteration.find_bounds();
+    while (!iteration.is_over()) iteration.run_round();
+    if (const double more = iteration.sweeps_to_target(); more > 0)
+      outcome.predicted_sweeps = static_cast<double>(x.sweeps()) + more;
+    iteration.finish();
+    outcome.fault = iteration.fault();
+  }
+  if (outcome.fault == Fault::none && host.has_met_tolerance() && task.purpose == Purpose::solve &&
+      hides_inconsistency(task, x, first))
+    outcome.fault = Fault::inconsistent;
+  outcome.sweeps = x.sweeps();
+  outcome.norm = outcome.fault == Fault::none && !host.has_diverged() ? x.norm() : x.restore_best();
+  return outcome;
+}
+
+Fault Solver::plan_fixed(const Task &task, const Operands &operands) {
+  if (task.most_sweeps > max_cycle_sweeps)
+    throw InvalidArgument("-ksp_max_it must be from 0 to 1e7 (10000000) for an SRJ solve with no convergence test");
+  const bool is_smoother = task.purpose == Purpose::smoother;
+  if (system_->follow(operands, is_smoother ? LocalEdits::kept_local : LocalEdits::agreed)) drop_plan();
+  const Fault fault = system_->find_bounds(is_smoother ? Need::top : Need::whole, task.op.transposed);
+  const std::pair wanted{task.most_sweeps, task.purpose};
+  if (fault != Fault::none || fixed_plan_ == wanted) return fault;
+  const Spectrum &spectrum = system_->spectrum();
+  SweepCount sweeps = task.most_sweeps;
+  if (task.purpose == Purpose::coarse_grid && !settings_.has_weights() && settings_.levels == 0 &&
+      !spectrum.is_complex())
+    sweeps = std::min(sweeps, sweeps_for(spectrum.interval, coarse_grid_reduction));
+  cycle_ = is_smoother ? planner_.smoother(spectrum, sweeps) : planner_.of_length(spectrum, spectrum.interval, sweeps);
+  fixed_plan_ = wanted;
+  return Fault::none;
+}
+
+void Solver::sweep_fixed(const Task &task, Host &host) {
+  const Steps &steps = cycle_.inner.steps.front();
+  const bool is_smoother = task.purpose == Purpose::smoother;
+  if (!settings_.monitor_sweeps && (task.x_is_zero || (is_smoother && length(steps) <= longest_on_the_iterate))) {
+    system_->run(steps, task.b, task.x,
+                 {task.x_is_zero ? Start::zero : Start::guess, Variant::jacobi_double, task.op.transposed});
+    if (!is_smoother) task.op.remove_null_space(task.x);
+    return;
+  }
+  Approximation x(task, workspace_);
+  x.update_residual();
+  x.correct(*system_, steps, Variant::jacobi_double, settings_.monitor_sweeps ? &host : nullptr);
+}
+
+Outcome Solver::solve_fixed(const Task &task, Host &host) {
+  Outcome outcome;
+  const auto ends_solve = [&] {
+    if (task.norm) {
+      Vec residual = allocated(workspace_.residual, task.x);
+      task.op.residual(task.b, task.x, residual);
+      outcome.norm = measure(task.op, residual, allocated(workspace_.scratch, residual)).*task.norm;
+      if (!std::isfinite(outcome.norm)) outcome.fault = Fault::not_finite;
+    }
+    return outcome.fault != Fault::none || host.test(outcome.sweeps, outcome.norm);
+  };
+  if (ends_solve()) return outcome;
+  if (rows_of(task.op.matrix) > 0) {
+    outcome.fault = plan_fixed(task, host.operands());
+    if (outcome.fault != Fault::none) return outcome;
+    sweep_fixed(task, host);
+  }
+  // Sweeps that a coarse grid was spared would have changed nothing.
+  outcome.sweeps = task.most_sweeps;
+  ends_solve();
+  return outcome;
+}
+
+}  // namespace srj

@@ -1,0 +1,67 @@
+#include "solve/system.hpp"
+
+#include <cmath>
+
+#include "support/compat.hpp"
+#include "support/events.hpp"
+
+namespace srj {
+
+bool System::follow(const Operands &operands, LocalEdits edits) {
+  MPI_Comm comm = comm_of(owner_.object);
+  const bool stays_local = edits == LocalEdits::kept_local && size_of(comm) > 1;
+  const Paths paths = settings_.kernel == KernelChoice::generic ? Paths::generic
+                      : stays_local                             ? Paths::local_copy
+                                                                : Paths::any;
+  const bool was_edited = operands.version.local != operands_.version.local;
+  const bool has_changed = operands.version.collective != operands_.version.collective || paths != paths_ ||
+                           (!stays_local && (size_of(comm) > 1 ? on_any_rank(comm, was_edited) : was_edited));
+  operands_ = operands;
+  if (!has_changed) {
+    if (was_edited && sweeper_) sweeper_->read_own_rows_again(!settings_.eigenvalues && !settings_.has_weights());
+    return false;
+  }
+  if (std::exchange(pc_type_, type_of(operands.pc)) != type_of(operands.pc)) tracker_.forget();
+  paths_ = paths;
+  sweeper_.reset();
+  gave_up_float_ = false;
+  pc_failed_ = on_any_rank(comm, has_failed_on_this_rank(operands.pc));
+  return true;
+}
+
+Sweeper &System::sweeper() {
+  if (!sweeper_) {
+    sweeper_ = std::make_unique<Sweeper>(operands_.matrix, operands_.pc, operands_.dm, operands_.model, paths_);
+    tracker_.attach(*sweeper_);
+  }
+  return *sweeper_;
+}
+
+Fault System::find_bounds(Need need, bool transposed, Vec hint) {
+  if (pc_failed_) return Fault::pc_failed;
+  if (!std::isfinite(sweeper().gershgorin().value_or(0))) return Fault::not_finite;
+  if (settings_.has_weights()) return Fault::none;
+  tracker_.find({settings_.bounds, settings_.eigenvalues, need}, transposed, hint,
+                transposed ? Variant::jacobi_double : fastest_variant());
+  // A smoother leaves the bottom of the spectrum to the coarse grid, even where it is negative.
+  const bool is_smoother = owner_.role == Role::ksp && need == Need::top;
+  return spectrum().fault == Fault::indefinite && is_smoother && spectrum().interval.max > 0 ? Fault::none
+                                                                                             : spectrum().fault;
+}
+
+void System::run(const Steps &steps, Vec b, Vec x, const RunMode &mode) {
+  if (spectrum().sign > 0) return sweeper().run(steps, b, x, mode);
+  sweeper().run(with_sign(steps, -1), b, x, mode);
+}
+
+Variant System::fastest_variant() {
+  const bool allows_float = settings_.precision == PrecisionChoice::automatic && !settings_.monitor_sweeps;
+  return allows_float && !gave_up_float_ ? sweeper().fastest_variant() : Variant::jacobi_double;
+}
+
+void System::give_up_float() {
+  gave_up_float_ = true;
+  inform(owner_.object, "float sweeps stopped paying; going on in double");
+}
+
+}  // namespace srj

@@ -1,0 +1,127 @@
+// Compiled once for each instruction set, with SRJ_SPARSE_KERNELS and SRJ_VECTOR_BYTES defined.
+#include "sweep/sparse/kernel.hpp"
+
+#if defined(__AVX2__)
+#include <immintrin.h>
+#endif
+
+#include "sweep/simd.hpp"
+
+namespace srj {
+namespace {
+
+template <class Real>
+class SliceKernel : Simd<Real> {
+  using typename Simd<Real>::Vector;
+  using Simd<Real>::lanes, Simd<Real>::load, Simd<Real>::store;
+  static constexpr bool is_float = sizeof(Real) < sizeof(double);
+  static constexpr int window_words = 1 + (lanes + 3) / 4;
+
+  // Single loads beat the gather instruction on many processors, and lose little on the others.
+  template <class Place>
+  static SRJ_INLINE Vector gather(const Real *from, const Place *places) {
+    Vector result;
+#pragma GCC unroll 16
+    for (int lane = 0; lane < lanes; lane++) result[lane] = from[places[lane]];
+    return result;
+  }
+
+  static SRJ_INLINE Vector pick(const Real *window, const std::uint8_t *picks) {
+#if defined(__AVX512F__)
+    const auto *bytes = reinterpret_cast<const __m128i *>(picks);
+    if constexpr (is_float)
+      return _mm512_permutex2var_ps(load(window), _mm512_maskz_cvtepu8_epi32(-1, _mm_loadu_si128(bytes)),
+                                    load(window + lanes));
+    else
+      return _mm512_permutex2var_pd(load(window), _mm512_maskz_cvtepu8_epi64(-1, _mm_loadl_epi64(bytes)),
+                                    load(window + lanes));
+#elif defined(__AVX2__)
+    if constexpr (is_float) {
+      const __m256i places = _mm256_cvtepu8_epi32(_mm_loadl_epi64(reinterpret_cast<const __m128i *>(picks)));
+      return _mm256_blendv_ps(_mm256_permutevar8x32_ps(load(window), places),
+                              _mm256_permutevar8x32_ps(load(window + lanes), places),
+                              _mm256_castsi256_ps(_mm256_slli_epi32(places, 28)));
+    } else {
+      return gather(window, picks);
+    }
+#else
+    return gather(window, picks);
+#endif
+  }
+
+  // Σ c · neighbour, in two chains that hide the latency of the additions.
+  template <class Neighbours>
+  static SRJ_INLINE Vector sum_columns(const Real *couplings, Index width, Vector own, Neighbours neighbours) {
+    const auto term = [&](Index column) {
+      return load(couplings + column * lanes) * (is_float ? neighbours(column) - own : neighbours(column));
+    };
+    Vector even{}, odd{};
+    Index column = 0;
+    for (; column + 2 <= width; column += 2) {
+      even += term(column);
+      odd += term(column + 1);
+    }
+    if (column < width) even += term(column);
+    return even + odd;
+  }
+
+  static SRJ_INLINE Vector sum_slice(const Slice &slice, const Real *couplings, const std::int32_t *indices,
+                                     const Real *in, Vector own) {
+    const Index width = slice.width;
+    if (slice.kind == SliceKind::diagonals) {
+      const auto diagonal = [&](Index column) { return load(in + indices[column]); };
+      // The stars in 3D and 2D get loops of fixed length.
+      if (width == 6) return sum_columns(couplings, 6, own, diagonal);
+      if (width == 4) return sum_columns(couplings, 4, own, diagonal);
+      return sum_columns(couplings, width, own, diagonal);
+    }
+    if (slice.kind == SliceKind::windows)
+      return sum_columns(couplings, width, own, [&](Index column) {
+        const std::int32_t *window = indices + column * window_words;
+        return pick(in + window[0], reinterpret_cast<const std::uint8_t *>(window + 1));
+      });
+    Vector sum = sum_columns(couplings, width, own, [&](Index column) { return gather(in, indices + column * lanes); });
+    if (slice.tail == 0) return sum;
+    Real rest[lanes] = {};
+    for (Index k = 0; k < slice.tail; k++) {
+      const std::int32_t lane = indices[width * lanes + 2 * k], offset = indices[width * lanes + 2 * k + 1];
+      rest[lane] += couplings[width * lanes + k] * (is_float ? in[offset] - in[lane] : in[offset]);
+    }
+    return sum + load(rest);
+  }
+
+  // Calls finish(row, in, −BA in) for each slice.
+  template <class Finish>
+  static SRJ_INLINE void for_each_slice(const SliceSweep<Real> &sweep, int first, int end, Finish finish) {
+    const Slice *slice = sweep.slices + first / lanes;
+    for (Index row = first; row < end; row += lanes, slice++) {
+      const Real *values = sweep.values + Index{slice->values} * lanes, *in = sweep.in + row;
+      const Vector own = load(in);
+      finish(row, own, sum_slice(*slice, values + lanes, sweep.indices + slice->indices, in, own) - load(values) * own);
+    }
+  }
+
+ public:
+  static void run(const SliceSweep<Real> &shared, int first, int end) {
+    // A local copy tells the compiler that no store changes it.
+    const SliceSweep<Real> sweep = shared;
+    if (sweep.result == SliceResult::product)
+      for_each_slice(sweep, first, end, [&](Index row, Vector, Vector sum) { store(sweep.out + row, -sum); });
+    else if (sweep.result == SliceResult::residual)
+      for_each_slice(sweep, first, end,
+                     [&](Index row, Vector, Vector sum) { store(sweep.out + row, load(sweep.rhs + row) + sum); });
+    else
+      for_each_slice(sweep, first, end, [&](Index row, Vector own, Vector sum) {
+        Vector change = sweep.weight * (load(sweep.rhs + row) + sum);
+        if (sweep.momentum != 0) change += sweep.momentum * (own - load(sweep.out + row));
+        store(sweep.out + row, own + change);
+      });
+  }
+};
+
+}  // namespace
+
+extern const SparseKernels SRJ_SPARSE_KERNELS;
+const SparseKernels SRJ_SPARSE_KERNELS{SliceKernel<float>::run, SliceKernel<double>::run};
+
+}  // namespace srj

@@ -1,0 +1,34 @@
+// The sparse kernel's interface. Plain data only, as for the stencil kernel.
+#pragma once
+
+#include "operator/sparse/slice.hpp"
+
+namespace srj {
+
+enum class SliceResult {
+  sweep,     // out = in + weight (rhs − BA in) + momentum (in − out)
+  residual,  // out = rhs − BA in
+  product,   // out = BA in
+};
+
+template <class Real>
+struct SliceSweep {
+  const Slice *slices;
+  const Real *values;
+  const std::int32_t *indices;
+  SliceResult result;
+  const Real *in, *rhs;
+  Real *out;
+  Real weight, momentum;
+};
+
+// The rows from `first` up to `end`, which bound whole slices.
+template <class Real>
+using SweepSlices = void (*)(const SliceSweep<Real> &sweep, int first, int end);
+
+struct SparseKernels {
+  SweepSlices<float> sweep_float;
+  SweepSlices<double> sweep_double;
+};
+
+}  // namespace srj
