@@ -28,6 +28,11 @@ struct Box {
     return (std::ptrdiff_t{at[2] - low[2]} * extent(1) + (at[1] - low[1])) * extent(0) + (at[0] - low[0]);
   }
 
+  Point point_at(std::ptrdiff_t index) const {
+    const std::ptrdiff_t line = index / extent(0);
+    return {low[0] + static_cast<int>(index % extent(0)), low[1] + static_cast<int>(line % extent(1)), low[2] + static_cast<int>(line / extent(1))};
+  }
+
   Box clipped_to(const Box &other) const {
     Box box;
     for (int axis = 0; axis < 3; axis++) {

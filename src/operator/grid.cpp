@@ -17,19 +17,14 @@ constexpr int rare_diagonal = 8;
 // The distances from the main diagonal that hold nonzeros in many rows; periodic sides add only rare ones.
 std::vector<PetscInt> local_diagonals(const Rows &rows) {
   std::map<PetscInt, int> counts;
-  constexpr PetscInt samples = 2048;
-  for (PetscInt sample = 0; sample < std::min(samples, rows.count); sample++) {
-    // The golden ratio spreads the samples so that they cannot fall in step with the grid.
-    const double position = std::fmod(static_cast<double>(sample) * 0.6180339887498949, 1.0);
-    const PetscInt row =
-        rows.count <= samples ? sample : static_cast<PetscInt>(position * static_cast<double>(rows.count));
+  for_each_sampled_row(rows, [&](PetscInt row) {
     for (PetscInt k = rows.own.begin(row); k < rows.own.end(row); k++)
       if (rows.own.values[k] != PetscScalar(0) && rows.own.columns[k] != row)
         counts[std::abs(rows.own.columns[k] - row)]++;
     for (PetscInt k = rows.ghost.begin(row); k < rows.ghost.end(row); k++)
       if (rows.ghost.values[k] != PetscScalar(0))
         counts[std::abs(rows.ghost_columns[rows.ghost.columns[k]] - rows.first_row - row)]++;
-  }
+  });
   int most = 0;
   for (const auto &[distance, count] : counts) most = std::max(most, count);
   std::vector<PetscInt> diagonals;

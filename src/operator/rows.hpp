@@ -2,6 +2,8 @@
 // Mat or from coefficients alike.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "support/aligned_array.hpp"
@@ -40,9 +42,45 @@ struct Rows {
       visit(count + ghost.columns[k], real_part(ghost.values[k]));
   }
 
+  // For loops that read rows in order, but in too many places or with too much work between for the processor to notice.
+  void prefetch_after(PetscInt row) const {
+    constexpr PetscInt ahead = 256, per_line = 8;
+    for (PetscInt k = own.starts[row] + ahead, end = own.starts[row + 1] + ahead; k < end; k += per_line) {
+      __builtin_prefetch(own.values + k);
+      __builtin_prefetch(own.columns + k);
+    }
+  }
+
+  // The global number of such a column.
+  PetscInt global(PetscInt column) const { return column < count ? first_row + column : ghost_columns[column - count]; }
+
+  double own_entry(PetscInt row, PetscInt column) const {
+    double sum = 0;
+    for (PetscInt k = own.starts[row], end = own.starts[row + 1]; k < end; k++) sum += own.columns[k] == column ? real_part(own.values[k]) : 0;
+    return sum;
+  }
+
+  // Whether the row has a nonzero off the diagonal.
+  bool is_coupled(PetscInt row) const {
+    bool found = false;
+    for_each_entry(row, [&](PetscInt column, double value) { found |= column != row && value != 0; });
+    return found;
+  }
+
   // The row's Gershgorin bound on the eigenvalues of BA; infinite if the row is not finite.
   double row_bound(PetscInt row, PetscScalar inverse_diagonal) const;
 };
+
+// Calls visit(row) for a sample of this rank's rows. The golden ratio spreads them so that they cannot fall in step with
+// a grid.
+template <class Visit>
+void for_each_sampled_row(const Rows &rows, Visit visit) {
+  constexpr PetscInt samples = 2048;
+  for (PetscInt sample = 0; sample < std::min(samples, rows.count); sample++) {
+    const double position = std::fmod(static_cast<double>(sample) * 0.6180339887498949, 1.0);
+    visit(rows.count <= samples ? sample : static_cast<PetscInt>(position * static_cast<double>(rows.count)));
+  }
+}
 
 inline bool is_aij(Mat matrix) { return has_type(matrix, {MATSEQAIJ, MATMPIAIJ}); }
 
@@ -77,6 +115,24 @@ class BuiltRows : public Rows {
   }
   // After the last row.
   void finish();
+
+  // After that. Calls change(column, value) as for_each_entry() would, and takes its results for the couplings. The
+  // diagonal then makes up the row's sum.
+  template <class Change>
+  void change_couplings(PetscInt row, double row_sum, Change change) {
+    PetscScalar *diagonal = nullptr;
+    for (Storage *block : {&own_storage_, &ghost_storage_})
+      for (PetscInt k = block->starts[row], end = block->starts[row + 1]; k < end; k++) {
+        const PetscInt column = block->columns[k] + (block == &own_storage_ ? 0 : count);
+        const double changed = change(column, real_part(block->values[k]));
+        block->values[k] = changed;
+        if (column == row)
+          diagonal = &block->values[k];
+        else
+          row_sum -= changed;
+      }
+    if (diagonal) *diagonal = row_sum;
+  }
 
  private:
   struct Storage {

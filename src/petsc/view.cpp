@@ -61,11 +61,16 @@ void add_overrides(const Method &method, Lines &lines) {
   note(settings.has_weights() && settings.eigenvalues, given, "weights");
   note(has_source && (settings.has_weights() || settings.eigenvalues), "bounds",
        settings.has_weights() ? "weights" : given);
+  const bool is_forced = settings.coarse == CoarseChoice::always;
+  note(is_forced && settings.eigenvalues, given, "coarse");
+  note(is_forced && has_source && !settings.eigenvalues, "bounds", "coarse");
+  note(is_forced && settings.kernel == KernelChoice::generic, "kernel", "coarse");
   if (settings.rounding != Rounding::equalize && settings.levels == 0)
     lines.push_back(text("ignored: ", owner.option("rounding"), ", which needs ", owner.option("levels")));
 }
 
 std::string origin_of(const Method &method) {
+  if (method.coarse_use().is_active()) return "rough, as the coarse correction needs only the top";
   const Tracker &tracker = method.system().tracker();
   const Origin origin = method.system().spectrum().origin;
   if (method.settings().eigenvalues)
@@ -83,7 +88,7 @@ void add_bounds(const Method &method, Lines &lines) {
                                                            ? "not needed"
                                                            : name_in(origin_names, Origin::unknown)));
   lines.push_back(text("eigenvalue bounds: ", bounds.min, ", ", bounds.max, " (", origin_of(method), ")"));
-  if (bounds.ratio() > 0) lines.push_back(text("effective N: ", effective_n(bounds)));
+  if (bounds.min != 0) lines.push_back(text("effective N: ", effective_n(bounds)));
   if (spectrum.is_complex()) lines.push_back(text("complex spectrum: imaginary parts up to ", spectrum.height()));
 }
 
@@ -96,7 +101,7 @@ void add_cycle(const Method &method, double rtol, Lines &lines) {
   if (cycle.band.max == 0) return;
   lines.push_back(text("band: ", spectrum.sign * cycle.band.min, ", ", spectrum.sign * cycle.band.max, " (",
                        cycle.band == spectrum.interval ? "the bounds"
-                       : rtol > 0                      ? "the bounds when the cycle was planned"
+                       : rtol > 0 && !method.coarse_use().is_active()                      ? "the bounds when the cycle was planned"
                                                        : "the upper spectrum that this many sweeps damp",
                        ")"));
   if (!(rtol > 0 && cycle.inner.predicted < 1)) return;
@@ -107,9 +112,22 @@ void add_cycle(const Method &method, double rtol, Lines &lines) {
   lines.push_back(text("predicted sweeps: ", sweeps, " for a reduction of ", rtol));
 }
 
+void add_grids(const Method &method, Lines &lines) {
+  const CoarseUse &use = method.coarse_use();
+  const CoarseCorrection *coarse = method.system().coarse_if_any();
+  if (use.is_active() && coarse) {
+    for (const std::string &line : coarse->description()) lines.push_back(line);
+    if (use.passes > 0) lines.push_back(text("passes in the last solve: ", use.passes));
+    return;
+  }
+  if (!use.one_grid_because.empty()) lines.push_back("coarse correction: none, one grid because " + use.one_grid_because);
+  if (const Sweeper *sweeper = method.system().sweeper_if_any()) lines.push_back("kernel: " + sweeper->description());
+}
+
 }  // namespace
 
 Interval signed_bounds(const Method &method) {
+  if (method.coarse_use().is_active()) return method.coarse_use().bounds;
   const Spectrum &known = method.system().spectrum();
   if (method.settings().eigenvalues && known.origin != Origin::estimate) return *method.settings().eigenvalues;
   return known.interval.max > 0 ? Interval{known.sign * known.interval.min, known.sign * known.interval.max}
@@ -123,7 +141,7 @@ void view(const Method &method, PetscViewer viewer, double rtol, const std::stri
   add_overrides(method, lines);
   add_bounds(method, lines);
   add_cycle(method, rtol, lines);
-  if (const Sweeper *sweeper = method.system().sweeper_if_any()) lines.push_back("kernel: " + sweeper->description());
+  add_grids(method, lines);
   if (method.system().gave_up_float()) lines.emplace_back("float sweeps stopped paying, and gave way to double");
   if (!failure.empty()) lines.push_back("failure: " + failure);
   for (const std::string &line : lines) SRJ_CALL(PetscViewerASCIIPrintf(viewer, "  %s\n", line.c_str()));

@@ -3,12 +3,18 @@
 #include <cmath>
 
 #include "scheme/ordering.hpp"
+#include "support/ablate.hpp"
 
 namespace srj {
 
 Interval smoothing_band(double top, SweepCount sweeps) {
   constexpr double highest_bottom = 0.16;  // the best for one sweep; docs/how-it-works.md has the measurements
   return {top * std::min(highest_bottom, 1 / static_cast<double>(2 * sweeps + 3)), top};
+}
+
+Interval two_grid_band(double top, SweepCount sweeps) {
+  const double narrowest = knob("BN", 6), sweeps_squared_for_ratio = knob("BR", 5);
+  return {top / std::max(narrowest, static_cast<double>(sweeps * sweeps) / sweeps_squared_for_ratio), top};
 }
 
 Steps fourth_kind_cycle(double top, SweepCount sweeps) {

@@ -8,6 +8,10 @@ namespace srj {
 // The band below `top` on which first-kind Chebyshev weights smooth best.
 Interval smoothing_band(double top, SweepCount sweeps);
 
+// The band for the sweeps on either side of a correction from aggregates. Its steps leave more to smooth than an
+// interpolation does, and a Krylov method outside forgives what the wider band lets through.
+Interval two_grid_band(double top, SweepCount sweeps);
+
 // Whether fourth-kind weights beat that band. docs/how-it-works.md has the measurements.
 inline bool prefers_fourth_kind(SweepCount sweeps) { return sweeps >= 5; }
 

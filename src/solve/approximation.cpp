@@ -3,19 +3,23 @@
 namespace srj {
 
 Approximation::Approximation(const Task &task, Workspace &workspace)
-    : task_(task), workspace_(workspace), x_is_zero_(task.x_is_zero) {
-  allocated(workspace.residual, task.x);
-  allocated(workspace.scratch, task.x);
-}
+    : task_(task), workspace_(workspace), x_is_zero_(task.x_is_zero) {}
 
 void Approximation::update_residual() {
-  if (x_is_zero_)
-    SRJ_CALL(VecCopy(task_.b, residual()));
-  else
-    task_.op.residual(task_.b, task_.x, residual());
+  if (!x_is_zero_) task_.op.residual(task_.b, task_.x, allocated(workspace_.residual, task_.x));
 }
 
-void Approximation::measure() { norms_ = srj::measure(task_.op, residual(), scratch()); }
+void Approximation::measure() {
+  norms_ = srj::measure(task_.op, residual(), scratch());
+  is_fully_measured_ = true;
+}
+
+void Approximation::measure_cheaply(const PetscScalar *inverse_diagonal) {
+  if (task_.norm != &Norms::residual || !has_type(task_.op.pc, {PCJACOBI})) return measure();
+  is_fully_measured_ = false;
+  const double size = inverse_diagonal ? 0 : srj::norm(residual());
+  norms_ = inverse_diagonal ? srj::measure(inverse_diagonal, residual()) : Norms{size, size, size};
+}
 
 void Approximation::correct(const std::function<SweepCount(Vec)> &solve) {
   Vec correction = x_is_zero_ ? task_.x : scratch();
@@ -44,6 +48,13 @@ void Approximation::correct(System &system, const Steps &steps, Variant variant,
   system.sweeper().run_watched(with_sign(steps, system.spectrum().sign), residual(), scratch(), op.transposed,
                                after_sweep);
   x_is_zero_ = false;
+}
+
+void Approximation::take_direct_update() {
+  x_is_zero_ = false;
+  if (!task_.op.null_space()) return;
+  task_.op.remove_null_space(correction());
+  if (!checkpoint_is_zero_) SRJ_CALL(VecWAXPY(task_.x, 1, workspace_.checkpoint, scratch()));
 }
 
 void Approximation::checkpoint() {

@@ -34,7 +34,7 @@ Iteration::Iteration(const SolveContext &solve, Planner &planner)
       planner_(planner),
       controller_(solve.system.spectrum(), solve.settings.has_weights()),
       least_(solve.x.norms()),
-      search_budget_(solve.task.most_sweeps) {}
+      search_budget_(solve.task.most_sweeps / 2) {}
 
 void Iteration::find_bounds() {
   const Fault fault = solve_.system.find_bounds(Need::solve, solve_.task.op.transposed, solve_.x.scratch());

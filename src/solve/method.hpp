@@ -6,6 +6,15 @@
 
 namespace srj {
 
+// What the last solve or set-up made of the coarse correction.
+struct CoarseUse {
+  std::string one_grid_because;  // "" if it ended on the hierarchy, or has not run
+  Interval bounds;               // of BA, roughly, if it ended on the hierarchy
+  int passes = 0;
+
+  bool is_active() const { return bounds.max > 0; }
+};
+
 class Method {
  public:
   explicit Method(const Owner &owner) : owner_(owner), planner_(settings_, owner) {
@@ -26,11 +35,13 @@ class Method {
   // The last one.
   const Cycle &cycle() const { return cycle_; }
   Fault fault() const { return fault_; }
+  const CoarseUse &coarse_use() const { return coarse_use_; }
 
   // Drops all that depends on the operator.
   virtual void reset() {
     system_.emplace(owner_, settings_);
     cycle_ = {};
+    coarse_use_ = {};
     fault_ = Fault::none;
     drop_plan();
   }
@@ -43,6 +54,7 @@ class Method {
   Planner planner_;
   std::optional<System> system_;
   Cycle cycle_;
+  CoarseUse coarse_use_;
   Fault fault_ = Fault::none;
 };
 

@@ -8,16 +8,18 @@ namespace {
 
 // One pass and one reduction for all three. PETSc's split reductions would clash with those of a pipelined method
 // that we may be running inside.
-Norms of_host_vectors(Vec residual, Vec work) {
+template <class Precondition>
+Norms of_host_vector(Vec residual, Precondition precondition) {
   const PetscInt size = local_size(residual);
-  const ReadArray r(residual), z(work);
+  const ReadArray r(residual);
   // Several running sums hide the latency of each.
   constexpr PetscInt chains = 4;
   std::array<std::array<double, chains>, 3> partial{};
   const auto add = [&](PetscInt i, PetscInt chain) {
+    const PetscScalar z = precondition(i, r[i]);
     partial[0][chain] += real_part(r[i] * r[i]);
-    partial[1][chain] += real_part(z[i] * z[i]);
-    partial[2][chain] += real_part(r[i] * z[i]);
+    partial[1][chain] += real_part(z * z);
+    partial[2][chain] += real_part(r[i] * z);
   };
   for (PetscInt i = 0; i + chains <= size; i += chains)
     for (PetscInt chain = 0; chain < chains; chain++) add(i + chain, chain);
@@ -29,7 +31,11 @@ Norms of_host_vectors(Vec residual, Vec work) {
   return {std::sqrt(sums[0]), std::sqrt(sums[1]), std::sqrt(std::abs(sums[2]))};
 }
 
-Norms of_any_vectors(Vec residual, Vec work) {
+Norms of_vectors(Vec residual, Vec work) {
+  if (is_on_host(residual) && !PetscDefined(USE_COMPLEX)) {
+    const ReadArray z(work);
+    return of_host_vector(residual, [&](PetscInt i, PetscScalar) { return z[i]; });
+  }
   PetscScalar product = 0;
   SRJ_CALL(VecDot(residual, work, &product));
   return {norm(residual), norm(work), std::sqrt(PetscAbsScalar(product))};
@@ -51,12 +57,15 @@ void Norms::keep_least(const Norms &other) {
   natural = std::min(natural, other.natural);
 }
 
+Norms measure(const PetscScalar *inverse_diagonal, Vec residual) {
+  return of_host_vector(residual, [=](PetscInt i, PetscScalar value) { return inverse_diagonal[i] * value; });
+}
+
 Norms measure(const UserOperator &op, Vec residual, Vec work) {
   op.precondition(residual, work);
   const double with_null_part = op.null_space() ? norm(work) : 0;
   op.remove_null_space(work);
-  Norms norms = is_on_host(residual) && !PetscDefined(USE_COMPLEX) ? of_host_vectors(residual, work)
-                                                                   : of_any_vectors(residual, work);
+  Norms norms = of_vectors(residual, work);
   norms.with_null_part = with_null_part;
   return norms;
 }

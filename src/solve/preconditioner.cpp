@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "solve/coarse_choice.hpp"
 #include "spectrum/diagnosis.hpp"
 #include "support/events.hpp"
 
@@ -22,6 +23,9 @@ constexpr SweepCount generic_sweeps = 4, sparse_sweeps = 16, sweeps_in_3d = 64, 
 constexpr int most_attempts = 10;
 constexpr double top_step = 1.15, bottom_step = 4;
 
+// A PC does not know the tolerance, and weighs its choice for this one.
+constexpr double usual_reduction = 1e-8;
+
 Interval band_of(const Spectrum &spectrum, SweepCount sweeps) {
   const double top = spectrum.interval.max;
   return {std::max(band_for(top, sweeps, ripple).min, spectrum.known_min()), top};
@@ -33,15 +37,38 @@ Fault Preconditioner::set_up(const Operands &operands) {
   if (!system_->follow(operands, LocalEdits::agreed) && is_planned_) return fault_;
   is_planned_ = false;
   cycle_ = float_cycle_ = {};
-  fault_ = rows_of(operands.matrix) > 0 ? plan() : Fault::none;
+  coarse_use_ = {};
+  fault_ = rows_of(operands.matrix) == 0 || plan_passes() ? Fault::none : plan();
   is_planned_ = true;
   return fault_;
 }
 
 void Preconditioner::apply(Vec x, Vec y, bool transposed, bool allows_float) {
+  if (coarse_use_.is_active()) {
+    CoarseCorrection &coarse = system_->coarse(false);
+    return coarse.apply(x, y, transposed, allows_float && can_use_float(coarse));
+  }
   const Cycle &cycle = allows_float && !float_cycle_.inner.steps.empty() ? float_cycle_ : cycle_;
   if (!cycle.inner.steps.empty())
     system_->run(cycle.inner.steps.front(), x, y, {Start::zero, cycle.variant, transposed});
+}
+
+bool Preconditioner::can_use_float(const CoarseCorrection &coarse) const {
+  return settings_.precision == PrecisionChoice::automatic && coarse.fits_float();
+}
+
+bool Preconditioner::plan_passes() {
+  std::string &reason = coarse_use_.one_grid_because = reason_for_one_grid(owner_, settings_, system_->operands());
+  if (!reason.empty()) return false;
+  CoarseCorrection &coarse = system_->coarse(false);
+  const bool pays = settings_.coarse == CoarseChoice::always || coarse.is_faster(Role::pc, usual_reduction, 0, max_cycle_sweeps);
+  reason = pays ? coarse.build() : one_grid_is_faster;
+  if (!reason.empty()) return false;
+  // Only the first solve tells whether float will do. Either precision finds the weights.
+  coarse.prepare(can_use_float(coarse));
+  cycle_ = coarse.fine_cycle();
+  coarse_use_.bounds = {0, coarse.top()};
+  return true;
 }
 
 SweepCount Preconditioner::default_sweeps() {

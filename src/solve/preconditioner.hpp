@@ -1,4 +1,4 @@
-// SRJ as a preconditioner: one fixed cycle from zero.
+// SRJ as a preconditioner: one fixed cycle, or one pass, from zero.
 #pragma once
 
 #include "solve/method.hpp"
@@ -20,6 +20,9 @@ class Preconditioner final : public Method {
  private:
   void drop_plan() override { is_planned_ = false; }
 
+  // Returns whether the PC is to be a pass.
+  bool plan_passes();
+  bool can_use_float(const CoarseCorrection &coarse) const;
   Fault plan();
   SweepCount default_sweeps();
 

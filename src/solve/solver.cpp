@@ -2,7 +2,9 @@
 
 #include <cmath>
 
+#include "solve/coarse_choice.hpp"
 #include "support/compat.hpp"
+#include "support/events.hpp"
 
 namespace srj {
 namespace {
@@ -15,6 +17,9 @@ constexpr double coarse_grid_reduction = 1e-8;
 constexpr double accepted_inconsistency = 1e-2;
 // The norms of a consistent system differ by less than this factor.
 constexpr double norm_spread = 1e3;
+
+// A pass and its step take about as long as this many sweeps of one grid.
+constexpr double sweeps_for_a_pass = 60;
 
 // The preconditioned norm cannot see what the null space removes, so it may call a gross inconsistency a success.
 bool hides_inconsistency(const Task &task, const Approximation &x, const Norms &first) {
@@ -48,7 +53,7 @@ Outcome Solver::solve(const Task &task, Host &host) {
 Outcome Solver::solve_to_tolerance(const Task &task, Host &host) {
   Approximation x(task, workspace_);
   x.update_residual();
-  x.measure();
+  x.measure_cheaply(nullptr);
   const Norms first = x.norms();
   if (!first.are_finite()) {
     const bool pc_failed = on_any_rank(comm_of(task.x), has_failed_on_this_rank(task.op.pc));
@@ -58,13 +63,7 @@ Outcome Solver::solve_to_tolerance(const Task &task, Host &host) {
   if (!host.test(0, x.norm())) {
     system_->follow(host.operands(), LocalEdits::agreed);
     drop_plan();
-    Iteration iteration({owner_, settings_, task, host, *system_, x, cycle_, host.target(x.norm())}, planner_);
-    iteration.find_bounds();
-    while (!iteration.is_over()) iteration.run_round();
-    if (const double more = iteration.sweeps_to_target(); more > 0)
-      outcome.predicted_sweeps = static_cast<double>(x.sweeps()) + more;
-    iteration.finish();
-    outcome.fault = iteration.fault();
+    outcome = iterate({owner_, settings_, task, host, *system_, x, cycle_, host.target(x.norm())});
   }
   if (outcome.fault == Fault::none && host.has_met_tolerance() && task.purpose == Purpose::solve &&
       hides_inconsistency(task, x, first))
@@ -74,11 +73,66 @@ Outcome Solver::solve_to_tolerance(const Task &task, Host &host) {
   return outcome;
 }
 
+// Passes may come first, or once the bounds have turned out worse than was guessed. One grid takes over if they stop
+// helping, and it alone tells why a solve fails.
+Outcome Solver::iterate(const SolveContext &solve) {
+  const std::string obstacle = reason_for_one_grid(owner_, settings_, system_->operands());
+  coarse_use_ = {obstacle.empty() ? one_grid_is_faster : obstacle, {}, 0};
+  std::optional<PassResult> passes;
+  std::optional<Outcome> ended = obstacle.empty() ? try_passes(solve, 0, passes) : std::nullopt;
+  if (ended) return *ended;
+
+  if (!solve.x.is_fully_measured()) solve.x.measure();
+  if (!solve.x.norms().are_finite()) return {Fault::not_finite};
+  std::optional<Iteration> iteration(std::in_place, solve, planner_);
+  iteration->find_bounds();
+  while (!iteration->is_over()) {
+    const SweepCount before = solve.x.sweeps();
+    if (const double sweeps = iteration->sweeps_to_target(); obstacle.empty() && sweeps > 0) ended = try_passes(solve, sweeps, passes);
+    if (ended) break;
+    if (!solve.x.is_fully_measured()) solve.x.measure();
+    if (solve.x.sweeps() > before) iteration.emplace(solve, planner_);
+    iteration->run_round();
+  }
+  const double more = ended ? 0 : iteration->sweeps_to_target();
+  iteration->finish();
+  return ended.value_or(Outcome{iteration->fault(), 0, 0, more > 0 ? static_cast<double>(solve.x.sweeps()) + more : 0});
+}
+
+std::optional<Outcome> Solver::try_passes(const SolveContext &solve, double one_grid_sweeps, std::optional<PassResult> &earlier) {
+  const double reduction = std::clamp<double>(solve.target / solve.x.norm(), PETSC_MACHINE_EPSILON, 0.5);
+  const auto passes_at = [&](double rate) { return std::log(reduction) / std::log(rate); };
+  if (earlier && (earlier->ending != PassEnding::slow || !(one_grid_sweeps > sweeps_for_a_pass * passes_at(earlier->rate)))) return std::nullopt;
+  CoarseCorrection &coarse = system_->coarse(solve.task.op.transposed);
+  const bool is_forced = settings_.coarse == CoarseChoice::always;
+  if (!is_forced && !coarse.is_built() && !coarse.is_faster(Role::ksp, reduction, one_grid_sweeps, solve.task.most_sweeps - solve.x.sweeps())) return std::nullopt;
+  if (const std::string &defect = coarse.build(); !defect.empty()) {
+    coarse_use_.one_grid_because = defect;
+    earlier = {PassEnding::stalled};
+    return std::nullopt;
+  }
+
+  const PassResult result = run_passes(solve, coarse, is_forced || earlier);
+  coarse_use_.passes += result.passes;
+  if (result.ending == PassEnding::slow || result.ending == PassEnding::stalled) {
+    coarse_use_.one_grid_because = text("the coarse correction stopped helping after ", coarse_use_.passes, " passes");
+    inform(owner_.object, coarse_use_.one_grid_because);
+    earlier = earlier ? PassResult{PassEnding::stalled} : result;
+    return std::nullopt;
+  }
+  coarse_use_.one_grid_because.clear();
+  coarse_use_.bounds = {std::clamp(result.lowest_quotient, null_threshold * coarse.top(), coarse.top()), coarse.top()};
+  const double more = std::log(solve.target / solve.x.norm()) / std::log(result.rate) * static_cast<double>(cycle_.inner.sweeps());
+  return Outcome{result.ending == PassEnding::inconsistent ? Fault::inconsistent : Fault::none, 0, 0,
+                 std::isfinite(more) && more > 0 ? static_cast<double>(solve.x.sweeps()) + std::ceil(more) : 0};
+}
+
 Fault Solver::plan_fixed(const Task &task, const Operands &operands) {
   if (task.most_sweeps > max_cycle_sweeps)
     throw InvalidArgument("-ksp_max_it must be from 0 to 1e7 (10000000) for an SRJ solve with no convergence test");
   const bool is_smoother = task.purpose == Purpose::smoother;
   if (system_->follow(operands, is_smoother ? LocalEdits::kept_local : LocalEdits::agreed)) drop_plan();
+  if (!fixed_plan_) coarse_use_ = {reason_for_one_grid(owner_, settings_, operands, is_smoother ? "this is a smoother" : "the solve has no convergence test"), {}, 0};
   const Fault fault = system_->find_bounds(is_smoother ? Need::top : Need::whole, task.op.transposed);
   const std::pair wanted{task.most_sweeps, task.purpose};
   if (fault != Fault::none || fixed_plan_ == wanted) return fault;

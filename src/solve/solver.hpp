@@ -1,8 +1,8 @@
 // SRJ as a linear solver.
 #pragma once
 
-#include "solve/iteration.hpp"
 #include "solve/method.hpp"
+#include "solve/pass_iteration.hpp"
 
 namespace srj {
 
@@ -19,6 +19,9 @@ class Solver final : public Method {
   void drop_plan() override { fixed_plan_.reset(); }
 
   Outcome solve_to_tolerance(const Task &task, Host &host);
+  Outcome iterate(const SolveContext &solve);
+  // Returns the outcome if the passes ended the solve.
+  std::optional<Outcome> try_passes(const SolveContext &solve, double one_grid_sweeps, std::optional<PassResult> &earlier);
   // Exactly the sweeps that were asked for, which is a fixed linear map: a smoother, or any solve without a test.
   Outcome solve_fixed(const Task &task, Host &host);
   Fault plan_fixed(const Task &task, const Operands &operands);

@@ -24,6 +24,7 @@ bool System::follow(const Operands &operands, LocalEdits edits) {
   if (std::exchange(pc_type_, type_of(operands.pc)) != type_of(operands.pc)) tracker_.forget();
   paths_ = paths;
   sweeper_.reset();
+  coarse_.reset();
   gave_up_float_ = false;
   pc_failed_ = on_any_rank(comm, has_failed_on_this_rank(operands.pc));
   return true;
@@ -35,6 +36,14 @@ Sweeper &System::sweeper() {
     tracker_.attach(*sweeper_);
   }
   return *sweeper_;
+}
+
+CoarseCorrection &System::coarse(bool of_transpose) {
+  if (!coarse_ || coarse_->is_of_transpose() != of_transpose) {
+    coarse_.reset();
+    coarse_ = std::make_unique<CoarseCorrection>(operands_.matrix, operands_.dm, of_transpose);
+  }
+  return *coarse_;
 }
 
 Fault System::find_bounds(Need need, bool transposed, Vec hint) {

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "solve/settings.hpp"
+#include "solve/coarse_correction.hpp"
 
 namespace srj {
 
@@ -42,6 +42,9 @@ class System {
   // Reads the matrix when it is first needed, which is collective.
   Sweeper &sweeper();
   const Sweeper *sweeper_if_any() const { return sweeper_.get(); }
+  // Samples the matrix when it is first needed, which is collective.
+  CoarseCorrection &coarse(bool of_transpose);
+  const CoarseCorrection *coarse_if_any() const { return coarse_.get(); }
   Tracker &tracker() { return tracker_; }
   const Tracker &tracker() const { return tracker_; }
   const Spectrum &spectrum() const { return settings_.has_weights() ? no_spectrum_ : tracker_.spectrum(); }
@@ -62,6 +65,7 @@ class System {
   Paths paths_ = Paths::any;
   bool pc_failed_ = false, gave_up_float_ = false;
   std::unique_ptr<Sweeper> sweeper_;
+  std::unique_ptr<CoarseCorrection> coarse_;
   Tracker tracker_;
   Spectrum no_spectrum_;
 };

@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <numeric>
 
+#include "support/noise.hpp"
+
 namespace srj {
 namespace {
 
@@ -15,14 +17,6 @@ constexpr double penalty_ratio = 1e5;
 constexpr double symmetry_roundings = 1e3;
 // A vector with less than this share outside the decoupled rows is left as it is.
 constexpr double least_coupled_share = 1e-3;
-
-// SplitMix64's finaliser, mapped to [−1, 1).
-double noise_at(std::uint64_t index, unsigned seed) {
-  std::uint64_t bits = (index + 1 + (std::uint64_t{seed} << 48)) * 0x9e3779b97f4a7c15;
-  bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
-  bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
-  return static_cast<double>(static_cast<std::int64_t>(bits ^ (bits >> 31))) * 0x1p-63;
-}
 
 // The diagonal of B⁻¹ if B is diagonal, or else that of the matrix that B was built from; null if there is none.
 OwnedVec diagonal_of(const Sweeper &sweeper) {

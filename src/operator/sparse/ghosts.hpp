@@ -21,6 +21,13 @@ class Ghosts {
     SRJ_CALL(PetscSFBcastEnd(forest_, mpi_type<Value>(), own, ghosts, MPI_REPLACE));
   }
 
+  template <class Value>
+  void add_to_owners(const Value *ghosts, Value *own) const {
+    if (!forest_) return;
+    SRJ_CALL(PetscSFReduceBegin(forest_, mpi_type<Value>(), ghosts, own, MPI_SUM));
+    SRJ_CALL(PetscSFReduceEnd(forest_, mpi_type<Value>(), ghosts, own, MPI_SUM));
+  }
+
   // This rank's rows that some rank wants; a row may be listed more than once.
   std::vector<PetscInt> shared_rows() const;
 

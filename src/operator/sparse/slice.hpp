@@ -13,6 +13,8 @@ enum class SliceKind : std::uint16_t {
   gathers,    // an offset for each lane
 };
 
+constexpr const char *slice_kind_names[] = {"diagonals", "windows", "gathers"};
+
 // Its values are a vector for the centre, then one of couplings c for each column:
 //   (BA x)_i = centre x_i − Σ c x_j          in double
 //   (BA x)_i = centre x_i − Σ c (x_j − x_i)  in float, where the centre is the row sum, on which the lowest modes hang

@@ -14,13 +14,36 @@ constexpr int widest_windows(int longest) { return 2 * longest + 1; }
 // Rows longer than this many times the slice's mean would make the others mostly padding.
 constexpr int longest_over_mean = 3;
 // A constant stencil has a few kinds of slice for each place of a line's end in a slice.
-constexpr std::size_t remembered_slices = 4096;
+constexpr std::size_t remembered_slices = 2048;
+
+struct Known {
+  std::uint32_t digest, count;
+  std::size_t place;
+};
+
+// Where the `count` values from `place` on were stored before, or else `place`, which is then remembered.
+template <class Value>
+std::size_t place_of_equal(const AlignedArray<Known> &table, const Value *stored, std::size_t place, std::uint32_t count) {
+  constexpr std::uint32_t golden_ratio = 0x9e3779b9;
+  const std::size_t words = count * sizeof(Value) / sizeof(std::uint32_t);
+  std::uint32_t sum = count;
+  for (std::uint32_t k = 0, salt = 0; k < words; k++, salt += golden_ratio) {
+    std::uint32_t word = 0;
+    std::memcpy(&word, reinterpret_cast<const char *>(stored + place) + sizeof(word) * k, sizeof(word));
+    sum += word ^ salt;
+  }
+  const std::uint32_t digest = (sum ^ (sum >> 15)) * golden_ratio;
+  Known &known = table[(digest >> 16) % remembered_slices];
+  if (known.digest != digest || known.count != count || std::memcmp(stored + known.place, stored + place, count * sizeof(Value)) != 0)
+    known = {digest, count, place};
+  return known.place;
+}
 
 template <class Real, int Lanes>
 class SliceWriter {
  public:
   SliceWriter(const Rows &rows, const PetscScalar *inverse_diagonal, SlicedMatrix<Real> &matrix)
-      : rows_(rows), inverse_diagonal_(inverse_diagonal), matrix_(matrix), remembered_(remembered_slices) {}
+      : rows_(rows), inverse_diagonal_(inverse_diagonal), matrix_(matrix) {}
 
   void write_all() {
     const int blocks = (matrix_.layout.padded + block_rows - 1) / block_rows;
@@ -30,6 +53,7 @@ class SliceWriter {
       values_ = matrix_.values.data() + std::size_t{used_values_} * Lanes;
       indices_ = matrix_.indices.data() + used_indices_;
       slice_ = {used_values_, used_indices_, 0, 0, SliceKind::diagonals};
+      for (int row = first_; row < std::min(first_ + Lanes, matrix_.layout.count); row++) rows_.prefetch_after(row);
       if (!write_rows_in_step()) write_any_rows();
       matrix_.slices[first_ / Lanes] = shared_or_kept();
       matrix_.slices_of_kind[static_cast<int>(slice_.kind)]++;
@@ -173,51 +197,23 @@ class SliceWriter {
     }
   }
 
-  // An earlier slice with the same contents, or else this one.
+  // The slice, with an earlier one's indices or values in place of its own where they are the same.
   Slice shared_or_kept() {
-    const int words = slice_.kind == SliceKind::diagonals ? 1
-                      : slice_.kind == SliceKind::windows ? 1 + window_words
-                                                          : Lanes;
-    const std::uint32_t vectors = 1 + slice_.width + (slice_.tail + Lanes - 1) / Lanes,
-                        indices = words * slice_.width + 2 * slice_.tail;
-    if (slice_.kind != SliceKind::gathers) {
-      const std::size_t bytes = std::size_t{vectors} * Lanes * sizeof(Real);
-      const std::uint64_t key = digest(bytes);
-      Remembered &earlier = remembered_[key % remembered_slices];
-      if (earlier.digest == key && earlier.slice.width == slice_.width && earlier.slice.kind == slice_.kind &&
-          std::memcmp(values_, matrix_.values.data() + std::size_t{earlier.slice.values} * Lanes, bytes) == 0 &&
-          std::equal(indices_, indices_ + indices, matrix_.indices.data() + earlier.slice.indices))
-        return earlier.slice;
-      earlier = {key, slice_};
+    const int words = slice_.kind == SliceKind::diagonals ? 1 : slice_.kind == SliceKind::windows ? 1 + window_words : Lanes;
+    const std::uint32_t vectors = 1 + slice_.width + (slice_.tail + Lanes - 1) / Lanes, indices = words * slice_.width + 2 * slice_.tail;
+    if (slice_.kind == SliceKind::diagonals) {
+      slice_.indices = place_of_equal(known_indices_, matrix_.indices.data(), used_indices_, indices);
+      slice_.values = place_of_equal(known_values_, matrix_.values.data(), std::size_t{used_values_} * Lanes, vectors * Lanes) / Lanes;
     }
-    used_values_ += vectors;
-    used_indices_ += indices;
+    if (slice_.indices == used_indices_) used_indices_ += indices;
+    if (slice_.values == used_values_) used_values_ += vectors;
     return slice_;
   }
-
-  // Never 0, which marks an unused place.
-  std::uint64_t digest(std::size_t bytes) const {
-    constexpr std::size_t words = Lanes * sizeof(Real) / sizeof(std::uint64_t);
-    constexpr std::uint64_t golden_ratio = 0x9e3779b97f4a7c15;
-    std::uint64_t sums[words] = {}, result = slice_.width > 0 ? indices_[0] : 0;
-    for (std::size_t at = 0; at < bytes; at += sizeof(sums)) {
-      std::uint64_t vector[words];
-      std::memcpy(vector, reinterpret_cast<const char *>(values_) + at, sizeof(sums));
-      for (std::size_t word = 0; word < words; word++) sums[word] = 3 * sums[word] + vector[word];
-    }
-    for (const std::uint64_t sum : sums) result = ((result >> 29) ^ result ^ sum) * golden_ratio;
-    return (result >> 32) + 1;
-  }
-
-  struct Remembered {
-    std::uint64_t digest = 0;
-    Slice slice{};
-  };
 
   const Rows &rows_;
   const PetscScalar *inverse_diagonal_;
   SlicedMatrix<Real> &matrix_;
-  std::vector<Remembered> remembered_;
+  AlignedArray<Known> known_values_{remembered_slices}, known_indices_{remembered_slices};
   std::vector<int> last_reader_;
   std::uint32_t used_values_ = 0, used_indices_ = 0;
 

@@ -6,12 +6,6 @@
 namespace srj {
 namespace {
 
-Point point_at(const Box &box, PetscInt index) {
-  const PetscInt line = index / box.extent(0);
-  return {box.low[0] + static_cast<int>(index % box.extent(0)), box.low[1] + static_cast<int>(line % box.extent(1)),
-          box.low[2] + static_cast<int>(line / box.extent(1))};
-}
-
 // How many of the `count` rows from `row` on have the columns of the row before, plus one.
 template <class GlobalColumn>
 int rows_in_step(const RowBlock &block, PetscInt row, int count, GlobalColumn global) {
@@ -42,7 +36,7 @@ bool rows_repeat(const RowBlock &block, PetscInt row, int count) {
 int RowReader::add_entry(const Piece &piece, PetscInt column, const PetscScalar *values, PetscInt stride) {
   const bool is_near = column >= piece.first_row && column - piece.first_row < piece.box.volume();
   const Piece &owner = is_near ? piece : grid_.piece_of(column);
-  StretchEntry entry{values, stride, point_at(owner.box, column - owner.first_row), {}, true};
+  StretchEntry entry{values, stride, owner.box.point_at(column - owner.first_row), {}, true};
   for (int axis = 0; axis < 3; axis++) {
     int step = entry.target[axis] - stretch_.first[axis];
     if (std::abs(step) > max_reach) step -= step > 0 ? grid_.size[axis] : -grid_.size[axis];

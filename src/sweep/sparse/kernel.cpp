@@ -7,6 +7,9 @@
 
 #include "sweep/simd.hpp"
 
+#ifndef PFD
+#define PFD 2048
+#endif
 namespace srj {
 namespace {
 
@@ -49,6 +52,9 @@ class SliceKernel : Simd<Real> {
 #endif
   }
 
+  // Blocks are too short for the processor to find the stream of values by itself.
+  static SRJ_INLINE void prefetch(const Real *values) { __builtin_prefetch(values + PFD / sizeof(Real)); }
+
   // Σ c · neighbour, in two chains that hide the latency of the additions.
   template <class Neighbours>
   static SRJ_INLINE Vector sum_columns(const Real *couplings, Index width, Vector own, Neighbours neighbours) {
@@ -58,6 +64,8 @@ class SliceKernel : Simd<Real> {
     Vector even{}, odd{};
     Index column = 0;
     for (; column + 2 <= width; column += 2) {
+      prefetch(couplings + column * lanes);
+      prefetch(couplings + (column + 1) * lanes);
       even += term(column);
       odd += term(column + 1);
     }
@@ -68,13 +76,8 @@ class SliceKernel : Simd<Real> {
   static SRJ_INLINE Vector sum_slice(const Slice &slice, const Real *couplings, const std::int32_t *indices,
                                      const Real *in, Vector own) {
     const Index width = slice.width;
-    if (slice.kind == SliceKind::diagonals) {
-      const auto diagonal = [&](Index column) { return load(in + indices[column]); };
-      // The stars in 3D and 2D get loops of fixed length.
-      if (width == 6) return sum_columns(couplings, 6, own, diagonal);
-      if (width == 4) return sum_columns(couplings, 4, own, diagonal);
-      return sum_columns(couplings, width, own, diagonal);
-    }
+    if (slice.kind == SliceKind::diagonals)
+      return sum_columns(couplings, width, own, [&](Index column) { return load(in + indices[column]); });
     if (slice.kind == SliceKind::windows)
       return sum_columns(couplings, width, own, [&](Index column) {
         const std::int32_t *window = indices + column * window_words;
@@ -90,14 +93,38 @@ class SliceKernel : Simd<Real> {
     return sum + load(rest);
   }
 
+  // A star's slices in 2D and 3D, for as long as they share their offsets, which then stay in registers.
+  template <int Width, class Finish>
+  static SRJ_INLINE const Slice *for_each_alike(const SliceSweep<Real> &sweep, const Slice *slice, const Slice *end, Index &row, Finish finish) {
+    const std::uint32_t shared = slice->indices;
+    const Real *neighbours[Width];
+    for (int column = 0; column < Width; column++) neighbours[column] = sweep.in + sweep.indices[shared + column];
+    do {
+      const Real *values = sweep.values + Index{slice->values} * lanes;
+      const Vector own = load(sweep.in + row);
+      prefetch(values);
+      finish(row, own, sum_columns(values + lanes, Width, own, [&](Index column) { return load(neighbours[column] + row); }) - load(values) * own);
+      row += lanes;
+    } while (++slice != end && slice->indices == shared && slice->width == Width && slice->kind == SliceKind::diagonals);
+    return slice;
+  }
+
   // Calls finish(row, in, −BA in) for each slice.
   template <class Finish>
   static SRJ_INLINE void for_each_slice(const SliceSweep<Real> &sweep, int first, int end, Finish finish) {
-    const Slice *slice = sweep.slices + first / lanes;
-    for (Index row = first; row < end; row += lanes, slice++) {
-      const Real *values = sweep.values + Index{slice->values} * lanes, *in = sweep.in + row;
-      const Vector own = load(in);
-      finish(row, own, sum_slice(*slice, values + lanes, sweep.indices + slice->indices, in, own) - load(values) * own);
+    const Slice *slice = sweep.slices + first / lanes, *last = sweep.slices + end / lanes;
+    for (Index row = first; slice != last;) {
+      if (slice->kind == SliceKind::diagonals && slice->width == 6) {
+        slice = for_each_alike<6>(sweep, slice, last, row, finish);
+      } else if (slice->kind == SliceKind::diagonals && slice->width == 4) {
+        slice = for_each_alike<4>(sweep, slice, last, row, finish);
+      } else {
+        const Real *values = sweep.values + Index{slice->values} * lanes, *in = sweep.in + row;
+        const Vector own = load(in);
+        finish(row, own, sum_slice(*slice, values + lanes, sweep.indices + slice->indices, in, own) - load(values) * own);
+        row += lanes;
+        slice++;
+      }
     }
   }
 
@@ -105,16 +132,16 @@ class SliceKernel : Simd<Real> {
   static void run(const SliceSweep<Real> &shared, int first, int end) {
     // A local copy tells the compiler that no store changes it.
     const SliceSweep<Real> sweep = shared;
+    const auto residual = [&](Index row, Vector sum) { return load(sweep.rhs + row) + sum; };
     if (sweep.result == SliceResult::product)
       for_each_slice(sweep, first, end, [&](Index row, Vector, Vector sum) { store(sweep.out + row, -sum); });
     else if (sweep.result == SliceResult::residual)
-      for_each_slice(sweep, first, end,
-                     [&](Index row, Vector, Vector sum) { store(sweep.out + row, load(sweep.rhs + row) + sum); });
+      for_each_slice(sweep, first, end, [&](Index row, Vector, Vector sum) { store(sweep.out + row, residual(row, sum)); });
+    else if (sweep.momentum == 0)
+      for_each_slice(sweep, first, end, [&](Index row, Vector own, Vector sum) { store(sweep.out + row, own + sweep.weight * residual(row, sum)); });
     else
       for_each_slice(sweep, first, end, [&](Index row, Vector own, Vector sum) {
-        Vector change = sweep.weight * (load(sweep.rhs + row) + sum);
-        if (sweep.momentum != 0) change += sweep.momentum * (own - load(sweep.out + row));
-        store(sweep.out + row, own + change);
+        store(sweep.out + row, own + (sweep.weight * residual(row, sum) + sweep.momentum * (own - load(sweep.out + row))));
       });
   }
 };

@@ -1,0 +1,15 @@
+// Finite differences on curved or stretched grids divide each row of a symmetric matrix by its cell's volume.
+#pragma once
+
+#include <optional>
+
+#include "operator/redistribute.hpp"
+#include "operator/sparse/ghosts.hpp"
+
+namespace srj {
+
+// Collective. Factors for the rows that make the matrix symmetric along a spanning tree of its links, and its diagonal
+// positive, with room for the ghosts'. Empty if they span too many orders to be volumes.
+std::optional<AlignedArray<double>> symmetrizing_scale(const Rows &rows, const Ghosts &ghosts, const Mirror &mirror);
+
+}  // namespace srj

@@ -1,0 +1,113 @@
+#include "coarse/series.hpp"
+
+#include <cmath>
+#include <optional>
+
+#include "operator/redistribute.hpp"
+#include "support/ablate.hpp"
+
+namespace srj {
+namespace {
+
+// A path's resistance is at most this many times what it would be in a uniform medium. More would trust links that
+// others bypass.
+const double longest_path = knob("LP", 1.25);
+
+// For each side of an aggregate, the resistance from there to its centre, over that of the links on that side. A byte
+// holds it to 2%, and the two ends of a link agree exactly.
+constexpr int steps_per_unit = 64, most_steps = 255;
+struct alignas(std::int64_t) Depths {
+  std::array<std::uint8_t, side_count> side;
+};
+
+// sides_between() for the few offsets that a grid has.
+class SideTable {
+ public:
+  unsigned operator()(Coordinates from, Coordinates to) {
+    constexpr std::uint64_t golden_ratio = 0x9e3779b97f4a7c15;
+    const auto offset = static_cast<std::uint64_t>(to - from);
+    Known &known = known_[offset * golden_ratio >> (64 - bits)];
+    if (known.offset != offset) known = {offset, sides_between(from, to)};
+    return known.sides;
+  }
+
+ private:
+  static constexpr int bits = 10;
+  struct Known {
+    std::uint64_t offset = 0;
+    unsigned sides = 0;
+  };
+  std::array<Known, 1 << bits> known_{};
+};
+
+// The sums of an aggregate's links that leave it on each side: all of them, and those that go straight ahead. Only the
+// second compare with the links inside, as a box stencil's others also leave sideways.
+struct Outward {
+  std::array<double, side_count> all{}, straight{};
+};
+
+// Also turns the excess at a wall into that of a path from the centre.
+Depths depths_of(AggregateInterior &interior, const Outward &outward, const BoxShape &shape, double limit) {
+  Depths depths{};
+  double wall_path = HUGE_VAL;
+  for (int axis = 0; axis < 3; axis++) {
+    if (shape.length(axis) == 1 || !(interior.links[axis] > 0)) continue;
+    const int links = std::min(shape.length(axis), std::max(interior.points, 2)) - 1;
+    const double to_centre = 0.5 * links * links / interior.links[axis];
+    for (const int side : {2 * axis, 2 * axis + 1}) {
+      depths.side[side] = static_cast<std::uint8_t>(std::min<double>(most_steps, steps_per_unit * outward.straight[side] * to_centre + 0.5));
+      if (outward.all[side] > 0) continue;
+      const double straight_share = outward.all[side ^ 1] > 0 ? outward.straight[side ^ 1] / outward.all[side ^ 1] : 1;
+      wall_path = std::min(wall_path, 1 + interior.excess * straight_share * to_centre);
+    }
+  }
+  // With no side to lie on, an excess is a mass, which is only summed.
+  if (interior.excess > 0 && wall_path < HUGE_VAL) interior.excess /= std::min(wall_path, limit);
+  return depths;
+}
+
+}  // namespace
+
+void put_in_series(GalerkinSums &sums, const Ghosts &ghosts, const Coordinates *boxes, const BoxShape &shape, bool is_symmetric) {
+  BuiltRows &rows = *sums.rows;
+  const double limit = longest_path * std::max({shape.length(0), shape.length(1), shape.length(2)});
+  SideTable sides;
+  const AlignedArray<Depths> depths(rows.count + rows.ghost_count);
+  for (PetscInt row = 0; row < rows.count; row++) {
+    Outward outward;
+    rows.for_each_entry(row, [&](PetscInt column, double value) {
+      const unsigned stepped = sides(boxes[row], boxes[column]);
+      for (unsigned rest = stepped; rest != 0 && value < 0; rest &= rest - 1) {
+        outward.all[__builtin_ctz(rest)] -= value;
+        if ((stepped & (stepped - 1)) == 0) outward.straight[__builtin_ctz(rest)] -= value;
+      }
+    });
+    depths[row] = depths_of(sums.interiors[row], outward, shape, limit);
+  }
+  auto *words = reinterpret_cast<std::int64_t *>(depths.data());
+  ghosts.update(words, words + rows.count);
+
+  std::vector<double> diffusion;
+  if (!is_symmetric) {
+    const Mirror mirror(rows);
+    for (PetscInt row = 0; row < rows.count; row++)
+      rows.for_each_entry(row, [&](PetscInt column, double value) { diffusion.push_back(std::min(0.0, std::max(value, mirror.entry(row, column)))); });
+  }
+  std::array<double, 2 * most_steps + 1> removed{};
+  for (std::size_t steps = 0; steps < removed.size(); steps++) removed[steps] = 1 - 1 / std::min(1 + static_cast<double>(steps) / steps_per_unit, limit);
+  const double *next = diffusion.data();
+  for (PetscInt row = 0; row < rows.count; row++)
+    rows.change_couplings(row, sums.interiors[row].excess, [&](PetscInt column, double value) {
+      const double shared = is_symmetric ? value : *next++;
+      // Leaving out a positive coupling adds energy, which is safe.
+      if (is_symmetric && value > 0) return 0.0;
+      int steps = 0;
+      for (unsigned rest = sides(boxes[row], boxes[column]); rest != 0; rest &= rest - 1) {
+        const int side = __builtin_ctz(rest);
+        steps = std::max(steps, depths[row].side[side] + depths[column].side[side ^ 1]);
+      }
+      return value - removed[steps] * shared;
+    });
+}
+
+}  // namespace srj

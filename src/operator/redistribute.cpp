@@ -1,0 +1,104 @@
+#include "operator/redistribute.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace srj {
+namespace {
+
+bool comes_before(const Triplet &a, const Triplet &b) { return a.row != b.row ? a.row < b.row : a.column < b.column; }
+
+void sort_and_add_repeats(std::vector<Triplet> &entries) {
+  if (!std::is_sorted(entries.begin(), entries.end(), comes_before)) std::stable_sort(entries.begin(), entries.end(), comes_before);
+  std::size_t kept = 0;
+  for (const Triplet &entry : entries)
+    if (kept > 0 && !comes_before(entries[kept - 1], entry))
+      entries[kept - 1].value += entry.value;
+    else
+      entries[kept++] = entry;
+  entries.resize(kept);
+}
+
+std::vector<int> starts_of(const std::vector<int> &counts) {
+  std::vector<int> starts(counts.size() + 1);
+  std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
+  return starts;
+}
+
+std::vector<Triplet> transposed_ghost_entries(const Rows &rows, const double *scale) {
+  std::vector<Triplet> entries;
+  for (PetscInt row = 0; row < rows.count && rows.ghost_count > 0; row++)
+    for (PetscInt k = rows.ghost.begin(row); k < rows.ghost.end(row); k++)
+      entries.push_back({rows.ghost_columns[rows.ghost.columns[k]], rows.first_row + row, (scale ? scale[row] : 1) * real_part(rows.ghost.values[k])});
+  return sent_to_owners(rows.comm, rows.first_rows, std::move(entries));
+}
+
+}  // namespace
+
+std::vector<Triplet> sent_to_owners(MPI_Comm comm, const std::vector<PetscInt> &first_rows, std::vector<Triplet> entries) {
+  sort_and_add_repeats(entries);
+  const int ranks = size_of(comm);
+  if (ranks == 1) return entries;
+  std::vector<int> sent(ranks), received(ranks);
+  int owner = 0;
+  for (const Triplet &entry : entries) {
+    while (entry.row >= first_rows[owner + 1]) owner++;
+    sent[owner]++;
+  }
+  SRJ_CALL_MPI(MPI_Alltoall(sent.data(), 1, MPI_INT, received.data(), 1, MPI_INT, comm));
+  const std::vector<int> sent_from = starts_of(sent), received_at = starts_of(received);
+  std::vector<Triplet> own(received_at.back());
+  MPI_Datatype triplet = MPI_DATATYPE_NULL;
+  SRJ_CALL_MPI(MPI_Type_contiguous(sizeof(Triplet), MPI_BYTE, &triplet));
+  SRJ_CALL_MPI(MPI_Type_commit(&triplet));
+  SRJ_CALL_MPI(MPI_Alltoallv(entries.data(), sent.data(), sent_from.data(), triplet, own.data(), received.data(), received_at.data(), triplet, comm));
+  SRJ_CALL_MPI(MPI_Type_free(&triplet));
+  sort_and_add_repeats(own);
+  return own;
+}
+
+std::unique_ptr<BuiltRows> redistributed(const Rows &rows, const std::vector<PetscInt> &first_rows) {
+  std::vector<Triplet> entries;
+  entries.reserve(rows.entries());
+  for (PetscInt row = 0; row < rows.count; row++)
+    rows.for_each_entry(row, [&](PetscInt column, double value) { entries.push_back({rows.first_row + row, rows.global(column), value}); });
+  entries = sent_to_owners(rows.comm, first_rows, std::move(entries));
+  auto result = std::make_unique<BuiltRows>(rows.comm, first_rows, entries.size());
+  auto next = entries.begin();
+  for (PetscInt row = 0; row < result->count; row++, result->end_row())
+    for (; next != entries.end() && next->row == result->first_row + row; ++next) result->add(next->column, next->value);
+  result->finish();
+  return result;
+}
+
+std::unique_ptr<BuiltRows> transposed(const Rows &rows, const double *scale) {
+  // The own block by a counting sort.
+  std::vector<PetscInt> ends(rows.count + 1);
+  const PetscInt own_entries = rows.own.begin(rows.count);
+  for (PetscInt k = 0; k < own_entries; k++) ends[rows.own.columns[k] + 1]++;
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  const AlignedArray<std::pair<PetscInt, double>> own(own_entries);
+  for (PetscInt row = 0; row < rows.count; row++)
+    for (PetscInt k = rows.own.begin(row); k < rows.own.end(row); k++)
+      own[ends[rows.own.columns[k]]++] = {rows.first_row + row, (scale ? scale[row] : 1) * real_part(rows.own.values[k])};
+
+  const std::vector<Triplet> remote = transposed_ghost_entries(rows, scale);
+  auto result = std::make_unique<BuiltRows>(rows.comm, rows.first_rows, own_entries + remote.size());
+  auto next = remote.begin();
+  for (PetscInt row = 0, k = 0; row < rows.count; row++, result->end_row()) {
+    for (; k < ends[row]; k++) result->add(own[k].first, own[k].second);
+    for (; next != remote.end() && next->row == rows.first_row + row; ++next) result->add(next->column, next->value);
+  }
+  result->finish();
+  return result;
+}
+
+Mirror::Mirror(const Rows &rows) : rows_(rows), remote_(transposed_ghost_entries(rows, nullptr)) {}
+
+double Mirror::remote_entry(PetscInt row, PetscInt column) const {
+  const Triplet wanted{rows_.first_row + row, rows_.global(column), 0};
+  const auto found = std::lower_bound(remote_.begin(), remote_.end(), wanted, comes_before);
+  return found == remote_.end() || comes_before(wanted, *found) ? 0 : found->value;
+}
+
+}  // namespace srj

@@ -1,0 +1,41 @@
+// Moving entries to the ranks that own their rows.
+#pragma once
+
+#include <memory>
+
+#include "operator/rows.hpp"
+
+namespace srj {
+
+// With global numbers.
+struct Triplet {
+  PetscInt row, column;
+  double value;
+};
+
+// Collective. Returns the entries of this rank's rows, from all ranks, by row and column, with repeats added up.
+std::vector<Triplet> sent_to_owners(MPI_Comm comm, const std::vector<PetscInt> &first_rows, std::vector<Triplet> entries);
+
+// Collective. The same entries on other ranks.
+std::unique_ptr<BuiltRows> redistributed(const Rows &rows, const std::vector<PetscInt> &first_rows);
+
+// Collective. The transpose of diag(scale) A; `scale` may be null.
+std::unique_ptr<BuiltRows> transposed(const Rows &rows, const double *scale = nullptr);
+
+// Looks up a_ji for the entries a_ij of this rank's rows.
+class Mirror {
+ public:
+  // Collective. The rows must outlive the mirror.
+  explicit Mirror(const Rows &rows);
+
+  // The column is numbered as by Rows::for_each_entry().
+  double entry(PetscInt row, PetscInt column) const { return column < rows_.count ? rows_.own_entry(column, row) : remote_entry(row, column); }
+
+ private:
+  double remote_entry(PetscInt row, PetscInt column) const;
+
+  const Rows &rows_;
+  std::vector<Triplet> remote_;  // transposed
+};
+
+}  // namespace srj

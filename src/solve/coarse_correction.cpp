@@ -1,0 +1,152 @@
+#include "solve/coarse_correction.hpp"
+
+#include <cmath>
+
+#include "operator/redistribute.hpp"
+#include "support/ablate.hpp"
+#include "support/events.hpp"
+#include "support/floating_point.hpp"
+
+namespace srj {
+namespace {
+
+// The sweeps on one grid that take as long as building the hierarchy and its passes. A constant star's sweeps are the
+// cheapest, and in 2D they stay in cache. docs/performance.md shows the crossings.
+constexpr double even_for_constant_star_2d = 1500, even_for_constant_star_3d = 500, even_for_stencil = 200, even_for_sparse = 100;
+// A PC's sweeps are not red-black, and each of its cycles costs a Krylov iteration.
+constexpr double pc_sweep_cost = 2;
+// Whatever its size, a hierarchy costs about this many updates of a nonzero to set up.
+constexpr double fixed_cost = 1e7;
+// Diagonal entries within this ratio leave float room for the inner products.
+constexpr double widest_diagonal_for_float = 1e16;
+
+}  // namespace
+
+template <class Use>
+auto CoarseCorrection::with_rows(Use use) const {
+  return transpose_ ? use(*transpose_) : use(AijRows(matrix_));
+}
+
+CoarseCorrection::CoarseCorrection(Mat matrix, DM dm, bool of_transpose) : matrix_(matrix), machine_(machine_of(comm_of(matrix))) {
+  const LoggedScope scope(events.set_up);
+  if (of_transpose) transpose_ = transposed(AijRows(matrix));
+  with_rows([&](const Rows &rows) {
+    grid_ = grid_of(matrix, dm, rows);
+    sample_ = sample_rows(rows, grid_ ? &*grid_ : nullptr);
+  });
+}
+
+bool CoarseCorrection::is_faster(Role role, double reduction, double sweeps, SweepCount sweeps_left) const {
+  if (sample_.has_bad_diagonal || sample_.row_length == 0) return false;
+  const auto unknowns = static_cast<double>(rows_of(matrix_));
+  if (sweeps == 0) sweeps = static_cast<double>(sweeps_for({guessed_inverse_condition(sample_, grid_ ? &*grid_ : nullptr, unknowns), 1}, reduction));
+  const double even = !sample_.is_stencil || transpose_      ? even_for_sparse
+                      : sample_.varies || !sample_.is_star ? even_for_stencil
+                      : sample_.coupling[2] > 0            ? even_for_constant_star_3d
+                                                           : even_for_constant_star_2d;
+  const double overhead = fixed_cost / (unknowns * sample_.row_length);
+  // A solve that would end at the limit gains an answer, however small it is.
+  const bool is_rescue = sweeps > static_cast<double>(sweeps_left) && sweeps > even_for_constant_star_2d;
+  return is_rescue || (role == Role::pc ? pc_sweep_cost : 1) * sweeps > even + overhead;
+}
+
+const std::string &CoarseCorrection::build() {
+  if (!hierarchy_) {
+    const LoggedScope scope(events.coarsen);
+    with_rows([&](const Rows &rows) { hierarchy_.emplace(rows, grid_ ? &*grid_ : nullptr, sample_); });
+  }
+  return hierarchy_->defect();
+}
+
+bool CoarseCorrection::fits_float() const {
+  const RowSummary &summary = hierarchy_->grids().front().summary;
+  return summary.largest_diagonal < widest_diagonal_for_float * summary.smallest_diagonal;
+}
+
+template <class Real>
+Pass<Real> &CoarseCorrection::pass(bool transposed) {
+  // The schedule is found on the forward pass.
+  if (transposed && schedule_.empty()) pass<Real>(false);
+  Copies<Real> &copies = std::get<Copies<Real>>(copies_);
+  std::optional<Pass<Real>> &pass = transposed ? copies.backward : copies.forward;
+  last_was_float_ = std::is_same_v<Real, float>;
+  const FlushSubnormals flush(last_was_float_);
+  if (!pass) with_rows([&](const Rows &rows) { pass.emplace(*hierarchy_, rows, transposed, machine_, schedule_); });
+  return *pass;
+}
+
+void CoarseCorrection::prepare(bool in_float) {
+  if (in_float)
+    pass<float>(false);
+  else
+    pass<double>(false);
+}
+
+PassKrylov &CoarseCorrection::krylov(bool in_float) {
+  const auto in = [&](auto real) -> PassKrylov & {
+    using Real = decltype(real);
+    Pass<Real> &forward = pass<Real>(false);
+    std::unique_ptr<PassKrylov> &krylov = std::get<Copies<Real>>(copies_).krylov;
+    if (!krylov) krylov = make_pass_krylov(*hierarchy_, forward, comm_of(matrix_));
+    return *krylov;
+  };
+  return in_float ? in(float{}) : in(double{});
+}
+
+// With Â = S A the map is Â⁻¹ S, and its transpose S Â⁻ᵀ.
+template <class Real>
+void CoarseCorrection::apply_in(Vec b, Vec x, bool transposed) {
+  constexpr bool is_float = std::is_same_v<Real, float>;
+  Pass<Real> &chosen = pass<Real>(transposed);
+  const PetscScalar *inverse_diagonal = this->inverse_diagonal();
+  const double *row_scale = transposed ? hierarchy_->row_scale() : nullptr;
+  const double scale = is_float ? scale_for(largest_product(inverse_diagonal, b)) : 1, unscale = 1 / scale;
+  const ReadArray input(b);
+  const WriteArray output(x);
+  const auto load = [=, from = input.data(), rhs = chosen.fine_fields().rhs.data()](int first, int end, Real *) {
+    for (int i = first; i < end; i++) rhs[i] = static_cast<Real>(scale * real_part(inverse_diagonal[i] * from[i]) / (row_scale ? row_scale[i] : 1));
+  };
+  const auto store = [=, to = output.data()](int first, int end, const Real *result, const Real *) {
+    for (int i = first; i < end; i++) to[i] = unscale * result[i] * (row_scale ? row_scale[i] : 1);
+  };
+  const FlushSubnormals flush(is_float);
+  chosen.apply({load, store});
+}
+
+void CoarseCorrection::apply(Vec b, Vec x, bool transposed, bool in_float) {
+  if (in_float)
+    apply_in<float>(b, x, transposed);
+  else
+    apply_in<double>(b, x, transposed);
+}
+
+Cycle CoarseCorrection::fine_cycle() const {
+  const GridSchedule &fine = schedule_.front();
+  return {{std::vector<Steps>(schedule_.size() > 1 ? 2 : 1, fine.steps), 1},
+          last_was_float_ ? Variant::jacobi_float : Variant::jacobi_double, fine.band,
+          "distinct weights, before and after a coarse correction"};
+}
+
+std::vector<std::string> CoarseCorrection::description() const {
+  const std::deque<HierarchyGrid> &grids = hierarchy_->grids();
+  std::vector<std::string> lines{text("coarse correction: ", grids.size(), " grids, for a ",
+                                      !hierarchy_->is_symmetric() ? "nonsymmetric operator" : hierarchy_->row_scale() ? "symmetric operator with scaled rows" : "symmetric operator")};
+  for (std::size_t index = 0; index < schedule_.size(); index++) {
+    const HierarchyGrid &grid = grids[index];
+    const GridSchedule &schedule = schedule_[index];
+    std::string &line = lines.emplace_back(text("  grid ", index, ": ", static_cast<std::int64_t>(grid.unknowns), " unknowns on ", grid.ranks, grid.ranks == 1 ? " rank, " : " ranks, "));
+    if (grid.is_solved_directly) {
+      line += "solved directly";
+      continue;
+    }
+    const auto &in_float = std::get<Copies<float>>(copies_).forward;
+    const auto &in_double = std::get<Copies<double>>(copies_).forward;
+    line += text("kernel by ", in_float ? in_float->kernel_of(index) : in_double->kernel_of(index), ", ", schedule.steps.size(),
+                 grid.transfer ? text(" + ", schedule.steps.size()) : "", " sweeps on ", schedule.band.min, ", ", schedule.band.max);
+    if (schedule.weights.size() > 1) line += text(", applied twice with weights ", listed(schedule.weights, 3));
+  }
+  if (!schedule_.empty()) lines.push_back(text("kernel: tuned sparse, ", last_was_float_ ? "float" : "double", ", ", machine_.kernels->name));
+  return lines;
+}
+
+}  // namespace srj

@@ -1,0 +1,57 @@
+// One descent through the hierarchy: sweeps for the upper spectrum of each grid, and the next grid for the lower. Where
+// the grids shrink enough, the next one's pass is applied twice, with two scheduled weights. The whole is a fixed linear
+// map with no inner products: Axelsson and Vassilevski's AMLI.
+#pragma once
+
+#include "coarse/hierarchy.hpp"
+#include "scheme/interval.hpp"
+#include "sweep/sparse/sparse_sweeper.hpp"
+
+namespace srj {
+
+// What a pass does on one grid.
+struct GridSchedule {
+  Interval band;
+  Steps steps;                // before the correction and again after it; on the last grid, all
+  std::vector<double> weights{1};  // one for each time that its pass is applied
+};
+
+// Shared by the copies of a pass in each precision and direction, so that they are the same map.
+using PassSchedule = std::vector<GridSchedule>;
+
+// Each grid solves BA x = rhs, and is self-adjoint in the inner product that `mass`, the diagonal of Â, weighs.
+template <class Real>
+class Pass {
+ public:
+  // Collective. `fine` are the rows that the hierarchy was built from. An empty schedule is found and filled in. The
+  // transposed pass is that for Âᵀ.
+  Pass(const Hierarchy &hierarchy, const Rows &fine, bool is_transposed, const Machine &machine, PassSchedule &schedule);
+  ~Pass();
+
+  // From the fine fields' rhs to their x. The work comes before the first sweep and after the last. With fewer sweeps
+  // than the schedule's, each half runs a shorter cycle.
+  void apply(const FusedWork<Real> &work, SweepCount most_sweeps = max_cycle_sweeps);
+  SweepCount sweeps() const;
+
+  SparseSweeper<Real> &fine_sweeper();
+  SparseFields<Real> &fine_fields();
+  const Real *fine_mass() const;
+  std::string kernel_of(std::size_t grid) const;
+
+ private:
+  struct PassGrid;
+
+  void find_schedule();
+  Interval estimate(PassGrid &grid, int steps, const std::function<void()> &precondition);
+  void visit(std::size_t index, const Steps &before, const Steps &after, Start start, const FusedWork<Real> &work);
+  void solve(std::size_t index);
+  void solve_directly(PassGrid &grid) const;
+
+  const Hierarchy &hierarchy_;
+  PassSchedule &schedule_;
+  MPI_Comm comm_;
+  bool is_transposed_;
+  std::vector<std::unique_ptr<PassGrid>> grids_;
+};
+
+}  // namespace srj

@@ -1,0 +1,32 @@
+// Combines passes: by flexible conjugate gradients, or by GCR if the operator is not symmetric. Directions and the
+// residual stay in the pass's fields and precision; only the solution is updated in double.
+#pragma once
+
+#include "solve/norms.hpp"
+#include "solve/pass.hpp"
+
+namespace srj {
+
+class PassKrylov {
+ public:
+  virtual ~PassKrylov() = default;
+
+  // Forgets the directions, for a new solve.
+  virtual void restart() = 0;
+
+  // Takes a true residual. Rows that only hold a value are solved at once, in `x`. Returns the norms of what is left
+  // to reduce, which for a singular operator leaves out the part that no x can.
+  virtual Norms load(Vec residual, double preconditioned_norm, Vec x) = 0;
+
+  // One pass of at most that many sweeps, and a step along it. Returns the norms of the updated residual, or nothing if
+  // the direction shows that the pass or the operator is not definite.
+  virtual std::optional<Norms> step(SweepCount most_sweeps, Vec x) = 0;
+
+  // The least Rayleigh quotient of BA among the directions so far.
+  virtual double lowest_quotient() const = 0;
+};
+
+template <class Real>
+std::unique_ptr<PassKrylov> make_pass_krylov(const Hierarchy &hierarchy, Pass<Real> &pass, MPI_Comm comm);
+
+}  // namespace srj
