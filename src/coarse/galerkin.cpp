@@ -20,8 +20,11 @@ class Summation {
   // Entries are summed by place: this rank's aggregates, one for points in none, other ranks' aggregates, and then one
   // for each set of axes that a link inside the aggregate can step along.
   Summation(const GridOperator &op, const Aggregates &aggregates)
-      : op_(op), aggregates_(aggregates), first_(first_of_each_rank(op.rows.comm, aggregates.count)),
-        own_first_(first_[rank_in(op.rows.comm)]), ghost_places_(op.rows.ghost_count) {
+      : op_(op),
+        aggregates_(aggregates),
+        first_(first_of_each_rank(op.rows.comm, aggregates.count)),
+        own_first_(first_[rank_in(op.rows.comm)]),
+        ghost_places_(op.rows.ghost_count) {
     constexpr PetscInt in_none = -1;
     const AlignedArray<PetscInt> numbers(op.rows.count);
     for (const PetscInt row : op.ghosts.shared_rows())
@@ -32,14 +35,14 @@ class Summation {
     std::sort(remote_.begin(), remote_.end());
     remote_.erase(std::unique(remote_.begin(), remote_.end()), remote_.end());
     for (std::size_t ghost = 0; ghost < of_ghost.size(); ghost++) {
-      const auto place = static_cast<int>(std::lower_bound(remote_.begin(), remote_.end(), of_ghost[ghost]) - remote_.begin());
+      const auto place =
+          static_cast<int>(std::lower_bound(remote_.begin(), remote_.end(), of_ghost[ghost]) - remote_.begin());
       ghost_places_[ghost] = aggregates.count + (of_ghost[ghost] == in_none ? 0 : 1 + place);
     }
     inside_ = aggregates.count + 1 + static_cast<int>(remote_.size());
     sums_ = AlignedArray<double>(inside_ + axis_sets);
   }
 
-  template <bool HasCoordinates>
   GalerkinSums run(const Coordinates *coordinates) {
     const Rows &rows = op_.rows;
     const Members members(aggregates_, static_cast<int>(rows.count));
@@ -50,11 +53,12 @@ class Summation {
       AggregateInterior &interior = result.interiors[aggregate];
       int count = 0;
       for (int member = members.starts[aggregate]; member < members.starts[aggregate + 1]; member++)
-        interior.excess += list_entries<HasCoordinates>(members.points[member], coordinates, count);
+        interior.excess += list_entries(members.points[member], coordinates, count);
       scatter_add(sums_.data(), places_.data(), 0, count, [values = values_.data()](int k) { return values[k]; });
       // A link to a point that sweeps alone keep near zero is a wall.
       interior.excess -= std::exchange(sums_[aggregates_.count], 0);
-      interior.links = {-(inner[1] + inner[3] + inner[5] + inner[7]) / 2, -(inner[2] + inner[3] + inner[6] + inner[7]) / 2,
+      interior.links = {-(inner[1] + inner[3] + inner[5] + inner[7]) / 2,
+                        -(inner[2] + inner[3] + inner[6] + inner[7]) / 2,
                         -(inner[4] + inner[5] + inner[6] + inner[7]) / 2};
       interior.points = members.starts[aggregate + 1] - members.starts[aggregate];
       std::fill_n(inner, axis_sets, 0.0);
@@ -68,7 +72,6 @@ class Summation {
   static constexpr int axis_sets = 8;
 
   // Appends the row's entries and the places that they add to, and returns its sum unless that is round-off.
-  template <bool HasCoordinates>
   double list_entries(int point, const Coordinates *coordinates, int &count) {
     const RowBlock own = op_.rows.own, ghost = op_.rows.ghost;
     const PetscInt begin = own.starts[point], end = own.starts[point + 1];
@@ -79,14 +82,16 @@ class Summation {
     }
     op_.rows.prefetch_after(point);
     const int *aggregate_of = aggregates_.of_point.data(), aggregate = aggregate_of[point], inside = inside_;
-    const Coordinates here = HasCoordinates ? coordinates[point] : 0;
+    const Coordinates here = coordinates ? coordinates[point] : 0;
     const double scale = op_.scale(point);
     int *place = places_.data() + count;
     double *value = values_.data() + count, row_sum = 0;
     for (PetscInt k = begin; k < end; k++) {
       const PetscInt column = own.columns[k];
       const int other = aggregate_of[column];
-      *place++ = other != aggregate ? other : inside + (HasCoordinates ? stepped_axes(here, coordinates[column]) : 0);
+      *place++ = other != aggregate
+                     ? other
+                     : inside + (coordinates ? stepped_axes(here, coordinates[column]) : column != point);
       row_sum += *value++ = scale * real_part(own.values[k]);
     }
     for (PetscInt k = ghost_begin; k < ghost_end; k++) {
@@ -94,7 +99,9 @@ class Summation {
       row_sum += *value++ = scale * real_part(ghost.values[k]);
     }
     count = static_cast<int>(place - places_.data());
-    return std::abs(row_sum * real_part(op_.summary.inverse_diagonal[point])) > negligible_excess * std::abs(scale) ? row_sum : 0;
+    return std::abs(row_sum * real_part(op_.summary.inverse_diagonal[point])) > negligible_excess * std::abs(scale)
+               ? row_sum
+               : 0;
   }
 
   // Takes the sums out, which leaves zeros.
@@ -130,8 +137,7 @@ class Summation {
 }  // namespace
 
 GalerkinSums galerkin_sums(const GridOperator &op, const Aggregates &aggregates, const Coordinates *coordinates) {
-  Summation summation(op, aggregates);
-  return coordinates ? summation.run<true>(coordinates) : summation.run<false>(nullptr);
+  return Summation(op, aggregates).run(coordinates);
 }
 
 }  // namespace srj

@@ -7,7 +7,7 @@ namespace srj {
 
 // What the sums lose of an aggregate's inside.
 struct AggregateInterior {
-  double excess;                  // the sum of its rows, without round-off
+  double excess;                // the sum of its rows, without round-off
   std::array<double, 3> links;  // the sum of those inside it that take a step along each axis
   int points;
 };
@@ -17,7 +17,7 @@ struct GalerkinSums {
   AlignedArray<AggregateInterior> interiors;
 };
 
-// Collective. The coordinates may be null.
+// Collective. With no coordinates, all links count as steps along the first axis.
 GalerkinSums galerkin_sums(const GridOperator &op, const Aggregates &aggregates, const Coordinates *coordinates);
 
 }  // namespace srj

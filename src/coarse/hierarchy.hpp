@@ -3,23 +3,16 @@
 
 #include <deque>
 
-#include "coarse/aggregates.hpp"
-#include "coarse/sample.hpp"
+#include "coarse/coarsening.hpp"
 
 namespace srj {
-
-// From one grid to the next.
-struct Transfer {
-  Aggregates aggregates;
-  std::optional<Ghosts> gathering;  // the aggregates as rows of the next grid, if that lies on fewer ranks
-};
 
 struct HierarchyGrid {
   std::unique_ptr<BuiltRows> rows;  // null on the fine grid, whose rows are the user's
   std::optional<Ghosts> ghosts;
   RowSummary summary;
-  double unknowns = 0;
-  int ranks = 0;
+  double unknowns = 0, entries = 0;
+  int ranks = 0, block_size = 1;
   double asymmetry = 0;
   std::optional<Transfer> transfer;  // none on the last grid
   bool is_solved_directly = false;
@@ -28,27 +21,29 @@ struct HierarchyGrid {
 
 class Hierarchy {
  public:
-  // Collective. The grid may be null.
-  Hierarchy(const Rows &rows, const Grid *grid, const RowSample &sample);
+  // Collective. `source` gives the block size and any near null space. The grid may be null.
+  Hierarchy(Mat source, const Rows &rows, const Grid *grid, const RowSample &sample);
 
   // Why a pass would be of no use, or "".
   const std::string &defect() const { return defect_; }
   const std::deque<HierarchyGrid> &grids() const { return grids_; }
   // Factors for the fine rows that make the diagonal positive, and the matrix symmetric if it can be; may be null.
   const double *row_scale() const { return row_scale_.data(); }
+  const std::string &coarsening_name() const { return coarsening_name_; }
   bool is_symmetric() const;
   // Whether the constants are a null vector.
-  bool is_singular() const { return !grids_.front().summary.has_excess; }
+  bool is_singular() const { return !grids_.front().summary.has_excess && grids_.front().block_size == 1; }
 
  private:
   void scale_rows(const Rows &rows);
-  HierarchyGrid &add_grid(const Rows &rows, Ghosts ghosts);
+  HierarchyGrid &add_grid(const Rows &rows, Ghosts ghosts, int block_size);
   // Returns whether there is a further grid to coarsen.
-  bool coarsen(const Rows &rows, AlignedArray<Coordinates> &coordinates);
+  bool coarsen(const Rows &rows, Coarsening &coarsening);
+  void solve_directly(HierarchyGrid &grid);
 
   std::deque<HierarchyGrid> grids_;
   AlignedArray<double> row_scale_;
-  std::string defect_;
+  std::string defect_, coarsening_name_;
 };
 
 // A grid whose Gershgorin discs stay this far from zero is solved by a few sweeps.

@@ -42,22 +42,6 @@ class ScaleForest {
   AlignedArray<double> ratio_;
 };
 
-// scale(a) = ratio · scale(b), for roots on two ranks by their global numbers.
-struct Bridge {
-  double a, b, ratio;
-};
-
-std::vector<Bridge> from_all_ranks(MPI_Comm comm, const std::vector<Bridge> &own) {
-  constexpr int words = sizeof(Bridge) / sizeof(double);
-  const int count = words * static_cast<int>(own.size());
-  std::vector<int> counts(size_of(comm)), starts(counts.size() + 1);
-  SRJ_CALL_MPI(MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, comm));
-  std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
-  std::vector<Bridge> all(starts.back() / words);
-  SRJ_CALL_MPI(MPI_Allgatherv(own.data(), count, MPI_DOUBLE, all.data(), counts.data(), starts.data(), MPI_DOUBLE, comm));
-  return all;
-}
-
 // Every rank solves the small problem of how the ranks' trees fit together.
 void join_ranks(const Rows &rows, const Ghosts &ghosts, const Mirror &mirror, ScaleForest &forest, double *scale) {
   std::vector<PetscInt> roots(rows.count + rows.ghost_count);
@@ -69,20 +53,25 @@ void join_ranks(const Rows &rows, const Ghosts &ghosts, const Mirror &mirror, Sc
   for (PetscInt row = 0; row < rows.count; row++)
     for (PetscInt k = rows.ghost.begin(row); k < rows.ghost.end(row); k++) {
       const PetscInt ghost = rows.ghost.columns[k];
-      const double ratio = remote_scale[ghost] * mirror.entry(row, rows.count + ghost) / (scale[row] * real_part(rows.ghost.values[k]));
+      const double ratio =
+          remote_scale[ghost] * mirror.entry(row, rows.count + ghost) / (scale[row] * real_part(rows.ghost.values[k]));
       if (std::isnormal(ratio)) ratios.emplace(std::pair{roots[row], roots[rows.count + ghost]}, std::abs(ratio));
     }
-  std::vector<Bridge> bridges;
-  bridges.reserve(ratios.size());
-  for (const auto &[ends, ratio] : ratios) bridges.push_back({static_cast<double>(ends.first), static_cast<double>(ends.second), ratio});
-  bridges = from_all_ranks(rows.comm, bridges);
+  // Each bridge is two roots, and the scale of the first over that of the second.
+  std::vector<double> own, bridges;
+  for (const auto &[ends, ratio] : ratios)
+    own.insert(own.end(), {static_cast<double>(ends.first), static_cast<double>(ends.second), ratio});
+  for (const std::vector<double> &message : exchanged(rows.comm, std::vector(size_of(rows.comm), own)))
+    bridges.insert(bridges.end(), message.begin(), message.end());
 
   std::map<double, PetscInt> places;
-  ScaleForest trees(2 * bridges.size());
-  const auto place_of = [&](double root) { return places.emplace(root, static_cast<PetscInt>(places.size())).first->second; };
-  for (const Bridge &bridge : bridges) {
-    const PetscInt a = place_of(bridge.a);
-    trees.join(a, place_of(bridge.b), bridge.ratio);
+  ScaleForest trees(bridges.size());
+  const auto place_of = [&](double root) {
+    return places.emplace(root, static_cast<PetscInt>(places.size())).first->second;
+  };
+  for (std::size_t at = 0; at < bridges.size(); at += 3) {
+    const PetscInt a = place_of(bridges[at]);
+    trees.join(a, place_of(bridges[at + 1]), bridges[at + 2]);
   }
   for (PetscInt row = 0; row < rows.count; row++)
     if (const auto found = places.find(static_cast<double>(roots[row])); found != places.end()) {

@@ -9,6 +9,8 @@ namespace {
 constexpr double excess_quantile = 0.1;
 // A row at a wall has lost at least this share of a coupling.
 constexpr double least_wall = 0.1;
+// Between neighbours, a factor beyond what the corner of a grid explains.
+constexpr double least_jump = 10;
 // A mesh of triangles or quadrilaterals has at most this many nonzeros in a row, for each unknown of a point.
 constexpr double longest_row_in_2d = 12;
 
@@ -26,22 +28,23 @@ struct RowSums {
   }
 };
 
-Point point_of(const Grid &grid, PetscInt row) {
-  const Piece &piece = grid.piece_of(row);
-  return piece.box.point_at(row - piece.first_row);
+Point point_of(const Grid &grid, PetscInt point) {
+  const Piece &piece = grid.piece_of(point);
+  return piece.box.point_at(point - piece.first_row);
 }
 
 // Doubles only, so that one reduction adds the ranks' findings.
 struct Totals {
-  double rows = 0, nonzeros = 0, size = 0, positive = 0, varying = 0, bad_diagonals = 0, out_of_reach = 0, off_axis = 0;
+  double rows = 0, nonzeros = 0, size = 0, positive = 0, varying = 0, bad_diagonals = 0, out_of_reach = 0, off_axis = 0,
+         jumps = 0;
   std::array<double, 3> coupling{};
 };
 
-void add_geometry(const Rows &rows, const Grid &grid, PetscInt row, double diagonal, Totals &totals) {
-  const Point at = point_of(grid, rows.first_row + row);
+void add_geometry(const Rows &rows, const Grid &grid, int block_size, PetscInt row, double diagonal, Totals &totals) {
+  const Point at = point_of(grid, (rows.first_row + row) / block_size);
   rows.for_each_entry(row, [&](PetscInt column, double value) {
-    if (value == 0) return;
-    const Point to = point_of(grid, rows.global(column));
+    if (value == 0 || (rows.global(column) - rows.first_row - row) % block_size != 0) return;
+    const Point to = point_of(grid, rows.global(column) / block_size);
     int moves = 0;
     for (int axis = 0; axis < 3; axis++) {
       const int step = std::min(std::abs(to[axis] - at[axis]), grid.size[axis] - std::abs(to[axis] - at[axis]));
@@ -54,24 +57,27 @@ void add_geometry(const Rows &rows, const Grid &grid, PetscInt row, double diago
 }
 
 // Whether a wall lies at each end, by the two outermost rows of one line along each axis.
-std::array<int, 3> count_walls(const Rows &rows, const Grid &grid, const std::array<double, 3> &coupling) {
+std::array<int, 3> count_walls(const Rows &rows, const Grid &grid, int block_size,
+                               const std::array<double, 3> &coupling) {
   std::array<double, 6> is_wall{};
   for (const Piece &piece : grid.pieces_on(rank_in(rows.comm)))
     for (int side = 0; side < 6; side++)
       for (int depth = 0, axis = side / 2; depth < 2 && grid.size[axis] > 2; depth++) {
         Point at{grid.size[0] / 2, grid.size[1] / 2, grid.size[2] / 2};
         at[axis] = side % 2 == 0 ? depth : grid.size[axis] - 1 - depth;
-        if (!piece.box.has_line(at[1], at[2]) || at[0] < piece.box.low[0] || at[0] >= piece.box.high[0]) continue;
-        const RowSums sums(rows, static_cast<PetscInt>(piece.first_row - rows.first_row + piece.box.index(at)));
+        if (!piece.box.holds(at)) continue;
+        const RowSums sums(
+            rows, static_cast<PetscInt>((piece.first_row + piece.box.index(at)) * block_size - rows.first_row));
         if (sums.size > 0 && sums.sum > least_wall * coupling[axis]) is_wall[side] = 1;
       }
   reduce(rows.comm, is_wall.data(), is_wall.size(), MPI_MAX);
-  return {static_cast<int>(is_wall[0] + is_wall[1]), static_cast<int>(is_wall[2] + is_wall[3]), static_cast<int>(is_wall[4] + is_wall[5])};
+  return {static_cast<int>(is_wall[0] + is_wall[1]), static_cast<int>(is_wall[2] + is_wall[3]),
+          static_cast<int>(is_wall[4] + is_wall[5])};
 }
 
 }  // namespace
 
-RowSample sample_rows(const Rows &rows, const Grid *grid) {
+RowSample sample_rows(const Rows &rows, int block_size, const Grid *grid) {
   Totals totals;
   std::vector<double> excesses;
   for_each_sampled_row(rows, [&](PetscInt row) {
@@ -82,15 +88,22 @@ RowSample sample_rows(const Rows &rows, const Grid *grid) {
     totals.nonzeros += sums.nonzeros;
     totals.size += sums.size;
     totals.positive += sums.positive;
-    totals.varying += row > 0 && rows.own_entry(row - 1, row - 1) != sums.diagonal;
+    if (const PetscInt before = row - block_size; before >= 0 && rows.is_coupled(before)) {
+      const double ratio = rows.own_entry(before, before) / sums.diagonal;
+      totals.varying += ratio != 1;
+      totals.jumps += ratio > least_jump || ratio < 1 / least_jump;
+    }
     excesses.push_back(std::min(sums.sum, 1 - sums.positive));
-    if (grid) add_geometry(rows, *grid, row, sums.diagonal, totals);
+    if (grid) add_geometry(rows, *grid, block_size, row, sums.diagonal, totals);
   });
   reduce(rows.comm, reinterpret_cast<double *>(&totals), sizeof(totals) / sizeof(double), MPI_SUM);
   std::sort(excesses.begin(), excesses.end());
-  const double own_excess = excesses.empty() ? 1 : excesses[static_cast<std::size_t>(excess_quantile * static_cast<double>(excesses.size()))];
+  const double own_excess =
+      excesses.empty() ? 1 : excesses[static_cast<std::size_t>(excess_quantile * static_cast<double>(excesses.size()))];
 
   RowSample sample;
+  sample.block_size = block_size;
+  sample.has_jumps = totals.jumps > 0;
   sample.excess = std::max(0.0, -max_over(rows.comm, -own_excess));
   sample.has_bad_diagonal = totals.bad_diagonals > 0;
   if (totals.rows == 0) return sample;
@@ -101,7 +114,7 @@ RowSample sample_rows(const Rows &rows, const Grid *grid) {
   if (!sample.is_stencil) return sample;
   sample.is_star = totals.off_axis == 0;
   for (int axis = 0; axis < 3; axis++) sample.coupling[axis] = std::max(totals.coupling[axis] / totals.rows, 0.0);
-  sample.walls = count_walls(rows, *grid, sample.coupling);
+  sample.walls = count_walls(rows, *grid, block_size, sample.coupling);
   return sample;
 }
 
@@ -109,11 +122,13 @@ double sampled_asymmetry(const Rows &rows, const double *scale) {
   double largest = 0;
   const auto scaled = [&](PetscInt row, double value) { return (scale ? scale[row] : 1) * value; };
   for_each_sampled_row(rows, [&](PetscInt row) {
+    if (!rows.is_coupled(row)) return;
     double difference = 0;
     for (PetscInt k = rows.own.begin(row); k < rows.own.end(row); k++) {
       const PetscInt column = rows.own.columns[k];
-      const double gap = std::abs(scaled(row, rows.own_entry(row, column)) - scaled(column, rows.own_entry(column, row)));
-      if (gap > 0 && rows.is_coupled(row) && rows.is_coupled(column)) difference += gap;
+      const double mirrored = scaled(column, rows.own_entry(column, row));
+      if (mirrored != scaled(row, real_part(rows.own.values[k])) && rows.is_coupled(column))
+        difference += std::abs(scaled(row, rows.own_entry(row, column)) - mirrored);
     }
     largest = std::max(largest, difference / std::abs(scaled(row, rows.own_entry(row, row))));
   });
@@ -122,7 +137,8 @@ double sampled_asymmetry(const Rows &rows, const double *scale) {
 
 double guessed_inverse_condition(const RowSample &sample, const Grid *grid, double unknowns) {
   if (!sample.is_stencil) {
-    const double side = std::pow(unknowns, sample.row_length <= longest_row_in_2d ? 1.0 / 2 : 1.0 / 3);
+    const double side = std::pow(unknowns / sample.block_size,
+                                 sample.row_length <= longest_row_in_2d * sample.block_size ? 1.0 / 2 : 1.0 / 3);
     return std::min(1.0, (sample.excess + std::pow(M_PI / side, 2) / 2) / 2);
   }
   // The lowest mode has a quarter of a wave for each wall, or else half a wave along the softest axis.

@@ -6,11 +6,13 @@
 namespace srj {
 
 struct RowSample {
+  int block_size = 1;
   double row_length = 0;      // the mean number of nonzeros
   double positive_share = 0;  // of the couplings' sizes, for those with the diagonal's sign
   double excess = 0;          // the row sum over the diagonal, which nine rows in ten reach
   bool varies = false;        // most rows differ from the one before
   bool has_bad_diagonal = false;
+  bool has_jumps = false;  // some neighbours' diagonal entries differ manyfold
 
   // On a grid:
   bool is_stencil = false;
@@ -20,7 +22,7 @@ struct RowSample {
 };
 
 // Collective. `grid` may be null.
-RowSample sample_rows(const Rows &rows, const Grid *grid);
+RowSample sample_rows(const Rows &rows, int block_size, const Grid *grid);
 
 // Collective. The largest share of a sampled row of diag(scale) A by which it differs from its column. Rows that only
 // hold a value, and other ranks' rows, are left out. `scale` may be null.

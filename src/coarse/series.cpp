@@ -13,6 +13,11 @@ namespace {
 // others bypass.
 const double longest_path = knob("LP", 1.25);
 
+// A root with its neighbours is between 2 and 3 links across, so its centre lies this many links behind its face.
+const double aggregate_depth = knob("AD", 0.65);
+// In a uniform medium, the links inside an aggregate are at most this many times those that leave it.
+constexpr double stiff_aggregate = 2;
+
 // For each side of an aggregate, the resistance from there to its centre, over that of the links on that side. A byte
 // holds it to 2%, and the two ends of a link agree exactly.
 constexpr int steps_per_unit = 64, most_steps = 255;
@@ -55,7 +60,8 @@ Depths depths_of(AggregateInterior &interior, const Outward &outward, const BoxS
     const int links = std::min(shape.length(axis), std::max(interior.points, 2)) - 1;
     const double to_centre = 0.5 * links * links / interior.links[axis];
     for (const int side : {2 * axis, 2 * axis + 1}) {
-      depths.side[side] = static_cast<std::uint8_t>(std::min<double>(most_steps, steps_per_unit * outward.straight[side] * to_centre + 0.5));
+      depths.side[side] = static_cast<std::uint8_t>(
+          std::min<double>(most_steps, steps_per_unit * outward.straight[side] * to_centre + 0.5));
       if (outward.all[side] > 0) continue;
       const double straight_share = outward.all[side ^ 1] > 0 ? outward.straight[side ^ 1] / outward.all[side ^ 1] : 1;
       wall_path = std::min(wall_path, 1 + interior.excess * straight_share * to_centre);
@@ -66,10 +72,32 @@ Depths depths_of(AggregateInterior &interior, const Outward &outward, const BoxS
   return depths;
 }
 
+// Divides each link by path(row, column), its path's resistance over its own.
+template <class Path>
+void lengthen_links(GalerkinSums &sums, bool is_symmetric, Path path) {
+  BuiltRows &rows = *sums.rows;
+  const AlignedArray<double> reverse(is_symmetric ? 0 : rows.entries());
+  double *next = reverse.data();
+  if (!is_symmetric) {
+    const Mirror mirror(rows);
+    for (PetscInt row = 0; row < rows.count; row++)
+      rows.for_each_entry(row, [&](PetscInt column, double) { *next++ = mirror.entry(row, column); });
+    next = reverse.data();
+  }
+  for (PetscInt row = 0; row < rows.count; row++)
+    rows.change_couplings(row, sums.interiors[row].excess, [&](PetscInt column, double value) {
+      // Leaving out a positive coupling adds energy, which is safe.
+      if (is_symmetric) return std::min(value, 0.0) / path(row, column);
+      const double back = *next++, diffusion = std::min(0.0, std::max(value, back));
+      return value - std::max((off(40) ? diffusion : (value + back) / 2) * (1 - 1 / path(row, column)), diffusion);
+    });
+}
+
 }  // namespace
 
-void put_in_series(GalerkinSums &sums, const Ghosts &ghosts, const Coordinates *boxes, const BoxShape &shape, bool is_symmetric) {
-  BuiltRows &rows = *sums.rows;
+void put_boxes_in_series(GalerkinSums &sums, const Ghosts &ghosts, const Coordinates *boxes, const BoxShape &shape,
+                         bool is_symmetric) {
+  const Rows &rows = *sums.rows;
   const double limit = longest_path * std::max({shape.length(0), shape.length(1), shape.length(2)});
   SideTable sides;
   const AlignedArray<Depths> depths(rows.count + rows.ghost_count);
@@ -87,27 +115,26 @@ void put_in_series(GalerkinSums &sums, const Ghosts &ghosts, const Coordinates *
   auto *words = reinterpret_cast<std::int64_t *>(depths.data());
   ghosts.update(words, words + rows.count);
 
-  std::vector<double> diffusion;
-  if (!is_symmetric) {
-    const Mirror mirror(rows);
-    for (PetscInt row = 0; row < rows.count; row++)
-      rows.for_each_entry(row, [&](PetscInt column, double value) { diffusion.push_back(std::min(0.0, std::max(value, mirror.entry(row, column)))); });
+  lengthen_links(sums, is_symmetric, [&](PetscInt row, PetscInt column) {
+    int steps = 0;
+    for (unsigned rest = sides(boxes[row], boxes[column]); rest != 0; rest &= rest - 1) {
+      const int side = __builtin_ctz(rest);
+      steps = std::max(steps, depths[row].side[side] + depths[column].side[side ^ 1]);
+    }
+    return std::min(1 + static_cast<double>(steps) / steps_per_unit, limit);
+  });
+}
+
+void put_aggregates_in_series(GalerkinSums &sums, const Ghosts &ghosts, bool is_symmetric) {
+  const Rows &rows = *sums.rows;
+  const AlignedArray<double> depths(rows.count + rows.ghost_count);
+  for (PetscInt row = 0; row < rows.count; row++) {
+    // An aggregate that is stiff beside its surroundings adds no resistance.
+    const double inner = sums.interiors[row].links[0], outward = rows.own_entry(row, row);
+    depths[row] = inner > 0 ? aggregate_depth * std::clamp(stiff_aggregate * outward / inner, 0.0, 1.0) : 0;
   }
-  std::array<double, 2 * most_steps + 1> removed{};
-  for (std::size_t steps = 0; steps < removed.size(); steps++) removed[steps] = 1 - 1 / std::min(1 + static_cast<double>(steps) / steps_per_unit, limit);
-  const double *next = diffusion.data();
-  for (PetscInt row = 0; row < rows.count; row++)
-    rows.change_couplings(row, sums.interiors[row].excess, [&](PetscInt column, double value) {
-      const double shared = is_symmetric ? value : *next++;
-      // Leaving out a positive coupling adds energy, which is safe.
-      if (is_symmetric && value > 0) return 0.0;
-      int steps = 0;
-      for (unsigned rest = sides(boxes[row], boxes[column]); rest != 0; rest &= rest - 1) {
-        const int side = __builtin_ctz(rest);
-        steps = std::max(steps, depths[row].side[side] + depths[column].side[side ^ 1]);
-      }
-      return value - removed[steps] * shared;
-    });
+  ghosts.update(depths.data(), depths.data() + rows.count);
+  lengthen_links(sums, is_symmetric, [&](PetscInt row, PetscInt column) { return 1 + (depths[row] + depths[column]); });
 }
 
 }  // namespace srj

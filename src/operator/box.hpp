@@ -23,6 +23,8 @@ struct Box {
   bool empty() const { return volume() == 0; }
   bool has_line(int y, int z) const { return y >= low[1] && y < high[1] && z >= low[2] && z < high[2]; }
 
+  bool holds(const Point &at) const { return has_line(at[1], at[2]) && at[0] >= low[0] && at[0] < high[0]; }
+
   // The place of a point when the box is stored with no padding.
   std::ptrdiff_t index(const Point &at) const {
     return (std::ptrdiff_t{at[2] - low[2]} * extent(1) + (at[1] - low[1])) * extent(0) + (at[0] - low[0]);
@@ -30,7 +32,8 @@ struct Box {
 
   Point point_at(std::ptrdiff_t index) const {
     const std::ptrdiff_t line = index / extent(0);
-    return {low[0] + static_cast<int>(index % extent(0)), low[1] + static_cast<int>(line % extent(1)), low[2] + static_cast<int>(line / extent(1))};
+    return {low[0] + static_cast<int>(index % extent(0)), low[1] + static_cast<int>(line % extent(1)),
+            low[2] + static_cast<int>(line / extent(1))};
   }
 
   Box clipped_to(const Box &other) const {

@@ -109,7 +109,7 @@ std::vector<Piece> Grid::pieces_on(int rank) const {
   return own;
 }
 
-std::optional<Grid> grid_of_dm(DM dm, const Rows &rows) {
+std::optional<Grid> grid_of_dm(DM dm, const Rows &rows, int unknowns_per_point) {
   MPI_Comm comm = rows.comm;
   if (!dm || !has_type(dm, {DMDA}) || size_of(comm_of(dm)) != size_of(comm)) return std::nullopt;
   std::array<PetscInt, 3> corner{}, extent{};
@@ -125,12 +125,13 @@ std::optional<Grid> grid_of_dm(DM dm, const Rows &rows) {
   // A subdomain's DMDA has its parent's coordinates and size, so only the boxes tell its own.
   Box whole;
   for (const Box &box : boxes) whole = whole.joined_with(box);
-  if (whole.volume() != rows.global_count()) return std::nullopt;
+  if (whole.volume() * unknowns_per_point != rows.global_count()) return std::nullopt;
   Grid grid{{whole.extent(0), whole.extent(1), whole.extent(2)}, {}};
   const std::vector<PetscInt> &first = rows.first_rows;
   for (int rank = 0; rank < size_of(comm); rank++) {
-    if (boxes[rank].volume() != first[rank + 1] - first[rank]) return std::nullopt;
-    if (!boxes[rank].empty()) grid.pieces.push_back({boxes[rank].moved(whole.low, -1), first[rank], rank});
+    if (boxes[rank].volume() * unknowns_per_point != first[rank + 1] - first[rank]) return std::nullopt;
+    if (!boxes[rank].empty())
+      grid.pieces.push_back({boxes[rank].moved(whole.low, -1), first[rank] / unknowns_per_point, rank});
   }
   return grid;
 }
@@ -149,7 +150,8 @@ std::optional<Grid> grid_of_diagonals(const Rows &rows) {
 std::optional<Grid> grid_of(Mat matrix, DM dm, const Rows &rows) {
   DM matrix_dm = nullptr;
   SRJ_CALL(MatGetDM(matrix, &matrix_dm));
-  if (std::optional<Grid> grid = grid_of_dm(matrix_dm ? matrix_dm : dm, rows)) return grid;
+  if (std::optional<Grid> grid = grid_of_dm(matrix_dm ? matrix_dm : dm, rows, static_cast<int>(block_size_of(matrix))))
+    return grid;
   // Several unknowns a point can pass for a grid with uselessly short lines.
   return block_size_of(matrix) > 1 ? std::nullopt : grid_of_diagonals(rows);
 }

@@ -15,7 +15,7 @@ constexpr int max_reach = 2;
 // A box of points whose rows are consecutive and on one rank.
 struct Piece {
   Box box;
-  PetscInt first_row = 0;
+  PetscInt first_row = 0;  // with several unknowns a point, the first point's number
   int rank = 0;
 };
 
@@ -27,8 +27,8 @@ struct Grid {
   std::vector<Piece> pieces_on(int rank) const;
 };
 
-// The grid of a DMDA with one unknown a point that is laid out like the matrix. `dm` may be null.
-std::optional<Grid> grid_of_dm(DM dm, const Rows &rows);
+// The grid of a DMDA that is laid out like the matrix. `dm` may be null.
+std::optional<Grid> grid_of_dm(DM dm, const Rows &rows, int unknowns_per_point);
 
 // The grid, numbered with x fastest, that the matrix's main diagonals suggest. Only a survey can confirm it.
 std::optional<Grid> grid_of_diagonals(const Rows &rows);

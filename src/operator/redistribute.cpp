@@ -9,7 +9,8 @@ namespace {
 bool comes_before(const Triplet &a, const Triplet &b) { return a.row != b.row ? a.row < b.row : a.column < b.column; }
 
 void sort_and_add_repeats(std::vector<Triplet> &entries) {
-  if (!std::is_sorted(entries.begin(), entries.end(), comes_before)) std::stable_sort(entries.begin(), entries.end(), comes_before);
+  if (!std::is_sorted(entries.begin(), entries.end(), comes_before))
+    std::stable_sort(entries.begin(), entries.end(), comes_before);
   std::size_t kept = 0;
   for (const Triplet &entry : entries)
     if (kept > 0 && !comes_before(entries[kept - 1], entry))
@@ -29,44 +30,59 @@ std::vector<Triplet> transposed_ghost_entries(const Rows &rows, const double *sc
   std::vector<Triplet> entries;
   for (PetscInt row = 0; row < rows.count && rows.ghost_count > 0; row++)
     for (PetscInt k = rows.ghost.begin(row); k < rows.ghost.end(row); k++)
-      entries.push_back({rows.ghost_columns[rows.ghost.columns[k]], rows.first_row + row, (scale ? scale[row] : 1) * real_part(rows.ghost.values[k])});
+      entries.push_back({rows.ghost_columns[rows.ghost.columns[k]], rows.first_row + row,
+                         (scale ? scale[row] : 1) * real_part(rows.ghost.values[k])});
   return sent_to_owners(rows.comm, rows.first_rows, std::move(entries));
 }
 
 }  // namespace
 
-std::vector<Triplet> sent_to_owners(MPI_Comm comm, const std::vector<PetscInt> &first_rows, std::vector<Triplet> entries) {
-  sort_and_add_repeats(entries);
-  const int ranks = size_of(comm);
-  if (ranks == 1) return entries;
-  std::vector<int> sent(ranks), received(ranks);
-  int owner = 0;
-  for (const Triplet &entry : entries) {
-    while (entry.row >= first_rows[owner + 1]) owner++;
-    sent[owner]++;
+std::vector<std::vector<double>> exchanged(MPI_Comm comm, const std::vector<std::vector<double>> &messages) {
+  std::vector<int> sent, received(messages.size());
+  std::vector<double> outgoing;
+  for (const std::vector<double> &message : messages) {
+    sent.push_back(static_cast<int>(message.size()));
+    outgoing.insert(outgoing.end(), message.begin(), message.end());
   }
   SRJ_CALL_MPI(MPI_Alltoall(sent.data(), 1, MPI_INT, received.data(), 1, MPI_INT, comm));
   const std::vector<int> sent_from = starts_of(sent), received_at = starts_of(received);
-  std::vector<Triplet> own(received_at.back());
-  MPI_Datatype triplet = MPI_DATATYPE_NULL;
-  SRJ_CALL_MPI(MPI_Type_contiguous(sizeof(Triplet), MPI_BYTE, &triplet));
-  SRJ_CALL_MPI(MPI_Type_commit(&triplet));
-  SRJ_CALL_MPI(MPI_Alltoallv(entries.data(), sent.data(), sent_from.data(), triplet, own.data(), received.data(), received_at.data(), triplet, comm));
-  SRJ_CALL_MPI(MPI_Type_free(&triplet));
-  sort_and_add_repeats(own);
-  return own;
+  std::vector<double> incoming(received_at.back());
+  SRJ_CALL_MPI(MPI_Alltoallv(outgoing.data(), sent.data(), sent_from.data(), MPI_DOUBLE, incoming.data(),
+                             received.data(), received_at.data(), MPI_DOUBLE, comm));
+  std::vector<std::vector<double>> result(messages.size());
+  for (std::size_t rank = 0; rank < result.size(); rank++)
+    result[rank].assign(incoming.begin() + received_at[rank], incoming.begin() + received_at[rank + 1]);
+  return result;
+}
+
+std::vector<Triplet> sent_to_owners(MPI_Comm comm, const std::vector<PetscInt> &first_rows,
+                                    std::vector<Triplet> entries) {
+  // Doubles hold any index.
+  std::vector<std::vector<double>> messages(size_of(comm));
+  for (const auto &[row, column, value] : std::exchange(entries, {})) {
+    std::vector<double> &message = messages[owner_of(first_rows, row)];
+    message.insert(message.end(), {static_cast<double>(row), static_cast<double>(column), value});
+  }
+  for (const std::vector<double> &message : exchanged(comm, messages))
+    for (std::size_t at = 0; at < message.size(); at += 3)
+      entries.push_back({static_cast<PetscInt>(message[at]), static_cast<PetscInt>(message[at + 1]), message[at + 2]});
+  sort_and_add_repeats(entries);
+  return entries;
 }
 
 std::unique_ptr<BuiltRows> redistributed(const Rows &rows, const std::vector<PetscInt> &first_rows) {
   std::vector<Triplet> entries;
   entries.reserve(rows.entries());
   for (PetscInt row = 0; row < rows.count; row++)
-    rows.for_each_entry(row, [&](PetscInt column, double value) { entries.push_back({rows.first_row + row, rows.global(column), value}); });
+    rows.for_each_entry(row, [&](PetscInt column, double value) {
+      entries.push_back({rows.first_row + row, rows.global(column), value});
+    });
   entries = sent_to_owners(rows.comm, first_rows, std::move(entries));
   auto result = std::make_unique<BuiltRows>(rows.comm, first_rows, entries.size());
   auto next = entries.begin();
   for (PetscInt row = 0; row < result->count; row++, result->end_row())
-    for (; next != entries.end() && next->row == result->first_row + row; ++next) result->add(next->column, next->value);
+    for (; next != entries.end() && next->row == result->first_row + row; ++next)
+      result->add(next->column, next->value);
   result->finish();
   return result;
 }
@@ -80,7 +96,8 @@ std::unique_ptr<BuiltRows> transposed(const Rows &rows, const double *scale) {
   const AlignedArray<std::pair<PetscInt, double>> own(own_entries);
   for (PetscInt row = 0; row < rows.count; row++)
     for (PetscInt k = rows.own.begin(row); k < rows.own.end(row); k++)
-      own[ends[rows.own.columns[k]]++] = {rows.first_row + row, (scale ? scale[row] : 1) * real_part(rows.own.values[k])};
+      own[ends[rows.own.columns[k]]++] = {rows.first_row + row,
+                                          (scale ? scale[row] : 1) * real_part(rows.own.values[k])};
 
   const std::vector<Triplet> remote = transposed_ghost_entries(rows, scale);
   auto result = std::make_unique<BuiltRows>(rows.comm, rows.first_rows, own_entries + remote.size());

@@ -7,6 +7,13 @@
 
 namespace srj {
 
+inline int owner_of(const std::vector<PetscInt> &first_rows, PetscInt row) {
+  return static_cast<int>(std::upper_bound(first_rows.begin(), first_rows.end(), row) - first_rows.begin()) - 1;
+}
+
+// Collective. Sends each rank its message, and returns one from each.
+std::vector<std::vector<double>> exchanged(MPI_Comm comm, const std::vector<std::vector<double>> &messages);
+
 // With global numbers.
 struct Triplet {
   PetscInt row, column;
@@ -14,7 +21,8 @@ struct Triplet {
 };
 
 // Collective. Returns the entries of this rank's rows, from all ranks, by row and column, with repeats added up.
-std::vector<Triplet> sent_to_owners(MPI_Comm comm, const std::vector<PetscInt> &first_rows, std::vector<Triplet> entries);
+std::vector<Triplet> sent_to_owners(MPI_Comm comm, const std::vector<PetscInt> &first_rows,
+                                    std::vector<Triplet> entries);
 
 // Collective. The same entries on other ranks.
 std::unique_ptr<BuiltRows> redistributed(const Rows &rows, const std::vector<PetscInt> &first_rows);
@@ -29,7 +37,9 @@ class Mirror {
   explicit Mirror(const Rows &rows);
 
   // The column is numbered as by Rows::for_each_entry().
-  double entry(PetscInt row, PetscInt column) const { return column < rows_.count ? rows_.own_entry(column, row) : remote_entry(row, column); }
+  double entry(PetscInt row, PetscInt column) const {
+    return column < rows_.count ? rows_.own_entry(column, row) : remote_entry(row, column);
+  }
 
  private:
   double remote_entry(PetscInt row, PetscInt column) const;

@@ -42,7 +42,8 @@ struct Rows {
       visit(count + ghost.columns[k], real_part(ghost.values[k]));
   }
 
-  // For loops that read rows in order, but in too many places or with too much work between for the processor to notice.
+  // For loops that read rows in order, but in too many places or with too much work between for the processor to
+  // notice.
   void prefetch_after(PetscInt row) const {
     constexpr PetscInt ahead = 256, per_line = 8;
     for (PetscInt k = own.starts[row] + ahead, end = own.starts[row + 1] + ahead; k < end; k += per_line) {
@@ -56,7 +57,8 @@ struct Rows {
 
   double own_entry(PetscInt row, PetscInt column) const {
     double sum = 0;
-    for (PetscInt k = own.starts[row], end = own.starts[row + 1]; k < end; k++) sum += own.columns[k] == column ? real_part(own.values[k]) : 0;
+    for (PetscInt k = own.starts[row], end = own.starts[row + 1]; k < end; k++)
+      sum += own.columns[k] == column ? real_part(own.values[k]) : 0;
     return sum;
   }
 
@@ -71,11 +73,14 @@ struct Rows {
   double row_bound(PetscInt row, PetscScalar inverse_diagonal) const;
 };
 
-// Calls visit(row) for a sample of this rank's rows. The golden ratio spreads them so that they cannot fall in step with
-// a grid.
+// Calls visit(row) for a sample of this rank's rows. The golden ratio spreads them so that they cannot fall in step
+// with a grid.
 template <class Visit>
 void for_each_sampled_row(const Rows &rows, Visit visit) {
-  constexpr PetscInt samples = 2048;
+  // Fewer of long rows, whose neighbours' rows may be searched too.
+  constexpr std::size_t most_samples = 2048, fewest_samples = 256, sampled_entries = 8 * most_samples;
+  const auto samples = static_cast<PetscInt>(
+      std::clamp(sampled_entries * rows.count / (rows.entries() + 1), fewest_samples, most_samples));
   for (PetscInt sample = 0; sample < std::min(samples, rows.count); sample++) {
     const double position = std::fmod(static_cast<double>(sample) * 0.6180339887498949, 1.0);
     visit(rows.count <= samples ? sample : static_cast<PetscInt>(position * static_cast<double>(rows.count)));

@@ -13,7 +13,8 @@ Structure structure_of(const UserOperator &op, DM dm, Vec model) {
 
   const AijRows rows(op.matrix);
   const ReadArray inverse_diagonal(found.inverse_diagonal);
-  const std::optional<Grid> grid = has_tuned_scalars ? grid_of(op.matrix, dm, rows) : std::nullopt;
+  const std::optional<Grid> grid =
+      has_tuned_scalars && block_size_of(op.matrix) == 1 ? grid_of(op.matrix, dm, rows) : std::nullopt;
   if (grid) found.stencil = survey(*grid, rows, inverse_diagonal);
   if (found.stencil) {
     found.gershgorin = found.stencil->gershgorin;

@@ -12,7 +12,8 @@ namespace {
 
 // The sweeps on one grid that take as long as building the hierarchy and its passes. A constant star's sweeps are the
 // cheapest, and in 2D they stay in cache. docs/performance.md shows the crossings.
-constexpr double even_for_constant_star_2d = 1500, even_for_constant_star_3d = 500, even_for_stencil = 200, even_for_sparse = 100;
+constexpr double even_for_constant_star_2d = 1500, even_for_constant_star_3d = 500, even_for_stencil = 200,
+                 even_for_sparse = 100;
 // A PC's sweeps are not red-black, and each of its cycles costs a Krylov iteration.
 constexpr double pc_sweep_cost = 2;
 // Whatever its size, a hierarchy costs about this many updates of a nonzero to set up.
@@ -27,23 +28,26 @@ auto CoarseCorrection::with_rows(Use use) const {
   return transpose_ ? use(*transpose_) : use(AijRows(matrix_));
 }
 
-CoarseCorrection::CoarseCorrection(Mat matrix, DM dm, bool of_transpose) : matrix_(matrix), machine_(machine_of(comm_of(matrix))) {
+CoarseCorrection::CoarseCorrection(Mat matrix, DM dm, bool of_transpose)
+    : matrix_(matrix), machine_(machine_of(comm_of(matrix))) {
   const LoggedScope scope(events.set_up);
   if (of_transpose) transpose_ = transposed(AijRows(matrix));
   with_rows([&](const Rows &rows) {
     grid_ = grid_of(matrix, dm, rows);
-    sample_ = sample_rows(rows, grid_ ? &*grid_ : nullptr);
+    sample_ = sample_rows(rows, static_cast<int>(block_size_of(matrix)), grid_ ? &*grid_ : nullptr);
   });
 }
 
 bool CoarseCorrection::is_faster(Role role, double reduction, double sweeps, SweepCount sweeps_left) const {
   if (sample_.has_bad_diagonal || sample_.row_length == 0) return false;
   const auto unknowns = static_cast<double>(rows_of(matrix_));
-  if (sweeps == 0) sweeps = static_cast<double>(sweeps_for({guessed_inverse_condition(sample_, grid_ ? &*grid_ : nullptr, unknowns), 1}, reduction));
-  const double even = !sample_.is_stencil || transpose_      ? even_for_sparse
-                      : sample_.varies || !sample_.is_star ? even_for_stencil
-                      : sample_.coupling[2] > 0            ? even_for_constant_star_3d
-                                                           : even_for_constant_star_2d;
+  if (sweeps == 0)
+    sweeps = static_cast<double>(
+        sweeps_for({guessed_inverse_condition(sample_, grid_ ? &*grid_ : nullptr, unknowns), 1}, reduction));
+  const double even = !sample_.is_stencil || sample_.block_size > 1 || transpose_ ? even_for_sparse
+                      : sample_.varies || !sample_.is_star                        ? even_for_stencil
+                      : sample_.coupling[2] > 0                                   ? even_for_constant_star_3d
+                                                                                  : even_for_constant_star_2d;
   const double overhead = fixed_cost / (unknowns * sample_.row_length);
   // A solve that would end at the limit gains an answer, however small it is.
   const bool is_rescue = sweeps > static_cast<double>(sweeps_left) && sweeps > even_for_constant_star_2d;
@@ -53,7 +57,7 @@ bool CoarseCorrection::is_faster(Role role, double reduction, double sweeps, Swe
 const std::string &CoarseCorrection::build() {
   if (!hierarchy_) {
     const LoggedScope scope(events.coarsen);
-    with_rows([&](const Rows &rows) { hierarchy_.emplace(rows, grid_ ? &*grid_ : nullptr, sample_); });
+    with_rows([&](const Rows &rows) { hierarchy_.emplace(matrix_, rows, grid_ ? &*grid_ : nullptr, sample_); });
   }
   return hierarchy_->defect();
 }
@@ -104,7 +108,8 @@ void CoarseCorrection::apply_in(Vec b, Vec x, bool transposed) {
   const ReadArray input(b);
   const WriteArray output(x);
   const auto load = [=, from = input.data(), rhs = chosen.fine_fields().rhs.data()](int first, int end, Real *) {
-    for (int i = first; i < end; i++) rhs[i] = static_cast<Real>(scale * real_part(inverse_diagonal[i] * from[i]) / (row_scale ? row_scale[i] : 1));
+    for (int i = first; i < end; i++)
+      rhs[i] = static_cast<Real>(scale * real_part(inverse_diagonal[i] * from[i]) / (row_scale ? row_scale[i] : 1));
   };
   const auto store = [=, to = output.data()](int first, int end, const Real *result, const Real *) {
     for (int i = first; i < end; i++) to[i] = unscale * result[i] * (row_scale ? row_scale[i] : 1);
@@ -123,29 +128,36 @@ void CoarseCorrection::apply(Vec b, Vec x, bool transposed, bool in_float) {
 Cycle CoarseCorrection::fine_cycle() const {
   const GridSchedule &fine = schedule_.front();
   return {{std::vector<Steps>(schedule_.size() > 1 ? 2 : 1, fine.steps), 1},
-          last_was_float_ ? Variant::jacobi_float : Variant::jacobi_double, fine.band,
+          last_was_float_ ? Variant::jacobi_float : Variant::jacobi_double,
+          fine.band,
           "distinct weights, before and after a coarse correction"};
 }
 
 std::vector<std::string> CoarseCorrection::description() const {
   const std::deque<HierarchyGrid> &grids = hierarchy_->grids();
-  std::vector<std::string> lines{text("coarse correction: ", grids.size(), " grids, for a ",
-                                      !hierarchy_->is_symmetric() ? "nonsymmetric operator" : hierarchy_->row_scale() ? "symmetric operator with scaled rows" : "symmetric operator")};
+  std::vector<std::string> lines{text("coarse correction: ", grids.size(), " grids of ", hierarchy_->coarsening_name(),
+                                      ", for a ",
+                                      !hierarchy_->is_symmetric() ? "nonsymmetric operator"
+                                      : hierarchy_->row_scale()   ? "symmetric operator with scaled rows"
+                                                                  : "symmetric operator")};
   for (std::size_t index = 0; index < schedule_.size(); index++) {
     const HierarchyGrid &grid = grids[index];
     const GridSchedule &schedule = schedule_[index];
-    std::string &line = lines.emplace_back(text("  grid ", index, ": ", static_cast<std::int64_t>(grid.unknowns), " unknowns on ", grid.ranks, grid.ranks == 1 ? " rank, " : " ranks, "));
+    std::string &line = lines.emplace_back(text("  grid ", index, ": ", static_cast<std::int64_t>(grid.unknowns),
+                                                " unknowns on ", grid.ranks, grid.ranks == 1 ? " rank, " : " ranks, "));
     if (grid.is_solved_directly) {
       line += "solved directly";
       continue;
     }
     const auto &in_float = std::get<Copies<float>>(copies_).forward;
     const auto &in_double = std::get<Copies<double>>(copies_).forward;
-    line += text("kernel by ", in_float ? in_float->kernel_of(index) : in_double->kernel_of(index), ", ", schedule.steps.size(),
-                 grid.transfer ? text(" + ", schedule.steps.size()) : "", " sweeps on ", schedule.band.min, ", ", schedule.band.max);
+    line += text("kernel by ", in_float ? in_float->kernel_of(index) : in_double->kernel_of(index), ", ",
+                 schedule.steps.size(), grid.transfer ? text(" + ", schedule.steps.size()) : "", " sweeps on ",
+                 schedule.band.min, ", ", schedule.band.max);
     if (schedule.weights.size() > 1) line += text(", applied twice with weights ", listed(schedule.weights, 3));
   }
-  if (!schedule_.empty()) lines.push_back(text("kernel: tuned sparse, ", last_was_float_ ? "float" : "double", ", ", machine_.kernels->name));
+  if (!schedule_.empty())
+    lines.push_back(text("kernel: tuned sparse, ", last_was_float_ ? "float" : "double", ", ", machine_.kernels->name));
   return lines;
 }
 

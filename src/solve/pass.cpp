@@ -3,13 +3,13 @@
 #include <cmath>
 
 #include "operator/redistribute.hpp"
+#include "operator/sparse/block_diagonal.hpp"
 #include "scheme/chebyshev.hpp"
 #include "scheme/smoothing.hpp"
 #include "spectrum/lanczos.hpp"
-#include "support/noise.hpp"
 #include "support/ablate.hpp"
 #include "support/events.hpp"
-#include "support/scatter.hpp"
+#include "support/noise.hpp"
 #include "support/text.hpp"
 #include "sweep/field_sums.hpp"
 
@@ -36,7 +36,8 @@ const double lowest_pass_eigenvalue = knob("LE", 0.15);
 // Lanczos stops when its residual has fallen by this factor, before float's round-off takes over.
 constexpr double exhausted = 1e-9;
 
-// Where rows differ from their columns by more than this share, the spectrum fills a disc, and only damped Jacobi is safe.
+// Where rows differ from their columns by more than this share, the spectrum fills a disc, and only damped Jacobi is
+// safe.
 const double advection_rules = knob("AR", 0.2), advection_weight = knob("AW", 0.8);
 
 Steps smoothing_steps(const Interval &band, double asymmetry, SweepCount sweeps) {
@@ -48,22 +49,32 @@ Steps smoothing_steps(const Interval &band, double asymmetry, SweepCount sweeps)
 
 template <class Real>
 struct Pass<Real>::PassGrid {
-  PassGrid(const HierarchyGrid &grid, const Rows &rows, const double *row_scale, bool is_transposed, const Machine &machine, double mass_unit)
+  PassGrid(const HierarchyGrid &grid, const Rows &rows, const double *row_scale, bool is_transposed,
+           const Machine &machine, double mass_unit)
       : grid(grid), first_row(rows.first_row), count(static_cast<int>(rows.count)) {
     const PetscScalar *inverse_diagonal = grid.summary.inverse_diagonal.data();
-    const auto scaled_inverse = [&](int row) { return real_part(inverse_diagonal[row]) / (row_scale ? row_scale[row] : 1); };
+    const auto scaled_inverse = [&](int row) {
+      return real_part(inverse_diagonal[row]) / (row_scale ? row_scale[row] : 1);
+    };
+    const auto copy = [&](const Rows &source, const PetscScalar *inverse, const Ghosts &ghosts) {
+      const std::unique_ptr<BuiltRows> factor =
+          grid.block_size > 1 && !off(32) ? block_factor(source, grid.block_size, inverse) : nullptr;
+      sweeper.emplace(source, inverse, ghosts, machine, PointBlocks{factor.get(), grid.block_size});
+    };
     if (is_transposed) {
       const std::unique_ptr<BuiltRows> mirrored = transposed(rows, row_scale);
       std::vector<PetscScalar> inverse(count);
       for (int row = 0; row < count; row++) inverse[row] = scaled_inverse(row);
-      sweeper.emplace(*mirrored, inverse.data(), transposed_ghosts.emplace(*mirrored), machine);
+      copy(*mirrored, inverse.data(), transposed_ghosts.emplace(*mirrored));
     } else {
-      sweeper.emplace(rows, inverse_diagonal, *grid.ghosts, machine);
+      copy(rows, inverse_diagonal, *grid.ghosts);
     }
     const FieldLayout &layout = sweeper->layout();
     fields.emplace(layout);
     mass = Field<Real>(layout);
-    for (int row = 0; row < count; row++) mass[row] = static_cast<Real>(inverse_diagonal[row] == PetscScalar(0) ? 0 : 1 / (mass_unit * scaled_inverse(row)));
+    for (int row = 0; row < count; row++)
+      mass[row] =
+          static_cast<Real>(inverse_diagonal[row] == PetscScalar(0) ? 0 : 1 / (mass_unit * scaled_inverse(row)));
     if (grid.rows) {
       input = Field<Real>(layout);
       output = Field<Real>(layout);
@@ -71,7 +82,7 @@ struct Pass<Real>::PassGrid {
       // Nothing is restricted from them, and a penalty would drown the inner products.
       grid.summary.for_each_fixed_row([&](int row) { mass[row] = 0; });
     }
-    if (grid.transfer && grid.transfer->gathering) aggregate_values = AlignedArray<Real>(grid.transfer->aggregates.count + 1);
+    if (grid.transfer && grid.transfer->owners) coarse_values = AlignedArray<Real>(grid.transfer->coarse_values + 1);
     for (const double entry : grid.inverse) inverse.push_back(entry * mass_unit);
   }
 
@@ -82,21 +93,26 @@ struct Pass<Real>::PassGrid {
   std::optional<SparseSweeper<Real>> sweeper;
   std::optional<SparseFields<Real>> fields;
   Field<Real> mass;
-  // The residual from the grid above, and the correction for it. The place after the last is for points in no aggregate.
+  // The residual from the grid above, and the correction for it. The place after the last is for points in no
+  // aggregate.
   Field<Real> input, output;
-  AlignedArray<Real> aggregate_values;  // in their stead, if the next grid is gathered
+  AlignedArray<Real> coarse_values;  // in their stead, if other ranks own some of the next grid's values
   std::vector<double> inverse;
 };
 
 template <class Real>
-Pass<Real>::Pass(const Hierarchy &hierarchy, const Rows &fine, bool is_transposed, const Machine &machine, PassSchedule &schedule)
+Pass<Real>::Pass(const Hierarchy &hierarchy, const Rows &fine, bool is_transposed, const Machine &machine,
+                 PassSchedule &schedule)
     : hierarchy_(hierarchy), schedule_(schedule), comm_(fine.comm), is_transposed_(is_transposed) {
   const RowSummary &summary = hierarchy.grids().front().summary;
-  const double mass_unit = summary.largest_diagonal > 0 ? std::sqrt(summary.largest_diagonal) * std::sqrt(summary.smallest_diagonal) : 1;
+  const double mass_unit =
+      summary.largest_diagonal > 0 ? std::sqrt(summary.largest_diagonal) * std::sqrt(summary.smallest_diagonal) : 1;
   {
     const LoggedScope scope(events.set_up);
     for (const HierarchyGrid &grid : hierarchy.grids())
-      grids_.push_back(std::make_unique<PassGrid>(grid, grid.rows ? *grid.rows : fine, grid.rows ? nullptr : hierarchy.row_scale(), is_transposed, machine, mass_unit));
+      grids_.push_back(std::make_unique<PassGrid>(grid, grid.rows ? *grid.rows : fine,
+                                                  grid.rows ? nullptr : hierarchy.row_scale(), is_transposed, machine,
+                                                  mass_unit));
   }
   if (schedule.empty()) find_schedule();
 }
@@ -111,7 +127,8 @@ void Pass<Real>::find_schedule() {
   schedule_.resize(grids_.size());
   std::vector<bool> is_applied_twice(grids_.size());
   for (std::size_t index = 1, last_doubled = 0; index + 1 < grids_.size(); index++)
-    if (grids_[last_doubled]->grid.unknowns > shrinkage_for_two * grids_[index]->grid.unknowns) is_applied_twice[last_doubled = index] = true;
+    if (grids_[last_doubled]->grid.unknowns > shrinkage_for_two * grids_[index]->grid.unknowns)
+      is_applied_twice[last_doubled = index] = true;
 
   for (std::size_t index = grids_.size(); index-- > 0;) {
     PassGrid &here = *grids_[index];
@@ -119,21 +136,27 @@ void Pass<Real>::find_schedule() {
     GridSchedule &schedule = schedule_[index];
     if (grid.is_solved_directly) continue;
     double top = grid.summary.gershgorin;
-    if (top > sharp_gershgorin && hierarchy_.is_symmetric()) {
-      const auto jacobi = [&] { std::copy_n(here.fields->rhs.data(), here.count, here.fields->x.data()); };
-      if (const double found = estimate(here, steps_for_top, jacobi).max; found > 0) top = std::min(top, top_margin * found);
+    if ((top > sharp_gershgorin || grid.block_size > 1) && hierarchy_.is_symmetric()) {
+      const auto jacobi = [&] { here.sweeper->sweep({{1, 0}}, Start::zero, *here.fields); };
+      if (const double found = estimate(here, steps_for_top, jacobi).max; found > 0)
+        top = grid.block_size > 1 ? top_margin * found : std::min(top, top_margin * found);
     }
     SweepCount sweeps = index == 0 ? fine_sweeps : coarse_sweeps;
     schedule.band = two_grid_band(top, sweeps);
     if (!grid.transfer) {
-      schedule.band.min = std::min(std::max(grid.summary.least_dominance, band_for(top, most_last_sweeps, last_grid_reduction).min), top);
+      schedule.band.min = std::min(
+          std::max(grid.summary.least_dominance, band_for(top, most_last_sweeps, last_grid_reduction).min), top);
       sweeps = sweeps_for(schedule.band, last_grid_reduction);
     }
     schedule.steps = smoothing_steps(schedule.band, grid.asymmetry, sweeps);
     if (!is_applied_twice[index]) continue;
-    Interval found = hierarchy_.is_symmetric() ? estimate(here, steps_for_pass, [&] { visit(index, schedule.steps, schedule.steps, Start::zero, {}); }) : Interval{knob("NL", 0.5), knob("NH", 1.1)};
+    Interval found =
+        hierarchy_.is_symmetric()
+            ? estimate(here, steps_for_pass, [&] { visit(index, schedule.steps, schedule.steps, Start::zero, {}); })
+            : Interval{knob("NL", 0.5), knob("NH", 1.1)};
     if (!(found.max > 0)) continue;
-    schedule.weights = chebyshev_weights({std::max(found.min, lowest_pass_eigenvalue * found.max), pass_margin * found.max}, 2);
+    schedule.weights =
+        chebyshev_weights({std::max(found.min, lowest_pass_eigenvalue * found.max), pass_margin * found.max}, 2);
   }
 }
 
@@ -147,7 +170,8 @@ Interval Pass<Real>::estimate(PassGrid &grid, int steps, const std::function<voi
   const auto dot = [&](const Real *u, const Real *v) {
     return sum_over(comm_, sum_of<double>(0, grid.count, [&](int i) { return mass[i] * u[i] * v[i]; }));
   };
-  for (int i = 0; i < grid.count; i++) p[i] = mass[i] > 0 ? static_cast<Real>(noise_at(grid.first_row + i, 0) / std::sqrt(mass[i])) : 0;
+  for (int i = 0; i < grid.count; i++)
+    p[i] = mass[i] > 0 ? static_cast<Real>(noise_at(grid.first_row + i, 0) / std::sqrt(mass[i])) : 0;
   // A product has no part that a singular operator cannot reach.
   grid.sweeper->multiply(direction, fields.rhs);
   LanczosMatrix lanczos;
@@ -170,33 +194,31 @@ Interval Pass<Real>::estimate(PassGrid &grid, int steps, const std::function<voi
 }
 
 template <class Real>
-void Pass<Real>::visit(std::size_t index, const Steps &before, const Steps &after, Start start, const FusedWork<Real> &work) {
+void Pass<Real>::visit(std::size_t index, const Steps &before, const Steps &after, Start start,
+                       const FusedWork<Real> &work) {
   PassGrid &here = *grids_[index];
   if (!here.grid.transfer || after.empty()) return here.sweeper->sweep(before, start, *here.fields, work);
   PassGrid &next = *grids_[index + 1];
   const Transfer &transfer = *here.grid.transfer;
-  const int *aggregate = transfer.aggregates.of_point.data();
   const Real *mass = here.mass.data();
 
-  Real *sums = transfer.gathering ? here.aggregate_values.data() : next.input.data();
-  std::fill_n(sums, transfer.aggregates.count + 1, Real{0});
-  const auto restrict = [=](int first, int end, const Real *, const Real *residual) {
-    scatter_add(sums, aggregate, first, end, [=](int i) { return mass[i] * residual[i]; });
+  Real *sums = transfer.owners ? here.coarse_values.data() : next.input.data();
+  std::fill_n(sums, transfer.coarse_values + 1, Real{0});
+  const auto restrict = [&](int first, int end, const Real *, const Real *residual) {
+    transfer.restrict_rows(first, end, mass, residual, sums);
   };
   here.sweeper->sweep(before, start, *here.fields, {work.before, restrict, true});
-  if (transfer.gathering) {
+  if (transfer.owners) {
     std::fill_n(next.input.data(), next.count, Real{0});
-    transfer.gathering->add_to_owners(sums, next.input.data());
+    transfer.owners->add_to_owners(sums, next.input.data());
   }
 
   solve(index + 1);
 
-  Real *corrections = transfer.gathering ? here.aggregate_values.data() : next.output.data();
-  if (transfer.gathering) transfer.gathering->update(next.output.data(), corrections);
-  corrections[transfer.aggregates.count] = 0;
-  const auto prolong = [=](int first, int end, Real *__restrict x) {
-    for (int i = first; i < end; i++) x[i] += corrections[aggregate[i]];
-  };
+  Real *corrections = transfer.owners ? here.coarse_values.data() : next.output.data();
+  if (transfer.owners) transfer.owners->update(next.output.data(), corrections);
+  corrections[transfer.coarse_values] = 0;
+  const auto prolong = [&](int first, int end, Real *x) { transfer.prolong_rows(first, end, corrections, x); };
   here.sweeper->sweep(after, Start::guess, *here.fields, {prolong, work.after});
 }
 
@@ -206,8 +228,9 @@ void Pass<Real>::solve_directly(PassGrid &grid) const {
   const Real *input = grid.input.data();
   const int size = grid.count;
   for (int row = 0; row < size; row++)
-    grid.output[row] = static_cast<Real>(is_transposed_ ? sum_of<double>(0, size, [&](int k) { return inverse[k * size + row] * input[k]; })
-                                                        : sum_of<double>(0, size, [&](int k) { return inverse[row * size + k] * input[k]; }));
+    grid.output[row] = static_cast<Real>(
+        is_transposed_ ? sum_of<double>(0, size, [&](int k) { return inverse[k * size + row] * input[k]; })
+                       : sum_of<double>(0, size, [&](int k) { return inverse[row * size + k] * input[k]; }));
 }
 
 // With y the pass from zero and z the pass from y, two weighted passes give (w₀ + w₁ − 2 w₀ w₁) y + w₀ w₁ z.
@@ -223,7 +246,8 @@ void Pass<Real>::solve(std::size_t index) {
   const Real *input = here.input.data(), *mass = here.mass.data();
   Real *output = here.output.data(), *rhs = here.fields->rhs.data();
   const auto load = [=](int begin, int end, Real *) {
-    for (int i = begin; i < end; i++) rhs[i] = input[i] / (mass[i] > 0 ? mass[i] : std::numeric_limits<Real>::infinity());
+    for (int i = begin; i < end; i++)
+      rhs[i] = input[i] / (mass[i] > 0 ? mass[i] : std::numeric_limits<Real>::infinity());
   };
   const auto store = [=](int begin, int end, const Real *x, const Real *) {
     for (int i = begin; i < end; i++) output[i] = first * x[i];
@@ -245,19 +269,27 @@ void Pass<Real>::apply(const FusedWork<Real> &work, SweepCount most_sweeps) {
   const LoggedScope scope(events.sweeps);
   const GridSchedule &schedule = schedule_.front();
   if (most_sweeps >= sweeps()) return visit(0, schedule.steps, schedule.steps, Start::zero, work);
-  const auto steps = [&](SweepCount count) { return smoothing_steps(two_grid_band(schedule.band.max, count), grids_.front()->grid.asymmetry, count); };
+  const auto steps = [&](SweepCount count) {
+    return smoothing_steps(two_grid_band(schedule.band.max, count), grids_.front()->grid.asymmetry, count);
+  };
   const SweepCount after = grids_.size() > 1 ? most_sweeps / 2 : 0;
   visit(0, steps(most_sweeps - after), steps(after), Start::zero, work);
 }
 
 template <class Real>
-SparseSweeper<Real> &Pass<Real>::fine_sweeper() { return *grids_.front()->sweeper; }
+SparseSweeper<Real> &Pass<Real>::fine_sweeper() {
+  return *grids_.front()->sweeper;
+}
 
 template <class Real>
-SparseFields<Real> &Pass<Real>::fine_fields() { return *grids_.front()->fields; }
+SparseFields<Real> &Pass<Real>::fine_fields() {
+  return *grids_.front()->fields;
+}
 
 template <class Real>
-const Real *Pass<Real>::fine_mass() const { return grids_.front()->mass.data(); }
+const Real *Pass<Real>::fine_mass() const {
+  return grids_.front()->mass.data();
+}
 
 template <class Real>
 std::string Pass<Real>::kernel_of(std::size_t grid) const {

@@ -17,8 +17,13 @@ template <class Real>
 class Krylov final : public PassKrylov {
  public:
   Krylov(const Hierarchy &hierarchy, Pass<Real> &pass, MPI_Comm comm)
-      : hierarchy_(hierarchy), summary_(hierarchy.grids().front().summary), pass_(pass), comm_(comm),
-        layout_(pass.fine_sweeper().layout()), mass_(pass.fine_mass()), is_symmetric_(hierarchy.is_symmetric()) {
+      : hierarchy_(hierarchy),
+        summary_(hierarchy.grids().front().summary),
+        pass_(pass),
+        comm_(comm),
+        layout_(pass.fine_sweeper().layout()),
+        mass_(pass.fine_mass()),
+        is_symmetric_(hierarchy.is_symmetric()) {
     if (const double *scale = hierarchy.row_scale()) {
       unscaled_mass_ = Field<Real>(layout_);
       for (int i = 0; i < layout_.count; i++) unscaled_mass_[i] = static_cast<Real>(mass_[i] / std::abs(scale[i]));
@@ -143,8 +148,8 @@ class Krylov final : public PassKrylov {
   Norms update_blocks(Update update) {
     const Real *rhs = pass_.fine_fields().rhs.data(), *diagonal = unscaled_mass_.data() ? unscaled_mass_.data() : mass_;
     std::array<double, 3> sums{};
-    for (int first = 0; first < layout_.count; first += block_rows) {
-      const int end = std::min(first + block_rows, layout_.count);
+    for (int first = 0; first < layout_.count; first += layout_.block_rows) {
+      const int end = std::min(first + layout_.block_rows, layout_.count);
       update(first, end);
       sums[0] += sum_of<Real>(first, end, [=](int i) { return diagonal[i] * rhs[i] * (diagonal[i] * rhs[i]); });
       sums[1] += sum_of<Real>(first, end, [=](int i) { return rhs[i] * rhs[i]; });

@@ -9,10 +9,12 @@ namespace {
 
 // A column of diagonals or of windows costs a fraction of one of gathers, so a slice may have this many more of them
 // than its longest row has couplings.
-constexpr int widest_diagonals(int longest) { return longest + longest / 3 + 1; }
+constexpr int widest_diagonals(int longest) { return 2 * longest; }
 constexpr int widest_windows(int longest) { return 2 * longest + 1; }
 // Rows longer than this many times the slice's mean would make the others mostly padding.
 constexpr int longest_over_mean = 3;
+// After a slice that did not fit diagonals, a mesh's slices try again only this seldom.
+constexpr int slices_between_tries = 16;
 // A constant stencil has a few kinds of slice for each place of a line's end in a slice.
 constexpr std::size_t remembered_slices = 2048;
 
@@ -23,7 +25,8 @@ struct Known {
 
 // Where the `count` values from `place` on were stored before, or else `place`, which is then remembered.
 template <class Value>
-std::size_t place_of_equal(const AlignedArray<Known> &table, const Value *stored, std::size_t place, std::uint32_t count) {
+std::size_t place_of_equal(const AlignedArray<Known> &table, const Value *stored, std::size_t place,
+                           std::uint32_t count) {
   constexpr std::uint32_t golden_ratio = 0x9e3779b9;
   const std::size_t words = count * sizeof(Value) / sizeof(std::uint32_t);
   std::uint32_t sum = count;
@@ -34,7 +37,8 @@ std::size_t place_of_equal(const AlignedArray<Known> &table, const Value *stored
   }
   const std::uint32_t digest = (sum ^ (sum >> 15)) * golden_ratio;
   Known &known = table[(digest >> 16) % remembered_slices];
-  if (known.digest != digest || known.count != count || std::memcmp(stored + known.place, stored + place, count * sizeof(Value)) != 0)
+  if (known.digest != digest || known.count != count ||
+      std::memcmp(stored + known.place, stored + place, count * sizeof(Value)) != 0)
     known = {digest, count, place};
   return known.place;
 }
@@ -46,7 +50,7 @@ class SliceWriter {
       : rows_(rows), inverse_diagonal_(inverse_diagonal), matrix_(matrix) {}
 
   void write_all() {
-    const int blocks = (matrix_.layout.padded + block_rows - 1) / block_rows;
+    const int block_rows = matrix_.layout.block_rows, blocks = (matrix_.layout.padded + block_rows - 1) / block_rows;
     matrix_.blocks_read.resize(blocks);
     last_reader_.assign(blocks + 1, -1);
     for (first_ = 0; first_ < matrix_.layout.count; first_ += Lanes) {
@@ -104,9 +108,9 @@ class SliceWriter {
     const int longest = read_couplings();
     const int most =
         std::min<int>(longest_over_mean * ends_.back() / Lanes, std::numeric_limits<std::uint16_t>::max() / 3);
-    if (longest <= most && (write_columns<SliceKind::diagonals>(widest_diagonals(longest)) ||
-                            write_columns<SliceKind::windows>(widest_windows(longest))))
-      return;
+    const bool tries_diagonals = longest <= most && (misses_ < 2 || misses_ % slices_between_tries == 0);
+    misses_ = tries_diagonals && write_columns<SliceKind::diagonals>(widest_diagonals(longest)) ? 0 : misses_ + 1;
+    if (misses_ == 0 || (longest <= most && write_columns<SliceKind::windows>(widest_windows(longest)))) return;
     write_gathers(std::min(longest, most));
   }
 
@@ -190,20 +194,29 @@ class SliceWriter {
   }
 
   void note_load(int offset, int count) {
-    const int reader = first_ / block_rows, ghosts = static_cast<int>(matrix_.blocks_read.size());
+    const int block_rows = matrix_.layout.block_rows, reader = first_ / block_rows,
+              ghosts = static_cast<int>(matrix_.blocks_read.size());
     for (const int row : {std::max(first_ + offset, 0), first_ + offset + count - 1}) {
+      if (row >= noted_.first && row < noted_.second && noted_by_ == reader) continue;
       const int block = row < matrix_.layout.padded ? row / block_rows : ghosts;
+      noted_ = {block * block_rows, std::min((block + 1) * block_rows, matrix_.layout.padded)};
+      noted_by_ = reader;
       if (std::exchange(last_reader_[block], reader) != reader) matrix_.blocks_read[reader].push_back(block);
     }
   }
 
   // The slice, with an earlier one's indices or values in place of its own where they are the same.
   Slice shared_or_kept() {
-    const int words = slice_.kind == SliceKind::diagonals ? 1 : slice_.kind == SliceKind::windows ? 1 + window_words : Lanes;
-    const std::uint32_t vectors = 1 + slice_.width + (slice_.tail + Lanes - 1) / Lanes, indices = words * slice_.width + 2 * slice_.tail;
-    if (slice_.kind == SliceKind::diagonals) {
+    const int words = slice_.kind == SliceKind::diagonals ? 1
+                      : slice_.kind == SliceKind::windows ? 1 + window_words
+                                                          : Lanes;
+    const std::uint32_t vectors = 1 + slice_.width + (slice_.tail + Lanes - 1) / Lanes,
+                        indices = words * slice_.width + 2 * slice_.tail;
+    if (slice_.kind != SliceKind::gathers) {
       slice_.indices = place_of_equal(known_indices_, matrix_.indices.data(), used_indices_, indices);
-      slice_.values = place_of_equal(known_values_, matrix_.values.data(), std::size_t{used_values_} * Lanes, vectors * Lanes) / Lanes;
+      slice_.values =
+          place_of_equal(known_values_, matrix_.values.data(), std::size_t{used_values_} * Lanes, vectors * Lanes) /
+          Lanes;
     }
     if (slice_.indices == used_indices_) used_indices_ += indices;
     if (slice_.values == used_values_) used_values_ += vectors;
@@ -215,6 +228,9 @@ class SliceWriter {
   SlicedMatrix<Real> &matrix_;
   AlignedArray<Known> known_values_{remembered_slices}, known_indices_{remembered_slices};
   std::vector<int> last_reader_;
+  std::pair<int, int> noted_;  // the rows of the block that was noted last, which spares most divisions
+  int noted_by_ = -1;
+  int misses_ = 0;  // slices in a row that are not of diagonals
   std::uint32_t used_values_ = 0, used_indices_ = 0;
 
   // The slice that is being written.
@@ -236,8 +252,8 @@ void write_slices(const Rows &rows, const PetscScalar *inverse_diagonal, SlicedM
 }  // namespace
 
 template <class Real>
-SlicedMatrix<Real>::SlicedMatrix(const Rows &rows, const PetscScalar *inverse_diagonal, int lanes)
-    : layout(rows, lanes), entries(rows.entries()), slices(layout.padded / lanes) {
+SlicedMatrix<Real>::SlicedMatrix(const Rows &rows, const PetscScalar *inverse_diagonal, int lanes, int point_size)
+    : layout(rows, lanes, point_size), entries(rows.entries()), slices(layout.padded / lanes) {
   // Room for the widest slices. Pages that stay unused cost nothing.
   const std::size_t room = 2 * longest_over_mean * (entries + layout.padded) + 3 * std::size_t(layout.padded);
   values = AlignedArray<Real>(room);

@@ -10,13 +10,20 @@ namespace srj {
 
 // Where a rank's values lie in a field: its own rows, zeros up to a whole slice, then the ghosts.
 struct FieldLayout {
-  int lanes = 0, count = 0, padded = 0, ghosts = 0;
+  int lanes, count, padded, ghosts;
+  // Rows are scheduled in blocks of whole slices and whole points: large enough to hide the cost of a call, small
+  // enough to stay in the first cache.
+  int block_rows;
 
-  FieldLayout(const Rows &rows, int lanes)
+  FieldLayout(const Rows &rows, int lanes, int point_size)
       : lanes(lanes),
         count(static_cast<int>(rows.count)),
         padded((count + lanes - 1) / lanes * lanes),
-        ghosts(static_cast<int>(rows.ghost_count)) {}
+        ghosts(static_cast<int>(rows.ghost_count)),
+        block_rows(lanes * point_size * std::max(1, usual_block / (lanes * point_size))) {}
+
+ private:
+  static constexpr int usual_block = 1024;
 };
 
 template <class Real>
@@ -44,13 +51,10 @@ class Field {
   Real *values_ = nullptr;
 };
 
-// Rows are scheduled in blocks of this many: enough to hide the cost of a call, few enough to stay in the first cache.
-constexpr int block_rows = 1024;
-
 template <class Real>
 struct SlicedMatrix {
   // Not collective.
-  SlicedMatrix(const Rows &rows, const PetscScalar *inverse_diagonal, int lanes);
+  SlicedMatrix(const Rows &rows, const PetscScalar *inverse_diagonal, int lanes, int point_size);
 
   FieldLayout layout;
   std::size_t entries;

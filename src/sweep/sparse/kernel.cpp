@@ -7,9 +7,6 @@
 
 #include "sweep/simd.hpp"
 
-#ifndef PFD
-#define PFD 2048
-#endif
 namespace srj {
 namespace {
 
@@ -53,7 +50,10 @@ class SliceKernel : Simd<Real> {
   }
 
   // Blocks are too short for the processor to find the stream of values by itself.
-  static SRJ_INLINE void prefetch(const Real *values) { __builtin_prefetch(values + PFD / sizeof(Real)); }
+  static SRJ_INLINE void prefetch(const Real *values) {
+    constexpr Index bytes_ahead = 2048;
+    __builtin_prefetch(values + bytes_ahead / sizeof(Real));
+  }
 
   // Σ c · neighbour, in two chains that hide the latency of the additions.
   template <class Neighbours>
@@ -95,7 +95,8 @@ class SliceKernel : Simd<Real> {
 
   // A star's slices in 2D and 3D, for as long as they share their offsets, which then stay in registers.
   template <int Width, class Finish>
-  static SRJ_INLINE const Slice *for_each_alike(const SliceSweep<Real> &sweep, const Slice *slice, const Slice *end, Index &row, Finish finish) {
+  static SRJ_INLINE const Slice *for_each_alike(const SliceSweep<Real> &sweep, const Slice *slice, const Slice *end,
+                                                Index &row, Finish finish) {
     const std::uint32_t shared = slice->indices;
     const Real *neighbours[Width];
     for (int column = 0; column < Width; column++) neighbours[column] = sweep.in + sweep.indices[shared + column];
@@ -103,9 +104,12 @@ class SliceKernel : Simd<Real> {
       const Real *values = sweep.values + Index{slice->values} * lanes;
       const Vector own = load(sweep.in + row);
       prefetch(values);
-      finish(row, own, sum_columns(values + lanes, Width, own, [&](Index column) { return load(neighbours[column] + row); }) - load(values) * own);
+      finish(row, own, sum_columns(values + lanes, Width, own, [&](Index column) {
+                         return load(neighbours[column] + row);
+                       }) - load(values) * own);
       row += lanes;
-    } while (++slice != end && slice->indices == shared && slice->width == Width && slice->kind == SliceKind::diagonals);
+    } while (++slice != end && slice->indices == shared && slice->width == Width &&
+             slice->kind == SliceKind::diagonals);
     return slice;
   }
 
@@ -121,7 +125,8 @@ class SliceKernel : Simd<Real> {
       } else {
         const Real *values = sweep.values + Index{slice->values} * lanes, *in = sweep.in + row;
         const Vector own = load(in);
-        finish(row, own, sum_slice(*slice, values + lanes, sweep.indices + slice->indices, in, own) - load(values) * own);
+        finish(row, own,
+               sum_slice(*slice, values + lanes, sweep.indices + slice->indices, in, own) - load(values) * own);
         row += lanes;
         slice++;
       }
@@ -136,12 +141,22 @@ class SliceKernel : Simd<Real> {
     if (sweep.result == SliceResult::product)
       for_each_slice(sweep, first, end, [&](Index row, Vector, Vector sum) { store(sweep.out + row, -sum); });
     else if (sweep.result == SliceResult::residual)
-      for_each_slice(sweep, first, end, [&](Index row, Vector, Vector sum) { store(sweep.out + row, residual(row, sum)); });
+      for_each_slice(sweep, first, end,
+                     [&](Index row, Vector, Vector sum) { store(sweep.out + row, residual(row, sum)); });
+    else if (sweep.result == SliceResult::update)
+      for_each_slice(sweep, first, end, [&](Index row, Vector, Vector sum) {
+        const Vector start = load(sweep.rhs + row), change = -sweep.weight * sum;
+        store(sweep.out + row,
+              start + (sweep.momentum == 0 ? change : change + sweep.momentum * (start - load(sweep.out + row))));
+      });
     else if (sweep.momentum == 0)
-      for_each_slice(sweep, first, end, [&](Index row, Vector own, Vector sum) { store(sweep.out + row, own + sweep.weight * residual(row, sum)); });
+      for_each_slice(sweep, first, end, [&](Index row, Vector own, Vector sum) {
+        store(sweep.out + row, own + sweep.weight * residual(row, sum));
+      });
     else
       for_each_slice(sweep, first, end, [&](Index row, Vector own, Vector sum) {
-        store(sweep.out + row, own + (sweep.weight * residual(row, sum) + sweep.momentum * (own - load(sweep.out + row))));
+        store(sweep.out + row,
+              own + (sweep.weight * residual(row, sum) + sweep.momentum * (own - load(sweep.out + row))));
       });
   }
 };

@@ -9,6 +9,7 @@ enum class SliceResult {
   sweep,     // out = in + weight (rhs − BA in) + momentum (in − out)
   residual,  // out = rhs − BA in
   product,   // out = BA in
+  update,    // out = rhs + weight BA in + momentum (rhs − out): a block Jacobi step from rhs, if `in` is its residual
 };
 
 template <class Real>

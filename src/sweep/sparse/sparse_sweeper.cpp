@@ -19,9 +19,9 @@ Wavefront wavefront_for(const SlicedMatrix<Real> &matrix, const Ghosts &ghosts, 
     is_boundary[block] = matrix.layout.ghosts > 0 && std::count(read.begin(), read.end(), blocks) > 0;
     read.erase(std::remove(read.begin(), read.end(), blocks), read.end());
   }
-  for (const PetscInt row : ghosts.shared_rows()) is_boundary[row / block_rows] = true;
-  const double block_bytes =
-      static_cast<double>(matrix.stored_bytes) / std::max(blocks, 1) + fields_in_a_sweep * block_rows * sizeof(Real);
+  for (const PetscInt row : ghosts.shared_rows()) is_boundary[row / matrix.layout.block_rows] = true;
+  const double block_bytes = static_cast<double>(matrix.stored_bytes) / std::max(blocks, 1) +
+                             fields_in_a_sweep * sizeof(Real) * matrix.layout.block_rows;
   const bool fits_privately = blocks * block_bytes <= machine.private_cache;
   return {std::move(neighbours), std::move(is_boundary), fits_privately ? blocks : machine.shared_cache / block_bytes};
 }
@@ -38,11 +38,37 @@ SweepSlices<Real> kernel_of(const SparseKernels &kernels) {
 
 template <class Real>
 SparseSweeper<Real>::SparseSweeper(const Rows &rows, const PetscScalar *inverse_diagonal, const Ghosts &ghosts,
-                                   const Machine &machine)
-    : matrix_(rows, inverse_diagonal, machine.kernels->vector_bytes / static_cast<int>(sizeof(Real))),
+                                   const Machine &machine, const PointBlocks &blocks)
+    : matrix_(rows, inverse_diagonal, machine.kernels->vector_bytes / static_cast<int>(sizeof(Real)), blocks.size),
       ghosts_(ghosts),
       kernel_(kernel_of<Real>(*machine.kernels->sparse)),
-      wavefront_(wavefront_for(matrix_, ghosts, machine)) {}
+      wavefront_(wavefront_for(matrix_, ghosts, machine)) {
+  if (!blocks.factor) return;
+  const AlignedArray<PetscScalar> ones(rows.count);
+  std::fill_n(ones.data(), rows.count, 1.0);
+  blocks_.emplace(*blocks.factor, ones.data(), layout().lanes, blocks.size);
+  block_residual_ = Field<Real>(layout());
+}
+
+template <class Real>
+void SparseSweeper<Real>::apply_blocks(int first, int end, const Step &step, const Real *start, Real *out) const {
+  // The loads reach into the neighbouring blocks, where a NaN from an earlier run could still lie.
+  Real *residual = block_residual_.data();
+  const int lanes = layout().lanes, padded_end = (end + lanes - 1) / lanes * lanes;
+  std::fill(residual + first - lanes, residual + first, Real{0});
+  std::fill(residual + end, residual + padded_end + 2 * lanes, Real{0});
+  kernel_({blocks_->slices.data(), blocks_->values.data(), blocks_->indices.data(), SliceResult::update, residual,
+           start, out, static_cast<Real>(step.weight), static_cast<Real>(step.momentum)},
+          first, padded_end);
+}
+
+template <class Real>
+typename SparseSweeper<Real>::Stage SparseSweeper<Real>::sweep_stage(const Step &step, const Real *in, const Real *rhs,
+                                                                     Real *out) const {
+  if (!blocks_) return {kernel_for(SliceResult::sweep, in, rhs, out, step), nullptr};
+  return {kernel_for(SliceResult::residual, in, rhs, block_residual_.data()),
+          [this, step, in, out](int first, int end) { apply_blocks(first, end, step, in, out); }};
+}
 
 template <class Real>
 SliceSweep<Real> SparseSweeper<Real>::kernel_for(SliceResult result, const Real *in, const Real *rhs, Real *out,
@@ -61,6 +87,7 @@ typename SparseSweeper<Real>::Stage SparseSweeper<Real>::first_stage(Real *x,
 
 template <class Real>
 void SparseSweeper<Real>::run(const std::vector<Stage> &stages) {
+  const int block_rows = layout().block_rows;
   double products = 0;
   for (const auto &[index, first_block, end_block] : wavefront_.tasks(static_cast<int>(stages.size()))) {
     const Stage &stage = stages[index];
@@ -86,14 +113,20 @@ void SparseSweeper<Real>::sweep(const Steps &steps, Start start, SparseFields<Re
   const auto begin = [&, x = fields.x.data(), previous = fields.spare.data()](int first, int end) {
     if (work.before) work.before(first, end, x);
     const auto weight = static_cast<Real>(steps.front().weight);
-    if (from_zero) std::transform(rhs + first, rhs + end, x + first, [=](Real value) { return weight * value; });
+    if (from_zero && blocks_) {
+      std::copy(rhs + first, rhs + end, block_residual_.data() + first);
+      std::fill(x + first, x + end, Real{0});
+      apply_blocks(first, end, steps.front(), x, x);
+    }
+    if (from_zero && !blocks_)
+      std::transform(rhs + first, rhs + end, x + first, [=](Real value) { return weight * value; });
     if (needs_previous) std::fill(previous + first, previous + end, Real{0});
   };
   std::fill(fields.spare.data() + layout().count, fields.spare.data() + layout().padded, Real{0});
   std::vector<Stage> stages{first_stage(fields.x.data(), begin)};
   for (auto step = steps.begin() + (from_zero ? 1 : 0); step != steps.end(); ++step) {
     if (stages.size() == longest_batch) run(std::exchange(stages, {}));
-    stages.push_back({kernel_for(SliceResult::sweep, fields.x.data(), rhs, fields.spare.data(), *step), nullptr});
+    stages.push_back(sweep_stage(*step, fields.x.data(), rhs, fields.spare.data()));
     std::swap(fields.x, fields.spare);
   }
   if (work.after) {

@@ -28,11 +28,18 @@ struct FusedWork {
   bool needs_residual = false;
 };
 
+// For point-block Jacobi: the factor E of block_diagonal.hpp. Sweeps apply it to the residual; all else ignores it.
+struct PointBlocks {
+  const Rows *factor = nullptr;
+  int size = 1;
+};
+
 template <class Real>
 class SparseSweeper {
  public:
   // Not collective. `ghosts` must outlive the sweeper.
-  SparseSweeper(const Rows &rows, const PetscScalar *inverse_diagonal, const Ghosts &ghosts, const Machine &machine);
+  SparseSweeper(const Rows &rows, const PetscScalar *inverse_diagonal, const Ghosts &ghosts, const Machine &machine,
+                const PointBlocks &blocks = {});
 
   const SlicedMatrix<Real> &matrix() const { return matrix_; }
   const FieldLayout &layout() const { return matrix_.layout; }
@@ -52,10 +59,14 @@ class SparseSweeper {
 
   SliceSweep<Real> kernel_for(SliceResult result, const Real *in, const Real *rhs, Real *out,
                               const Step &step = {}) const;
+  Stage sweep_stage(const Step &step, const Real *in, const Real *rhs, Real *out) const;
+  void apply_blocks(int first, int end, const Step &step, const Real *start, Real *out) const;
   Stage first_stage(Real *x, std::function<void(int first, int end)> fill) const;
   void run(const std::vector<Stage> &stages);
 
   SlicedMatrix<Real> matrix_;
+  std::optional<SlicedMatrix<Real>> blocks_;
+  Field<Real> block_residual_;
   const Ghosts &ghosts_;
   SweepSlices<Real> kernel_;
   Wavefront wavefront_;
