@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "operator/redistribute.hpp"
 #include "support/ablate.hpp"
 
 namespace srj {
@@ -69,7 +70,9 @@ Aggregates box_aggregates(const GridOperator &op, const Coordinates *coordinates
       if (!shape.holds_both(here, coordinates[other]) || parent[other] == root || parent[other] == no_parent) continue;
       const double link = -real_part(own.values[k]);
       const double seen_from_other = op.row_scale ? link * op.row_scale[point] / op.row_scale[other] : link;
-      if (link * inverse < weak_link * strongest[point] || seen_from_other * real_part(inverse_diagonal[other]) < weak_link * strongest[other]) continue;
+      if (link * inverse < weak_link * strongest[point] ||
+          seen_from_other * real_part(inverse_diagonal[other]) < weak_link * strongest[other])
+        continue;
       const int other_root = root_of(parent, other);
       parent[std::max(root, other_root)] = std::min(root, other_root);
       root = parent[point] = std::min(root, other_root);
@@ -84,7 +87,8 @@ Aggregates box_aggregates(const GridOperator &op, const Coordinates *coordinates
     int host = no_parent;
     if (parent[point] == point && !has_company[point])
       for (PetscInt k = own.begin(point); k < own.end(point); k++)
-        if (has_company[own.columns[k]] && -real_part(own.values[k] * inverse_diagonal[point]) >= equal_links * strongest[point])
+        if (has_company[own.columns[k]] &&
+            -real_part(own.values[k] * inverse_diagonal[point]) >= equal_links * strongest[point])
           host = static_cast<int>(own.columns[k]);
     if (host != no_parent) {
       guests.emplace_back(point, host);
@@ -97,6 +101,36 @@ Aggregates box_aggregates(const GridOperator &op, const Coordinates *coordinates
   }
   for (const auto &[guest, host] : guests) result.of_point[guest] = result.of_point[host];
   std::replace(parent, parent + points, no_parent, result.count);
+  return result;
+}
+
+std::unique_ptr<BuiltRows> diffusion_of(const GridOperator &op) {
+  // This share of the flow counts too, so that there are links even with no diffusion.
+  constexpr double flow_share = 0.01;
+  Rows own = op.rows;
+  own.comm = PETSC_COMM_SELF;
+  own.first_rows = {0, own.count};
+  own.first_row = own.ghost_count = 0;
+  const std::unique_ptr<BuiltRows> mirrored = transposed(own, op.row_scale);
+  auto result = std::make_unique<BuiltRows>(own.comm, own.first_rows, 2 * own.entries());
+  for (PetscInt row = 0; row < own.count; row++, result->end_row()) {
+    PetscInt ahead = own.own.begin(row), back = mirrored->own.begin(row);
+    const auto column_at = [&](const RowBlock &block, PetscInt k) {
+      return k < block.end(row) ? block.columns[k] : own.count;
+    };
+    while (true) {
+      const PetscInt column = std::min(column_at(own.own, ahead), column_at(mirrored->own, back));
+      if (column == own.count) break;
+      const double there = column == column_at(own.own, ahead) ? op.scale(row) * real_part(own.own.values[ahead++]) : 0;
+      const double here = column == column_at(mirrored->own, back) ? real_part(mirrored->own.values[back++]) : 0;
+      const bool is_link = op.summary.strongest[row] > 0 && op.summary.strongest[column] > 0;
+      result->add(column,
+                  is_link ? std::min(0.0, std::max(there, here)) + flow_share * std::min({there, here, 0.0}) : 0);
+    }
+  }
+  result->finish();
+  for (PetscInt row = 0; row < own.count; row++)
+    result->change_couplings(row, 0, [](PetscInt, double value) { return value; });
   return result;
 }
 

@@ -5,8 +5,8 @@
 #include "coarse/series.hpp"
 #include "coarse/smoothed_aggregation.hpp"
 #include "coarse/triple_product.hpp"
+#include "coarse/upwinding.hpp"
 #include "operator/redistribute.hpp"
-#include "support/ablate.hpp"
 
 namespace srj {
 namespace {
@@ -15,6 +15,9 @@ namespace {
 constexpr double most_positive_share = 0.02;
 // Sweeps do not smooth along an axis below this share of the strongest, and linear interpolation halves them all.
 constexpr double weakest_axis = 0.1;
+
+// Up to this asymmetry a flow cuts no box by itself.
+constexpr double strong_advection = 0.8;
 
 bool is_worth_a_grid(MPI_Comm comm, double own_unknowns, double most_unknowns) {
   const double unknowns = sum_over(comm, own_unknowns);
@@ -53,7 +56,8 @@ class ByBoxes final : public Coarsening {
 
   std::optional<Coarsened> next(const GridOperator &op, int, double most_unknowns) override {
     const BoxShape shape = box_shape_for(op, coordinates_.data());
-    Aggregates aggregates = box_aggregates(op, coordinates_.data(), shape);
+    Aggregates aggregates = op.advection < strong_advection ? box_aggregates(op, coordinates_.data(), shape)
+                                                            : boxes_by_diffusion(op, shape);
     if (!is_worth_a_grid(op.rows.comm, aggregates.count, most_unknowns)) return std::nullopt;
     GalerkinSums sums = galerkin_sums(op, aggregates, coordinates_.data());
     Ghosts ghosts(*sums.rows);
@@ -73,6 +77,12 @@ class ByBoxes final : public Coarsening {
   }
 
  private:
+  Aggregates boxes_by_diffusion(const GridOperator &op, BoxShape shape) const {
+    const std::unique_ptr<BuiltRows> diffusion = diffusion_of(op);
+    return box_aggregates({*diffusion, Ghosts(*diffusion), nullptr, summarize(*diffusion, nullptr), 0},
+                          coordinates_.data(), shape);
+  }
+
   AlignedArray<Coordinates> coordinates_;
   bool is_symmetric_;
 };
@@ -136,7 +146,7 @@ class ByModes final : public Coarsening {
 
 class ByEveryOtherPoint final : public Coarsening {
  public:
-  explicit ByEveryOtherPoint(Grid grid) : grid_(std::move(grid)) {}
+  ByEveryOtherPoint(Grid grid, bool is_symmetric) : grid_(std::move(grid)), is_symmetric_(is_symmetric) {}
 
   const char *name() const override { return "every other point"; }
 
@@ -148,7 +158,9 @@ class ByEveryOtherPoint final : public Coarsening {
     block_size_ = block_size;
     BlockRows rows(op, block_size);
     CoarsePoints points(op.rows.comm, own);
-    return with_interpolation(op, rows, linear_interpolation(op, block_size, fine, grid_, points), points);
+    Coarsened coarse = with_interpolation(op, rows, linear_interpolation(op, block_size, fine, grid_, points), points);
+    if (!is_symmetric_) restore_upwinding(*coarse.rows, block_size);
+    return coarse;
   }
 
   void follow_rows(const Ghosts &, PetscInt, const Rows &rows, const Ghosts &) override {
@@ -157,6 +169,7 @@ class ByEveryOtherPoint final : public Coarsening {
 
  private:
   Grid grid_;
+  bool is_symmetric_;
   int block_size_ = 1;
 };
 
@@ -180,13 +193,10 @@ std::unique_ptr<Coarsening> coarsening_for(Mat source, const GridOperator &op, c
   MatNullSpace modes = nullptr;
   SRJ_CALL(MatGetNearNullSpace(source, &modes));
   if (sample.block_size == 1 && !modes) return std::make_unique<ByAggregates>(is_symmetric);
-  // Interpolation gives the coarse grids central differences, which fail where advection rules. Rigid aggregates keep
-  // the upwinding.
-  if (sample.is_stencil && sample.block_size > 1 && is_symmetric != off(33) &&
-      suits_linear_interpolation(op, *grid, sample))
-    return std::make_unique<ByEveryOtherPoint>(*grid);
-  return std::make_unique<ByModes>(near_null_space_of(source, op.rows.count, sample.block_size),
-                                   is_symmetric != off(30));
+  if (sample.is_stencil && sample.block_size > 1 && suits_linear_interpolation(op, *grid, sample))
+    return std::make_unique<ByEveryOtherPoint>(*grid, is_symmetric);
+  // Rigid aggregates keep a flow upwind.
+  return std::make_unique<ByModes>(near_null_space_of(source, op.rows.count, sample.block_size), is_symmetric);
 }
 
 }  // namespace srj

@@ -37,8 +37,9 @@ RowSummary summarize(const Rows &rows, const double *scale);
 struct GridOperator {
   const Rows &rows;
   const Ghosts &ghosts;
-  const double *row_scale;  // of the rows and their ghosts; may be null
+  const double *row_scale;  // may be null
   const RowSummary &summary;
+  double advection;  // the share by which rows differ from their columns
 
   double scale(PetscInt row) const { return row_scale ? row_scale[row] : 1; }
 };

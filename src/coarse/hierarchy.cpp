@@ -14,6 +14,8 @@ namespace {
 constexpr double symmetric_enough = 1e-6;
 // Grids that hold this many times the fine one's entries have filled in, as a random graph's do.
 constexpr double most_entries = 4;
+// Coarse grids that are wrong by this factor in places cost about a pass, which is less than new ones.
+constexpr double largest_drift = 1.3;
 // Inverting a grid of this size takes about as long as one more grid would add to a solve.
 const double largest_direct = knob("LD", 128);
 // With fewer rows than this, a rank's sweep is shorter than a message. Grids then move to a quarter of the ranks or
@@ -69,13 +71,41 @@ Hierarchy::Hierarchy(Mat source, const Rows &rows, const Grid *grid, const RowSa
   if (!std::isfinite(fine.summary.gershgorin)) defect_ = "an entry is not finite";
   if (fine.summary.has_zero_diagonal) defect_ = "the diagonal has a zero";
   if (!defect_.empty()) return;
-  const std::unique_ptr<Coarsening> coarsening =
-      coarsening_for(source, {rows, *fine.ghosts, row_scale(), fine.summary}, grid, sample, is_symmetric());
+  const std::unique_ptr<Coarsening> coarsening = coarsening_for(
+      source, {rows, *fine.ghosts, row_scale(), fine.summary, fine.advection}, grid, sample, is_symmetric());
   coarsening_name_ = coarsening->name();
   for (const Rows *last = &rows; coarsen(*last, *coarsening);) last = grids_.back().rows.get();
 }
 
-bool Hierarchy::is_symmetric() const { return grids_.front().asymmetry < symmetric_enough; }
+// Links to rows that hold a value show as an excess only on the next grid.
+bool Hierarchy::is_singular() const {
+  return grids_.size() > 1 && grids_[0].block_size == 1 && !grids_[0].summary.has_excess &&
+         !grids_[1].summary.has_excess;
+}
+
+bool Hierarchy::renew_fine_grid(const Rows &rows) {
+  HierarchyGrid &fine = grids_.front();
+  const auto has_moved = [&](PetscInt row, double diagonal) {
+    const double ratio = diagonal * real_part(fine.summary.inverse_diagonal[row]);
+    return !(ratio < largest_drift && ratio > 1 / largest_drift) && rows.is_coupled(row);
+  };
+  bool is_new = false;
+  for_each_sampled_row(rows, [&](PetscInt row) { is_new |= has_moved(row, rows.own_entry(row, row)); });
+  if (on_any_rank(rows.comm, is_new) || (is_symmetric_ && !(sampled_asymmetry(rows, row_scale()) < symmetric_enough)))
+    return false;
+  RowSummary summary = summarize(rows, row_scale());
+  for (PetscInt row = 0; row < rows.count; row++)
+    is_new |= has_moved(row, 1 / real_part(summary.inverse_diagonal[row]));
+  is_new |= summary.fixed_count != fine.summary.fixed_count || summary.has_excess != fine.summary.has_excess ||
+            summary.has_zero_diagonal || summary.has_negative_diagonal ||
+            !(summary.gershgorin < largest_drift * fine.summary.gershgorin);
+  if (on_any_rank(rows.comm, is_new)) return false;
+  summary.strongest = {};
+  fine.summary = std::move(summary);
+  fine.ghosts = Ghosts(rows);
+  if (!is_symmetric_) fine.advection = sampled_asymmetry(rows, row_scale(), fine.block_size);
+  return true;
+}
 
 HierarchyGrid &Hierarchy::add_grid(const Rows &rows, Ghosts ghosts, int block_size) {
   HierarchyGrid &grid = grids_.emplace_back();
@@ -84,32 +114,33 @@ HierarchyGrid &Hierarchy::add_grid(const Rows &rows, Ghosts ghosts, int block_si
   grid.unknowns = static_cast<double>(rows.global_count());
   grid.entries = sum_over(rows.comm, static_cast<double>(rows.entries()));
   grid.ranks = ranks_with_rows(rows.first_rows);
-  if (grids_.size() == 1 || !is_symmetric()) grid.asymmetry = sampled_asymmetry(rows, nullptr);
   return grid;
 }
 
 void Hierarchy::scale_rows(const Rows &rows) {
   HierarchyGrid &fine = grids_.front();
+  const auto is_symmetric_under = [&](const double *scale) {
+    return sampled_asymmetry(rows, scale) < symmetric_enough;
+  };
+  is_symmetric_ = is_symmetric_under(nullptr);
   if (!is_symmetric()) {
     std::optional<AlignedArray<double>> scale = symmetrizing_scale(rows, *fine.ghosts, Mirror(rows));
-    if (const double left = scale ? sampled_asymmetry(rows, scale->data()) : HUGE_VAL; left < symmetric_enough) {
-      row_scale_ = std::move(*scale);
-      fine.asymmetry = left;
-    }
+    is_symmetric_ = scale && is_symmetric_under(scale->data());
+    if (is_symmetric_) row_scale_ = std::move(*scale);
   }
   fine.summary = summarize(rows, row_scale());
   if (fine.summary.has_negative_diagonal) {
-    row_scale_ = AlignedArray<double>(rows.count + rows.ghost_count);
+    row_scale_ = AlignedArray<double>(rows.count);
     for (PetscInt row = 0; row < rows.count; row++)
       row_scale_[row] = std::copysign(1.0, real_part(fine.summary.inverse_diagonal[row]));
-    fine.asymmetry = sampled_asymmetry(rows, row_scale());
+    is_symmetric_ = is_symmetric_under(row_scale());
   }
-  if (row_scale()) fine.ghosts->update(row_scale_.data(), row_scale_.data() + rows.count);
+  if (!is_symmetric_) fine.advection = sampled_asymmetry(rows, row_scale(), fine.block_size);
 }
 
 bool Hierarchy::coarsen(const Rows &rows, Coarsening &coarsening) {
   HierarchyGrid &grid = grids_.back();
-  const GridOperator op{rows, *grid.ghosts, grids_.size() == 1 ? row_scale() : nullptr, grid.summary};
+  const GridOperator op{rows, *grid.ghosts, grids_.size() == 1 ? row_scale() : nullptr, grid.summary, grid.advection};
   std::optional<Coarsened> coarse =
       coarsening.next(op, grid.block_size, std::max(slowest_coarsening * grid.unknowns, largest_direct));
   grid.summary.strongest = {};
@@ -122,6 +153,7 @@ bool Hierarchy::coarsen(const Rows &rows, Coarsening &coarsening) {
   HierarchyGrid &next = add_grid(*coarse->rows, std::move(coarse->ghosts), coarse->block_size);
   next.rows = std::move(coarse->rows);
   next.summary = summarize(*next.rows, nullptr);
+  if (!is_symmetric_) next.advection = sampled_asymmetry(*next.rows, nullptr, next.block_size);
   if (next.summary.has_negative_diagonal) defect_ = "a coarse grid is indefinite";
   if (next.unknowns > largest_direct && next.entries > most_entries * grids_.front().entries)
     defect_ = "the coarse grids fill in";

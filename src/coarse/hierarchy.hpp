@@ -13,7 +13,7 @@ struct HierarchyGrid {
   RowSummary summary;
   double unknowns = 0, entries = 0;
   int ranks = 0, block_size = 1;
-  double asymmetry = 0;
+  double advection = 0;              // the asymmetry within each component
   std::optional<Transfer> transfer;  // none on the last grid
   bool is_solved_directly = false;
   std::vector<double> inverse;  // on the rank that owns it
@@ -24,15 +24,19 @@ class Hierarchy {
   // Collective. `source` gives the block size and any near null space. The grid may be null.
   Hierarchy(Mat source, const Rows &rows, const Grid *grid, const RowSample &sample);
 
+  // Collective. Takes new values for the fine grid, and keeps the others. Returns false, and is then of no further use,
+  // if the new matrix is of another kind or its diagonal has moved far.
+  bool renew_fine_grid(const Rows &rows);
+
   // Why a pass would be of no use, or "".
   const std::string &defect() const { return defect_; }
   const std::deque<HierarchyGrid> &grids() const { return grids_; }
   // Factors for the fine rows that make the diagonal positive, and the matrix symmetric if it can be; may be null.
   const double *row_scale() const { return row_scale_.data(); }
   const std::string &coarsening_name() const { return coarsening_name_; }
-  bool is_symmetric() const;
+  bool is_symmetric() const { return is_symmetric_; }
   // Whether the constants are a null vector.
-  bool is_singular() const { return !grids_.front().summary.has_excess && grids_.front().block_size == 1; }
+  bool is_singular() const;
 
  private:
   void scale_rows(const Rows &rows);
@@ -43,6 +47,7 @@ class Hierarchy {
 
   std::deque<HierarchyGrid> grids_;
   AlignedArray<double> row_scale_;
+  bool is_symmetric_ = false;
   std::string defect_, coarsening_name_;
 };
 

@@ -91,7 +91,7 @@ std::optional<AlignedArray<double>> symmetrizing_scale(const Rows &rows, const G
       const double ratio = mirror.entry(row, column) / real_part(rows.own.values[k]);
       if (std::isnormal(ratio)) forest.join(row, column, std::abs(ratio));
     }
-  AlignedArray<double> scale(rows.count + rows.ghost_count);
+  AlignedArray<double> scale(rows.count);
   for (PetscInt row = 0; row < rows.count; row++) {
     forest.root(row);
     scale[row] = forest.scale(row);

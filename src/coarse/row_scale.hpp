@@ -9,7 +9,7 @@
 namespace srj {
 
 // Collective. Factors for the rows that make the matrix symmetric along a spanning tree of its links, and its diagonal
-// positive, with room for the ghosts'. Empty if they span too many orders to be volumes.
+// positive. Empty if they span too many orders to be volumes.
 std::optional<AlignedArray<double>> symmetrizing_scale(const Rows &rows, const Ghosts &ghosts, const Mirror &mirror);
 
 }  // namespace srj

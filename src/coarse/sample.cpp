@@ -118,7 +118,7 @@ RowSample sample_rows(const Rows &rows, int block_size, const Grid *grid) {
   return sample;
 }
 
-double sampled_asymmetry(const Rows &rows, const double *scale) {
+double sampled_asymmetry(const Rows &rows, const double *scale, int components) {
   double largest = 0;
   const auto scaled = [&](PetscInt row, double value) { return (scale ? scale[row] : 1) * value; };
   for_each_sampled_row(rows, [&](PetscInt row) {
@@ -126,6 +126,7 @@ double sampled_asymmetry(const Rows &rows, const double *scale) {
     double difference = 0;
     for (PetscInt k = rows.own.begin(row); k < rows.own.end(row); k++) {
       const PetscInt column = rows.own.columns[k];
+      if ((column - row) % components != 0) continue;
       const double mirrored = scaled(column, rows.own_entry(column, row));
       if (mirrored != scaled(row, real_part(rows.own.values[k])) && rows.is_coupled(column))
         difference += std::abs(scaled(row, rows.own_entry(row, column)) - mirrored);

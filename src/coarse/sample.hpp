@@ -25,8 +25,9 @@ struct RowSample {
 RowSample sample_rows(const Rows &rows, int block_size, const Grid *grid);
 
 // Collective. The largest share of a sampled row of diag(scale) A by which it differs from its column. Rows that only
-// hold a value, and other ranks' rows, are left out. `scale` may be null.
-double sampled_asymmetry(const Rows &rows, const double *scale);
+// hold a value, and other ranks' rows, are left out. So are the entries between different ones of several `components`.
+// `scale` may be null.
+double sampled_asymmetry(const Rows &rows, const double *scale, int components = 1);
 
 // A guess at κ_m / κ_M for Jacobi. Jumps in the coefficients can make the truth far smaller.
 double guessed_inverse_condition(const RowSample &sample, const Grid *grid, double unknowns);

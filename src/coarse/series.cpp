@@ -14,7 +14,7 @@ namespace {
 const double longest_path = knob("LP", 1.25);
 
 // A root with its neighbours is between 2 and 3 links across, so its centre lies this many links behind its face.
-const double aggregate_depth = knob("AD", 0.65);
+const double aggregate_depth = knob("AD", 0.7);
 // In a uniform medium, the links inside an aggregate are at most this many times those that leave it.
 constexpr double stiff_aggregate = 2;
 
@@ -76,20 +76,15 @@ Depths depths_of(AggregateInterior &interior, const Outward &outward, const BoxS
 template <class Path>
 void lengthen_links(GalerkinSums &sums, bool is_symmetric, Path path) {
   BuiltRows &rows = *sums.rows;
-  const AlignedArray<double> reverse(is_symmetric ? 0 : rows.entries());
-  double *next = reverse.data();
-  if (!is_symmetric) {
-    const Mirror mirror(rows);
-    for (PetscInt row = 0; row < rows.count; row++)
-      rows.for_each_entry(row, [&](PetscInt column, double) { *next++ = mirror.entry(row, column); });
-    next = reverse.data();
-  }
+  const AlignedArray<double> reverse =
+      is_symmetric ? AlignedArray<double>() : reversed_entries(rows, [](PetscInt, PetscInt) { return true; });
+  const double *next = reverse.data();
   for (PetscInt row = 0; row < rows.count; row++)
     rows.change_couplings(row, sums.interiors[row].excess, [&](PetscInt column, double value) {
       // Leaving out a positive coupling adds energy, which is safe.
       if (is_symmetric) return std::min(value, 0.0) / path(row, column);
-      const double back = *next++, diffusion = std::min(0.0, std::max(value, back));
-      return value - std::max((off(40) ? diffusion : (value + back) / 2) * (1 - 1 / path(row, column)), diffusion);
+      const double diffusion = std::min(0.0, std::max(value, *next++));
+      return value - diffusion * (1 - 1 / path(row, column));
     });
 }
 

@@ -7,8 +7,8 @@
 
 namespace srj {
 
-// Both are collective, and change the sums in place. If the operator is not symmetric, only the mean of a link and its
-// reverse is put in series, and no further than leaves it upwind.
+// Both are collective, and change the sums in place. If the operator is not symmetric, only what a link has in common
+// with its reverse is diffusion; the rest stays a sum.
 
 // `boxes` are the coordinates of the sums' rows and ghosts.
 void put_boxes_in_series(GalerkinSums &sums, const Ghosts &ghosts, const Coordinates *boxes, const BoxShape &shape,

@@ -1,7 +1,7 @@
 // Whether we can keep our own copy of BA.
 #pragma once
 
-#include "operator/rows.hpp"
+#include "operator/matrix_rows.hpp"
 #include "operator/user_operator.hpp"
 #include "support/text.hpp"
 
@@ -24,8 +24,10 @@ inline int jacobi_variant(PC pc) {
 
 // What keeps us from reading the entries of BA, or "". `model` is one of the solve's vectors.
 inline std::string obstacle_to_reading(const UserOperator &op, Vec model) {
-  if (!is_diagonal(op.pc)) return text("the PC is ", type_of(op.pc), ", not jacobi or none");
-  if (!is_aij(op.matrix)) return text("the matrix is ", type_of(op.matrix), ", not seqaij or mpiaij");
+  if (!is_diagonal(op.pc) && !has_type(op.pc, {PCPBJACOBI}))
+    return text("the PC is ", type_of(op.pc), ", not jacobi, pbjacobi or none");
+  if (!has_readable_rows(op.matrix)) return text("the matrix is ", type_of(op.matrix), ", not aij, baij or sbaij");
+  if (!has_tuned_scalars && !(is_aij(op.matrix) && is_diagonal(op.pc))) return untuned_scalars;
   if (!is_on_host(model)) return "the vectors are not plain host vectors";
   if (rows_of(op.matrix) == 0) return "the matrix is empty";
   return "";

@@ -48,4 +48,16 @@ class Mirror {
   std::vector<Triplet> remote_;  // transposed
 };
 
+// Collective. a_ji for each entry a_ij that is wanted(row, column), and else 0, in the order of for_each_entry().
+template <class Wanted>
+AlignedArray<double> reversed_entries(const Rows &rows, Wanted wanted) {
+  const Mirror mirror(rows);
+  AlignedArray<double> reverse(rows.entries());
+  double *next = reverse.data();
+  for (PetscInt row = 0; row < rows.count; row++)
+    rows.for_each_entry(
+        row, [&](PetscInt column, double) { *next++ = wanted(row, column) ? mirror.entry(row, column) : 0; });
+  return reverse;
+}
+
 }  // namespace srj

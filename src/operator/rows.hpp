@@ -22,6 +22,10 @@ struct RowBlock {
 
 // A view; the classes below hold the arrays.
 struct Rows {
+  Rows() = default;
+  Rows(const Rows &) = default;
+  virtual ~Rows() = default;
+
   MPI_Comm comm = MPI_COMM_NULL;
   std::vector<PetscInt> first_rows;         // of each rank, then the size of the matrix
   RowBlock own;                             // columns that this rank owns, numbered from first_row
@@ -95,7 +99,7 @@ class AijRows : public Rows {
   explicit AijRows(Mat matrix);
   AijRows(const AijRows &) = delete;
   AijRows &operator=(const AijRows &) = delete;
-  ~AijRows();
+  ~AijRows() override;
 
  private:
   Mat own_block_, ghost_block_ = nullptr;

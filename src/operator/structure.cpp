@@ -1,8 +1,41 @@
 #include "operator/structure.hpp"
 
+#include "operator/sparse/block_diagonal.hpp"
 #include "support/events.hpp"
 
 namespace srj {
+namespace {
+
+// The PC gives a column of every block at a time. The factors bring each row of A to size 1.
+void read_point_blocks(PC pc, const Rows &rows, Vec model, Structure &found) {
+  Mat source = nullptr;
+  SRJ_CALL(PCGetOperators(pc, nullptr, &source));
+  const int size = found.block_size = static_cast<int>(block_size_of(source));
+  found.not_stencil = "the PC is pbjacobi";
+  found.row_factors = vector_like(model);
+  const WriteArray factors(found.row_factors);
+  for (PetscInt row = 0; row < rows.count; row++)
+    factors[row] = 1 / std::max<double>(rows.row_bound(row, 1), std::numeric_limits<double>::min());
+  const OwnedVec unit = vector_like(model), image = vector_like(model);
+  const AlignedArray<double> blocks(std::size_t(rows.count) * size), bounds(rows.count);
+  for (int column = 0; column < size; column++) {
+    {
+      const WriteArray values(unit);
+      for (PetscInt row = 0; row < rows.count; row++) values[row] = row % size == column ? rows.row_bound(row, 1) : 0;
+    }
+    SRJ_CALL(PCApply(pc, unit, image));
+    const ReadArray values(image);
+    for (std::ptrdiff_t row = 0; row < rows.count; row++)
+      bounds[row] += std::abs(blocks[row * size + column] = real_part(values[row]));
+  }
+  found.block_factor = block_diagonal(rows.count, size, blocks.data());
+  double bound = 0;
+  for (PetscInt row = 0; row < rows.count; row++)
+    bound = std::max(bound, std::isnan(bounds[row]) ? HUGE_VAL : bounds[row]);
+  found.gershgorin = max_over(rows.comm, bound);
+}
+
+}  // namespace
 
 Structure structure_of(const UserOperator &op, DM dm, Vec model) {
   const LoggedScope scope(events.set_up);
@@ -11,7 +44,13 @@ Structure structure_of(const UserOperator &op, DM dm, Vec model) {
   found.unreadable = obstacle_to_reading(op, model);
   if (!found.unreadable.empty()) return found;
 
-  const AijRows rows(op.matrix);
+  const std::unique_ptr<Rows> read = read_rows(op.matrix);
+  const Rows &rows = *read;
+  found.nonzeros = sum_over(rows.comm, static_cast<double>(rows.entries()));
+  if (!found.inverse_diagonal) {
+    read_point_blocks(op.pc, rows, model, found);
+    return found;
+  }
   const ReadArray inverse_diagonal(found.inverse_diagonal);
   const std::optional<Grid> grid =
       has_tuned_scalars && block_size_of(op.matrix) == 1 ? grid_of(op.matrix, dm, rows) : std::nullopt;
@@ -25,7 +64,6 @@ Structure structure_of(const UserOperator &op, DM dm, Vec model) {
   double bound = 0;
   for (PetscInt row = 0; row < rows.count; row++) bound = std::max(bound, rows.row_bound(row, inverse_diagonal[row]));
   found.gershgorin = max_over(rows.comm, bound);
-  found.nonzeros = sum_over(rows.comm, static_cast<double>(rows.entries()));
   return found;
 }
 

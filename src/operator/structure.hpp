@@ -9,6 +9,10 @@ namespace srj {
 struct Structure {
   std::string unreadable;     // why the entries of BA cannot be read, or ""
   OwnedVec inverse_diagonal;  // B, if it is diagonal
+  // For point-block Jacobi, B = E diag(row_factors), with E as in sparse/block_diagonal.hpp.
+  OwnedVec row_factors;
+  std::unique_ptr<BuiltRows> block_factor;
+  int block_size = 1;
   std::optional<Stencil> stencil;
   std::string not_stencil;           // why there is none
   std::optional<double> gershgorin;  // infinite if an entry is not finite

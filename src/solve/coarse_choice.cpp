@@ -4,16 +4,23 @@ namespace srj {
 namespace {
 
 std::string obstacle(const Owner &owner, const Settings &settings, const Operands &operands) {
-  const char *prescribed = settings.has_weights() ? "weights" : settings.levels > 0 ? "levels" : settings.sweeps > 0 ? "sweeps" : settings.monitor_sweeps ? "monitor_sweeps" : nullptr;
+  const char *prescribed = settings.has_weights()    ? "weights"
+                           : settings.levels > 0     ? "levels"
+                           : settings.sweeps > 0     ? "sweeps"
+                           : settings.monitor_sweeps ? "monitor_sweeps"
+                                                     : nullptr;
   if (prescribed) return owner.option(prescribed) + " prescribes the sweeps";
   if (!has_tuned_scalars) return untuned_scalars;
-  if (!has_type(operands.pc, {PCJACOBI}) || jacobi_variant(operands.pc) != 0) return text("the PC is ", has_type(operands.pc, {PCJACOBI}) ? "a variant of " : "", type_of(operands.pc), ", not plain jacobi");
+  if (!has_type(operands.pc, {PCJACOBI, PCPBJACOBI}) || jacobi_variant(operands.pc) != 0)
+    return text("the PC is ", has_type(operands.pc, {PCJACOBI}) ? "a variant of " : "", type_of(operands.pc),
+                ", not plain jacobi or pbjacobi");
   return obstacle_to_reading({operands.matrix, operands.pc}, operands.model);
 }
 
 }  // namespace
 
-std::string reason_for_one_grid(const Owner &owner, const Settings &settings, const Operands &operands, const std::string &use) {
+std::string reason_for_one_grid(const Owner &owner, const Settings &settings, const Operands &operands,
+                                const std::string &use) {
   if (settings.coarse == CoarseChoice::none) return owner.option("coarse") + " is none";
   std::string reason = use.empty() ? obstacle(owner, settings, operands) : use;
   if (settings.coarse == CoarseChoice::always && !reason.empty())

@@ -2,8 +2,7 @@
 
 #include <cmath>
 
-#include "operator/redistribute.hpp"
-#include "support/ablate.hpp"
+#include "operator/matrix_rows.hpp"
 #include "support/events.hpp"
 #include "support/floating_point.hpp"
 
@@ -18,6 +17,10 @@ constexpr double even_for_constant_star_2d = 1500, even_for_constant_star_3d = 5
 constexpr double pc_sweep_cost = 2;
 // Whatever its size, a hierarchy costs about this many updates of a nonzero to set up.
 constexpr double fixed_cost = 1e7;
+// Fewer constraints than the first number are corners. Below the second, a solve is short even if constraints slow it.
+constexpr double side_of_constraints = 8, fewest_with_constraints = 60;
+// Coarse grids that are this far off for the lowest modes cost about a pass.
+constexpr double largest_low_mode_change = 0.35;
 // Diagonal entries within this ratio leave float room for the inner products.
 constexpr double widest_diagonal_for_float = 1e16;
 
@@ -25,17 +28,54 @@ constexpr double widest_diagonal_for_float = 1e16;
 
 template <class Use>
 auto CoarseCorrection::with_rows(Use use) const {
-  return transpose_ ? use(*transpose_) : use(AijRows(matrix_));
+  return changed_rows_ ? use(*changed_rows_) : use(AijRows(matrix_));
 }
 
 CoarseCorrection::CoarseCorrection(Mat matrix, DM dm, bool of_transpose)
-    : matrix_(matrix), machine_(machine_of(comm_of(matrix))) {
+    : matrix_(matrix), is_of_transpose_(of_transpose), machine_(machine_of(comm_of(matrix))) {
   const LoggedScope scope(events.set_up);
-  if (of_transpose) transpose_ = transposed(AijRows(matrix));
+  read(matrix);
   with_rows([&](const Rows &rows) {
+    layout_ = rows.first_rows;
     grid_ = grid_of(matrix, dm, rows);
     sample_ = sample_rows(rows, static_cast<int>(block_size_of(matrix)), grid_ ? &*grid_ : nullptr);
+    sampled_constraints_ = sampled_constraints(rows, sample_.block_size);
   });
+}
+
+void CoarseCorrection::read(Mat matrix) {
+  matrix_ = matrix;
+  changed_rows_ = is_of_transpose_ ? transposed(*read_rows(matrix)) : is_aij(matrix) ? nullptr : read_rows(matrix);
+}
+
+void CoarseCorrection::substitute() {
+  changed_rows_ =
+      with_rows([&](const Rows &rows) { return substitution_.emplace(rows, sample_.block_size).applied_to(rows); });
+}
+
+bool CoarseCorrection::follow(Mat matrix) {
+  if (schedule_.size() < 2 || !has_readable_rows(matrix) || block_size_of(matrix) != sample_.block_size) return false;
+  const LoggedScope scope(events.set_up);
+  const FlushSubnormals flush(last_was_float_);
+  read(matrix);
+  if (with_rows([&](const Rows &rows) { return rows.first_rows != layout_; })) return false;
+  if (sampled_constraints_ > 0) substitute();
+  // Only the copy that was used last is renewed. The others are made again if they are needed.
+  const auto renew = [&](auto &kept, auto &other) {
+    other.krylov.reset();
+    kept.krylov.reset();
+    other.forward.reset();
+    other.backward.reset();
+    kept.backward.reset();
+    if (!kept.forward) return false;
+    kept.forward->remember_operator();
+    return with_rows([&](const Rows &rows) {
+      return hierarchy_->renew_fine_grid(rows) &&
+             kept.forward->renew_fine_grid(rows, machine_) < largest_low_mode_change;
+    });
+  };
+  auto &[in_float, in_double] = copies_;
+  return has_old_coarse_grids_ = last_was_float_ ? renew(in_float, in_double) : renew(in_double, in_float);
 }
 
 bool CoarseCorrection::is_faster(Role role, double reduction, double sweeps, SweepCount sweeps_left) const {
@@ -44,10 +84,12 @@ bool CoarseCorrection::is_faster(Role role, double reduction, double sweeps, Swe
   if (sweeps == 0)
     sweeps = static_cast<double>(
         sweeps_for({guessed_inverse_condition(sample_, grid_ ? &*grid_ : nullptr, unknowns), 1}, reduction));
-  const double even = !sample_.is_stencil || sample_.block_size > 1 || transpose_ ? even_for_sparse
-                      : sample_.varies || !sample_.is_star                        ? even_for_stencil
-                      : sample_.coupling[2] > 0                                   ? even_for_constant_star_3d
-                                                                                  : even_for_constant_star_2d;
+  const double even = !sample_.is_stencil || sample_.block_size > 1 || is_of_transpose_ ? even_for_sparse
+                      : sample_.varies || !sample_.is_star                              ? even_for_stencil
+                      : sample_.coupling[2] > 0                                         ? even_for_constant_star_3d
+                                                                                        : even_for_constant_star_2d;
+  // On one grid, constraints make the spectrum complex and the solve many times longer.
+  if (sampled_constraints_ >= side_of_constraints && sweeps > fewest_with_constraints) return true;
   const double overhead = fixed_cost / (unknowns * sample_.row_length);
   // A solve that would end at the limit gains an answer, however small it is.
   const bool is_rescue = sweeps > static_cast<double>(sweeps_left) && sweeps > even_for_constant_star_2d;
@@ -57,6 +99,10 @@ bool CoarseCorrection::is_faster(Role role, double reduction, double sweeps, Swe
 const std::string &CoarseCorrection::build() {
   if (!hierarchy_) {
     const LoggedScope scope(events.coarsen);
+    if (sampled_constraints_ > 0) {
+      substitute();
+      sample_ = sample_rows(*changed_rows_, sample_.block_size, grid_ ? &*grid_ : nullptr);
+    }
     with_rows([&](const Rows &rows) { hierarchy_.emplace(matrix_, rows, grid_ ? &*grid_ : nullptr, sample_); });
   }
   return hierarchy_->defect();
@@ -79,11 +125,27 @@ Pass<Real> &CoarseCorrection::pass(bool transposed) {
   return *pass;
 }
 
-void CoarseCorrection::prepare(bool in_float) {
-  if (in_float)
-    pass<float>(false);
-  else
-    pass<double>(false);
+bool CoarseCorrection::prepare(bool in_float) {
+  const auto is_sound = [&](auto &forward) {
+    const FlushSubnormals flush(in_float);
+    return hierarchy_->is_symmetric() || has_old_coarse_grids_ || forward.reduces_noise();
+  };
+  return in_float ? is_sound(pass<float>(false)) : is_sound(pass<double>(false));
+}
+
+bool CoarseCorrection::solve_fixed_rows(Vec residual, const Norms &norms, double negligible_share, Vec x) const {
+  const RowSummary &summary = hierarchy_->grids().front().summary;
+  const ReadArray r(residual);
+  std::array<double, 2> squares{};
+  summary.for_each_fixed_row([&](int row) {
+    squares[0] += std::pow(real_part(r[row]) / norms.residual, 2);
+    squares[1] += std::pow(real_part(summary.inverse_diagonal[row] * r[row]) / norms.preconditioned, 2);
+  });
+  reduce(comm_of(x), squares.data(), squares.size(), MPI_SUM);
+  if (!(std::sqrt(std::max(squares[0], squares[1])) > negligible_share)) return false;
+  const WriteArray solution(x);
+  summary.for_each_fixed_row([&](int row) { solution[row] += summary.inverse_diagonal[row] * r[row]; });
+  return true;
 }
 
 PassKrylov &CoarseCorrection::krylov(bool in_float) {
@@ -119,10 +181,16 @@ void CoarseCorrection::apply_in(Vec b, Vec x, bool transposed) {
 }
 
 void CoarseCorrection::apply(Vec b, Vec x, bool transposed, bool in_float) {
+  OwnedVec substituted;
+  if (substitution_ && transposed) {
+    b = substituted = copy_of(b);
+    substitution_->apply(WriteArray(b), true);
+  }
   if (in_float)
     apply_in<float>(b, x, transposed);
   else
     apply_in<double>(b, x, transposed);
+  if (substitution_ && !transposed) substitution_->apply(WriteArray(x), false);
 }
 
 Cycle CoarseCorrection::fine_cycle() const {
@@ -140,6 +208,10 @@ std::vector<std::string> CoarseCorrection::description() const {
                                       !hierarchy_->is_symmetric() ? "nonsymmetric operator"
                                       : hierarchy_->row_scale()   ? "symmetric operator with scaled rows"
                                                                   : "symmetric operator")};
+  if (has_old_coarse_grids_) lines.emplace_back("  the coarse grids are carried over from an earlier operator");
+  if (substitution_)
+    lines.push_back(
+        text("  boundary rows eliminated as constraints: ", static_cast<std::int64_t>(substitution_->count())));
   for (std::size_t index = 0; index < schedule_.size(); index++) {
     const HierarchyGrid &grid = grids[index];
     const GridSchedule &schedule = schedule_[index];

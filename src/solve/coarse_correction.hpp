@@ -1,6 +1,7 @@
 // SRJ with a coarse correction, for one matrix: whether it pays, its hierarchy, and its passes.
 #pragma once
 
+#include "coarse/constraints.hpp"
 #include "solve/pass_krylov.hpp"
 #include "solve/planner.hpp"
 
@@ -8,11 +9,16 @@ namespace srj {
 
 class CoarseCorrection {
  public:
-  // Collective, and cheap: it only samples the matrix, which must be AIJ. `dm` may be null. With `of_transpose`, all
-  // that follows is for the transposed matrix.
+  // Collective, and cheap: it only samples the matrix, whose rows must be readable. `dm` may be null. With
+  // `of_transpose`, all that follows is for the transposed matrix.
   CoarseCorrection(Mat matrix, DM dm, bool of_transpose);
 
-  bool is_of_transpose() const { return transpose_ != nullptr; }
+  // Collective. Moves on to a matrix that may be much like the last, as in Newton's method: the fine grid gets its
+  // values, and the coarse grids stay. Returns false, and is then of no further use, if they would not suit it.
+  bool follow(Mat matrix);
+  bool has_old_coarse_grids() const { return has_old_coarse_grids_; }
+
+  bool is_of_transpose() const { return is_of_transpose_; }
 
   // By counts alone. `sweeps` is what one grid is predicted to need for the reduction, or 0 to have that guessed.
   bool is_faster(Role role, double reduction, double sweeps, SweepCount sweeps_left) const;
@@ -24,10 +30,17 @@ class CoarseCorrection {
   // These are collective, and need a hierarchy with no defect.
   const PetscScalar *inverse_diagonal() const { return hierarchy_->grids().front().summary.inverse_diagonal.data(); }
   bool fits_float() const;
+  bool is_symmetric() const { return hierarchy_->is_symmetric(); }
   bool is_singular() const { return hierarchy_->is_singular() && hierarchy_->is_symmetric(); }
+  // If there is one, the Krylov method's solution is its y.
+  const Substitution *substitution() const { return substitution_ ? &*substitution_ : nullptr; }
   PassKrylov &krylov(bool in_float);
   void apply(Vec b, Vec x, bool transposed, bool in_float);
-  void prepare(bool in_float);
+  // Returns whether a pass reduces the error of noise. Only a symmetric operator's is sure to.
+  bool prepare(bool in_float);
+  // Adds to x what solves the rows that only hold a value, and returns true, unless their share of the residual is
+  // below the one given.
+  bool solve_fixed_rows(Vec residual, const Norms &norms, double negligible_share, Vec x) const;
 
   // After one of those.
   Cycle fine_cycle() const;
@@ -41,6 +54,8 @@ class CoarseCorrection {
     std::unique_ptr<PassKrylov> krylov;
   };
 
+  void read(Mat matrix);
+  void substitute();
   template <class Use>
   auto with_rows(Use use) const;
   template <class Real>
@@ -49,14 +64,18 @@ class CoarseCorrection {
   void apply_in(Vec b, Vec x, bool transposed);
 
   Mat matrix_;
-  std::unique_ptr<BuiltRows> transpose_;
+  bool is_of_transpose_;
+  double sampled_constraints_ = 0;
+  std::unique_ptr<Rows> changed_rows_;  // if the passes are for other rows than an AIJ matrix's own
+  std::vector<PetscInt> layout_;
+  std::optional<Substitution> substitution_;
   Machine machine_;
   std::optional<Grid> grid_;
   RowSample sample_;
   std::optional<Hierarchy> hierarchy_;
   PassSchedule schedule_;
   std::tuple<Copies<float>, Copies<double>> copies_;
-  bool last_was_float_ = false;
+  bool last_was_float_ = false, has_old_coarse_grids_ = false;
 };
 
 }  // namespace srj

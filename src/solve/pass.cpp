@@ -19,6 +19,9 @@ namespace {
 // Before the correction, and again after it. Fine sweeps are cheap beside the rest of an iteration; coarse ones are
 // repeated by the recursion.
 const SweepCount fine_sweeps = knob("FS", 8), coarse_sweeps = knob("CS", 4);
+// From this many entries a row, memory bounds the sweeps, and the rest of an iteration is cheap beside them.
+constexpr double long_row = 16;
+const SweepCount fine_sweeps_on_long_rows = knob("FL", 4);
 // A last grid that is not inverted is swept to this reduction, or with at most this many sweeps.
 constexpr double last_grid_reduction = 0.02;
 constexpr SweepCount most_last_sweeps = 32;
@@ -28,7 +31,7 @@ const double shrinkage_for_two = knob("S2", 3.5);
 // Up to this, Gershgorin's bound is as sharp as an estimate with its margin.
 constexpr double sharp_gershgorin = 2.1;
 // Lanczos steps and their margins: for the top of Jacobi's spectrum, and for a pass's narrow one.
-constexpr int steps_for_top = 10;
+constexpr int steps_for_top = 10, powers_for_top = 16, counted_powers = 4;
 const int steps_for_pass = knob("SP", 5);
 constexpr double top_margin = 1.1, pass_margin = 1.05;
 // Two weights on a wider interval would let its middle grow nearly singular. The outer iteration takes what is below.
@@ -86,6 +89,13 @@ struct Pass<Real>::PassGrid {
     for (const double entry : grid.inverse) inverse.push_back(entry * mass_unit);
   }
 
+  void load_input(int first, int end) {
+    const Real *from = input.data(), *weight = mass.data();
+    Real *rhs = fields->rhs.data();
+    for (int i = first; i < end; i++)
+      rhs[i] = from[i] / (weight[i] > 0 ? weight[i] : std::numeric_limits<Real>::infinity());
+  }
+
   const HierarchyGrid &grid;
   PetscInt first_row;
   int count;
@@ -105,20 +115,45 @@ Pass<Real>::Pass(const Hierarchy &hierarchy, const Rows &fine, bool is_transpose
                  PassSchedule &schedule)
     : hierarchy_(hierarchy), schedule_(schedule), comm_(fine.comm), is_transposed_(is_transposed) {
   const RowSummary &summary = hierarchy.grids().front().summary;
-  const double mass_unit =
+  mass_unit_ =
       summary.largest_diagonal > 0 ? std::sqrt(summary.largest_diagonal) * std::sqrt(summary.smallest_diagonal) : 1;
   {
     const LoggedScope scope(events.set_up);
     for (const HierarchyGrid &grid : hierarchy.grids())
       grids_.push_back(std::make_unique<PassGrid>(grid, grid.rows ? *grid.rows : fine,
                                                   grid.rows ? nullptr : hierarchy.row_scale(), is_transposed, machine,
-                                                  mass_unit));
+                                                  mass_unit_));
   }
   if (schedule.empty()) find_schedule();
 }
 
 template <class Real>
 Pass<Real>::~Pass() = default;
+
+template <class Real>
+void Pass<Real>::schedule_sweeps(std::size_t index) {
+  PassGrid &here = *grids_[index];
+  const HierarchyGrid &grid = here.grid;
+  GridSchedule &schedule = schedule_[index];
+  double top = grid.summary.gershgorin;
+  if ((top > sharp_gershgorin || grid.block_size > 1) && hierarchy_.is_symmetric()) {
+    const auto jacobi = [&] { here.sweeper->sweep({{1, 0}}, Start::zero, *here.fields); };
+    if (const double found = estimate(here, steps_for_top, jacobi).max; found > 0)
+      top = grid.block_size > 1 ? top_margin * found : std::min(top, top_margin * found);
+  }
+  if ((top > sharp_gershgorin || grid.block_size > 1) && !hierarchy_.is_symmetric())
+    top = top_margin * spectral_radius(here);
+  SweepCount sweeps = index > 0                                 ? coarse_sweeps
+                      : grid.entries > long_row * grid.unknowns ? fine_sweeps_on_long_rows
+                                                                : fine_sweeps;
+  schedule.band = two_grid_band(top, sweeps);
+  if (!grid.transfer) {
+    schedule.band.min =
+        std::min(std::max(grid.summary.least_dominance, band_for(top, most_last_sweeps, last_grid_reduction).min), top);
+    sweeps = sweeps_for(schedule.band, last_grid_reduction);
+  }
+  schedule.steps = smoothing_steps(schedule.band, grid.advection, sweeps);
+}
 
 // From the last grid up, as each pass holds those below it.
 template <class Real>
@@ -135,20 +170,7 @@ void Pass<Real>::find_schedule() {
     const HierarchyGrid &grid = here.grid;
     GridSchedule &schedule = schedule_[index];
     if (grid.is_solved_directly) continue;
-    double top = grid.summary.gershgorin;
-    if ((top > sharp_gershgorin || grid.block_size > 1) && hierarchy_.is_symmetric()) {
-      const auto jacobi = [&] { here.sweeper->sweep({{1, 0}}, Start::zero, *here.fields); };
-      if (const double found = estimate(here, steps_for_top, jacobi).max; found > 0)
-        top = grid.block_size > 1 ? top_margin * found : std::min(top, top_margin * found);
-    }
-    SweepCount sweeps = index == 0 ? fine_sweeps : coarse_sweeps;
-    schedule.band = two_grid_band(top, sweeps);
-    if (!grid.transfer) {
-      schedule.band.min = std::min(
-          std::max(grid.summary.least_dominance, band_for(top, most_last_sweeps, last_grid_reduction).min), top);
-      sweeps = sweeps_for(schedule.band, last_grid_reduction);
-    }
-    schedule.steps = smoothing_steps(schedule.band, grid.asymmetry, sweeps);
+    schedule_sweeps(index);
     if (!is_applied_twice[index]) continue;
     Interval found =
         hierarchy_.is_symmetric()
@@ -158,6 +180,23 @@ void Pass<Real>::find_schedule() {
     schedule.weights =
         chebyshev_weights({std::max(found.min, lowest_pass_eigenvalue * found.max), pass_margin * found.max}, 2);
   }
+}
+
+// Of Jacobi's BA, by its powers on noise. A non-normal operator's first powers tell nothing.
+template <class Real>
+double Pass<Real>::spectral_radius(PassGrid &grid) {
+  SparseFields<Real> &fields = *grid.fields;
+  for (int i = 0; i < grid.count; i++) fields.x[i] = static_cast<Real>(noise_at(grid.first_row + i, 0));
+  double logarithms = 0;
+  for (int power = 0; power < powers_for_top; power++) {
+    const double size =
+        std::sqrt(sum_over(comm_, sum_of<double>(0, grid.count, [x = fields.x.data()](int i) { return x[i] * x[i]; })));
+    if (!std::isnormal(size)) return grid.grid.summary.gershgorin;
+    if (power >= powers_for_top - counted_powers) logarithms += std::log(size);
+    grid.sweeper->multiply(fields.x, fields.rhs);
+    grid.sweeper->sweep({{1 / size, 0}}, Start::zero, fields);
+  }
+  return std::exp(logarithms / counted_powers);
 }
 
 // Conjugate gradients on noise. `precondition` takes the fields' rhs to their x.
@@ -193,28 +232,95 @@ Interval Pass<Real>::estimate(PassGrid &grid, int steps, const std::function<voi
   return lanczos.extremes();
 }
 
+// Restricts the residual that `produce` shows to the work, and leaves it as the next grid's input.
+template <class Real>
+void Pass<Real>::send_down(std::size_t index, const std::function<void(const FusedWork<Real> &)> &produce) {
+  PassGrid &here = *grids_[index], &next = *grids_[index + 1];
+  const Transfer &transfer = *here.grid.transfer;
+  Real *sums = transfer.owners ? here.coarse_values.data() : next.input.data();
+  std::fill_n(sums, transfer.coarse_values + 1, Real{0});
+  produce({nullptr, [&](int first, int end, const Real *, const Real *residual) {
+             transfer.restrict_rows(first, end, here.mass.data(), residual, sums);
+           }});
+  if (!transfer.owners) return;
+  std::fill_n(next.input.data(), next.count, Real{0});
+  transfer.owners->add_to_owners(sums, next.input.data());
+}
+
+template <class Real>
+std::vector<double> Pass<Real>::image_on_last_grid() {
+  PassGrid &fine = *grids_.front();
+  std::copy_n(smooth_.data(), fine.count, fine.fields->x.data());
+  send_down(0, [&](const FusedWork<Real> &restrict) {
+    fine.sweeper->multiply(fine.fields->x, fine.fields->spare, restrict);
+  });
+  for (std::size_t index = 1; index + 1 < grids_.size(); index++)
+    send_down(index, [&here = *grids_[index]](const FusedWork<Real> &restrict) {
+      here.load_input(0, here.count);
+      restrict.after(0, here.count, nullptr, here.fields->rhs.data());
+    });
+  const PassGrid &last = *grids_.back();
+  std::vector<double> image(last.count);
+  for (int i = 0; i < last.count; i++) image[i] = last.mass[i] > 0 ? last.input[i] / std::sqrt(last.mass[i]) : 0;
+  return image;
+}
+
+template <class Real>
+bool Pass<Real>::reduces_noise() {
+  PassGrid &fine = *grids_.front();
+  Field<Real> error(fine.sweeper->layout());
+  for (int i = 0; i < fine.count; i++) error[i] = static_cast<Real>(noise_at(fine.first_row + i, 0));
+  for (int repeat = 0; repeat < 2; repeat++) {
+    fine.sweeper->multiply(error, fine.fields->rhs);
+    apply({});
+    for (int i = 0; i < fine.count; i++) error[i] -= fine.fields->x[i];
+  }
+  constexpr double mean_square_of_noise = 1.0 / 3;
+  return sum_over(comm_, sum_of<double>(0, fine.count, [&](int i) { return error[i] * error[i]; })) <
+         mean_square_of_noise * fine.grid.unknowns;
+}
+
+template <class Real>
+void Pass<Real>::remember_operator() {
+  if (smooth_.data()) return;
+  PassGrid &fine = *grids_.front();
+  for (int i = 0; i < fine.count; i++)
+    fine.fields->rhs[i] =
+        fine.mass[i] > 0 ? static_cast<Real>(noise_at(fine.first_row + i, 0) / std::sqrt(fine.mass[i])) : 0;
+  visit(0, {schedule_.front().steps.back()}, schedule_.front().steps, Start::zero, {});
+  smooth_ = AlignedArray<Real>(fine.count);
+  std::copy_n(fine.fields->x.data(), fine.count, smooth_.data());
+  first_image_ = image_on_last_grid();
+}
+
+template <class Real>
+double Pass<Real>::renew_fine_grid(const Rows &fine, const Machine &machine) {
+  grids_.front().reset();
+  grids_.front() = std::make_unique<PassGrid>(hierarchy_.grids().front(), fine, hierarchy_.row_scale(), is_transposed_,
+                                              machine, mass_unit_);
+  schedule_sweeps(0);
+  const std::vector<double> image = image_on_last_grid();
+  std::array<double, 2> squares{};
+  for (std::size_t i = 0; i < image.size(); i++) {
+    squares[0] += std::pow(image[i] - first_image_[i], 2);
+    squares[1] += std::pow(first_image_[i], 2);
+  }
+  reduce(comm_, squares.data(), squares.size(), MPI_SUM);
+  return std::sqrt(squares[0] / squares[1]);
+}
+
 template <class Real>
 void Pass<Real>::visit(std::size_t index, const Steps &before, const Steps &after, Start start,
                        const FusedWork<Real> &work) {
   PassGrid &here = *grids_[index];
   if (!here.grid.transfer || after.empty()) return here.sweeper->sweep(before, start, *here.fields, work);
-  PassGrid &next = *grids_[index + 1];
-  const Transfer &transfer = *here.grid.transfer;
-  const Real *mass = here.mass.data();
-
-  Real *sums = transfer.owners ? here.coarse_values.data() : next.input.data();
-  std::fill_n(sums, transfer.coarse_values + 1, Real{0});
-  const auto restrict = [&](int first, int end, const Real *, const Real *residual) {
-    transfer.restrict_rows(first, end, mass, residual, sums);
-  };
-  here.sweeper->sweep(before, start, *here.fields, {work.before, restrict, true});
-  if (transfer.owners) {
-    std::fill_n(next.input.data(), next.count, Real{0});
-    transfer.owners->add_to_owners(sums, next.input.data());
-  }
-
+  send_down(index, [&](const FusedWork<Real> &restrict) {
+    here.sweeper->sweep(before, start, *here.fields, {work.before, restrict.after, true});
+  });
   solve(index + 1);
 
+  PassGrid &next = *grids_[index + 1];
+  const Transfer &transfer = *here.grid.transfer;
   Real *corrections = transfer.owners ? here.coarse_values.data() : next.output.data();
   if (transfer.owners) transfer.owners->update(next.output.data(), corrections);
   corrections[transfer.coarse_values] = 0;
@@ -243,12 +349,8 @@ void Pass<Real>::solve(std::size_t index) {
   const bool is_twice = weights.size() == 2;
   const auto second = static_cast<Real>(is_twice ? weights[0] * weights[1] : 0);
   const auto first = static_cast<Real>(is_twice ? weights[0] + weights[1] - 2 * weights[0] * weights[1] : weights[0]);
-  const Real *input = here.input.data(), *mass = here.mass.data();
-  Real *output = here.output.data(), *rhs = here.fields->rhs.data();
-  const auto load = [=](int begin, int end, Real *) {
-    for (int i = begin; i < end; i++)
-      rhs[i] = input[i] / (mass[i] > 0 ? mass[i] : std::numeric_limits<Real>::infinity());
-  };
+  Real *output = here.output.data();
+  const auto load = [&](int begin, int end, Real *) { here.load_input(begin, end); };
   const auto store = [=](int begin, int end, const Real *x, const Real *) {
     for (int i = begin; i < end; i++) output[i] = first * x[i];
   };
@@ -270,7 +372,7 @@ void Pass<Real>::apply(const FusedWork<Real> &work, SweepCount most_sweeps) {
   const GridSchedule &schedule = schedule_.front();
   if (most_sweeps >= sweeps()) return visit(0, schedule.steps, schedule.steps, Start::zero, work);
   const auto steps = [&](SweepCount count) {
-    return smoothing_steps(two_grid_band(schedule.band.max, count), grids_.front()->grid.asymmetry, count);
+    return smoothing_steps(two_grid_band(schedule.band.max, count), grids_.front()->grid.advection, count);
   };
   const SweepCount after = grids_.size() > 1 ? most_sweeps / 2 : 0;
   visit(0, steps(most_sweeps - after), steps(after), Start::zero, work);

@@ -1,6 +1,6 @@
 // One descent through the hierarchy: sweeps for the upper spectrum of each grid, and the next grid for the lower. Where
-// the grids shrink enough, the next one's pass is applied twice, with two scheduled weights. The whole is a fixed linear
-// map with no inner products: Axelsson and Vassilevski's AMLI.
+// the grids shrink enough, the next one's pass is applied twice, with two scheduled weights. The whole is a fixed
+// linear map with no inner products: Axelsson and Vassilevski's AMLI.
 #pragma once
 
 #include "coarse/hierarchy.hpp"
@@ -12,7 +12,7 @@ namespace srj {
 // What a pass does on one grid.
 struct GridSchedule {
   Interval band;
-  Steps steps;                // before the correction and again after it; on the last grid, all
+  Steps steps;                     // before the correction and again after it; on the last grid, all
   std::vector<double> weights{1};  // one for each time that its pass is applied
 };
 
@@ -25,8 +25,17 @@ class Pass {
  public:
   // Collective. `fine` are the rows that the hierarchy was built from. An empty schedule is found and filled in. The
   // transposed pass is that for Âᵀ.
-  Pass(const Hierarchy &hierarchy, const Rows &fine, bool is_transposed, const Machine &machine, PassSchedule &schedule);
+  Pass(const Hierarchy &hierarchy, const Rows &fine, bool is_transposed, const Machine &machine,
+       PassSchedule &schedule);
   ~Pass();
+
+  // Collective. Whether two passes leave less of an error that is noise than there was.
+  bool reduces_noise();
+
+  // Collective. Before the first change of the fine grid: remembers what its operator makes of a smooth field.
+  void remember_operator();
+  // Collective. After Hierarchy::renew_fine_grid(). Returns by what share that has moved, as the last grid sees it.
+  double renew_fine_grid(const Rows &fine, const Machine &machine);
 
   // From the fine fields' rhs to their x. The work comes before the first sweep and after the last. With fewer sweeps
   // than the schedule's, each half runs a shorter cycle.
@@ -42,6 +51,10 @@ class Pass {
   struct PassGrid;
 
   void find_schedule();
+  void schedule_sweeps(std::size_t index);
+  void send_down(std::size_t index, const std::function<void(const FusedWork<Real> &)> &produce);
+  std::vector<double> image_on_last_grid();
+  double spectral_radius(PassGrid &grid);
   Interval estimate(PassGrid &grid, int steps, const std::function<void()> &precondition);
   void visit(std::size_t index, const Steps &before, const Steps &after, Start start, const FusedWork<Real> &work);
   void solve(std::size_t index);
@@ -51,6 +64,9 @@ class Pass {
   PassSchedule &schedule_;
   MPI_Comm comm_;
   bool is_transposed_;
+  double mass_unit_;
+  AlignedArray<Real> smooth_;
+  std::vector<double> first_image_;
   std::vector<std::unique_ptr<PassGrid>> grids_;
 };
 

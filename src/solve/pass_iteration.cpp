@@ -2,24 +2,26 @@
 
 #include <cmath>
 
-#include "support/ablate.hpp"
 #include "support/events.hpp"
 
 namespace srj {
 namespace {
 
 // The updated residual drifts from the true one by round-off, so it is trusted over this reduction only.
-const double trusted_in_float = knob("TF", 1e-4), trusted_in_double = 1e-10;
+constexpr double trusted_in_float = 1e-4, trusted_in_double = 1e-10;
 // The true residual is taken once the updated one is this share of the target.
 constexpr double aim = 0.95;
-// A true residual that has not fallen by this factor, when the updated one has met its aim, is at round-off.
+// Rows that only hold a value may keep this share of the target.
+constexpr double share_for_fixed_rows = 0.1;
+// A true residual that has not halved when the updated one has met its aim is at round-off, unless the aim was as near.
 constexpr double least_gain = 0.5;
-// Progress is judged over this many passes, since conjugate gradients may rest for a few.
+constexpr int most_near_misses = 3;
+// Progress is judged over this many passes, since Krylov methods may rest for a few.
 constexpr std::size_t judged_passes = 8;
 // Mean reductions for a pass. Above the first, one grid may be faster; above the second, nothing is gained.
 constexpr double slow_rate = 0.8, stalled_rate = 0.98;
-// A singular system is inconsistent if less than this share of its residual can be reduced, well above round-off.
-constexpr double reducible_share = 1e-3, above_round_off = 1e3 * PETSC_MACHINE_EPSILON;
+// A singular system is inconsistent if less than this share of its residual can be reduced.
+constexpr double reducible_share = 1e-3;
 
 class PassIteration {
  public:
@@ -30,50 +32,52 @@ class PassIteration {
     if (!x_.is_fully_measured()) x_.measure_cheaply(coarse_.inverse_diagonal());
     const Norms first = x_.norms();
     x_.checkpoint();
-    bool in_float = solve_.settings.precision == PrecisionChoice::automatic && coarse_.fits_float();
-    std::optional<PassEnding> ending = run_in(in_float);
-    if (ending != PassEnding::tested && !(x_.norms().ratio_to(first) < 1)) x_.roll_back();
+    const bool in_float = solve_.settings.precision == PrecisionChoice::automatic && coarse_.fits_float();
+    result_.ending = run_or_roll_back(in_float, first);
     // Beyond a condition number of about 1e10, float's round-off spoils the passes.
-    if (ending == PassEnding::stalled && in_float && result_.passes > 0 && !is_near_round_off()) {
+    const bool is_hopeless =
+        result_.ending == PassEnding::stalled && !coarse_.is_symmetric() && !(x_.norms().ratio_to(first) < least_gain);
+    if (gives_way(result_.ending) && in_float && !is_hopeless && !is_near_round_off()) {
       inform(solve_.owner.object, "float passes stopped paying; going on in double");
-      ending = run_in(false);
-      if (ending != PassEnding::tested && !(x_.norms().ratio_to(first) < 1)) x_.roll_back();
+      result_.ending = run_or_roll_back(false, first);
     }
-    result_.ending = *ending;
     result_.rate = std::pow(x_.norms().ratio_to(first), 1.0 / std::max(result_.passes, 1));
     return result_;
   }
 
  private:
-  bool is_near_round_off() const { return x_.norms().preconditioned < above_round_off * norm(solve_.task.x); }
+  PassEnding run_or_roll_back(bool in_float, const Norms &first) {
+    const PassEnding ending = run_in(in_float);
+    if (gives_way(ending) && !(x_.norms().ratio_to(first) < 1)) x_.roll_back();
+    return ending;
+  }
 
   PassEnding run_in(bool in_float) {
     PassKrylov &krylov = coarse_.krylov(in_float);
     solve_.cycle = coarse_.fine_cycle();
     krylov.restart();
     least_.clear();
-    while (true) {
+    solve_fixed_rows();
+    for (int near_misses = 0;;) {
       const Norms before = x_.norms();
-      const Norms loaded = krylov.load(x_.residual(), std::max(before.preconditioned, before.with_null_part), solve_.task.x);
+      const Norms loaded = krylov.load(x_.residual(), whole_preconditioned_norm());
       if (is_inconsistent(loaded)) return PassEnding::inconsistent;
-      const std::optional<PassEnding> ending = reduce_loaded(krylov, loaded, in_float ? trusted_in_float : trusted_in_double);
-      x_.take_direct_update();
-      x_.update_residual();
-      x_.measure_cheaply(coarse_.inverse_diagonal());
-      inform(solve_.owner.object, text(result_.passes, " passes so far; the last reduced the true residual by ", x_.norms().ratio_to(before)));
-      // A worse iterate is about to be discarded, and must not look like divergence to the test.
-      const bool is_better = x_.norms().ratio_to(before) < 1 || (!ending && x_.norms().are_finite() && !has_met_aim_);
-      if ((is_better || x_.sweeps() == solve_.task.most_sweeps) && solve_.host.test(x_.sweeps(), x_.norm())) return PassEnding::tested;
+      const std::optional<PassEnding> ending =
+          reduce_loaded(krylov, loaded, in_float ? trusted_in_float : trusted_in_double);
+      measure();
+      solve_fixed_rows();
+      const double ratio = x_.norms().ratio_to(before);
+      inform(solve_.owner.object,
+             text(result_.passes, " passes so far; the last of them reduced the true residual by ", ratio));
+      // An iterate that is about to be discarded must not look like divergence to the test.
+      const bool is_kept = ratio < 1 || (!ending && !has_met_aim_ && std::isfinite(ratio));
+      const bool is_at_limit = x_.sweeps() == solve_.task.most_sweeps;
+      if (is_at_limit && !std::isfinite(ratio)) x_.roll_back();
+      if ((is_kept || is_at_limit) && solve_.host.test(x_.sweeps(), x_.norm())) return PassEnding::tested;
       if (ending) return *ending;
-      if (has_met_aim_ && !(x_.norms().ratio_to(before) < least_gain) && !(x_.norm() < 2 * solve_.target && ++near_misses_ < 3)) return PassEnding::stalled;
+      const bool is_near_miss = least_gain * x_.norm() < solve_.target && ++near_misses < most_near_misses;
+      if (has_met_aim_ && !(ratio < least_gain) && !is_near_miss) return PassEnding::stalled;
     }
-  }
-
-  bool is_inconsistent(const Norms &loaded) const {
-    const double whole = std::max(x_.norms().preconditioned, x_.norms().with_null_part);
-    return result_.passes > 0 && coarse_.is_singular() && loaded.preconditioned < reducible_share * whole &&
-           whole > above_round_off * norm(solve_.task.x) && !solve_.host.may_accept_later() &&
-           (!solve_.task.op.null_space() || solve_.task.norm == &Norms::residual);
   }
 
   // Passes until the true residual is due. Returns an ending if they have stopped helping.
@@ -86,14 +90,15 @@ class PassIteration {
     if (loaded.preconditioned == 0) return std::nullopt;
     for (const double relative_start = relative_;;) {
       const SweepCount left = task.most_sweeps - x_.sweeps();
-      const std::optional<Norms> norms = krylov.step(left, task.x);
+      const std::optional<Norms> norms = krylov.step(left, unknowns());
       x_.count_sweeps(std::min(sweeps, left));
       if (!norms) return PassEnding::stalled;
+      substitute_back();
       result_.passes++;
       result_.lowest_quotient = krylov.lowest_quotient();
       relative_ = relative_start * norms->ratio_to(loaded);
       if (const std::optional<PassEnding> ending = judge_progress()) return ending;
-      const double achieved = *norms.*task.norm / loaded.*task.norm;
+      const double achieved = (*norms).*task.norm / loaded.*task.norm;
       has_met_aim_ = achieved <= reduction;
       // A test of the user's may be content at any time.
       if (has_met_aim_ || left <= sweeps || !task.has_default_test) return std::nullopt;
@@ -109,15 +114,62 @@ class PassIteration {
     return rate < stalled_rate ? PassEnding::slow : PassEnding::stalled;
   }
 
+  void measure() {
+    x_.take_direct_update();
+    x_.update_residual();
+    x_.measure_cheaply(coarse_.inverse_diagonal());
+  }
+
+  // Passes leave them out, so that the rest is symmetric and no penalty drowns it.
+  void solve_fixed_rows() {
+    if (!coarse_.solve_fixed_rows(x_.residual(), x_.norms(), share_for_fixed_rows * solve_.target / x_.norm(),
+                                  unknowns()))
+      return;
+    substitute_back();
+    measure();
+  }
+
+  double whole_preconditioned_norm() const { return std::max(x_.norms().preconditioned, x_.norms().with_null_part); }
+
+  bool is_near_round_off() const {
+    CycleResult result;
+    result.backward_error = whole_preconditioned_norm() / (coarse_.top() * norm(solve_.task.x));
+    return result.is_near_round_off();
+  }
+
+  // A norm that leaves out the null space is not held up by it.
+  bool is_inconsistent(const Norms &loaded) const {
+    return result_.passes > 0 && coarse_.is_singular() &&
+           loaded.preconditioned < reducible_share * whole_preconditioned_norm() &&
+           (!solve_.task.op.null_space() || solve_.task.norm == &Norms::residual) && !solve_.host.may_accept_later() &&
+           !is_near_round_off();
+  }
+
+  // What the Krylov method adds to.
+  Vec unknowns() {
+    if (coarse_.substitution() && !substituted_) {
+      substituted_ = vector_like(solve_.task.x);
+      SRJ_CALL(VecSet(substituted_, 0));
+    }
+    return substituted_ ? substituted_ : solve_.task.x;
+  }
+
+  void substitute_back() {
+    if (!substituted_) return;
+    coarse_.substitution()->apply(WriteArray(substituted_), false);
+    SRJ_CALL(VecAXPY(solve_.task.x, 1, substituted_));
+    SRJ_CALL(VecSet(substituted_, 0));
+  }
+
   const SolveContext &solve_;
   Approximation &x_;
   CoarseCorrection &coarse_;
   double slowest_rate_;
+  OwnedVec substituted_;  // a correction before its substitution
   PassResult result_;
   double relative_ = 1;        // the updated residual over the first
   std::vector<double> least_;  // of that, up to each pass
   bool has_met_aim_ = false;
-  int near_misses_ = 0;
 };
 
 }  // namespace

@@ -13,6 +13,8 @@ enum class PassEnding {
   stalled,       // it does not fall: at round-off, or because the hierarchy does not suit the operator
 };
 
+inline bool gives_way(PassEnding ending) { return ending == PassEnding::slow || ending == PassEnding::stalled; }
+
 struct PassResult {
   PassEnding ending = PassEnding::tested;
   int passes = 0;

@@ -35,7 +35,7 @@ class Krylov final : public PassKrylov {
     lowest_quotient_ = HUGE_VAL;
   }
 
-  Norms load(Vec residual, double preconditioned_norm, Vec x) override {
+  Norms load(Vec residual, double preconditioned_norm) override {
     const FlushSubnormals flush(is_float);
     SparseFields<Real> &fields = pass_.fine_fields();
     Real *rhs = fields.rhs.data();
@@ -43,7 +43,7 @@ class Krylov final : public PassKrylov {
     const PetscScalar *r = values, *inverse_diagonal = summary_.inverse_diagonal.data();
     const double scale = scale_ = scale_for(preconditioned_norm);
     for (int i = 0; i < layout_.count; i++) rhs[i] = static_cast<Real>(scale * real_part(inverse_diagonal[i] * r[i]));
-    solve_fixed_rows(r, x);
+    summary_.for_each_fixed_row([=](int row) { rhs[row] = 0; });
     if (hierarchy_.is_singular() && is_symmetric_) remove_constant();
     return update_blocks([](int, int) {});
   }
@@ -51,29 +51,16 @@ class Krylov final : public PassKrylov {
   std::optional<Norms> step(SweepCount most_sweeps, Vec x) override {
     const FlushSubnormals flush(is_float);
     SparseFields<Real> &fields = pass_.fine_fields();
-    pass_.apply({}, most_sweeps);
-    const std::vector<double> dots = multiply_and_project();
-    double curvature = dots[0], descent = dots[1];
-    std::vector<Real> shares(used_);
-    for (std::size_t k = 0; k < used_; k++) {
-      shares[k] = static_cast<Real>(dots[own_dots + 2 * k] / directions_[k].curvature);
-      curvature -= shares[k] * dots[own_dots + 2 * k];
-      descent -= shares[k] * dots[own_dots + 2 * k + 1];
-    }
+    const auto [curvature, descent] = orthogonalize(pass_and_project(most_sweeps));
     const double length = descent / curvature;
     if (!(curvature > 0) || !std::isfinite(length)) return std::nullopt;
-    lowest_quotient_ = std::min(lowest_quotient_, std::abs(dots[2] / dots[3]));
 
     const WriteArray values(x);
     PetscScalar *solution = values;
-    Real *p = fields.x.data(), *q = fields.spare.data(), *rhs = fields.rhs.data();
+    const Real *p = fields.x.data(), *q = fields.spare.data();
+    Real *rhs = fields.rhs.data();
     const double unscaled_length = length / scale_;
     const Norms norms = update_blocks([&](int first, int end) {
-      for (std::size_t k = 0; k < used_; k++) {
-        const Real share = shares[k], *old_p = directions_[k].p.data(), *old_q = directions_[k].q.data();
-        for (int i = first; i < end; i++) p[i] -= share * old_p[i];
-        for (int i = first; i < end; i++) q[i] -= share * old_q[i];
-      }
       for (int i = first; i < end; i++) solution[i] += unscaled_length * p[i];
       for (int i = first; i < end; i++) rhs[i] -= static_cast<Real>(length) * q[i];
     });
@@ -85,27 +72,11 @@ class Krylov final : public PassKrylov {
 
  private:
   static constexpr bool is_float = sizeof(Real) < sizeof(double);
-  static constexpr std::size_t own_dots = 4;
 
   struct Direction {
     Field<Real> p, q;  // q = BA p
     double curvature;
   };
-
-  void solve_fixed_rows(const PetscScalar *residual, Vec x) {
-    SparseFields<Real> &fields = pass_.fine_fields();
-    bool is_unsolved = false;
-    summary_.for_each_fixed_row([&](int row) { is_unsolved |= fields.rhs[row] != 0; });
-    if (!on_any_rank(comm_, is_unsolved)) return;
-    const WriteArray solution(x);
-    std::fill_n(fields.x.data(), layout_.count, Real{0});
-    summary_.for_each_fixed_row([&](int row) {
-      solution[row] += summary_.inverse_diagonal[row] * residual[row];
-      fields.x[row] = fields.rhs[row];
-    });
-    pass_.fine_sweeper().multiply(fields.x, fields.spare);
-    for (int i = 0; i < layout_.count; i++) fields.rhs[i] -= fields.spare[i];
-  }
 
   // Conjugate gradients would chase the part of the residual that no x can change.
   void remove_constant() {
@@ -117,29 +88,46 @@ class Krylov final : public PassKrylov {
     for (int i = 0; i < layout_.count; i++) rhs[i] -= mass_[i] > 0 ? mean : 0;
   }
 
-  // Forms q = BA z for the pass's result z. With t = z for conjugate gradients and t = q for GCR, it returns (t, q),
-  // (t, rhs), (z, q), (z, z), and for each direction (t, q_k) and (t_k, rhs). Round-off keeps the last from being zero.
-  std::vector<double> multiply_and_project() {
+  double dot(int first, int end, const Real *u, const Real *v) const {
+    return sum_of<Real>(first, end, [=, mass = mass_](int i) { return mass[i] * u[i] * v[i]; });
+  }
+
+  // Runs the pass, and returns how much of each direction its result z holds.
+  std::vector<double> pass_and_project(SweepCount most_sweeps) {
     SparseFields<Real> &fields = pass_.fine_fields();
-    std::vector<double> dots(own_dots + 2 * used_);
-    const auto project = [&](int first, int end, const Real *z, const Real *q) {
-      const auto dot = [&, mass = mass_](const Real *u, const Real *v) {
-        return sum_of<Real>(first, end, [=](int i) { return mass[i] * u[i] * v[i]; });
-      };
-      const Real *t = is_symmetric_ ? z : q;
-      dots[0] += dot(t, q);
-      dots[1] += dot(t, fields.rhs.data());
-      if (used_ == 0) dots[2] += dot(z, q);
-      if (used_ == 0) dots[3] += dot(z, z);
+    std::vector<double> shares(used_);
+    FusedWork<Real> project{nullptr, [&](int first, int end, const Real *z, const Real *image) {
+                              for (std::size_t k = 0; k < used_; k++)
+                                shares[k] += dot(first, end, is_symmetric_ ? z : image, directions_[k].q.data()) /
+                                             directions_[k].curvature;
+                            }};
+    pass_.apply(is_symmetric_ && used_ > 0 ? project : FusedWork<Real>{}, most_sweeps);
+    if (!is_symmetric_ && used_ > 0) pass_.fine_sweeper().multiply(fields.x, fields.spare, project);
+    if (used_ > 0) reduce(comm_, shares.data(), shares.size(), MPI_SUM);
+    return shares;
+  }
+
+  // Turns z into the direction p, and forms q = BA p. A recurrence for q would miss the rounding of p, which is as
+  // large as the residual. With t = p for conjugate gradients and t = q for GCR, it returns (t, q) and (t, rhs).
+  std::pair<double, double> orthogonalize(const std::vector<double> &shares) {
+    SparseFields<Real> &fields = pass_.fine_fields();
+    const auto subtract = [&](int first, int end, Real *p) {
       for (std::size_t k = 0; k < used_; k++) {
-        const Direction &old = directions_[k];
-        dots[own_dots + 2 * k] += dot(t, old.q.data());
-        dots[own_dots + 2 * k + 1] += dot((is_symmetric_ ? old.p : old.q).data(), fields.rhs.data());
+        const Real share = static_cast<Real>(shares[k]), *old = directions_[k].p.data();
+        for (int i = first; i < end; i++) p[i] -= share * old[i];
       }
     };
-    pass_.fine_sweeper().multiply(fields.x, fields.spare, {nullptr, project});
+    std::array<double, 4> dots{};
+    const auto add_dots = [&](int first, int end, const Real *p, const Real *q) {
+      dots[0] += dot(first, end, is_symmetric_ ? p : q, q);
+      dots[1] += dot(first, end, is_symmetric_ ? p : q, fields.rhs.data());
+      if (used_ == 0) dots[2] += dot(first, end, p, q);
+      if (used_ == 0) dots[3] += dot(first, end, p, p);
+    };
+    pass_.fine_sweeper().multiply(fields.x, fields.spare, {subtract, add_dots});
     reduce(comm_, dots.data(), dots.size(), MPI_SUM);
-    return dots;
+    if (used_ == 0) lowest_quotient_ = std::abs(dots[2] / dots[3]);
+    return {dots[0], dots[1]};
   }
 
   // Calls update(first, end) for each block of rows, and returns the norms of the residual that this leaves, each up to

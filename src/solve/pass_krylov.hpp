@@ -14,15 +14,15 @@ class PassKrylov {
   // Forgets the directions, for a new solve.
   virtual void restart() = 0;
 
-  // Takes a true residual. Rows that only hold a value are solved at once, in `x`. Returns the norms of what is left
-  // to reduce, which for a singular operator leaves out the part that no x can.
-  virtual Norms load(Vec residual, double preconditioned_norm, Vec x) = 0;
+  // Takes a true residual. Returns the norms of what is to be reduced, which leaves out the rows that only hold a
+  // value, and for a singular operator the part that no x can change.
+  virtual Norms load(Vec residual, double preconditioned_norm) = 0;
 
   // One pass of at most that many sweeps, and a step along it. Returns the norms of the updated residual, or nothing if
   // the direction shows that the pass or the operator is not definite.
   virtual std::optional<Norms> step(SweepCount most_sweeps, Vec x) = 0;
 
-  // The least Rayleigh quotient of BA among the directions so far.
+  // The Rayleigh quotient of BA for the first direction, which is near the solution.
   virtual double lowest_quotient() const = 0;
 };
 

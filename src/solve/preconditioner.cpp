@@ -61,11 +61,16 @@ bool Preconditioner::plan_passes() {
   std::string &reason = coarse_use_.one_grid_because = reason_for_one_grid(owner_, settings_, system_->operands());
   if (!reason.empty()) return false;
   CoarseCorrection &coarse = system_->coarse(false);
-  const bool pays = settings_.coarse == CoarseChoice::always || coarse.is_faster(Role::pc, usual_reduction, 0, max_cycle_sweeps);
+  const bool pays =
+      settings_.coarse == CoarseChoice::always || coarse.is_faster(Role::pc, usual_reduction, 0, max_cycle_sweeps);
   reason = pays ? coarse.build() : one_grid_is_faster;
   if (!reason.empty()) return false;
   // Only the first solve tells whether float will do. Either precision finds the weights.
-  coarse.prepare(can_use_float(coarse));
+  if (!coarse.prepare(can_use_float(coarse))) {
+    reason = "a pass would amplify the error";
+    system_->drop_coarse();
+    return false;
+  }
   cycle_ = coarse.fine_cycle();
   coarse_use_.bounds = {0, coarse.top()};
   return true;

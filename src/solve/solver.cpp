@@ -21,6 +21,19 @@ constexpr double norm_spread = 1e3;
 // A pass and its step take about as long as this many sweeps of one grid.
 constexpr double sweeps_for_a_pass = 60;
 
+// No hierarchy is built in the time of this many sweeps, so the matrix need not even be sampled.
+constexpr double easy_sweeps = 30;
+
+double reduction_for(const SolveContext &solve) {
+  return std::clamp<double>(solve.target / solve.x.norm(), PETSC_MACHINE_EPSILON, 0.5);
+}
+
+// The sweeps by the last operator's bounds if they are few, as in a sequence of short time steps; otherwise 0.
+double sweeps_if_easy(const Spectrum &last, const SolveContext &solve) {
+  const double sweeps = last.known_min() > 0 ? static_cast<double>(sweeps_for(last.interval, reduction_for(solve))) : 0;
+  return sweeps < easy_sweeps ? sweeps : 0;
+}
+
 // The preconditioned norm cannot see what the null space removes, so it may call a gross inconsistency a success.
 bool hides_inconsistency(const Task &task, const Approximation &x, const Norms &first) {
   if (!task.op.null_space() || task.norm == &Norms::residual) return false;
@@ -79,7 +92,8 @@ Outcome Solver::iterate(const SolveContext &solve) {
   const std::string obstacle = reason_for_one_grid(owner_, settings_, system_->operands());
   coarse_use_ = {obstacle.empty() ? one_grid_is_faster : obstacle, {}, 0};
   std::optional<PassResult> passes;
-  std::optional<Outcome> ended = obstacle.empty() ? try_passes(solve, 0, passes) : std::nullopt;
+  std::optional<Outcome> ended =
+      obstacle.empty() ? try_passes(solve, sweeps_if_easy(system_->spectrum(), solve), passes) : std::nullopt;
   if (ended) return *ended;
 
   if (!solve.x.is_fully_measured()) solve.x.measure();
@@ -88,7 +102,8 @@ Outcome Solver::iterate(const SolveContext &solve) {
   iteration->find_bounds();
   while (!iteration->is_over()) {
     const SweepCount before = solve.x.sweeps();
-    if (const double sweeps = iteration->sweeps_to_target(); obstacle.empty() && sweeps > 0) ended = try_passes(solve, sweeps, passes);
+    if (const double sweeps = iteration->sweeps_to_target(); obstacle.empty() && sweeps > 0)
+      ended = try_passes(solve, sweeps, passes);
     if (ended) break;
     if (!solve.x.is_fully_measured()) solve.x.measure();
     if (solve.x.sweeps() > before) iteration.emplace(solve, planner_);
@@ -99,13 +114,19 @@ Outcome Solver::iterate(const SolveContext &solve) {
   return ended.value_or(Outcome{iteration->fault(), 0, 0, more > 0 ? static_cast<double>(solve.x.sweeps()) + more : 0});
 }
 
-std::optional<Outcome> Solver::try_passes(const SolveContext &solve, double one_grid_sweeps, std::optional<PassResult> &earlier) {
-  const double reduction = std::clamp<double>(solve.target / solve.x.norm(), PETSC_MACHINE_EPSILON, 0.5);
-  const auto passes_at = [&](double rate) { return std::log(reduction) / std::log(rate); };
-  if (earlier && (earlier->ending != PassEnding::slow || !(one_grid_sweeps > sweeps_for_a_pass * passes_at(earlier->rate)))) return std::nullopt;
-  CoarseCorrection &coarse = system_->coarse(solve.task.op.transposed);
+std::optional<Outcome> Solver::try_passes(const SolveContext &solve, double one_grid_sweeps,
+                                          std::optional<PassResult> &earlier) {
   const bool is_forced = settings_.coarse == CoarseChoice::always;
-  if (!is_forced && !coarse.is_built() && !coarse.is_faster(Role::ksp, reduction, one_grid_sweeps, solve.task.most_sweeps - solve.x.sweeps())) return std::nullopt;
+  if (!is_forced && one_grid_sweeps > 0 && one_grid_sweeps < easy_sweeps) return std::nullopt;
+  const double reduction = reduction_for(solve);
+  const auto passes_at = [&](double rate) { return std::log(reduction) / std::log(rate); };
+  if (earlier &&
+      (earlier->ending != PassEnding::slow || !(one_grid_sweeps > sweeps_for_a_pass * passes_at(earlier->rate))))
+    return std::nullopt;
+  CoarseCorrection &coarse = system_->coarse(solve.task.op.transposed);
+  if (!is_forced && !coarse.is_built() &&
+      !coarse.is_faster(Role::ksp, reduction, one_grid_sweeps, solve.task.most_sweeps - solve.x.sweeps()))
+    return std::nullopt;
   if (const std::string &defect = coarse.build(); !defect.empty()) {
     coarse_use_.one_grid_because = defect;
     earlier = {PassEnding::stalled};
@@ -114,7 +135,11 @@ std::optional<Outcome> Solver::try_passes(const SolveContext &solve, double one_
 
   const PassResult result = run_passes(solve, coarse, is_forced || earlier);
   coarse_use_.passes += result.passes;
-  if (result.ending == PassEnding::slow || result.ending == PassEnding::stalled) {
+  if (gives_way(result.ending)) {
+    if (coarse.has_old_coarse_grids()) {
+      system_->drop_coarse();
+      return try_passes(solve, HUGE_VAL, earlier);
+    }
     coarse_use_.one_grid_because = text("the coarse correction stopped helping after ", coarse_use_.passes, " passes");
     inform(owner_.object, coarse_use_.one_grid_because);
     earlier = earlier ? PassResult{PassEnding::stalled} : result;
@@ -122,7 +147,8 @@ std::optional<Outcome> Solver::try_passes(const SolveContext &solve, double one_
   }
   coarse_use_.one_grid_because.clear();
   coarse_use_.bounds = {std::clamp(result.lowest_quotient, null_threshold * coarse.top(), coarse.top()), coarse.top()};
-  const double more = std::log(solve.target / solve.x.norm()) / std::log(result.rate) * static_cast<double>(cycle_.inner.sweeps());
+  const double more =
+      std::log(solve.target / solve.x.norm()) / std::log(result.rate) * static_cast<double>(cycle_.inner.sweeps());
   return Outcome{result.ending == PassEnding::inconsistent ? Fault::inconsistent : Fault::none, 0, 0,
                  std::isfinite(more) && more > 0 ? static_cast<double>(solve.x.sweeps()) + std::ceil(more) : 0};
 }
@@ -132,7 +158,11 @@ Fault Solver::plan_fixed(const Task &task, const Operands &operands) {
     throw InvalidArgument("-ksp_max_it must be from 0 to 1e7 (10000000) for an SRJ solve with no convergence test");
   const bool is_smoother = task.purpose == Purpose::smoother;
   if (system_->follow(operands, is_smoother ? LocalEdits::kept_local : LocalEdits::agreed)) drop_plan();
-  if (!fixed_plan_) coarse_use_ = {reason_for_one_grid(owner_, settings_, operands, is_smoother ? "this is a smoother" : "the solve has no convergence test"), {}, 0};
+  if (!fixed_plan_)
+    coarse_use_ = {reason_for_one_grid(owner_, settings_, operands,
+                                       is_smoother ? "this is a smoother" : "the solve has no convergence test"),
+                   {},
+                   0};
   const Fault fault = system_->find_bounds(is_smoother ? Need::top : Need::whole, task.op.transposed);
   const std::pair wanted{task.most_sweeps, task.purpose};
   if (fault != Fault::none || fixed_plan_ == wanted) return fault;

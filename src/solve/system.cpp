@@ -24,7 +24,7 @@ bool System::follow(const Operands &operands, LocalEdits edits) {
   if (std::exchange(pc_type_, type_of(operands.pc)) != type_of(operands.pc)) tracker_.forget();
   paths_ = paths;
   sweeper_.reset();
-  coarse_.reset();
+  is_coarse_stale_ = true;
   gave_up_float_ = false;
   pc_failed_ = on_any_rank(comm, has_failed_on_this_rank(operands.pc));
   return true;
@@ -39,7 +39,8 @@ Sweeper &System::sweeper() {
 }
 
 CoarseCorrection &System::coarse(bool of_transpose) {
-  if (!coarse_ || coarse_->is_of_transpose() != of_transpose) {
+  const bool is_stale = std::exchange(is_coarse_stale_, false);
+  if (!coarse_ || coarse_->is_of_transpose() != of_transpose || (is_stale && !coarse_->follow(operands_.matrix))) {
     coarse_.reset();
     coarse_ = std::make_unique<CoarseCorrection>(operands_.matrix, operands_.dm, of_transpose);
   }

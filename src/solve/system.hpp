@@ -44,6 +44,7 @@ class System {
   const Sweeper *sweeper_if_any() const { return sweeper_.get(); }
   // Samples the matrix when it is first needed, which is collective.
   CoarseCorrection &coarse(bool of_transpose);
+  void drop_coarse() { coarse_.reset(); }
   const CoarseCorrection *coarse_if_any() const { return coarse_.get(); }
   Tracker &tracker() { return tracker_; }
   const Tracker &tracker() const { return tracker_; }
@@ -63,7 +64,7 @@ class System {
   Operands operands_{};
   std::string pc_type_;
   Paths paths_ = Paths::any;
-  bool pc_failed_ = false, gave_up_float_ = false;
+  bool pc_failed_ = false, gave_up_float_ = false, is_coarse_stale_ = false;
   std::unique_ptr<Sweeper> sweeper_;
   std::unique_ptr<CoarseCorrection> coarse_;
   Tracker tracker_;

@@ -10,9 +10,10 @@ namespace srj {
 // Why SRJ cannot go on.
 enum class Fault { none, not_finite, pc_failed, indefinite, growth, round_off, inconsistent, no_progress };
 
-enum class Origin { unknown, given, grid, gershgorin, estimate, slepc };
-inline constexpr std::array origin_names{"not found yet", "given by the user",  "closed form for the grid",
-                                         "Gershgorin",    "estimated by SLEPc", "converged by SLEPc"};
+enum class Origin { unknown, given, grid, gershgorin, estimate, slepc, exact };
+inline constexpr std::array origin_names{"not found yet",  "given by the user",  "closed form for the grid",
+                                         "Gershgorin",     "estimated by SLEPc", "converged by SLEPc",
+                                         "the PC is exact"};
 
 struct Spectrum {
   Origin origin = Origin::unknown;

@@ -19,6 +19,8 @@ constexpr double most_lowered = 1000, most_lowered_if_nonsymmetric = 16;
 constexpr double clearly_lower = 0.9;
 // A cycle within this factor of its prediction confirms the bounds; the norms differ by about as much.
 constexpr double as_predicted = 1.2;
+// A factorisation leaves this error at a condition number of 1e10.
+constexpr double exact_enough = 1e-6;
 // Bounds carry over to an operator whose top and bottom have moved by less than these factors. A proven top may rise
 // by the third.
 constexpr double similar_top = 1.1, similar_bottom = 2, carried_top_margin = 1.05;
@@ -62,12 +64,14 @@ void Tracker::find(const BoundsRequest &request, bool transposed, Vec hint, Vari
   } else if (request.source != BoundsSource::slepc && sweeper_->stencil()) {
     known = grid_spectrum(*sweeper_->stencil());
   }
+  if (!known && request.source == BoundsSource::automatic && !sweeper_->inverse_diagonal()) known = spectrum_if_exact();
   if (!known && request.source == BoundsSource::grid)
     throw InvalidArgument(
         "-ksp_srj_bounds grid needs Jacobi on an AIJ matrix that is a Cartesian constant-coefficient star stencil, "
         "with at least 5 points a side: use auto or slepc");
 
-  is_carried_over_ = !known && is_same_request && request == BoundsRequest{} && resembles_last_operator();
+  const bool is_automatic = request.source == BoundsSource::automatic && request.need != Need::whole;
+  is_carried_over_ = !known && is_same_request && is_automatic && resembles_last_operator(request.need);
   if (is_carried_over_) {
     if (spectrum_.top_is_proven)
       spectrum_.interval.max = std::clamp(sweeper_->gershgorin().value_or(0), spectrum_.interval.max,
@@ -80,7 +84,7 @@ void Tracker::find(const BoundsRequest &request, bool transposed, Vec hint, Vari
     confirmations_ = is_sharp ? confirmations_needed : 0;
     refinements_ = 0;
     low_mode_.reset();
-    first_top_ = !known && request == BoundsRequest{} ? top_indicator() : 0;
+    first_top_ = !known && is_automatic ? top_indicator() : 0;
     estimator_.reset();
   }
   request_ = request;
@@ -90,6 +94,23 @@ void Tracker::find(const BoundsRequest &request, bool transposed, Vec hint, Vari
 Spectrum Tracker::fresh_spectrum(const BoundsRequest &request, Vec hint, Variant variant) {
   if (request.source == BoundsSource::slepc || request.need == Need::whole) return estimator().converged();
   return request.need == Need::top ? estimator().top() : estimator().rough(hint, variant);
+}
+
+// A direct solver as the PC shows in one product.
+std::optional<Spectrum> Tracker::spectrum_if_exact() const {
+  const OwnedVec noise = sweeper_->new_vector(), image = sweeper_->new_vector(), work = sweeper_->new_vector();
+  const UserOperator op = sweeper_->op(transposed_);
+  fill_with_noise(op.matrix, noise, 0);
+  op.apply(noise, image, work);
+  SRJ_CALL(VecAXPY(image, -1, noise));
+  op.remove_null_space(image);
+  if (!(norm(image) < exact_enough * norm(noise))) return std::nullopt;
+  Spectrum spectrum;
+  spectrum.origin = Origin::exact;
+  spectrum.interval = {1, 1};
+  spectrum.lowest_seen = 1;
+  spectrum.top_is_proven = true;
+  return spectrum;
 }
 
 // The Rayleigh quotient of BA.
@@ -109,10 +130,11 @@ double Tracker::top_indicator() const {
 
 // Bounds are only ever widened during a solve, so they must not be carried over to an operator whose spectrum has
 // shrunk.
-bool Tracker::resembles_last_operator() const {
+bool Tracker::resembles_last_operator(Need need) const {
   if (spectrum_.fault != Fault::none || !is_refinable() || first_top_ == 0) return false;
   const auto is_within = [](double change, double factor) { return change > 1 / factor && change < factor; };
-  return is_within(top_indicator() / first_top_, similar_top) &&
+  // With no residual to warn of a top that has risen, half of its margin must do.
+  return is_within(top_indicator() / first_top_, need == Need::top ? carried_top_margin : similar_top) &&
          (!low_mode_ || is_within(quotient(low_mode_) / first_bottom_, similar_bottom));
 }
 

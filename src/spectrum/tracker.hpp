@@ -72,9 +72,10 @@ class Tracker {
   bool is_refinable() const { return spectrum_.origin == Origin::estimate || spectrum_.origin == Origin::slepc; }
   Estimator &estimator();
   Spectrum fresh_spectrum(const BoundsRequest &request, Vec hint, Variant variant);
+  std::optional<Spectrum> spectrum_if_exact() const;
   double quotient(Vec vector) const;
   double top_indicator() const;
-  bool resembles_last_operator() const;
+  bool resembles_last_operator(Need need) const;
   void lower_to(double estimate);
 
   PetscObject owner_;

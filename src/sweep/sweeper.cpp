@@ -12,6 +12,8 @@ namespace {
 
 // Below these sizes the sweeps that float adds outweigh the time that it saves.
 constexpr double least_points_for_float = 1e4, least_nonzeros_for_float = 5e5;
+// A sparse copy takes as long to make as this many generic sweeps.
+constexpr SweepCount sweeps_for_a_copy = 6;
 // With Gershgorin's bound within this factor of 1, float has room for the weights and for the solution.
 constexpr double float_range = 1e10;
 
@@ -45,7 +47,9 @@ Sweeper::Sweeper(Mat matrix, PC pc, DM dm, Vec model, Paths paths)
                  : !has_tuned_scalars    ? untuned_scalars
                                          : structure_.unreadable),
       machine_(machine_of(comm_of(matrix))) {
-  if (is_tuned() && !sweeps_stencil()) ghosts_.emplace(AijRows(matrix));
+  if (is_tuned() && paths == Paths::local_copy && stores_upper_triangle(matrix))
+    not_tuned_ = "a rank of an sbaij smoother cannot read its rows by itself";
+  if (is_tuned() && !sweeps_stencil()) ghosts_.emplace(*read_rows(matrix));
 }
 
 Variant Sweeper::fastest_variant() const {
@@ -60,11 +64,13 @@ TunedPath &Sweeper::tuned_path(Variant variant) {
   if (tuned_ && tuned_variant_ == variant) return *tuned_;
   const LoggedScope scope(events.set_up);
   tuned_.reset();
-  const AijRows rows(matrix_);
-  const ReadArray diagonal(inverse_diagonal());
+  const std::unique_ptr<Rows> read = read_rows(matrix_);
+  const Rows &rows = *read;
+  const ReadArray diagonal(row_factors());
   if (sweeps_stencil()) tuning_ = tuning_for(rows.comm, *stencil(), variant, machine_);
   tuned_ = sweeps_stencil() ? make_stencil_path(*stencil(), rows, diagonal, variant, tuning_)
-                            : make_sparse_path(rows, diagonal, variant, *ghosts_, machine_);
+                            : make_sparse_path(rows, diagonal, variant, *ghosts_, machine_,
+                                               {structure_.block_factor.get(), structure_.block_size});
   tuned_variant_ = variant;
   return *tuned_;
 }
@@ -72,17 +78,22 @@ TunedPath &Sweeper::tuned_path(Variant variant) {
 void Sweeper::read_own_rows_again(bool keep_bound) {
   if (!is_tuned()) return;
   tuned_.reset();
-  if (!keep_bound) return;
-  const AijRows rows(matrix_);
-  const WriteArray diagonal(inverse_diagonal());
+  if (!keep_bound || !inverse_diagonal()) return;
+  const std::unique_ptr<Rows> read = read_rows(matrix_);
+  const Rows &rows = *read;
+  const WriteArray diagonal(row_factors());
   for (PetscInt row = 0; row < rows.count; row++)
     diagonal[row] /= std::max(1.0, rows.row_bound(row, diagonal[row]) / *gershgorin());
 }
 
 void Sweeper::run(const Steps &steps, Vec b, Vec x, const RunMode &mode) {
   const auto [start, variant, transposed, known_magnitude] = mode;
+  sweeps_so_far_ += length(steps);
+  const bool copy_would_not_pay =
+      !tuned_ && !stencil() && variant == Variant::jacobi_float && sweeps_so_far_ < sweeps_for_a_copy;
   last_detour_ = transposed                         ? "the solve is transposed"
                  : !is_on_host(b) || !is_on_host(x) ? "the vectors are not plain host vectors"
+                 : copy_would_not_pay               ? "so few sweeps do not pay for a copy of the matrix"
                                                     : "";
   if (!is_tuned() || !last_detour_.empty() || steps.empty()) {
     const LoggedScope scope(events.sweeps);
@@ -92,7 +103,7 @@ void Sweeper::run(const Steps &steps, Vec b, Vec x, const RunMode &mode) {
   TunedPath &path = tuned_path(variant);
   const LoggedScope scope(events.sweeps);
   const bool is_float = variant != Variant::jacobi_double;
-  const ReadArray diagonal(inverse_diagonal());
+  const ReadArray diagonal(row_factors());
   double magnitude = is_float ? known_magnitude : 1;
   if (magnitude == 0)
     magnitude = std::max(largest_product(diagonal, b), start == Start::guess ? norm(x, NORM_INFINITY) : 0);

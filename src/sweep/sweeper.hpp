@@ -58,6 +58,7 @@ class Sweeper {
 
  private:
   bool sweeps_stencil() const { return stencil() && paths_ == Paths::any; }
+  Vec row_factors() const { return structure_.row_factors ? structure_.row_factors : inverse_diagonal(); }
   TunedPath &tuned_path(Variant variant);
 
   Mat matrix_;
@@ -74,6 +75,7 @@ class Sweeper {
   std::unique_ptr<TunedPath> tuned_;
   Variant tuned_variant_ = Variant::jacobi_double;
   Tuning tuning_;
+  SweepCount sweeps_so_far_ = 0;
 };
 
 // A power of two that brings values of this size near 1, well within float's range.

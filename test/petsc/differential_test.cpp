@@ -39,8 +39,7 @@ struct Draw {
                                                                                : is_plain && !is_singular;
     if (!fits) nesting = Nesting::none;
     if (nesting != Nesting::none) is_transposed = false;
-    if (!is_plain || is_transposed || PetscDefined(USE_COMPLEX) || !is_symmetric || norm == 3 ||
-        nesting > Nesting::none)
+    if (storage > Storage::sbaij || PetscDefined(USE_COMPLEX) || norm == 3 || nesting == Nesting::smoother)
       coarse = "auto";
     return *this;
   }

@@ -105,7 +105,8 @@ TEST(Operators, AnyStorage) {
     Solver solver(stored);
     EXPECT_TRUE(converged(solver.solve(noise_for(matrix)))) << type;
     EXPECT_EQ(type_of(solver.pc()), PCJACOBI) << type;
-    EXPECT_TRUE(contains(solver.view(), "no tuned kernel because"));
+    const bool is_tuned = type != std::string(MATDENSE) && !PetscDefined(USE_COMPLEX);
+    EXPECT_TRUE(contains(solver.view(), is_tuned ? "kernel: tuned" : "no tuned kernel because"));
   }
 }
 

@@ -6,11 +6,7 @@
 namespace srj::test {
 namespace {
 
-class MixedPrecision : public testing::Test {
-  void SetUp() override {
-    if (PetscDefined(USE_COMPLEX)) GTEST_SKIP() << "complex scalars take the generic path";
-  }
-};
+using MixedPrecision = RealScalars;
 
 OwnedVec source_for(Mat matrix, double scale = 1) {
   OwnedVec b = noise_for(matrix);

@@ -26,6 +26,7 @@ program setters
   PetscCallA(KSPSRJGetEigenvalues(ksp, found_low, found_high, ierr))
   if (abs(found_n - n) + abs(found_low - low) + abs(found_high - high) > 1e-10) error stop 'KSP getters'
   PetscCallA(KSPSRJSetSmoother(ksp, PETSC_TRUE, ierr))
+  PetscCallA(KSPSRJSetCoarse(ksp, SRJ_COARSE_NONE, ierr))
   PetscCallA(KSPSRJSetKernel(ksp, SRJ_KERNEL_GENERIC, ierr))
   PetscCallA(KSPSRJSetPrecision(ksp, SRJ_PRECISION_DOUBLE, ierr))
   PetscCallA(KSPSRJSetMonitorSweeps(ksp, PETSC_TRUE, ierr))
@@ -40,6 +41,7 @@ program setters
   PetscCallA(PCSRJGetEigenvalues(pc, found_low, found_high, ierr))
   PetscCallA(PCSRJGetEffectiveN(pc, found_n, ierr))
   if (abs(found_high - high) > 1e-10 .or. found_n < 1) error stop 'PC getters'
+  PetscCallA(PCSRJSetCoarse(pc, SRJ_COARSE_NONE, ierr))
   PetscCallA(PCSRJSetKernel(pc, SRJ_KERNEL_GENERIC, ierr))
   PetscCallA(PCSRJSetPrecision(pc, SRJ_PRECISION_DOUBLE, ierr))
   PetscCallA(PCSRJSetInnerType(pc, PCSOR, ierr))

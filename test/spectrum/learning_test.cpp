@@ -66,7 +66,7 @@ TEST(Learning, CostsLittleAtFirstAndNothingLater) {
   const OwnedVec b = noise_for(matrix);
   SRJ_CALL(VecShift(b, 1));
   constexpr double ideal = 2771;
-  Solver solver(matrix, "-ksp_srj_precision double");
+  Solver solver(matrix, "-ksp_srj_precision double -ksp_srj_coarse none");
   const Outcome first = solver.solve(b);
   EXPECT_TRUE(converged(first));
   EXPECT_LE(static_cast<double>(first.sweeps), 1.35 * ideal);

@@ -7,11 +7,6 @@
 namespace srj::test {
 namespace {
 
-void finish(Mat matrix) {
-  SRJ_CALL(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  SRJ_CALL(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
-}
-
 // Calls visit(at, offset, target) for every entry of the rows in a box. Periodic targets are not wrapped.
 template <class Visit>
 void for_each_entry(const GridSpec &spec, const Box &rows, Visit visit) {
@@ -46,6 +41,11 @@ bool holds_boundary_value(const GridSpec &spec, const std::array<Side, 6> &sides
 
 }  // namespace
 
+void finish_assembly(Mat matrix) {
+  SRJ_CALL(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  SRJ_CALL(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+}
+
 OwnedMat assemble(PetscInt size, const Entries &entries, PetscInt local_size) {
   std::vector<PetscInt> lengths(size, 0);
   for (const Entry &entry : entries) lengths[entry.row]++;
@@ -60,7 +60,7 @@ OwnedMat assemble(PetscInt size, const Entries &entries, PetscInt local_size) {
   SRJ_CALL(MatGetOwnershipRange(matrix, &first, &end));
   for (const auto &[row, column, value] : entries)
     if (row >= first && row < end) SRJ_CALL(MatSetValue(matrix, row, column, value, ADD_VALUES));
-  finish(matrix);
+  finish_assembly(matrix);
   return matrix;
 }
 
@@ -129,7 +129,7 @@ Entries scaled(Entries entries, const std::function<double(PetscInt, PetscInt)> 
   return entries;
 }
 
-OwnedMat grid_matrix(const GridSpec &spec, const StencilRule &rule) {
+Handle<DM, DMDestroy> dmda_of(const GridSpec &spec, int unknowns) {
   const auto side = [&](int axis) { return spec.periodic[axis] ? DM_BOUNDARY_PERIODIC : DM_BOUNDARY_NONE; };
   Handle<DM, DMDestroy> dm;
   SRJ_CALL(DMDACreate(PETSC_COMM_WORLD, dm.receive()));
@@ -137,12 +137,14 @@ OwnedMat grid_matrix(const GridSpec &spec, const StencilRule &rule) {
   SRJ_CALL(DMDASetSizes(dm, spec.size[0], spec.size[1], spec.size[2]));
   SRJ_CALL(DMDASetNumProcs(dm, spec.ranks[0], spec.ranks[1], spec.ranks[2]));
   SRJ_CALL(DMDASetBoundaryType(dm, side(0), side(1), side(2)));
-  SRJ_CALL(DMDASetDof(dm, 1));
+  SRJ_CALL(DMDASetDof(dm, unknowns));
   SRJ_CALL(DMDASetStencilType(dm, spec.box ? DMDA_STENCIL_BOX : DMDA_STENCIL_STAR));
   SRJ_CALL(DMDASetStencilWidth(dm, spec.width));
   SRJ_CALL(DMSetUp(dm));
-  OwnedMat matrix;
-  SRJ_CALL(DMCreateMatrix(dm, matrix.receive()));
+  return dm;
+}
+
+Box own_box(DM dm) {
   std::array<PetscInt, 3> low{}, count{};
   SRJ_CALL(DMDAGetCorners(dm, &low[0], &low[1], &low[2], &count[0], &count[1], &count[2]));
   Box own;
@@ -150,12 +152,19 @@ OwnedMat grid_matrix(const GridSpec &spec, const StencilRule &rule) {
     own.low[axis] = static_cast<int>(low[axis]);
     own.high[axis] = static_cast<int>(low[axis] + count[axis]);
   }
-  for_each_entry(spec, own, [&](const Point &at, const Point &offset, const Point &target) {
+  return own;
+}
+
+OwnedMat grid_matrix(const GridSpec &spec, const StencilRule &rule) {
+  const Handle<DM, DMDestroy> dm = dmda_of(spec, 1);
+  OwnedMat matrix;
+  SRJ_CALL(DMCreateMatrix(dm, matrix.receive()));
+  for_each_entry(spec, own_box(dm), [&](const Point &at, const Point &offset, const Point &target) {
     const MatStencil row{at[2], at[1], at[0], 0}, column{target[2], target[1], target[0], 0};
     const PetscScalar value = rule(at, offset);
     SRJ_CALL(MatSetValuesStencil(matrix, 1, &row, 1, &column, &value, ADD_VALUES));
   });
-  finish(matrix);
+  finish_assembly(matrix);
   return matrix;
 }
 

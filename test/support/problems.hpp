@@ -18,6 +18,8 @@ struct Entry {
 };
 using Entries = std::vector<Entry>;
 
+void finish_assembly(Mat matrix);
+
 // Entries for the same place add up.
 OwnedMat assemble(PetscInt size, const Entries &entries, PetscInt local_size = PETSC_DECIDE);
 
@@ -49,6 +51,9 @@ struct GridSpec {
 
   int dimensions() const { return size[2] > 1 ? 3 : size[1] > 1 ? 2 : 1; }
 };
+
+Handle<DM, DMDestroy> dmda_of(const GridSpec &spec, int unknowns);
+Box own_box(DM dm);
 
 OwnedMat grid_matrix(const GridSpec &spec, const StencilRule &rule);
 

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "scheme/refinement.hpp"
+#include "support/grid_problems.hpp"
 #include "support/solver.hpp"
 #include "sweep/sparse/sparse_path.hpp"
 #include "sweep/stencil/stencil_path.hpp"
@@ -71,6 +72,17 @@ class Comparison {
         }
   }
 
+  void check_across_nodes() {
+    Machine machine = machine_of(comm_of<Mat>(matrix_));
+    machine.spans_nodes = true;
+    for (const Variant variant : {Variant::jacobi_double, Variant::red_black_float}) {
+      const Tuning tuning = tuning_for(PETSC_COMM_WORLD, *stencil(), variant, machine);
+      EXPECT_TRUE(tuning.overlap);
+      check(*make_stencil_path(*stencil(), AijRows(matrix_), ReadArray(sweeper_->inverse_diagonal()), variant, tuning),
+            variant);
+    }
+  }
+
  private:
   struct Run {
     Steps steps;
@@ -122,11 +134,7 @@ class Comparison {
   std::vector<Run> runs_;
 };
 
-class Kernels : public testing::Test {
-  void SetUp() override {
-    if (PetscDefined(USE_COMPLEX)) GTEST_SKIP() << "complex scalars take the generic path";
-  }
-};
+using Kernels = RealScalars;
 
 double constant_rule(const Point &, const Point &offset) { return offset == Point{} ? 70 : -0.1 - hashed({}, offset); }
 double varying_rule(const Point &at, const Point &offset) {
@@ -236,6 +244,39 @@ TEST_F(Kernels, AnOperatorCanBeBuiltWithNoMat) {
     path->run({{1, 0}, {1, 0}}, {ones.data(), ReadArray(b), WriteArray(x), Start::zero, 1});
     EXPECT_LT(distance(x, expected), 1e-14);
   }
+}
+
+TEST_F(Kernels, PointBlocksAndBlockStorage) {
+  for (const OwnedMat &matrix : {element_matrix(2, 40, 2), element_matrix(3, 6, 3)})
+    for (const MatType type : {MATAIJ, MATBAIJ, MATSBAIJ})
+      for (const std::string options :
+           {"-pc_type pbjacobi", "-pc_type jacobi", "-pc_type pbjacobi -ksp_srj_weights 0.3,0.6"}) {
+        // PETSc has no pbjacobi for SBAIJ.
+        if (type == std::string(MATSBAIJ) && options != "-pc_type jacobi") continue;
+        const OwnedMat stored = without_dm(matrix, type);
+        const OwnedVec b = noise_for(stored);
+        const std::string fixed = options + " -ksp_norm_type none -ksp_max_it 9 -ksp_srj_eigenvalues 0.1,4";
+        Solver tuned(stored, fixed);
+        EXPECT_LT(distance(tuned.solve(b).x, Solver(stored, fixed + " -ksp_srj_kernel generic").solve(b).x), 1e-12)
+            << type << options;
+        EXPECT_TRUE(contains(tuned.view(), "kernel: tuned sparse"));
+      }
+}
+
+TEST_F(Kernels, PointBlocksInFloat) {
+  const OwnedMat matrix = element_matrix(2, 125, 2);
+  SRJ_CALL(MatShift(matrix, 0.05));
+  Solver solver(matrix, "-pc_type pbjacobi -ksp_srj_coarse none");
+  EXPECT_TRUE(converged(solver.solve(noise_for(matrix))));
+  EXPECT_TRUE(contains(solver.view(), "tuned sparse, float"));
+  EXPECT_EQ(solver.view().find("gave way"), std::string::npos);
+}
+
+// Ranks on several nodes sweep their interior while the halo travels.
+TEST_F(Kernels, TheTuningForSeveralNodes) {
+  GridSpec spec{{20, 30, 48}};
+  spec.ranks = {1, 1, size_of(PETSC_COMM_WORLD)};
+  Comparison(grid_matrix(spec, varying_rule)).check_across_nodes();
 }
 
 TEST_F(Kernels, WavefrontsOnManyBlocks) {

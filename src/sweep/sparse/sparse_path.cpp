@@ -6,8 +6,9 @@ namespace {
 template <class Real>
 class SparsePath final : public TunedPath {
  public:
-  SparsePath(const Rows &rows, const PetscScalar *inverse_diagonal, const Ghosts &ghosts, const Machine &machine)
-      : sweeper_(rows, inverse_diagonal, ghosts, machine), fields_(sweeper_.layout()) {}
+  SparsePath(const Rows &rows, const PetscScalar *inverse_diagonal, const Ghosts &ghosts, const Machine &machine,
+             const PointBlocks &blocks)
+      : sweeper_(rows, inverse_diagonal, ghosts, machine, blocks), fields_(sweeper_.layout()) {}
 
   void run(const Steps &steps, const LocalVectors &vectors) override {
     const auto load = [&](int first, int end, Real *x) {
@@ -33,10 +34,10 @@ class SparsePath final : public TunedPath {
 }  // namespace
 
 std::unique_ptr<TunedPath> make_sparse_path(const Rows &rows, const PetscScalar *inverse_diagonal, Variant variant,
-                                            const Ghosts &ghosts, const Machine &machine) {
+                                            const Ghosts &ghosts, const Machine &machine, const PointBlocks &blocks) {
   if (variant == Variant::jacobi_double)
-    return std::make_unique<SparsePath<double>>(rows, inverse_diagonal, ghosts, machine);
-  return std::make_unique<SparsePath<float>>(rows, inverse_diagonal, ghosts, machine);
+    return std::make_unique<SparsePath<double>>(rows, inverse_diagonal, ghosts, machine, blocks);
+  return std::make_unique<SparsePath<float>>(rows, inverse_diagonal, ghosts, machine, blocks);
 }
 
 }  // namespace srj

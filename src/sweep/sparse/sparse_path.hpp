@@ -9,6 +9,7 @@ namespace srj {
 
 // Not collective. `ghosts` must outlive the path.
 std::unique_ptr<TunedPath> make_sparse_path(const Rows &rows, const PetscScalar *inverse_diagonal, Variant variant,
-                                            const Ghosts &ghosts, const Machine &machine);
+                                            const Ghosts &ghosts, const Machine &machine,
+                                            const PointBlocks &blocks = {});
 
 }  // namespace srj
