@@ -3,18 +3,17 @@
 #include <numeric>
 
 #include "operator/redistribute.hpp"
-#include "support/ablate.hpp"
 
 namespace srj {
 namespace {
 
 // An axis below this share of the strongest one is not halved, since sweeps do not smooth along it.
-const double weak_axis = knob("WA", 0.1);
+constexpr double weak_axis = 0.1;
 // If all others would still be weak on the next grid, an axis is halved twice at once. Along one axis, sweeps smooth
 // over that length.
-const double very_weak_axis = knob("VW", 0.025);
+constexpr double very_weak_axis = 0.025;
 // A link below this share of the strongest at either of its ends cuts a box.
-const double weak_link = knob("WL", 0.2);
+constexpr double weak_link = 0.15;
 // Links that differ by less are equally strong.
 constexpr double equal_links = 0.999;
 

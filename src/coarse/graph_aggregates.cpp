@@ -2,14 +2,12 @@
 
 #include <cmath>
 
-#include "support/ablate.hpp"
-
 namespace srj {
 namespace {
 
 // A link is strong from this share of its row's strongest. A block's size mixes its strong and weak parts, and all of a
 // hexahedron's neighbours must count, so for systems the share is lower.
-const float strong_link = knob("SL", 0.2), strong_block = knob("SB", 0.08);
+constexpr float strong_link = 0.2F, strong_block = 0.08F;
 
 constexpr int unassigned = -1, left_out = -2;
 

@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "coarse/row_scale.hpp"
-#include "support/ablate.hpp"
 #include "support/dense_inverse.hpp"
 
 namespace srj {
@@ -17,7 +16,7 @@ constexpr double most_entries = 4;
 // Coarse grids that are wrong by this factor in places cost about a pass, which is less than new ones.
 constexpr double largest_drift = 1.3;
 // Inverting a grid of this size takes about as long as one more grid would add to a solve.
-const double largest_direct = knob("LD", 128);
+constexpr double largest_direct = 128;
 // With fewer rows than this, a rank's sweep is shorter than a message. Grids then move to a quarter of the ranks or
 // fewer.
 constexpr double least_rows_per_rank = 1000;
@@ -123,7 +122,7 @@ void Hierarchy::scale_rows(const Rows &rows) {
     return sampled_asymmetry(rows, scale) < symmetric_enough;
   };
   is_symmetric_ = is_symmetric_under(nullptr);
-  if (!is_symmetric()) {
+  if (!is_symmetric() && fine.block_size == 1) {
     std::optional<AlignedArray<double>> scale = symmetrizing_scale(rows, *fine.ghosts, Mirror(rows));
     is_symmetric_ = scale && is_symmetric_under(scale->data());
     if (is_symmetric_) row_scale_ = std::move(*scale);

@@ -4,17 +4,16 @@
 #include <optional>
 
 #include "operator/redistribute.hpp"
-#include "support/ablate.hpp"
 
 namespace srj {
 namespace {
 
 // A path's resistance is at most this many times what it would be in a uniform medium. More would trust links that
 // others bypass.
-const double longest_path = knob("LP", 1.25);
+constexpr double longest_path = 1.25;
 
 // A root with its neighbours is between 2 and 3 links across, so its centre lies this many links behind its face.
-const double aggregate_depth = knob("AD", 0.7);
+constexpr double aggregate_depth = 0.7;
 // In a uniform medium, the links inside an aggregate are at most this many times those that leave it.
 constexpr double stiff_aggregate = 2;
 

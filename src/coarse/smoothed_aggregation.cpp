@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "coarse/row_product.hpp"
-#include "support/ablate.hpp"
 #include "support/vectors.hpp"
 
 namespace srj {
@@ -11,7 +10,7 @@ namespace {
 
 // The sweep's weight is this over the row's own Gershgorin bound, which needs no estimate. The usual 4/3 is over the
 // top of the spectrum, and that lies a little lower.
-const double smoothing_weight = knob("SW", 1.7);
+constexpr double smoothing_weight = 1.7;
 // A mode that keeps less than this share of its size within an aggregate depends on the others there.
 constexpr double independent = 1e-6;
 

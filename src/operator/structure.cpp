@@ -61,9 +61,15 @@ Structure structure_of(const UserOperator &op, DM dm, Vec model) {
   }
   found.not_stencil = grid ? "a nonzero lies more than 2 grid points from its row, or a column repeats"
                            : "there is no DMDA with one unknown a point, and the diagonals show no grid";
-  double bound = 0;
-  for (PetscInt row = 0; row < rows.count; row++) bound = std::max(bound, rows.row_bound(row, inverse_diagonal[row]));
-  found.gershgorin = max_over(rows.comm, bound);
+  std::array<double, 2> largest{};
+  for (PetscInt row = 0; row < rows.count; row++) {
+    const double bound = rows.row_bound(row, inverse_diagonal[row]),
+                 centre = real_part(inverse_diagonal[row]) * rows.own_entry(row, row);
+    largest = {std::max(largest[0], bound), std::max(largest[1], bound - std::abs(centre) + std::abs(1 - centre))};
+  }
+  reduce(rows.comm, largest.data(), largest.size(), MPI_MAX);
+  found.gershgorin = largest[0];
+  if (has_tuned_scalars) found.distance_from_identity = largest[1];
   return found;
 }
 

@@ -14,9 +14,10 @@ struct Structure {
   std::unique_ptr<BuiltRows> block_factor;
   int block_size = 1;
   std::optional<Stencil> stencil;
-  std::string not_stencil;           // why there is none
-  std::optional<double> gershgorin;  // infinite if an entry is not finite
-  double nonzeros = 0;               // of a readable matrix that is no stencil
+  std::string not_stencil;                       // why there is none
+  std::optional<double> gershgorin;              // infinite if an entry is not finite
+  std::optional<double> distance_from_identity;  // of BA, by its rows, where it is no stencil
+  double nonzeros = 0;                           // of a readable matrix that is no stencil
 };
 
 // Collective. The PC must be set up; `dm` may be null.

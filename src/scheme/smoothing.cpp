@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "scheme/ordering.hpp"
-#include "support/ablate.hpp"
 
 namespace srj {
 
@@ -13,7 +12,8 @@ Interval smoothing_band(double top, SweepCount sweeps) {
 }
 
 Interval two_grid_band(double top, SweepCount sweeps) {
-  const double narrowest = knob("BN", 6), sweeps_squared_for_ratio = knob("BR", 5);
+  // Other ratios, from 6 to 18 for 4 to 12 sweeps, saved no pass.
+  constexpr double narrowest = 6, sweeps_squared_for_ratio = 5;
   return {top / std::max(narrowest, static_cast<double>(sweeps * sweeps) / sweeps_squared_for_ratio), top};
 }
 

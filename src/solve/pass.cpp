@@ -7,7 +7,6 @@
 #include "scheme/chebyshev.hpp"
 #include "scheme/smoothing.hpp"
 #include "spectrum/lanczos.hpp"
-#include "support/ablate.hpp"
 #include "support/events.hpp"
 #include "support/noise.hpp"
 #include "support/text.hpp"
@@ -18,30 +17,32 @@ namespace {
 
 // Before the correction, and again after it. Fine sweeps are cheap beside the rest of an iteration; coarse ones are
 // repeated by the recursion.
-const SweepCount fine_sweeps = knob("FS", 8), coarse_sweeps = knob("CS", 4);
+constexpr SweepCount fine_sweeps = 6, coarse_sweeps = 4;
 // From this many entries a row, memory bounds the sweeps, and the rest of an iteration is cheap beside them.
 constexpr double long_row = 16;
-const SweepCount fine_sweeps_on_long_rows = knob("FL", 4);
+constexpr SweepCount fine_sweeps_on_long_rows = 4;
 // A last grid that is not inverted is swept to this reduction, or with at most this many sweeps.
 constexpr double last_grid_reduction = 0.02;
 constexpr SweepCount most_last_sweeps = 32;
 // A pass is applied twice once the grids have shrunk by this factor, so that the work still falls from grid to grid.
-const double shrinkage_for_two = knob("S2", 3.5);
+constexpr double shrinkage_for_two = 3.5;
 
 // Up to this, Gershgorin's bound is as sharp as an estimate with its margin.
 constexpr double sharp_gershgorin = 2.1;
 // Lanczos steps and their margins: for the top of Jacobi's spectrum, and for a pass's narrow one.
-constexpr int steps_for_top = 10, powers_for_top = 16, counted_powers = 4;
-const int steps_for_pass = knob("SP", 5);
+constexpr int steps_for_top = 10, powers_for_top = 16, counted_powers = 2;
+constexpr int steps_for_pass = 4;
 constexpr double top_margin = 1.1, pass_margin = 1.05;
 // Two weights on a wider interval would let its middle grow nearly singular. The outer iteration takes what is below.
-const double lowest_pass_eigenvalue = knob("LE", 0.15);
+constexpr double lowest_pass_eigenvalue = 0.15;
+// With a flow only the top is estimated. Sums of upwind links are up to twice too diffusive, which sets the bottom.
+constexpr double lowest_with_flow = 0.5;
 // Lanczos stops when its residual has fallen by this factor, before float's round-off takes over.
 constexpr double exhausted = 1e-9;
 
 // Where rows differ from their columns by more than this share, the spectrum fills a disc, and only damped Jacobi is
 // safe.
-const double advection_rules = knob("AR", 0.2), advection_weight = knob("AW", 0.8);
+constexpr double advection_rules = 0.2, advection_weight = 0.8;
 
 Steps smoothing_steps(const Interval &band, double asymmetry, SweepCount sweeps) {
   if (asymmetry > advection_rules) return Steps(sweeps, {advection_weight * 2 / band.max, 0});
@@ -61,7 +62,7 @@ struct Pass<Real>::PassGrid {
     };
     const auto copy = [&](const Rows &source, const PetscScalar *inverse, const Ghosts &ghosts) {
       const std::unique_ptr<BuiltRows> factor =
-          grid.block_size > 1 && !off(32) ? block_factor(source, grid.block_size, inverse) : nullptr;
+          grid.block_size > 1 ? block_factor(source, grid.block_size, inverse) : nullptr;
       sweeper.emplace(source, inverse, ghosts, machine, PointBlocks{factor.get(), grid.block_size});
     };
     if (is_transposed) {
@@ -136,13 +137,13 @@ void Pass<Real>::schedule_sweeps(std::size_t index) {
   const HierarchyGrid &grid = here.grid;
   GridSchedule &schedule = schedule_[index];
   double top = grid.summary.gershgorin;
-  if ((top > sharp_gershgorin || grid.block_size > 1) && hierarchy_.is_symmetric()) {
+  if (top > sharp_gershgorin || grid.block_size > 1) {
     const auto jacobi = [&] { here.sweeper->sweep({{1, 0}}, Start::zero, *here.fields); };
-    if (const double found = estimate(here, steps_for_top, jacobi).max; found > 0)
-      top = grid.block_size > 1 ? top_margin * found : std::min(top, top_margin * found);
+    const double found = top_margin * (hierarchy_.is_symmetric() ? estimate(here, steps_for_top, jacobi).max
+                                                                 : spectral_radius(here, powers_for_top, jacobi));
+    // Gershgorin's bound is for scalar Jacobi.
+    if (found > 0) top = grid.block_size > 1 ? found : std::min(top, found);
   }
-  if ((top > sharp_gershgorin || grid.block_size > 1) && !hierarchy_.is_symmetric())
-    top = top_margin * spectral_radius(here);
   SweepCount sweeps = index > 0                                 ? coarse_sweeps
                       : grid.entries > long_row * grid.unknowns ? fine_sweeps_on_long_rows
                                                                 : fine_sweeps;
@@ -172,29 +173,33 @@ void Pass<Real>::find_schedule() {
     if (grid.is_solved_directly) continue;
     schedule_sweeps(index);
     if (!is_applied_twice[index]) continue;
-    Interval found =
-        hierarchy_.is_symmetric()
-            ? estimate(here, steps_for_pass, [&] { visit(index, schedule.steps, schedule.steps, Start::zero, {}); })
-            : Interval{knob("NL", 0.5), knob("NH", 1.1)};
+    const auto pass = [&] { visit(index, schedule.steps, schedule.steps, Start::zero, {}); };
+    Interval found = hierarchy_.is_symmetric() ? estimate(here, steps_for_pass, pass) : Interval{};
+    if (!hierarchy_.is_symmetric()) {
+      found.max = std::max(1.0, spectral_radius(here, steps_for_pass, pass));
+      found.min = lowest_with_flow * found.max;
+    }
     if (!(found.max > 0)) continue;
     schedule.weights =
         chebyshev_weights({std::max(found.min, lowest_pass_eigenvalue * found.max), pass_margin * found.max}, 2);
   }
 }
 
-// Of Jacobi's BA, by its powers on noise. A non-normal operator's first powers tell nothing.
+// Of the preconditioned operator, by its powers on noise; 0 if they vanish. The first ones tell nothing.
 template <class Real>
-double Pass<Real>::spectral_radius(PassGrid &grid) {
+double Pass<Real>::spectral_radius(PassGrid &grid, int powers, const std::function<void()> &precondition) {
   SparseFields<Real> &fields = *grid.fields;
   for (int i = 0; i < grid.count; i++) fields.x[i] = static_cast<Real>(noise_at(grid.first_row + i, 0));
   double logarithms = 0;
-  for (int power = 0; power < powers_for_top; power++) {
+  for (int power = 0; power <= powers; power++) {
     const double size =
         std::sqrt(sum_over(comm_, sum_of<double>(0, grid.count, [x = fields.x.data()](int i) { return x[i] * x[i]; })));
-    if (!std::isnormal(size)) return grid.grid.summary.gershgorin;
-    if (power >= powers_for_top - counted_powers) logarithms += std::log(size);
+    if (!std::isnormal(size)) return 0;
+    if (power > powers - counted_powers) logarithms += std::log(size);
+    if (power == powers) break;
+    for (int i = 0; i < grid.count; i++) fields.x[i] /= static_cast<Real>(size);
     grid.sweeper->multiply(fields.x, fields.rhs);
-    grid.sweeper->sweep({{1 / size, 0}}, Start::zero, fields);
+    precondition();
   }
   return std::exp(logarithms / counted_powers);
 }

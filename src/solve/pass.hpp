@@ -54,7 +54,7 @@ class Pass {
   void schedule_sweeps(std::size_t index);
   void send_down(std::size_t index, const std::function<void(const FusedWork<Real> &)> &produce);
   std::vector<double> image_on_last_grid();
-  double spectral_radius(PassGrid &grid);
+  double spectral_radius(PassGrid &grid, int powers, const std::function<void()> &precondition);
   Interval estimate(PassGrid &grid, int steps, const std::function<void()> &precondition);
   void visit(std::size_t index, const Steps &before, const Steps &after, Start start, const FusedWork<Real> &work);
   void solve(std::size_t index);

@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "support/ablate.hpp"
 #include "support/floating_point.hpp"
 #include "sweep/field_sums.hpp"
 #include "sweep/sweeper.hpp"
@@ -11,7 +10,7 @@ namespace srj {
 namespace {
 
 // GCR keeps this many directions. More save hardly a pass, and each costs two fields.
-const std::size_t gcr_directions = knob("GD", 4);
+constexpr std::size_t gcr_directions = 4;
 
 template <class Real>
 class Krylov final : public PassKrylov {

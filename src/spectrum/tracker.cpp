@@ -24,6 +24,18 @@ constexpr double exact_enough = 1e-6;
 // Bounds carry over to an operator whose top and bottom have moved by less than these factors. A proven top may rise
 // by the third.
 constexpr double similar_top = 1.1, similar_bottom = 2, carried_top_margin = 1.05;
+// Within a disc of this radius around 1, an estimate costs more than all the sweeps, and complex eigenvalues do no
+// harm.
+constexpr double small_disc = 0.3;
+
+Spectrum proven(Origin origin, const Interval &interval) {
+  Spectrum spectrum;
+  spectrum.origin = origin;
+  spectrum.interval = interval;
+  spectrum.lowest_seen = interval.min;
+  spectrum.top_is_proven = true;
+  return spectrum;
+}
 
 }  // namespace
 
@@ -56,15 +68,12 @@ void Tracker::find(const BoundsRequest &request, bool transposed, Vec hint, Vari
 
   std::optional<Spectrum> known;
   if (request.given) {
-    known.emplace().origin = Origin::given;
+    known = proven(Origin::given, {std::abs(request.given->min), std::abs(request.given->max)});
     known->sign = request.given->max < 0 ? -1 : 1;
-    known->interval = {std::abs(request.given->min), std::abs(request.given->max)};
-    known->lowest_seen = known->interval.min;
-    known->top_is_proven = true;
   } else if (request.source != BoundsSource::slepc && sweeper_->stencil()) {
     known = grid_spectrum(*sweeper_->stencil());
   }
-  if (!known && request.source == BoundsSource::automatic && !sweeper_->inverse_diagonal()) known = spectrum_if_exact();
+  if (!known && request.source == BoundsSource::automatic) known = spectrum_near_one();
   if (!known && request.source == BoundsSource::grid)
     throw InvalidArgument(
         "-ksp_srj_bounds grid needs Jacobi on an AIJ matrix that is a Cartesian constant-coefficient star stencil, "
@@ -96,8 +105,11 @@ Spectrum Tracker::fresh_spectrum(const BoundsRequest &request, Vec hint, Variant
   return request.need == Need::top ? estimator().top() : estimator().rough(hint, variant);
 }
 
-// A direct solver as the PC shows in one product.
-std::optional<Spectrum> Tracker::spectrum_if_exact() const {
+// A strongly dominant diagonal shows in the rows, and a direct solver as the PC in one product.
+std::optional<Spectrum> Tracker::spectrum_near_one() const {
+  if (const double radius = sweeper_->distance_from_identity().value_or(1); radius < small_disc)
+    return proven(Origin::gershgorin, {1 - radius, 1 + radius});
+  if (sweeper_->inverse_diagonal()) return std::nullopt;
   const OwnedVec noise = sweeper_->new_vector(), image = sweeper_->new_vector(), work = sweeper_->new_vector();
   const UserOperator op = sweeper_->op(transposed_);
   fill_with_noise(op.matrix, noise, 0);
@@ -105,12 +117,7 @@ std::optional<Spectrum> Tracker::spectrum_if_exact() const {
   SRJ_CALL(VecAXPY(image, -1, noise));
   op.remove_null_space(image);
   if (!(norm(image) < exact_enough * norm(noise))) return std::nullopt;
-  Spectrum spectrum;
-  spectrum.origin = Origin::exact;
-  spectrum.interval = {1, 1};
-  spectrum.lowest_seen = 1;
-  spectrum.top_is_proven = true;
-  return spectrum;
+  return proven(Origin::exact, {1, 1});
 }
 
 // The Rayleigh quotient of BA.

@@ -3,7 +3,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include "support/ablate.hpp"
 
 namespace srj {
 
@@ -17,7 +16,7 @@ constexpr double mebibyte = 1 << 20;
 // For systems that do not tell.
 constexpr double usual_level2 = 0.5 * mebibyte, usual_level3 = 8 * mebibyte;
 // Virtual machines report the whole socket's cache, of which one core reaches only a part.
-const double most_shared_cache = knob("SC", 8) * mebibyte;
+constexpr double most_shared_cache = 8 * mebibyte;
 
 double cache_bytes([[maybe_unused]] int level, double usual) {
 #if defined(_SC_LEVEL2_CACHE_SIZE) && defined(_SC_LEVEL3_CACHE_SIZE)

@@ -50,6 +50,7 @@ class Sweeper {
   // B as a vector, if it is diagonal; otherwise null.
   Vec inverse_diagonal() const { return structure_.inverse_diagonal; }
   std::optional<double> gershgorin() const { return structure_.gershgorin; }
+  std::optional<double> distance_from_identity() const { return structure_.distance_from_identity; }
   // Float only if BA fits its range, and is large enough for it to save time.
   Variant fastest_variant() const;
 
