@@ -90,16 +90,17 @@ SRJ_EXTERN PetscErrorCode KSPSRJSetPrecision(KSP ksp, SRJPrecision precision);
 /* -ksp_srj_monitor_sweeps: call the monitors after every sweep, on the generic kernel. */
 SRJ_EXTERN PetscErrorCode KSPSRJSetMonitorSweeps(KSP ksp, PetscBool monitor);
 
-/* The bounds that were given or that the last solve ended with; zeros if there are none. Both are negative for a
+/* The bounds that were given or that the last solve ended with; zeros if there are none. With a coarse correction
+   `min` is rough. Both are negative for a
    negative operator, with `min` the nearer to zero. Either output may be NULL. */
 SRJ_EXTERN PetscErrorCode KSPSRJGetEigenvalues(KSP ksp, PetscReal *min, PetscReal *max);
 
 /* The paper's N for those bounds; zero if there are none. */
 SRJ_EXTERN PetscErrorCode KSPSRJGetEffectiveN(KSP ksp, PetscReal *n);
 
-/* The last cycle. Sweep i was x += weights[i] B (b - A x) + momenta[i] (x - previous x); the momenta are zero except
-   for float sweeps and nonsymmetric operators. The solver owns the arrays, which last until the next solve or the
-   next call. Any output may be NULL. */
+/* The last cycle; with a coarse correction, the fine grid's. Sweep i was x += weights[i] B (b - A x) + momenta[i] (x -
+   previous x); the momenta are zero except for float sweeps and nonsymmetric operators. The solver owns the arrays,
+   which last until the next solve or the next call. Any output may be NULL. */
 SRJ_EXTERN PetscErrorCode KSPSRJGetSchedule(KSP ksp, PetscInt *sweeps, const PetscReal *weights[],
                                             const PetscReal *momenta[]);
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 
-from bench_cases import SINGLE_LEVEL, TARGETS, Problem, solvers, survey
+from bench_cases import PAIRS, SINGLE_LEVEL, Problem, solvers, survey
 from programs import Output, ProgramFailed, Programs
 
 Row = tuple[Problem, str, Output]
@@ -37,7 +37,7 @@ class Bench:
         for number, problem in enumerate(problems, 1):
             for solver in solvers(problem):
                 print(f"[{number}/{len(problems)}] {problem}, {solver}: ", end="", flush=True)
-                if "SRJ" not in solver and solver != "tuned PCMG" and self.is_too_slow(rows, problem, solver):
+                if solver not in ("SRJ", "CG + SRJ", "tuned PCMG") and self.is_too_slow(rows, problem, solver):
                     print(f"skipped, as it would take over {self.limit:g} s or did not run on the smaller grid")
                     continue
                 try:
@@ -50,9 +50,9 @@ class Bench:
         write_csv(rows, folder / "bench.csv")
         plot(rows, folder / "bench.png")
 
-    def run_targets(self) -> None:
-        print("\n| Problem | Ours | s | MB | Peer | s | MB | Faster by | Range | Target |")
-        for problem, ours, peer, target in TARGETS:
+    def run_pairs(self) -> None:
+        print("\n| Problem | Ours | s | MB | Peer | s | MB | Faster by | Range |")
+        for problem, ours, peer in PAIRS:
             if self.quick and problem.n > 65:
                 continue
             pairs = [(self.solve(problem, ours), self.solve(problem, peer)) for _ in range(self.repeats)]
@@ -60,7 +60,7 @@ class Bench:
             sides = [f"{name} | {statistics.median(run['seconds'] for run in runs):.2f} | {runs[0]['peak_mb']:.0f}"
                      for name, runs in zip((ours, peer), zip(*pairs))]
             print(f"| {problem} | {' | '.join(sides)} | {statistics.median(ratios):.2f} | "
-                  f"{min(ratios):.2f} to {max(ratios):.2f} | {target:g} |", flush=True)
+                  f"{min(ratios):.2f} to {max(ratios):.2f} |", flush=True)
 
     def run_unstructured(self) -> None:
         common = f"-n {65 if self.quick else 129} -unstructured -pc_type jacobi -ksp_max_it 150 -log_view"
@@ -78,7 +78,7 @@ class Bench:
               "Set-up in MatMults | Estimate | Schedule |")
         sizes = [(3, 65), (2, 257)] if self.quick else [(3, 101), (3, 129), (3, 257), (2, 700), (2, 1025)]
         for problem in [Problem(*size) for size in sizes] + [Problem(3, 65 if self.quick else 129, 100)]:
-            output = self.solve(problem, "SRJ", "-log_view")
+            output = self.solve(problem, "SRJ, one grid", "-log_view")
             sweeps = output.event("SRJSweeps")
             products = f"{problem.options} -ksp_type cg -pc_type none -ksp_max_it 5 -log_view"
             product = self.programs.run("diffusion", products, may_fail=True).event("MatMult").mean_seconds
@@ -91,8 +91,8 @@ class Bench:
     def run_messages(self) -> None:
         print("\n| Ranks | Solver | Iterations | Messages for a rank | MB for a rank | Reductions |")
         for ranks in (2, 4) if self.quick else (2, 4, 8, 16):
-            for solver in ("SRJ", "CG + SRJ", "tuned PCMG", "CG + Jacobi"):
-                output = self.solve(Problem(3, 65, ranks=ranks), solver, "-log_view")
+            for solver in ("SRJ", "SRJ, one grid", "tuned PCMG"):
+                output = self.solve(Problem(3, 65, 100, ranks=ranks), solver, "-log_view")
                 solve = output.event("KSPSolve")
                 each = solve.messages / ranks
                 print(f"| {ranks} | {solver} | {output['sweeps']:.0f} | {each:.0f} | "
@@ -118,7 +118,7 @@ def write_csv(rows: list[Row], path: Path) -> None:
 
 def plot(rows: list[Row], path: Path) -> None:
     figure, panels = plt.subplots(2, 2, figsize=(11, 8), layout="constrained")
-    colours = dict(zip(solvers(Problem(3, 65)), [*plt.get_cmap("tab10").colors, "black"]))
+    colours = dict(zip(solvers(Problem(3, 65)), [*plt.get_cmap("tab10").colors, "black", "gold"]))
     for axes, (dim, contrast) in zip(panels.flat, [(3, 1), (3, 100), (2, 1), (2, 100)]):
         for solver, colour in colours.items():
             points = [(problem.unknowns, out["seconds"]) for problem, name, out in rows
@@ -132,7 +132,7 @@ def plot(rows: list[Row], path: Path) -> None:
 
 
 def main() -> None:
-    parts = ["targets", "unstructured", "kernels", "optimizer", "messages", "survey"]
+    parts = ["pairs", "unstructured", "kernels", "optimizer", "messages", "survey"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path, help="the build folder, which also receives bench.csv and bench.png")
     parser.add_argument("--quick", action="store_true", help="small grids only")

@@ -30,6 +30,7 @@ def solvers(problem: Problem) -> dict[str, str]:
     multigrid = f"-ksp_type cg -pc_type mg -pc_mg_levels {levels}"
     found = {
         "SRJ": "-ksp_type srj",
+        "SRJ, one grid": "-ksp_type srj -ksp_srj_coarse none",
         "CG + SRJ": "-ksp_type cg -pc_type srj",
         "PCMG + SRJ": f"{multigrid} -mg_levels_ksp_type srj -mg_levels_pc_type jacobi -mg_levels_ksp_max_it 6",
         "tuned PCMG": f"{multigrid} -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1",
@@ -48,17 +49,19 @@ def solvers(problem: Problem) -> dict[str, str]:
 
 
 # Solvers whose number of iterations grows with the grid's side.
-SINGLE_LEVEL = {"SRJ", "CG + SRJ", "CG + ICC", "CG + Jacobi", "Chebyshev"}
+SINGLE_LEVEL = {"SRJ, one grid", "CG + ICC", "CG + Jacobi", "Chebyshev"}
 
-# The problem, our solver, its peer, and the speed-up that we aim for.
-TARGETS = [
-    (Problem(3, 129), "SRJ", "tuned PCMG", 3.0),
-    (Problem(3, 129, ranks=2), "SRJ", "tuned PCMG", 3.0),
-    (Problem(3, 65), "SRJ", "tuned PCMG", 4.0),
-    (Problem(3, 129, 100), "SRJ", "tuned PCMG", 1.2),
-    (Problem(2, 1025), "SRJ", "default PCMG", 1.5),
-    (Problem(3, 129, solves=10), "PCMG + SRJ", "tuned PCMG", 1.8),
-    (Problem(2, 1025, solves=10), "PCMG + SRJ", "tuned PCMG", 1.8),
+# The problem, our solver, and its peer.
+PAIRS = [
+    (Problem(3, 65), "SRJ", "tuned PCMG"),
+    (Problem(3, 129), "SRJ", "tuned PCMG"),
+    (Problem(3, 129, ranks=2), "SRJ", "tuned PCMG"),
+    (Problem(3, 129, 100), "SRJ", "tuned PCMG"),
+    (Problem(3, 129, 100), "CG + SRJ", "tuned PCMG"),
+    (Problem(3, 129, 100), "SRJ, one grid", "tuned PCMG"),
+    (Problem(2, 1025), "SRJ", "tuned PCMG"),
+    (Problem(2, 1025, 100), "SRJ", "tuned PCMG"),
+    (Problem(2, 1025, solves=10), "PCMG + SRJ", "tuned PCMG"),
 ]
 
 

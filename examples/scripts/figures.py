@@ -38,7 +38,7 @@ def gamma(programs: Programs) -> Any:
 def histories(programs: Programs) -> Any:
     figure, (cycles, sweeps) = plt.subplots(1, 2, figsize=(11, 4.5), layout="constrained")
     runs = {"Jacobi": "-ksp_srj_weights 1", **{f"P = {p}": f"-ksp_srj_levels {p}" for p in (2, 3, 4, 6, 10, 15)},
-            "distinct weights": "-ksp_srj_precision double"}
+            "distinct weights": "-ksp_srj_precision double -ksp_srj_coarse none"}
     for label, options in runs.items():
         output = programs.run("laplace-neumann", f"{MODEL} {options} -ksp_monitor -ksp_max_it 12000", may_fail=True)
         (line,) = cycles.semilogy(*output.history(), label=label)
@@ -138,7 +138,7 @@ def spherical_times(programs: Programs) -> Any:
     forward = "-ksp_type richardson -ksp_richardson_scale 0.9999999 -pc_type sor -pc_sor_forward"
     methods = {"Jacobi": "-ksp_type richardson -pc_type jacobi", "Gauss-Seidel": forward,
                "SOR at 1.9": f"{forward} -pc_sor_omega 1.9", "P = 6": "-ksp_srj_levels 6 -ksp_srj_bounds auto",
-               "P = 15": "-ksp_srj_levels 15 -ksp_srj_bounds auto", "SRJ's default": "-ksp_srj_bounds auto",
+               "P = 15": "-ksp_srj_levels 15 -ksp_srj_bounds auto", "SRJ's default": "-ksp_srj_bounds auto -ksp_srj_coarse none",
                "GMRES + GAMG": "-ksp_type gmres -pc_type gamg"}
     figure, panels = plt.subplots(1, 3, figsize=(12, 4.5), layout="constrained")
     grids = {1: [32, 128, 512, 2048], 2: [16, 32, 64, 128, 256], 3: [8, 16, 32, 64]}

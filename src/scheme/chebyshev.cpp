@@ -1,10 +1,10 @@
 #include "scheme/chebyshev.hpp"
 
 #include <algorithm>
+#include <boost/math/tools/roots.hpp>
 #include <cmath>
 
 #include "scheme/ordering.hpp"
-#include "scheme/roots.hpp"
 
 namespace srj {
 namespace {
@@ -12,6 +12,18 @@ namespace {
 // acosh((max + min) / (max − min)), without its cancellation for wide intervals.
 double decay_per_sweep(const Interval &interval) {
   return 2 * std::atanh(std::min(std::sqrt(interval.min / interval.max), 1 - 1e-16));
+}
+
+// Where a function that falls from `low` to `high` passes zero, or else the nearer end.
+template <class Function>
+double root_of_falling(Function function, double low, double high) {
+  const auto sign = [&](double at) { return at == low ? 1.0 : at == high ? -1.0 : function(at); };
+  if (!(low < high)) return low;
+  constexpr int bits = 51;
+  std::uintmax_t most_halvings = 100;
+  const auto ends =
+      boost::math::tools::bisect(sign, low, high, boost::math::tools::eps_tolerance<double>(bits), most_halvings);
+  return (ends.first + ends.second) / 2;
 }
 
 }  // namespace

@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
-
-#include "scheme/roots.hpp"
 
 namespace srj {
 namespace {
@@ -17,7 +16,12 @@ double log_gamma_slope(const Levels &levels, double kappa) {
 
 // ln Γ is concave between two roots, so its slope changes sign once.
 double peak_between(const Levels &levels, double low, double high) {
-  return root_of_falling([&](double kappa) { return log_gamma_slope(levels, kappa); }, low, high);
+  // By hand, because stored schemes must come out the same to the last bit.
+  for (int halving = 0; halving < std::numeric_limits<double>::digits - 1; halving++) {
+    const double middle = std::sqrt(low) * std::sqrt(high);
+    (log_gamma_slope(levels, middle) > 0 ? low : high) = middle;
+  }
+  return low;
 }
 
 }  // namespace

@@ -13,6 +13,9 @@ namespace {
 // cheapest, and in 2D they stay in cache. docs/performance.md shows the crossings.
 constexpr double even_for_constant_star_2d = 1500, even_for_constant_star_3d = 500, even_for_stencil = 200,
                  even_for_sparse = 100;
+// Couplings of both signs alike mean a system whose block size was not set. Constants are a poor coarse space for it,
+// and it takes many times the passes.
+constexpr double positive_share_of_systems = 0.3, even_for_hidden_system = 2000;
 // A PC's sweeps are not red-black, and each of its cycles costs a Krylov iteration.
 constexpr double pc_sweep_cost = 2;
 // Whatever its size, a hierarchy costs about this many updates of a nonzero to set up.
@@ -90,10 +93,12 @@ bool CoarseCorrection::is_faster(Role role, double reduction, double sweeps, Swe
                                                                                         : even_for_constant_star_2d;
   // On one grid, constraints make the spectrum complex and the solve many times longer.
   if (sampled_constraints_ >= side_of_constraints && sweeps > fewest_with_constraints) return true;
+  const bool hides_system = sample_.block_size == 1 && sample_.positive_share > positive_share_of_systems;
   const double overhead = fixed_cost / (unknowns * sample_.row_length);
   // A solve that would end at the limit gains an answer, however small it is.
   const bool is_rescue = sweeps > static_cast<double>(sweeps_left) && sweeps > even_for_constant_star_2d;
-  return is_rescue || (role == Role::pc ? pc_sweep_cost : 1) * sweeps > even + overhead;
+  return is_rescue ||
+         (role == Role::pc ? pc_sweep_cost : 1) * sweeps > (hides_system ? even_for_hidden_system : even) + overhead;
 }
 
 const std::string &CoarseCorrection::build() {

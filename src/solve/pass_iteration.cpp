@@ -16,8 +16,9 @@ constexpr double share_for_fixed_rows = 0.1;
 // A true residual that has not halved when the updated one has met its aim is at round-off, unless the aim was as near.
 constexpr double least_gain = 0.5;
 constexpr int most_near_misses = 3;
-// Progress is judged over this many passes, since Krylov methods may rest for a few.
-constexpr std::size_t judged_passes = 8;
+// Progress is judged over this many passes, since conjugate gradients may rest for a few, and GCR on a recirculating
+// flow for as long as it keeps directions.
+constexpr std::size_t judged_if_symmetric = 8, judged_with_flow = 24;
 // Mean reductions for a pass. Above the first, one grid may be faster; above the second, nothing is gained.
 constexpr double slow_rate = 0.8, stalled_rate = 0.98;
 // A singular system is inconsistent if less than this share of its residual can be reduced.
@@ -58,12 +59,18 @@ class PassIteration {
     krylov.restart();
     least_.clear();
     solve_fixed_rows();
+    const double trusted = in_float ? trusted_in_float : trusted_in_double;
+    double restarted_at = relative_;
     for (int near_misses = 0;;) {
+      // GCR could never remove the part of the drift that lies along the directions that it keeps.
+      if (!coarse_.is_symmetric() && relative_ <= trusted * restarted_at) {
+        krylov.restart();
+        restarted_at = relative_;
+      }
       const Norms before = x_.norms();
       const Norms loaded = krylov.load(x_.residual(), whole_preconditioned_norm());
       if (is_inconsistent(loaded)) return PassEnding::inconsistent;
-      const std::optional<PassEnding> ending =
-          reduce_loaded(krylov, loaded, in_float ? trusted_in_float : trusted_in_double);
+      const std::optional<PassEnding> ending = reduce_loaded(krylov, loaded, trusted);
       measure();
       solve_fixed_rows();
       const double ratio = x_.norms().ratio_to(before);
@@ -95,7 +102,7 @@ class PassIteration {
       if (!norms) return PassEnding::stalled;
       substitute_back();
       result_.passes++;
-      result_.lowest_quotient = krylov.lowest_quotient();
+      if (result_.lowest_quotient == 0) result_.lowest_quotient = krylov.lowest_quotient();
       relative_ = relative_start * norms->ratio_to(loaded);
       if (const std::optional<PassEnding> ending = judge_progress()) return ending;
       const double achieved = (*norms).*task.norm / loaded.*task.norm;
@@ -108,8 +115,10 @@ class PassIteration {
 
   std::optional<PassEnding> judge_progress() {
     least_.push_back(least_.empty() ? relative_ : std::min(least_.back(), relative_));
+    const std::size_t judged_passes = coarse_.is_symmetric() ? judged_if_symmetric : judged_with_flow;
     if (least_.size() <= judged_passes) return std::nullopt;
-    const double rate = std::pow(least_.back() / least_[least_.size() - 1 - judged_passes], 1.0 / judged_passes);
+    const double rate =
+        std::pow(least_.back() / least_[least_.size() - 1 - judged_passes], 1 / static_cast<double>(judged_passes));
     if (rate <= slowest_rate_) return std::nullopt;
     return rate < stalled_rate ? PassEnding::slow : PassEnding::stalled;
   }

@@ -9,8 +9,8 @@
 namespace srj {
 namespace {
 
-// GCR keeps this many directions. More save hardly a pass, and each costs two fields.
-constexpr std::size_t gcr_directions = 4;
+// GCR keeps this many directions. Strong recirculation needs them all; each costs two fields, once it is reached.
+constexpr std::size_t gcr_directions = 24;
 
 template <class Real>
 class Krylov final : public PassKrylov {

@@ -11,7 +11,7 @@ class PassKrylov {
  public:
   virtual ~PassKrylov() = default;
 
-  // Forgets the directions, for a new solve.
+  // Forgets the directions.
   virtual void restart() = 0;
 
   // Takes a true residual. Returns the norms of what is to be reduced, which leaves out the rows that only hold a

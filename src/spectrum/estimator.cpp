@@ -19,7 +19,7 @@ constexpr PetscInt overflow_basis = 48;  // when a cycle overflowed and left not
 constexpr double margin_without_feedback = 1.1, margin_after_growth = 1.03, margin_with_feedback = 1.01;
 constexpr double margin_when_converged = 1.002;
 // A Ritz residual overstates the error, so it moves κ_M by at most this share, and κ_m by at most this factor.
-constexpr double most_raised = 0.2, most_lowered = 4;
+constexpr double most_raised = 0.2, most_below_ritz = 4;
 // Converging: the top to its margin; the filter's eigenvalue much further, as κ_m is a small change in it.
 constexpr double top_tolerance = 4e-3, filter_tolerance = 1e-5;
 constexpr PetscInt most_top_restarts = 200, most_filter_restarts = 64;
@@ -110,7 +110,7 @@ void Estimator::absorb(Spectrum &spectrum, const std::vector<RitzValue> &values,
     if (value.real() < spectrum.lowest_seen) {
       spectrum.lowest_seen = value.real();
       spectrum.interval.min =
-          std::min(spectrum.interval.min, std::max({value.real() - residual, value.real() / most_lowered, zero}));
+          std::min(spectrum.interval.min, std::max({value.real() - residual, value.real() / most_below_ritz, zero}));
     }
     is_complex |= !is_self_adjoint() && std::abs(value.imag()) > least_imaginary * largest;
     points.push_back(value);

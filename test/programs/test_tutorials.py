@@ -77,7 +77,7 @@ class Tutorials(unittest.TestCase):
         self.assertEqual(event_count(output, "EPSSolve"), 1)
 
     def test_info_shows_each_cycle(self):
-        output = self.solve("ksp-ex2", "-m 16 -n 16 -ksp_type srj -ksp_srj_levels 2 -info :ksp", 1)
+        output = run("tutorial-ksp-ex2", f"{LOAD} -m 16 -n 16 -ksp_type srj -ksp_srj_levels 2 -info :ksp")
         cycles = re.findall(r"SRJ: (\d+) sweeps on .* predicted reduction (\S+), achieved (\S+)", output)
         self.assertEqual(sum(int(cycle[0]) for cycle in cycles), int(re.search(r"iterations (\d+)", output)[1]))
         self.assertTrue(all(float(achieved) < 1 > float(predicted) for _, predicted, achieved in cycles), output)

@@ -92,7 +92,7 @@ void expect_optimal(const Optimum &optimum, const Interval &interval) {
 }
 
 TEST(Optimizer, CertifiesRandomRequests) {
-  std::mt19937 random(2016);
+  std::mt19937 random(2016), nearby(1);
   for (int trial = 0; trial < 40; trial++) {
     const int levels = 1 + static_cast<int>(random() % max_levels);
     const double n = std::exp(std::uniform_real_distribution<>(std::log(2.0), std::log(4000.0))(random));
@@ -103,7 +103,7 @@ TEST(Optimizer, CertifiesRandomRequests) {
     // No nearby scheme does better, by a measure that knows nothing of the certificate.
     for (int neighbour = 0; neighbour < 3; neighbour++) {
       Levels moved = optimum.levels;
-      for (double &omega : moved.omega) omega *= 1 + std::uniform_real_distribution<>(-1e-4, 1e-4)(random);
+      for (double &omega : moved.omega) omega *= 1 + std::uniform_real_distribution<>(-1e-4, 1e-4)(nearby);
       EXPECT_LT(rate(moved, interval), optimum.rate);
     }
     const IntegerCycle cycle = integer_cycle(optimum, interval, Rounding::equalize);

@@ -20,7 +20,7 @@ class SliceKernel : Simd<Real> {
   // Single loads beat the gather instruction on many processors, and lose little on the others.
   template <class Place>
   static SRJ_INLINE Vector gather(const Real *from, const Place *places) {
-    Vector result;
+    Vector result{};
 #pragma GCC unroll 16
     for (int lane = 0; lane < lanes; lane++) result[lane] = from[places[lane]];
     return result;
