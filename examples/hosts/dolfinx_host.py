@@ -19,7 +19,8 @@ from petsc4py import PETSc  # noqa: E402
 
 is_elastic, degree, cells = sys.argv[1] == "elasticity", int(sys.argv[2]), int(sys.argv[3])
 cube = mesh.create_unit_cube(MPI.COMM_WORLD, cells, cells, cells)
-space = (fem.VectorFunctionSpace if is_elastic else fem.FunctionSpace)(cube, ("Lagrange", degree))
+element = ("Lagrange", degree)
+space = fem.VectorFunctionSpace(cube, element) if is_elastic else fem.FunctionSpace(cube, element)
 u, v = ufl.TrialFunction(space), ufl.TestFunction(space)
 if is_elastic:
     energy = 2 * ufl.inner(ufl.sym(ufl.grad(u)), ufl.sym(ufl.grad(v))) + 1.5 * ufl.div(u) * ufl.div(v)

@@ -138,7 +138,8 @@ def spherical_times(programs: Programs) -> Any:
     forward = "-ksp_type richardson -ksp_richardson_scale 0.9999999 -pc_type sor -pc_sor_forward"
     methods = {"Jacobi": "-ksp_type richardson -pc_type jacobi", "Gauss-Seidel": forward,
                "SOR at 1.9": f"{forward} -pc_sor_omega 1.9", "P = 6": "-ksp_srj_levels 6 -ksp_srj_bounds auto",
-               "P = 15": "-ksp_srj_levels 15 -ksp_srj_bounds auto", "SRJ's default": "-ksp_srj_bounds auto -ksp_srj_coarse none",
+               "P = 15": "-ksp_srj_levels 15 -ksp_srj_bounds auto",
+               "SRJ's default": "-ksp_srj_bounds auto -ksp_srj_coarse none",
                "GMRES + GAMG": "-ksp_type gmres -pc_type gamg"}
     figure, panels = plt.subplots(1, 3, figsize=(12, 4.5), layout="constrained")
     grids = {1: [32, 128, 512, 2048], 2: [16, 32, 64, 128, 256], 3: [8, 16, 32, 64]}

@@ -10,8 +10,8 @@ namespace srj {
 namespace {
 
 // The sweeps on one grid that take as long as building the hierarchy and its passes. A constant star's sweeps are the
-// cheapest, and in 2D they stay in cache. docs/performance.md shows the crossings.
-constexpr double even_for_constant_star_2d = 1500, even_for_constant_star_3d = 500, even_for_stencil = 200,
+// cheapest, and in 2D they stay in cache.
+constexpr double even_for_constant_star_2d = 1500, even_for_constant_star_3d = 500, even_for_stencil = 100,
                  even_for_sparse = 100;
 // Couplings of both signs alike mean a system whose block size was not set. Constants are a poor coarse space for it,
 // and it takes many times the passes.

@@ -11,6 +11,9 @@ namespace {
 
 // GCR keeps this many directions. Strong recirculation needs them all; each costs two fields, once it is reached.
 constexpr std::size_t gcr_directions = 24;
+// After a step that removes less than this share of the squared residual, a pass on the residual would return nearly
+// the same direction. The next one starts from the last image (Jiránek and Rozložník, Numer. Algorithms 53, 2010).
+constexpr double least_gain_for_residual = 0.2;
 
 template <class Real>
 class Krylov final : public PassKrylov {
@@ -31,6 +34,7 @@ class Krylov final : public PassKrylov {
 
   void restart() override {
     used_ = 0;
+    has_stalled_ = false;
     lowest_quotient_ = HUGE_VAL;
   }
 
@@ -64,6 +68,9 @@ class Krylov final : public PassKrylov {
       for (int i = first; i < end; i++) rhs[i] -= static_cast<Real>(length) * q[i];
     });
     keep_direction(curvature);
+    const double left = std::pow(norms.natural * scale_, 2);
+    has_stalled_ = !is_symmetric_ && length * descent < least_gain_for_residual * left;
+    if (has_stalled_) rescale(directions_[used_ - 1], left);
     return norms;
   }
 
@@ -100,7 +107,9 @@ class Krylov final : public PassKrylov {
                                 shares[k] += dot(first, end, is_symmetric_ ? z : image, directions_[k].q.data()) /
                                              directions_[k].curvature;
                             }};
+    if (has_stalled_) std::swap(fields.rhs, directions_[used_ - 1].q);
     pass_.apply(is_symmetric_ && used_ > 0 ? project : FusedWork<Real>{}, most_sweeps);
+    if (has_stalled_) std::swap(fields.rhs, directions_[used_ - 1].q);
     if (!is_symmetric_ && used_ > 0) pass_.fine_sweeper().multiply(fields.x, fields.spare, project);
     if (used_ > 0) reduce(comm_, shares.data(), shares.size(), MPI_SUM);
     return shares;
@@ -146,6 +155,13 @@ class Krylov final : public PassKrylov {
     return {std::sqrt(sums[0]) / scale_, std::sqrt(sums[1]) / scale_, std::sqrt(sums[2]) / scale_};
   }
 
+  // Images of images would drift out of float's range.
+  void rescale(Direction &direction, double curvature) const {
+    const auto factor = static_cast<Real>(std::sqrt(curvature / direction.curvature));
+    for (int i = 0; i < layout_.count; i++) direction.p[i] *= factor, direction.q[i] *= factor;
+    direction.curvature = curvature;
+  }
+
   // The pass gets the oldest direction's fields to work in.
   void keep_direction(double curvature) {
     const std::size_t most = is_symmetric_ ? 1 : gcr_directions;
@@ -165,7 +181,7 @@ class Krylov final : public PassKrylov {
   FieldLayout layout_;
   const Real *mass_;
   Field<Real> unscaled_mass_;  // |A|'s diagonal, where that is not the mass
-  bool is_symmetric_;
+  bool is_symmetric_, has_stalled_ = false;
   std::vector<Direction> directions_;
   std::size_t used_ = 0;
   double scale_ = 1, lowest_quotient_ = HUGE_VAL;

@@ -79,6 +79,11 @@ TEST_F(CoarseProblems, FlowAtAnyPecletNumber) {
   }
 }
 
+// On this one a pass's result is orthogonal to the residual, where plain GCR stands still.
+TEST_F(CoarseProblems, FastRecirculationOnAFineGridFullSize) {
+  EXPECT_LE(passes_for(without_dm(flow_matrix(400, 1e4)), "nonsymmetric"), 80);
+}
+
 TEST_F(CoarseProblems, GhostRows) {
   for (const std::vector<double> &row : {std::vector{0.5, 0.5}, {1, 2, -1.0 / 3}, {1, -0.7}, {3.5, -4, 1}}) {
     SCOPED_TRACE(row.back());
