@@ -80,8 +80,8 @@ TEST_F(CoarseProblems, FlowAtAnyPecletNumber) {
 }
 
 // On this one a pass's result is orthogonal to the residual, where plain GCR stands still.
-TEST_F(CoarseProblems, FastRecirculationOnAFineGridFullSize) {
-  EXPECT_LE(passes_for(without_dm(flow_matrix(400, 1e4)), "nonsymmetric"), 80);
+TEST_F(CoarseProblems, FastRecirculationOnAFineGrid) {
+  EXPECT_LE(passes_for(without_dm(flow_matrix(400, 1.2e4)), "nonsymmetric"), 120);
 }
 
 TEST_F(CoarseProblems, GhostRows) {

@@ -168,9 +168,8 @@ TEST(Differential, WeConvergeWherePetscsPolynomialMethodsDo) {
     const testing::AssertionResult we_converged = converged(ours, Program::tolerance);
     compared += we_converged ? 1 : 0;
     // A peer matters only where we failed.
-    for (const std::string peer : {"richardson @ksp_richardson_scale 0.9", "chebyshev"})
-      EXPECT_TRUE(we_converged ||
-                  !converged(Program(draw).run("@ksp_type " + peer + common, false), Program::tolerance))
+    for (const std::string peer : {"@ksp_type richardson @ksp_richardson_scale 0.9", "@ksp_type chebyshev"})
+      EXPECT_TRUE(we_converged || !converged(Program(draw).run(peer + common, false), Program::tolerance))
           << "seed " << seed << ": " << we_converged.message();
     EXPECT_FALSE(ours.reason > 0 && draw.norm != 3 && !we_converged) << "false success, seed " << seed;
   }

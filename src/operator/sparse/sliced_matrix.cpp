@@ -36,7 +36,7 @@ std::size_t place_of_equal(const AlignedArray<Known> &table, const Value *stored
     sum += word ^ salt;
   }
   const std::uint32_t digest = (sum ^ (sum >> 15)) * golden_ratio;
-  Known &known = table[(digest >> 16) % remembered_slices];
+  Known &known = table[static_cast<int>((digest >> 16) % remembered_slices)];
   if (known.digest != digest || known.count != count ||
       std::memcmp(stored + known.place, stored + place, count * sizeof(Value)) != 0)
     known = {digest, count, place};
@@ -255,7 +255,7 @@ template <class Real>
 SlicedMatrix<Real>::SlicedMatrix(const Rows &rows, const PetscScalar *inverse_diagonal, int lanes, int point_size)
     : layout(rows, lanes, point_size), entries(rows.entries()), slices(layout.padded / lanes) {
   // Room for the widest slices. Pages that stay unused cost nothing.
-  const std::size_t room = 2 * longest_over_mean * (entries + layout.padded) + 3 * std::size_t(layout.padded);
+  const std::size_t room = (entries + layout.padded) * 2 * longest_over_mean + 3 * std::size_t(layout.padded);
   values = AlignedArray<Real>(room);
   indices = AlignedArray<std::int32_t>(room);
   write_slices(rows, inverse_diagonal, *this);
