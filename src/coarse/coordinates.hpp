@@ -15,7 +15,9 @@ constexpr int coordinate_bits = 21;
 constexpr Coordinates coordinate_mask = (Coordinates{1} << coordinate_bits) - 1;
 
 constexpr Coordinates unit_step(int axis) { return Coordinates{1} << (coordinate_bits * axis); }
-constexpr int coordinate(Coordinates packed, int axis) { return static_cast<int>(packed >> (coordinate_bits * axis) & coordinate_mask); }
+constexpr int coordinate(Coordinates packed, int axis) {
+  return static_cast<int>(packed >> (coordinate_bits * axis) & coordinate_mask);
+}
 
 // Boxes have 1, 2 or 4 points along each axis.
 class BoxShape {
@@ -26,7 +28,8 @@ class BoxShape {
   // The box's coordinates on the next grid.
   Coordinates box_of(Coordinates point) const {
     Coordinates box = 0;
-    for (int axis = 0; axis < 3; axis++) box += (coordinate(point, axis) >> __builtin_ctz(length(axis))) * unit_step(axis);
+    for (int axis = 0; axis < 3; axis++)
+      box += (coordinate(point, axis) >> __builtin_ctz(length(axis))) * unit_step(axis);
     return box;
   }
 

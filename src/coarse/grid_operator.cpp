@@ -45,7 +45,12 @@ RowSummary summarize(const Rows &rows, const double *scale) {
     smallest = std::min(smallest, std::abs(scaled));
     excess = std::max(excess, std::abs(1 + sum * inverse));
   }
-  std::array<double, 6> found{std::isfinite(total) ? widest : HUGE_VAL, largest, -smallest, excess, has_zero ? 1.0 : 0.0, has_negative ? 1.0 : 0.0};
+  std::array<double, 6> found{std::isfinite(total) ? widest : HUGE_VAL,
+                              largest,
+                              -smallest,
+                              excess,
+                              has_zero ? 1.0 : 0.0,
+                              has_negative ? 1.0 : 0.0};
   reduce(rows.comm, found.data(), found.size(), MPI_MAX);
   summary.gershgorin = 1 + found[0];
   summary.least_dominance = 1 - found[0];

@@ -100,9 +100,9 @@ void add_cycle(const Method &method, double rtol, Lines &lines) {
   lines.push_back(text("last cycle: ", cycle.inner.sweeps(), " sweeps"));
   if (cycle.band.max == 0) return;
   lines.push_back(text("band: ", spectrum.sign * cycle.band.min, ", ", spectrum.sign * cycle.band.max, " (",
-                       cycle.band == spectrum.interval ? "the bounds"
-                       : rtol > 0 && !method.coarse_use().is_active()                      ? "the bounds when the cycle was planned"
-                                                       : "the upper spectrum that this many sweeps damp",
+                       cycle.band == spectrum.interval                ? "the bounds"
+                       : rtol > 0 && !method.coarse_use().is_active() ? "the bounds when the cycle was planned"
+                                                                      : "the upper spectrum that this many sweeps damp",
                        ")"));
   if (!(rtol > 0 && cycle.inner.predicted < 1)) return;
   const bool repeats_one_cycle = method.settings().levels > 0 || spectrum.is_complex();
@@ -120,7 +120,8 @@ void add_grids(const Method &method, Lines &lines) {
     if (use.passes > 0) lines.push_back(text("passes in the last solve: ", use.passes));
     return;
   }
-  if (!use.one_grid_because.empty()) lines.push_back("coarse correction: none, one grid because " + use.one_grid_because);
+  if (!use.one_grid_because.empty())
+    lines.push_back("coarse correction: none, one grid because " + use.one_grid_because);
   if (const Sweeper *sweeper = method.system().sweeper_if_any()) lines.push_back("kernel: " + sweeper->description());
 }
 

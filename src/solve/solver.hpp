@@ -21,7 +21,8 @@ class Solver final : public Method {
   Outcome solve_to_tolerance(const Task &task, Host &host);
   Outcome iterate(const SolveContext &solve);
   // Returns the outcome if the passes ended the solve.
-  std::optional<Outcome> try_passes(const SolveContext &solve, double one_grid_sweeps, std::optional<PassResult> &earlier);
+  std::optional<Outcome> try_passes(const SolveContext &solve, double one_grid_sweeps,
+                                    std::optional<PassResult> &earlier);
   // Exactly the sweeps that were asked for, which is a fixed linear map: a smoother, or any solve without a test.
   Outcome solve_fixed(const Task &task, Host &host);
   Fault plan_fixed(const Task &task, const Operands &operands);

@@ -31,9 +31,11 @@ std::shared_ptr<void> from_heap(std::size_t bytes) {
 
 std::shared_ptr<void> on_huge_pages(std::size_t bytes) {
   bytes = rounded_up(bytes, huge_page);
-  void *mapped = mmap(nullptr, bytes + huge_page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  void *mapped =
+      mmap(nullptr, bytes + huge_page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   if (mapped == MAP_FAILED) throw std::bad_alloc();
-  std::shared_ptr<void> pages = aligned_part({mapped, [bytes](void *start) { munmap(start, bytes + huge_page); }}, huge_page, bytes);
+  std::shared_ptr<void> pages =
+      aligned_part({mapped, [bytes](void *start) { munmap(start, bytes + huge_page); }}, huge_page, bytes);
 #ifdef MADV_HUGEPAGE
   madvise(pages.get(), bytes, MADV_HUGEPAGE);
 #endif
@@ -57,7 +59,9 @@ std::shared_ptr<void> on_shared_page(std::size_t bytes) {
 }  // namespace
 
 std::shared_ptr<void> allocate_zeroed(std::size_t bytes) {
-  return bytes < smallest_shared ? from_heap(bytes) : bytes <= largest_shared ? on_shared_page(bytes) : on_huge_pages(bytes);
+  return bytes < smallest_shared   ? from_heap(bytes)
+         : bytes <= largest_shared ? on_shared_page(bytes)
+                                   : on_huge_pages(bytes);
 }
 
 }  // namespace srj

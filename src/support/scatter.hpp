@@ -2,8 +2,8 @@
 
 namespace srj {
 
-// sums[places[i]] += value(i), from `first` up to `end`. Processors that may not run a load ahead of a store whose address
-// is unknown, as in many virtual machines, are several times faster if a few places are loaded first.
+// sums[places[i]] += value(i), from `first` up to `end`. Processors that may not run a load ahead of a store whose
+// address is unknown, as in many virtual machines, are several times faster if a few places are loaded first.
 template <class Real, class Value>
 inline void scatter_add(Real *sums, const int *places, int first, int end, Value value) {
   constexpr int together = 8;
