@@ -76,14 +76,17 @@ TunedPath &Sweeper::tuned_path(Variant variant) {
 }
 
 void Sweeper::read_own_rows_again(bool keep_bound) {
-  if (!is_tuned()) return;
   tuned_.reset();
-  if (!keep_bound || !inverse_diagonal()) return;
+  if (!keep_bound || !inverse_diagonal() || !gershgorin() || stores_upper_triangle(matrix_)) return;
   const std::unique_ptr<Rows> read = read_rows(matrix_);
   const Rows &rows = *read;
   const WriteArray diagonal(row_factors());
-  for (PetscInt row = 0; row < rows.count; row++)
-    diagonal[row] /= std::max(1.0, rows.row_bound(row, diagonal[row]) / *gershgorin());
+  std::vector<double> excess(rows.count);
+  for (PetscInt row = 0; row < rows.count; row++) {
+    excess[row] = std::max(1.0, rows.row_bound(row, diagonal[row]) / *gershgorin());
+    diagonal[row] /= excess[row];
+  }
+  generic_.divide_rows(excess);
 }
 
 void Sweeper::run(const Steps &steps, Vec b, Vec x, const RunMode &mode) {

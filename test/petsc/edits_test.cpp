@@ -8,10 +8,11 @@ namespace srj::test {
 namespace {
 
 // Each converges on L2(40) + I, and would not on a copy that an edit has left behind.
-const std::array<std::string, 4> roles{
+const std::array<std::string, 5> roles{
     "", "-ksp_norm_type none -ksp_max_it 150",
     "-ksp_type preonly -ksp_norm_type none -pc_type srj -pc_srj_sweeps 400 -pc_srj_eigenvalues 0.05,4",
-    "-ksp_srj_smoother -ksp_norm_type none -ksp_max_it 30"};
+    "-ksp_srj_smoother -ksp_norm_type none -ksp_max_it 30",
+    "-ksp_srj_smoother -ksp_norm_type none -ksp_max_it 30 -ksp_srj_kernel generic"};
 
 Entries shifted_laplacian() {
   Entries entries = laplacian(40);
@@ -26,7 +27,7 @@ void expect_followed(const std::function<OwnedMat()> &make, const std::function<
     Solver solver(matrix, role);
     const auto solve = [&] {
       Outcome outcome = solver.solve(b);
-      const bool is_smoother = role == roles.back();
+      const bool is_smoother = role.find("smoother") != std::string::npos;
       for (int again = 0; is_smoother && again < 8; again++) outcome = solver.solve(b, outcome.x);
       return outcome;
     };

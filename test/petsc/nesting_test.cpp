@@ -61,8 +61,11 @@ TEST(Nesting, InsidePipelinedKrylovMethods) {
   const OwnedMat matrix = diffusion_matrix(2, 33, 100);
   const GlobalOptions inner("-ksp_ksp_type srj -ksp_ksp_rtol 1e-2");
   for (const char *outer :
-       {"pipefgmres -pc_type ksp", "pipegcr -pc_type ksp", "pipecg -pc_type srj", "groppcg -pc_type srj"})
+       {"pipefgmres -pc_type ksp", "pipegcr -pc_type ksp", "pipecg -pc_type srj", "groppcg -pc_type srj"}) {
+    // PETSc has the flexible ones for real scalars only.
+    if (PetscDefined(USE_COMPLEX) && contains(outer, "-pc_type ksp")) continue;
     EXPECT_TRUE(converged(Solver(matrix, std::string("-ksp_type ") + outer).solve(noise_for(matrix)), 1e-7)) << outer;
+  }
 }
 
 #if defined(__GLIBC__)
