@@ -126,9 +126,15 @@ std::optional<bool> OptionReader::flag(const Option &option, bool current) {
 
 std::optional<int> OptionReader::choice(const Option &option, std::vector<const char *> names, int current) {
   PetscInt value = current;
+  const auto count = static_cast<PetscInt>(names.size());
+  // PETSc 3.18 overruns a buffer when it lists the choices in its own error.
+  if (const std::optional<std::string> typed = trimmed_value(option)) {
+    PetscBool is_known = PETSC_FALSE;
+    SRJ_CALL(PetscEListFind(count, names.data(), typed->c_str(), &value, &is_known));
+    if (!is_known) reject(owner_, option, *typed);
+  }
   const auto reader = [&](auto name, auto help, auto page) {
-    return PetscOptionsEList(name, help, page, names.data(), static_cast<PetscInt>(names.size()), names[current],
-                             &value, nullptr);
+    return PetscOptionsEList(name, help, page, names.data(), count, names[current], &value, nullptr);
   };
   return read(option, true, reader) ? std::optional(static_cast<int>(value)) : std::nullopt;
 }
