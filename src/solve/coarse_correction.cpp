@@ -11,11 +11,13 @@ namespace {
 
 // The sweeps on one grid that take as long as building the hierarchy and its passes. A constant star's sweeps are the
 // cheapest, and in 2D they stay in cache.
-constexpr double even_for_constant_star_2d = 1500, even_for_constant_star_3d = 500, even_for_stencil = 100,
+constexpr double even_for_constant_star_2d = 2200, even_for_constant_star_3d = 500, even_for_stencil = 100,
                  even_for_sparse = 100;
 // Couplings of both signs alike mean a system whose block size was not set. Constants are a poor coarse space for it,
 // and it takes many times the passes.
 constexpr double positive_share_of_systems = 0.3, even_for_hidden_system = 2000;
+// A solve that needs fewer sweeps than this ends at the limit only because its user asked for a short one.
+constexpr double fewest_for_rescue = 1500;
 // A PC's sweeps are not red-black, and each of its cycles costs a Krylov iteration.
 constexpr double pc_sweep_cost = 2;
 // Whatever its size, a hierarchy costs about this many updates of a nonzero to set up.
@@ -96,7 +98,7 @@ bool CoarseCorrection::is_faster(Role role, double reduction, double sweeps, Swe
   const bool hides_system = sample_.block_size == 1 && sample_.positive_share > positive_share_of_systems;
   const double overhead = fixed_cost / (unknowns * sample_.row_length);
   // A solve that would end at the limit gains an answer, however small it is.
-  const bool is_rescue = sweeps > static_cast<double>(sweeps_left) && sweeps > even_for_constant_star_2d;
+  const bool is_rescue = sweeps > static_cast<double>(sweeps_left) && sweeps > fewest_for_rescue;
   return is_rescue ||
          (role == Role::pc ? pc_sweep_cost : 1) * sweeps > (hides_system ? even_for_hidden_system : even) + overhead;
 }
