@@ -44,12 +44,12 @@ package: library
 
 bench: all
 	@$(NEED) plots
-	@$(COMPILE) --target peak
-	$(PYTHON) examples/scripts/bench.py $(BUILD) $(if $(QUICK),--quick)
+	$(PYTHON) examples/scripts/bench.py $(BUILD) $(if $(QUICK),--quick) $(if $(DOCS),--docs .)
 
 figures: all
 	@$(NEED) plots
 	$(PYTHON) examples/scripts/figures.py $(BUILD) docs/figures
+	$(PYTHON) examples/scripts/paper_tables.py $(BUILD) --docs .
 
 clean:
 	rm -rf $(BUILD)

@@ -14,18 +14,25 @@ PetscErrorCode ExampleGetSize(PetscInt least, PetscInt *n) {
   PetscFunctionReturn(SUCCESS);
 }
 
-PetscErrorCode ExampleCreateGrid(PetscInt nx, PetscInt ny, PetscInt nz, DMBoundaryType z_sides, DM *grid) {
+PetscErrorCode ExampleCreateAnyGrid(const PetscInt size[3], const DMBoundaryType ends[3], PetscInt unknowns,
+                                    DMDAStencilType stencil, DM *grid) {
   PetscFunctionBeginUser;
   PetscCall(DMDACreate(PETSC_COMM_WORLD, grid));
-  PetscCall(DMSetDimension(*grid, nz > 1 ? 3 : ny > 1 ? 2 : 1));
-  PetscCall(DMDASetSizes(*grid, nx, ny, nz));
-  PetscCall(DMDASetBoundaryType(*grid, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, z_sides));
-  PetscCall(DMDASetDof(*grid, 1));
-  PetscCall(DMDASetStencilType(*grid, DMDA_STENCIL_STAR));
+  PetscCall(DMSetDimension(*grid, size[2] > 1 ? 3 : size[1] > 1 ? 2 : 1));
+  PetscCall(DMDASetSizes(*grid, size[0], size[1], size[2]));
+  PetscCall(DMDASetBoundaryType(*grid, ends[0], ends[1], ends[2]));
+  PetscCall(DMDASetDof(*grid, unknowns));
+  PetscCall(DMDASetStencilType(*grid, stencil));
   PetscCall(DMDASetStencilWidth(*grid, 1));
   PetscCall(DMSetFromOptions(*grid));
   PetscCall(DMSetUp(*grid));
   PetscFunctionReturn(SUCCESS);
+}
+
+PetscErrorCode ExampleCreateGrid(PetscInt nx, PetscInt ny, PetscInt nz, DMBoundaryType z_sides, DM *grid) {
+  const PetscInt size[3] = {nx, ny, nz};
+  const DMBoundaryType ends[3] = {DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, z_sides};
+  return ExampleCreateAnyGrid(size, ends, 1, DMDA_STENCIL_STAR, grid);
 }
 
 PetscErrorCode ExampleSetRow(Mat A, MatStencil at, PetscReal diagonal, const PetscReal neighbours[6]) {

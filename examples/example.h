@@ -30,7 +30,11 @@ PetscErrorCode ExampleGetSize(PetscInt least, PetscInt *n);
 /* Reads -dim, which must be from `least` to 3. */
 PetscErrorCode ExampleGetDimensions(PetscInt least, PetscInt *dim);
 
-/* A grid with one unknown a point and a star stencil. Sizes of 1 make it 2D or 1D; only z can be periodic. */
+/* A grid for a stencil of width 1. Sizes of 1 make it 2D or 1D. */
+PetscErrorCode ExampleCreateAnyGrid(const PetscInt size[3], const DMBoundaryType ends[3], PetscInt unknowns,
+                                    DMDAStencilType stencil, DM *grid);
+
+/* The same with one unknown a point and a star stencil; only z can be periodic. */
 PetscErrorCode ExampleCreateGrid(PetscInt nx, PetscInt ny, PetscInt nz, DMBoundaryType z_sides, DM *grid);
 
 /* A zero matrix and zero vectors on a grid, which the system then owns. */

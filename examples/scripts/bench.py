@@ -1,150 +1,128 @@
-"""Times SRJ against its peers. Run it with nothing else on the machine."""
+"""Times SRJ against its best peers. Run it with nothing else on the machine."""
 import argparse
-import csv
+import math
+import re
 import statistics
 from pathlib import Path
+from typing import Optional
 
 import matplotlib.pyplot as plt
 
-from bench_cases import PAIRS, SINGLE_LEVEL, Problem, solvers, survey
-from programs import Output, ProgramFailed, Programs
+from bench_cases import HARD_CASES, HEADLINE, ONE_GRID, OPERATORS, SIDES, SRJ, Problem, peers
+from many_ranks import counts_and_model
+from programs import Programs
+from race import Race, race, seconds, solve
+from tables import publish, rounded, table
 
-Row = tuple[Problem, str, Output]
+INSTRUCTION_SETS = {"avx512": "AVX-512", "avx2": "AVX2", "portable": "Portable"}
+
+
+def shown(value: float) -> str:
+    return rounded(value) if 0 < value < math.inf else "fails"
+
+
+def race_table(races: list[Race], is_full: bool) -> str:
+    header = ["Problem", "Best peer", "Its s", "SRJ, s", "Faster by", "Range", "Its MB", "SRJ, MB"]
+    rows = [[str(found.problem), found.peer, shown(found.median_seconds(1)), shown(found.median_seconds(0)),
+             f"**{shown(statistics.median(found.ratios))}**", f"{found.ratios[0]:.1f} to {found.ratios[-1]:.1f}",
+             shown(found.megabytes(1)), shown(found.megabytes(0))] for found in races]
+    columns = len(header) if is_full else header.index("Range")
+    return table(header[:columns], (row[:columns] for row in rows))
 
 
 class Bench:
-    def __init__(self, programs: Programs, quick: bool, limit: float) -> None:
-        self.programs, self.quick, self.limit = programs, quick, limit
-        self.repeats = 1 if quick else 5
+    def __init__(self, programs: Programs, quick: bool, project: Optional[Path]) -> None:
+        self.programs, self.quick, self.project = programs, quick, project
+        self.repeats = 1 if quick else 3
 
-    def solve(self, problem: Problem, solver: str, extra: str = "") -> Output:
-        output = self.programs.run("diffusion", f"{problem.options} {solvers(problem)[solver]} {extra}", problem.ranks)
-        if not output["residual"] <= 1.01e-8:
-            raise ProgramFailed(f"{solver} left a true residual of {output['residual']} on {problem}")
-        return output
+    def races(self, problems: list[Problem]) -> list[Race]:
+        return [race(self.programs, problem.shrunk() if self.quick else problem, self.repeats) for problem in problems]
 
-    def is_too_slow(self, rows: list[Row], problem: Problem, solver: str) -> bool:
-        for smaller, name, output in rows:
-            if (name, smaller.dim, smaller.contrast) == (solver, problem.dim, problem.contrast):
-                growth = (problem.n / smaller.n) ** (problem.dim + (solver in SINGLE_LEVEL))
-                if 2 * smaller.n > problem.n > smaller.n:
-                    return output["seconds"] * growth > self.limit
-        return problem.n > min(other.n for other in survey(self.quick) if other.dim == problem.dim)
+    def time_of(self, problem: Problem, solver: str) -> float:
+        return seconds(solve(self.programs, problem, solver))
 
-    def run_survey(self, folder: Path) -> None:
-        rows: list[Row] = []
-        problems = survey(self.quick)
-        for number, problem in enumerate(problems, 1):
-            for solver in solvers(problem):
-                print(f"[{number}/{len(problems)}] {problem}, {solver}: ", end="", flush=True)
-                if solver not in ("SRJ", "CG + SRJ", "tuned PCMG") and self.is_too_slow(rows, problem, solver):
-                    print(f"skipped, as it would take over {self.limit:g} s or did not run on the smaller grid")
-                    continue
-                try:
-                    rows.append((problem, solver, self.solve(problem, solver)))
-                    print(f"{rows[-1][2]['seconds']:.3f} s")
-                except ProgramFailed as failure:
-                    if not any(sign in str(failure) for sign in ("Unknown type", "Unknown Mat type")):
-                        raise
-                    print("skipped, as this PETSc lacks it")
-        write_csv(rows, folder / "bench.csv")
-        plot(rows, folder / "bench.png")
+    def operators(self) -> None:
+        races = self.races(OPERATORS)
+        publish("operators", race_table(races, True), self.project)
+        publish("headline", race_table([races[place] for place in HEADLINE], False), self.project)
 
-    def run_pairs(self) -> None:
-        print("\n| Problem | Ours | s | MB | Peer | s | MB | Faster by | Range |")
-        for problem, ours, peer in PAIRS:
-            if self.quick and problem.n > 65:
-                continue
-            pairs = [(self.solve(problem, ours), self.solve(problem, peer)) for _ in range(self.repeats)]
-            ratios = [theirs["seconds"] / mine["seconds"] for mine, theirs in pairs]
-            sides = [f"{name} | {statistics.median(run['seconds'] for run in runs):.2f} | {runs[0]['peak_mb']:.0f}"
-                     for name, runs in zip((ours, peer), zip(*pairs))]
-            print(f"| {problem} | {' | '.join(sides)} | {statistics.median(ratios):.2f} | "
-                  f"{min(ratios):.2f} to {max(ratios):.2f} |", flush=True)
+    def variants(self) -> None:
+        view = self.programs.run("diffusion", "-n 33 -ksp_srj_coarse always -ksp_view").text
+        sets = list(INSTRUCTION_SETS)
+        widest = sets.index(re.findall(r"kernel: tuned sparse, \w+, (\w+)", view)[0])
+        kernels = {f"{INSTRUCTION_SETS[name]} kernels": f"{SRJ} -srj_instructions {name}"
+                   for name in sets[widest:widest + 2]}
+        rows = []
+        for place in (0, 2, *HEADLINE):
+            problem = OPERATORS[place].shrunk() if self.quick else OPERATORS[place]
+            solvers = [*kernels.values(), ONE_GRID, f"{problem.krylov} -pc_type srj"]
+            rows.append([str(problem), *(shown(self.time_of(problem, solver)) for solver in solvers)])
+        publish("variants", table(["Seconds", *kernels, "One grid", "CG + SRJ"], rows), self.project)
 
-    def run_unstructured(self) -> None:
-        common = f"-n {65 if self.quick else 129} -unstructured -pc_type jacobi -ksp_max_it 150 -log_view"
-        ours = "-ksp_type srj -ksp_srj_eigenvalues 3e-3,2 -ksp_rtol 1e-4"
-        peer = "-ksp_type chebyshev -ksp_chebyshev_eigenvalues 3e-3,2 -ksp_norm_type none"
-        runs = {"SRJ": ours, "SRJ in double": f"{ours} -ksp_srj_precision double", "Chebyshev": peer}
-        print("\n| Unstructured matrix | ms for a sweep, set-up included |")
-        for name, options in runs.items():
-            output = self.programs.run("diffusion", f"{common} {options}", may_fail=True)
-            print(f"| {name} | {1e3 * output['seconds'] / output['sweeps']:.1f} |", flush=True)
+    def smoother(self) -> None:
+        rows = []
+        for problem in (Problem("diffusion", 3, 129, solves=5), Problem("diffusion", 2, 1025, solves=5)):
+            problem = problem.shrunk() if self.quick else problem
+            tuned = peers(problem)["tuned PCMG"]
+            smoothed = f"{tuned} -mg_levels_ksp_type srj -mg_levels_pc_type jacobi -mg_levels_ksp_max_it 6"
+            rows.append([str(problem), *(shown(self.time_of(problem, solver)) for solver in (tuned, smoothed, SRJ))])
+        publish("smoother", table(["Seconds", "Tuned PCMG", "PCMG with SRJ's smoother", "SRJ"], rows), self.project)
 
-    def run_kernels(self) -> None:
-        peak = self.programs.run("peak")["gflops"]
-        print(f"\nPeak: {peak} Gflop/s in float\n| Problem | ns for a point and sweep | Gflop/s | Share of peak | "
-              "Set-up in MatMults | Estimate | Schedule |")
-        sizes = [(3, 65), (2, 257)] if self.quick else [(3, 101), (3, 129), (3, 257), (2, 700), (2, 1025)]
-        for problem in [Problem(*size) for size in sizes] + [Problem(3, 65 if self.quick else 129, 100)]:
-            output = self.solve(problem, "SRJ, one grid", "-log_view")
-            sweeps = output.event("SRJSweeps")
-            products = f"{problem.options} -ksp_type cg -pc_type none -ksp_max_it 5 -log_view"
-            product = self.programs.run("diffusion", products, may_fail=True).event("MatMult").mean_seconds
-            rate = sweeps.flops / sweeps.seconds / 1e9
-            shares = [output.event(name).seconds / output["seconds"] for name in ("SRJEstimate", "SRJSchedule")]
-            print(f"| {problem} | {1e9 * sweeps.seconds / output['sweeps'] / problem.unknowns:.3f} | {rate:.1f} | "
-                  f"{rate / peak:.0%} | {output.event('SRJSetUp').seconds / product:.1f} | "
-                  f"{shares[0]:.0%} | {shares[1]:.2%} |", flush=True)
+    def hard_cases(self) -> None:
+        publish("hard cases", race_table(self.races(HARD_CASES), False), self.project)
 
-    def run_messages(self) -> None:
-        print("\n| Ranks | Solver | Iterations | Messages for a rank | MB for a rank | Reductions |")
-        for ranks in (2, 4) if self.quick else (2, 4, 8, 16):
-            for solver in ("SRJ", "SRJ, one grid", "tuned PCMG"):
-                output = self.solve(Problem(3, 65, 100, ranks=ranks), solver, "-log_view")
-                solve = output.event("KSPSolve")
-                each = solve.messages / ranks
-                print(f"| {ranks} | {solver} | {output['sweeps']:.0f} | {each:.0f} | "
-                      f"{each * solve.message_bytes / 1e6:.1f} | {solve.reductions:.0f} |", flush=True)
+    def sizes(self) -> None:
+        figure, panels = plt.subplots(1, 2, figsize=(10, 4), layout="constrained", sharey=True)
+        for axes, (dim, sides) in zip(panels, SIDES.items()):
+            problems = [Problem("diffusion", dim, n, 100) for n in (sides[:3] if self.quick else sides)]
+            races = [race(self.programs, problem, self.repeats) for problem in problems[:-1]]
+            # Trying every peer on the largest grid would take longer than all the rest.
+            races.append(race(self.programs, problems[-1], 1, races[-1].peer))
+            unlimited = f"{ONE_GRID} -ksp_max_it 100000"
+            curves = {"best peer": [found.median_seconds(1) for found in races],
+                      "SRJ, one grid": [self.time_of(problem, unlimited) for problem in problems],
+                      "SRJ": [found.median_seconds(0) for found in races]}
+            points = [problem.points for problem in problems]
+            for label, times in curves.items():
+                axes.loglog(points, [1e6 * time / count for time, count in zip(times, points)], "o-", label=label)
+                print(f"{dim}D, {label}: {', '.join(map(shown, times))} s")
+            axes.set_xticks(points, [f"{found.problem.n}{'²³'[dim - 2]}\n{found.peer.replace(' ', chr(10))}"
+                                     for found in races], fontsize=8)
+            axes.set_xticks([], minor=True)
+            axes.set(title=f"{dim}D diffusion, contrast 100", xlabel="grid, and its best peer")
+            axes.yaxis.set_major_formatter("{x:g}")
+            axes.grid(alpha=0.3, which="both")
+        panels[0].set(ylabel="set-up + solve, µs for each unknown")
+        panels[0].legend()
+        path = (self.project / "docs" / "figures" if self.project else self.programs.build) / "sizes.png"
+        figure.savefig(path, dpi=140)
+        print(path)
 
-    def run_optimizer(self) -> None:
-        print("\n| Levels | N | ms for the scheme and its order |")
+    def ranks(self) -> None:
+        counts, model = counts_and_model(self.programs, (33, 65) if self.quick else (65, 129))
+        publish("messages", counts, self.project)
+        publish("model", model, self.project)
+
+    def optimizer(self) -> None:
+        rows = []
         for levels, n in ((15, 1024), (32, 32768)):
             options = f"-dim 2 -n 5 -ksp_srj_levels {levels} -ksp_srj_effective_n {n} -log_view"
-            seconds = self.programs.run("diffusion", options, may_fail=True).event("SRJSchedule").seconds
-            print(f"| {levels} | {n} | {1e3 * seconds:.0f} |")
-
-
-def write_csv(rows: list[Row], path: Path) -> None:
-    with path.open("w", newline="") as file:
-        table = csv.writer(file, lineterminator="\n")
-        table.writerow("dim n contrast ranks solver setup solve total iterations residual peak_mb".split())
-        for problem, solver, out in rows:
-            table.writerow([problem.dim, problem.n, problem.contrast, problem.ranks, solver, out["setup"],
-                            round(out["seconds"] - out["setup"], 6), out["seconds"], int(out["sweeps"]),
-                            out["residual"], int(out["peak_mb"])])
-
-
-def plot(rows: list[Row], path: Path) -> None:
-    figure, panels = plt.subplots(2, 2, figsize=(11, 8), layout="constrained")
-    colours = dict(zip(solvers(Problem(3, 65)), [*plt.get_cmap("tab10").colors, "black", "gold"]))
-    for axes, (dim, contrast) in zip(panels.flat, [(3, 1), (3, 100), (2, 1), (2, 100)]):
-        for solver, colour in colours.items():
-            points = [(problem.unknowns, out["seconds"]) for problem, name, out in rows
-                      if (name, problem.dim, problem.contrast, problem.ranks) == (solver, dim, contrast, 1)]
-            if points:
-                axes.loglog(*zip(*points), "o-" if "SRJ" in solver else ".--", color=colour, label=solver)
-        axes.set(title=f"{dim}D, contrast {contrast}", xlabel="unknowns", ylabel="set-up + solve (s)")
-        axes.grid(alpha=0.3)
-    panels[0, 0].legend(fontsize=8)
-    figure.savefig(path, dpi=80)
+            event = self.programs.run("diffusion", options, may_fail=True).event("SRJSchedule")
+            rows.append([str(levels), str(n), rounded(1e3 * event.seconds)])
+        publish("optimizer", table(["Levels", "N", "ms for the scheme and its order"], rows), self.project)
 
 
 def main() -> None:
-    parts = ["pairs", "unstructured", "kernels", "optimizer", "messages", "survey"]
+    parts = ["operators", "variants", "smoother", "hard_cases", "sizes", "ranks", "optimizer"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("build", type=Path, help="the build folder, which also receives bench.csv and bench.png")
+    parser.add_argument("build", type=Path, help="the build folder, which also receives sizes.png")
     parser.add_argument("--quick", action="store_true", help="small grids only")
-    parser.add_argument("--limit", type=float, default=30, help="skip peers that would take more seconds than this")
+    parser.add_argument("--docs", type=Path, help="the project's folder, to rewrite the tables and the figure in it")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     arguments = parser.parse_args()
-    bench = Bench(Programs(arguments.build), arguments.quick, arguments.limit)
+    bench = Bench(Programs(arguments.build), arguments.quick, arguments.docs)
     for part in arguments.only:
-        if part == "survey":
-            bench.run_survey(arguments.build)
-        else:
-            getattr(bench, f"run_{part}")()
+        getattr(bench, part)()
 
 
 if __name__ == "__main__":

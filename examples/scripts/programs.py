@@ -2,9 +2,12 @@
 import os
 import re
 import shlex
+import signal
 import subprocess
+import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Optional
 
 MPI_ENVIRONMENT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
                    "OMPI_MCA_rmaps_base_oversubscribe": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -14,24 +17,23 @@ class ProgramFailed(Exception):
     pass
 
 
+class TooSlow(ProgramFailed):
+    pass
+
+
 @dataclass
 class Event:
     """A line of -log_view."""
-    count: float
     seconds: float
-    flops: float
     messages: float
     message_bytes: float
     reductions: float
-
-    @property
-    def mean_seconds(self) -> float:
-        return self.seconds / self.count
 
 
 @dataclass
 class Output:
     text: str
+    wall_seconds: float
 
     def __getitem__(self, key: str) -> float:
         """A value from the closing line."""
@@ -39,7 +41,7 @@ class Output:
 
     def event(self, name: str) -> Event:
         fields = re.findall(rf"^{name} .*", self.text, re.MULTILINE)[0].split()
-        return Event(*(float(fields[column]) for column in (1, 3, 5, 7, 8, 9)))
+        return Event(*(float(fields[column]) for column in (3, 7, 8, 9)))
 
     def history(self) -> tuple[list[int], list[float]]:
         """The sweeps and relative residuals that -ksp_monitor printed."""
@@ -51,10 +53,23 @@ class Output:
 class Programs:
     build: Path
 
-    def run(self, name: str, options: str = "", ranks: int = 1, may_fail: bool = False) -> Output:
+    def has(self, name: str) -> bool:
+        return (self.build / "bin" / name).exists()
+
+    def run(self, name: str, options: str = "", ranks: int = 1, may_fail: bool = False,
+            limit: Optional[float] = None) -> Output:
+        """A program that outlasts the limit, in seconds, is stopped and has failed."""
         launcher = shlex.split(os.environ.get("MPIEXEC", "mpiexec")) + ["-n", str(ranks)] if ranks > 1 else []
         command = launcher + [str(self.build / "bin" / name)] + shlex.split(options)
-        done = subprocess.run(command, capture_output=True, text=True, env={**MPI_ENVIRONMENT, **os.environ})
-        if done.returncode != 0 and not may_fail:
-            raise ProgramFailed(f"{shlex.join(command)}\n{done.stdout[-1000:]}{done.stderr[:2000]}")
-        return Output(done.stdout)
+        start = time.perf_counter()
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
+                              env={**MPI_ENVIRONMENT, **os.environ}) as process:
+            try:
+                text, errors = process.communicate(timeout=limit)
+            except subprocess.TimeoutExpired:
+                # A launcher must live to end its ranks.
+                process.send_signal(signal.SIGTERM if launcher else signal.SIGKILL)
+                raise TooSlow(shlex.join(command)) from None
+        if process.returncode != 0 and not may_fail:
+            raise ProgramFailed(f"{shlex.join(command)}\n{text[-1000:]}{errors[:2000]}")
+        return Output(text, time.perf_counter() - start)

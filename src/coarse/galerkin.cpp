@@ -1,6 +1,7 @@
 #include "coarse/galerkin.hpp"
 
 #include <cmath>
+#include <numeric>
 
 #include "support/scatter.hpp"
 
@@ -14,6 +15,54 @@ int stepped_axes(Coordinates a, Coordinates b) {
   constexpr std::uint64_t gather = 1ULL << 61 | 1ULL << (62 - coordinate_bits) | 1ULL << (63 - 2 * coordinate_bits);
   return static_cast<int>((static_cast<std::uint64_t>(a ^ b) & lowest_bits) * gather >> 61);
 }
+
+// Which of an aggregate's entries add to which place. On a grid most aggregates have the same pattern, and their sums
+// can then run in registers, with no search and no sort.
+class SumPattern {
+ public:
+  // Places below `aggregates` count from the aggregate's own. A pattern is learnt when it comes twice in a row.
+  bool fits(const int *places, int count, int aggregate, int aggregates) {
+    std::swap(relative_, previous_);
+    relative_.resize(count);
+    std::transform(places, places + count, relative_.begin(),
+                   [=](int place) { return place - (place < aggregates ? aggregate : 0); });
+    if (relative_ == known_) return true;
+    if (relative_ != previous_) return false;
+    learn();
+    return true;
+  }
+
+  // Calls take(place, sum) in the order of the places. They are those of the last call to fits().
+  template <class Take>
+  void for_each_sum(const int *places, const double *values, Take take) const {
+    const int *entry = by_place_.data();
+    for (const int length : lengths_) {
+      const int place = places[*entry];
+      double even = 0, odd = 0;
+      for (const int *end = entry + (length & ~1); entry != end; entry += 2) {
+        even += values[entry[0]];
+        odd += values[entry[1]];
+      }
+      take(place, even + odd + (length % 2 == 0 ? 0 : values[*entry++]));
+    }
+  }
+
+ private:
+  void learn() {
+    known_ = relative_;
+    by_place_.resize(known_.size());
+    std::iota(by_place_.begin(), by_place_.end(), 0);
+    std::sort(by_place_.begin(), by_place_.end(), [&](int a, int b) { return known_[a] < known_[b]; });
+    lengths_.clear();
+    for (std::size_t k = 0; k < by_place_.size(); k++) {
+      if (k == 0 || known_[by_place_[k]] != known_[by_place_[k - 1]]) lengths_.push_back(0);
+      lengths_.back()++;
+    }
+  }
+
+  std::vector<int> relative_, previous_, known_;
+  std::vector<int> by_place_, lengths_;  // the entries in the order of their places, and how many each place has
+};
 
 class Summation {
  public:
@@ -54,7 +103,10 @@ class Summation {
       int count = 0;
       for (int member = members.starts[aggregate]; member < members.starts[aggregate + 1]; member++)
         interior.excess += list_entries(members.points[member], coordinates, count);
-      scatter_add(sums_.data(), places_.data(), 0, count, [values = values_.data()](int k) { return values[k]; });
+      if (coordinates && pattern_.fits(places_.data(), count, aggregate, aggregates_.count))
+        sum_by_pattern();
+      else
+        sum_by_scatter(count);
       // A link to a point that sweeps alone keep near zero is a wall.
       interior.excess -= std::exchange(sums_[aggregates_.count], 0);
       interior.links = {-(inner[1] + inner[3] + inner[5] + inner[7]) / 2,
@@ -62,7 +114,7 @@ class Summation {
                         -(inner[4] + inner[5] + inner[6] + inner[7]) / 2};
       interior.points = members.starts[aggregate + 1] - members.starts[aggregate];
       std::fill_n(inner, axis_sets, 0.0);
-      write_row(aggregate, interior.excess, count, *result.rows);
+      write_row(aggregate, interior.excess, *result.rows);
     }
     result.rows->finish();
     return result;
@@ -104,19 +156,38 @@ class Summation {
                : 0;
   }
 
-  // Takes the sums out, which leaves zeros.
-  void write_row(int aggregate, double excess, int count, BuiltRows &coarse) {
-    double *sums = sums_.data(), diagonal = excess;
+  bool is_link(int place) const { return place < inside_ && place != aggregates_.count; }
+
+  // These two leave the links in the row, and the other sums at their places.
+  void sum_by_pattern() {
     row_.clear();
-    for (const int *place = places_.data(), *end = place + count, inside = inside_; place != end; place++)
-      if (*place < inside && sums[*place] != 0) {
-        diagonal -= sums[*place];
-        row_.emplace_back(*place, std::exchange(sums[*place], 0));
-      }
-    row_.emplace_back(aggregate, diagonal);
+    pattern_.for_each_sum(places_.data(), values_.data(), [&](int place, double sum) {
+      if (!is_link(place))
+        sums_[place] = sum;
+      else if (sum != 0)
+        row_.emplace_back(place, sum);
+    });
+  }
+
+  void sum_by_scatter(int count) {
+    double *sums = sums_.data();
+    scatter_add(sums, places_.data(), 0, count, [values = values_.data()](int k) { return values[k]; });
+    row_.clear();
+    for (const int *place = places_.data(), *end = place + count; place != end; place++)
+      if (is_link(*place) && sums[*place] != 0) row_.emplace_back(*place, std::exchange(sums[*place], 0));
     std::sort(row_.begin(), row_.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
-    for (const auto &[place, value] : row_)
-      coarse.add(place < aggregates_.count ? own_first_ + place : remote_[place - aggregates_.count - 1], value);
+  }
+
+  void write_row(int aggregate, double excess, BuiltRows &coarse) {
+    double diagonal = excess;
+    for (const auto &link : row_) diagonal -= link.second;
+    auto link = row_.begin();
+    for (; link != row_.end() && link->first < aggregate; ++link) coarse.add(own_first_ + link->first, link->second);
+    coarse.add(own_first_ + aggregate, diagonal);
+    for (; link != row_.end(); ++link) {
+      const int place = link->first;
+      coarse.add(place < aggregates_.count ? own_first_ + place : remote_[place - aggregates_.count - 1], link->second);
+    }
     coarse.end_row();
   }
 
@@ -131,7 +202,8 @@ class Summation {
   // Of the current aggregate:
   std::vector<int> places_;
   std::vector<double> values_;
-  std::vector<std::pair<int, double>> row_;
+  std::vector<std::pair<int, double>> row_;  // its links, by place
+  SumPattern pattern_;
 };
 
 }  // namespace

@@ -1,7 +1,6 @@
 #include "coarse/series.hpp"
 
 #include <cmath>
-#include <optional>
 
 #include "operator/redistribute.hpp"
 
@@ -21,18 +20,43 @@ constexpr double stiff_aggregate = 2;
 // holds it to 2%, and the two ends of a link agree exactly.
 constexpr int steps_per_unit = 64, most_steps = 255;
 struct alignas(std::int64_t) Depths {
-  std::array<std::uint8_t, side_count> side;
+  std::array<std::uint8_t, side_count + 2> side;  // then zeros, for a link that takes no step along an axis
 };
 
-// sides_between() for the few offsets that a grid has.
-class SideTable {
+// The sums of an aggregate's links that leave it on each side: all of them, and those that go straight ahead. Only the
+// second compare with the links inside, as a box stencil's others also leave sideways.
+struct Outward {
+  std::array<double, side_count> all{}, straight{};
+};
+
+// The way that a link goes, in forms that need no branch.
+struct Heading {
+  std::array<std::uint8_t, 3> side{side_count, side_count, side_count};  // along each axis
+  Outward share;                                                         // 1 for the sums that it adds to
+
+  explicit Heading(unsigned sides = 0) {
+    for (int s = 0; s < side_count; s++) {
+      if ((sides >> s & 1) == 0) continue;
+      side[s / 2] = s;
+      share.all[s] = 1;
+      share.straight[s] = sides == 1U << s ? 1 : 0;
+    }
+  }
+};
+
+// The headings of the few offsets that a grid has.
+class HeadingTable {
  public:
-  unsigned operator()(Coordinates from, Coordinates to) {
+  HeadingTable() {
+    for (unsigned sides = 0; sides < headings_.size(); sides++) headings_[sides] = Heading(sides);
+  }
+
+  const Heading &operator()(Coordinates from, Coordinates to) {
     constexpr std::uint64_t golden_ratio = 0x9e3779b97f4a7c15;
     const auto offset = static_cast<std::uint64_t>(to - from);
     Known &known = known_[offset * golden_ratio >> (64 - bits)];
     if (known.offset != offset) known = {offset, sides_between(from, to)};
-    return known.sides;
+    return headings_[known.sides];
   }
 
  private:
@@ -42,12 +66,7 @@ class SideTable {
     unsigned sides = 0;
   };
   std::array<Known, 1 << bits> known_{};
-};
-
-// The sums of an aggregate's links that leave it on each side: all of them, and those that go straight ahead. Only the
-// second compare with the links inside, as a box stencil's others also leave sideways.
-struct Outward {
-  std::array<double, side_count> all{}, straight{};
+  std::array<Heading, 1 << side_count> headings_;
 };
 
 // Also turns the excess at a wall into that of a path from the centre.
@@ -93,15 +112,16 @@ void put_boxes_in_series(GalerkinSums &sums, const Ghosts &ghosts, const Coordin
                          bool is_symmetric) {
   const Rows &rows = *sums.rows;
   const double limit = longest_path * std::max({shape.length(0), shape.length(1), shape.length(2)});
-  SideTable sides;
+  HeadingTable headings;
   const AlignedArray<Depths> depths(rows.count + rows.ghost_count);
   for (PetscInt row = 0; row < rows.count; row++) {
     Outward outward;
     rows.for_each_entry(row, [&](PetscInt column, double value) {
-      const unsigned stepped = sides(boxes[row], boxes[column]);
-      for (unsigned rest = stepped; rest != 0 && value < 0; rest &= rest - 1) {
-        outward.all[__builtin_ctz(rest)] -= value;
-        if ((stepped & (stepped - 1)) == 0) outward.straight[__builtin_ctz(rest)] -= value;
+      const Outward &share = headings(boxes[row], boxes[column]).share;
+      const double link = std::max(-value, 0.0);
+      for (int side = 0; side < side_count; side++) {
+        outward.all[side] += share.all[side] * link;
+        outward.straight[side] += share.straight[side] * link;
       }
     });
     depths[row] = depths_of(sums.interiors[row], outward, shape, limit);
@@ -111,10 +131,8 @@ void put_boxes_in_series(GalerkinSums &sums, const Ghosts &ghosts, const Coordin
 
   lengthen_links(sums, is_symmetric, [&](PetscInt row, PetscInt column) {
     int steps = 0;
-    for (unsigned rest = sides(boxes[row], boxes[column]); rest != 0; rest &= rest - 1) {
-      const int side = __builtin_ctz(rest);
+    for (const int side : headings(boxes[row], boxes[column]).side)
       steps = std::max(steps, depths[row].side[side] + depths[column].side[side ^ 1]);
-    }
     return std::min(1 + static_cast<double>(steps) / steps_per_unit, limit);
   });
 }

@@ -1,41 +1,124 @@
 #include "operator/matrix_rows.hpp"
 
+#include <numeric>
+#include <optional>
+
 #include "operator/redistribute.hpp"
 
 namespace srj {
 namespace {
 
-std::unique_ptr<BuiltRows> stored_rows(Mat matrix, bool is_upper) {
-  const PetscInt *ranges = nullptr;
+// Borrows the arrays of a SeqBAIJ or SeqSBAIJ matrix: rows of blocks, each of which is stored by columns.
+class StoredBlocks {
+ public:
+  explicit StoredBlocks(Mat matrix) : matrix_(matrix), is_upper_(stores_upper_triangle(matrix)) {
+    PetscBool done = PETSC_FALSE;
+    SRJ_CALL(MatGetRowIJ(matrix, 0, PETSC_FALSE, PETSC_TRUE, &points, &starts, &columns, &done));
+    SRJ_CALL((is_upper_ ? MatSeqSBAIJGetArray : MatSeqBAIJGetArray)(matrix, &values));
+  }
+  StoredBlocks(const StoredBlocks &) = delete;
+  StoredBlocks &operator=(const StoredBlocks &) = delete;
+  ~StoredBlocks() {
+    PetscBool done = PETSC_FALSE;
+    static_cast<void>((is_upper_ ? MatSeqSBAIJRestoreArray : MatSeqBAIJRestoreArray)(matrix_, &values));
+    static_cast<void>(MatRestoreRowIJ(matrix_, 0, PETSC_FALSE, PETSC_TRUE, &points, &starts, &columns, &done));
+  }
+
+  std::size_t count() const { return starts[points]; }
+
+  PetscInt points = 0;
+  const PetscInt *starts = nullptr, *columns = nullptr;
+  PetscScalar *values = nullptr;
+
+ private:
+  Mat matrix_;
+  bool is_upper_;
+};
+
+// For each point, the blocks above the diagonal in its column.
+struct MirroredBlocks {
+  struct Block {
+    PetscInt row, place;
+  };
+
+  explicit MirroredBlocks(const StoredBlocks &upper) : starts(upper.points + 2), blocks(upper.count()) {
+    const auto for_each_block = [&](auto visit) {
+      for (PetscInt row = 0; row < upper.points; row++)
+        for (PetscInt k = upper.starts[row]; k < upper.starts[row + 1]; k++)
+          if (upper.columns[k] > row) visit(upper.columns[k], Block{row, k});
+    };
+    for_each_block([&](PetscInt column, Block) { starts[column + 2]++; });
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    for_each_block([&](PetscInt column, Block block) { blocks[starts[column + 1]++] = block; });
+  }
+
+  std::vector<PetscInt> starts;
+  std::vector<Block> blocks;
+};
+
+// What an MPISBAIJ matrix stores in later ranks' columns. PETSc lends no array of that.
+std::unique_ptr<BuiltRows> entries_for_later_ranks(Mat matrix) {
   MatInfo info{};
-  SRJ_CALL(MatGetOwnershipRanges(matrix, &ranges));
   SRJ_CALL(MatGetInfo(matrix, MAT_LOCAL, &info));
-  auto rows = std::make_unique<BuiltRows>(comm_of(matrix), std::vector(ranges, ranges + size_of(comm_of(matrix)) + 1),
-                                          static_cast<std::size_t>(info.nz_used));
-  if (is_upper) SRJ_CALL(MatGetRowUpperTriangular(matrix));
-  for (PetscInt row = rows->first_row; row < rows->first_row + rows->count; row++, rows->end_row()) {
+  auto rows = std::make_unique<BuiltRows>(comm_of(matrix), layout_of(matrix), static_cast<std::size_t>(info.nz_used));
+  const PetscInt end = rows->first_row + rows->count;
+  SRJ_CALL(MatGetRowUpperTriangular(matrix));
+  for (PetscInt row = rows->first_row; row < end; row++, rows->end_row()) {
     PetscInt count = 0;
     const PetscInt *columns = nullptr;
     const PetscScalar *values = nullptr;
     SRJ_CALL(MatGetRow(matrix, row, &count, &columns, &values));
     for (PetscInt k = 0; k < count; k++)
-      if (!is_upper || columns[k] >= row) rows->add(columns[k], real_part(values[k]));
+      if (columns[k] >= end) rows->add(columns[k], real_part(values[k]));
     SRJ_CALL(MatRestoreRow(matrix, row, &count, &columns, &values));
   }
-  if (is_upper) SRJ_CALL(MatRestoreRowUpperTriangular(matrix));
+  SRJ_CALL(MatRestoreRowUpperTriangular(matrix));
   rows->finish();
   return rows;
 }
 
-std::unique_ptr<BuiltRows> both_triangles(const Rows &upper) {
-  const std::unique_ptr<BuiltRows> lower = transposed(upper);
-  auto rows = std::make_unique<BuiltRows>(upper.comm, upper.first_rows, upper.entries() + lower->entries());
-  for (PetscInt row = 0; row < upper.count; row++, rows->end_row()) {
-    lower->for_each_entry(row, [&](PetscInt column, double value) {
-      if (column != row) rows->add(lower->global(column), value);
-    });
-    upper.for_each_entry(row, [&](PetscInt column, double value) { rows->add(upper.global(column), value); });
+std::unique_ptr<BuiltRows> rows_of_blocks(Mat matrix) {
+  const bool is_upper = stores_upper_triangle(matrix);
+  const std::ptrdiff_t size = block_size_of(matrix), area = size * size;
+  Mat own_part = matrix, ghost_part = nullptr;
+  const PetscInt *ghost_points = nullptr;
+  std::vector<std::unique_ptr<BuiltRows>> ghost_entries;
+  if (has_type(matrix, {MATMPIBAIJ})) SRJ_CALL(MatMPIBAIJGetSeqBAIJ(matrix, &own_part, &ghost_part, &ghost_points));
+  if (has_type(matrix, {MATMPISBAIJ})) {
+    SRJ_CALL(MatGetDiagonalBlock(matrix, &own_part));
+    ghost_entries.push_back(entries_for_later_ranks(matrix));
+    ghost_entries.insert(ghost_entries.begin(), transposed(*ghost_entries.front()));
   }
+  const StoredBlocks own(own_part);
+  const std::optional<StoredBlocks> ghost = ghost_part ? std::make_optional<StoredBlocks>(ghost_part) : std::nullopt;
+  const std::optional<MirroredBlocks> lower = is_upper ? std::make_optional<MirroredBlocks>(own) : std::nullopt;
+  std::size_t entries = ((is_upper ? 2 : 1) * own.count() + (ghost ? ghost->count() : 0)) * area;
+  for (const auto &part : ghost_entries) entries += part->entries();
+
+  auto rows = std::make_unique<BuiltRows>(comm_of(matrix), layout_of(matrix), entries);
+  const auto add_block = [&](std::ptrdiff_t first_column, auto entry) {
+    for (std::ptrdiff_t j = 0; j < size; j++) rows->add(static_cast<PetscInt>(first_column + j), real_part(entry(j)));
+  };
+  for (PetscInt point = 0; point < own.points; point++)
+    for (std::ptrdiff_t i = 0; i < size; i++, rows->end_row()) {
+      if (lower)
+        for (PetscInt k = lower->starts[point]; k < lower->starts[point + 1]; k++)
+          add_block(rows->first_row + lower->blocks[k].row * size,
+                    [&](auto j) { return own.values[lower->blocks[k].place * area + i * size + j]; });
+      for (PetscInt k = own.starts[point]; k < own.starts[point + 1]; k++) {
+        // Only the upper half of a symmetric matrix's diagonal block is sure to be set.
+        const std::ptrdiff_t mirrored = is_upper && own.columns[k] == point ? i : 0;
+        add_block(rows->first_row + own.columns[k] * size,
+                  [&](auto j) { return own.values[k * area + (j < mirrored ? i * size + j : j * size + i)]; });
+      }
+      if (ghost)
+        for (PetscInt k = ghost->starts[point]; k < ghost->starts[point + 1]; k++)
+          add_block(ghost_points[ghost->columns[k]] * size,
+                    [&](auto j) { return ghost->values[k * area + j * size + i]; });
+      for (const auto &part : ghost_entries)
+        part->for_each_entry(static_cast<PetscInt>(point * size + i),
+                             [&](PetscInt column, double value) { rows->add(part->global(column), value); });
+    }
   rows->finish();
   return rows;
 }
@@ -44,7 +127,7 @@ std::unique_ptr<BuiltRows> both_triangles(const Rows &upper) {
 
 std::unique_ptr<Rows> read_rows(Mat matrix) {
   if (is_aij(matrix)) return std::make_unique<AijRows>(matrix);
-  return stores_upper_triangle(matrix) ? both_triangles(*stored_rows(matrix, true)) : stored_rows(matrix, false);
+  return rows_of_blocks(matrix);
 }
 
 }  // namespace srj

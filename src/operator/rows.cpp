@@ -36,6 +36,12 @@ PetscInt share_of(MPI_Comm comm, const std::vector<PetscInt> &first_rows) {
 
 }  // namespace
 
+std::vector<PetscInt> layout_of(Mat matrix) {
+  const PetscInt *ranges = nullptr;
+  SRJ_CALL(MatGetOwnershipRanges(matrix, &ranges));
+  return {ranges, ranges + size_of(comm_of(matrix)) + 1};
+}
+
 double Rows::row_bound(PetscInt row, PetscScalar inverse_diagonal) const {
   double sum = 0;
   for (PetscInt k = own.begin(row); k < own.end(row); k++) sum += PetscAbsScalar(own.values[k]);
@@ -45,9 +51,7 @@ double Rows::row_bound(PetscInt row, PetscScalar inverse_diagonal) const {
 }
 
 AijRows::AijRows(Mat matrix) : own_block_(matrix) {
-  const PetscInt *ranges = nullptr;
-  SRJ_CALL(MatGetOwnershipRanges(matrix, &ranges));
-  set_layout(*this, comm_of(matrix), {ranges, ranges + size_of(comm_of(matrix)) + 1});
+  set_layout(*this, comm_of(matrix), layout_of(matrix));
   if (has_type(matrix, {MATMPIAIJ})) {
     SRJ_CALL(MatMPIAIJGetSeqAIJ(matrix, &own_block_, &ghost_block_, &ghost_columns));
     SRJ_CALL(MatGetSize(ghost_block_, nullptr, &ghost_count));

@@ -91,6 +91,9 @@ void for_each_sampled_row(const Rows &rows, Visit visit) {
   }
 }
 
+// The first row of each rank, then the size of the matrix.
+std::vector<PetscInt> layout_of(Mat matrix);
+
 inline bool is_aij(Mat matrix) { return has_type(matrix, {MATSEQAIJ, MATMPIAIJ}); }
 
 // Borrows the arrays of a SeqAIJ or MPIAIJ matrix. Not collective.

@@ -27,6 +27,8 @@ KSPConvergedReason reason_for(Fault fault) {
       return KSP_DIVERGED_INDEFINITE_MAT;
     case Fault::growth:
       return KSP_DIVERGED_DTOL;
+    case Fault::too_slow:
+      return KSP_DIVERGED_ITS;
     default:
       return KSP_DIVERGED_BREAKDOWN;
   }
@@ -67,6 +69,13 @@ std::string explanation(Fault fault, const Method &method) {
           text("the residual has stopped falling: ",
                settings.eigenvalues ? "the bounds given may be far off" : "the operator may be nearly singular"),
           {no_bounds, {true, "a stronger " + pc_option}, gmres});
+    case Fault::too_slow:
+      return with_advice(
+          "the eigenvalues lie far from the real axis, as for central differences past their limit, and the sweeps "
+          "that are left cannot reach the tolerance",
+          {{true, "upwind differences"},
+           {true, gmres.words + " with a PC that follows the flow"},
+           {true, "a larger " + dash + "ksp_max_it"}});
     default:
       return "";
   }

@@ -60,7 +60,6 @@ void Approximation::take_direct_update() {
 void Approximation::checkpoint() {
   checkpoint_is_zero_ = x_is_zero_;
   checkpoint_norm_ = norm();
-  best_norm_ = std::min(best_norm_, norm());
   if (!x_is_zero_) SRJ_CALL(VecCopy(task_.x, allocated(workspace_.checkpoint, task_.x)));
 }
 
@@ -71,8 +70,9 @@ Vec Approximation::correction() const {
 }
 
 void Approximation::accept() {
-  if (norm() > best_norm_ && checkpoint_norm_ == best_norm_) copy_checkpoint_to(allocated(best_, task_.x));
-  best_norm_ = std::min(best_norm_, norm());
+  if (norm() <= checkpoint_norm_ || best_norm_ <= checkpoint_norm_) return;
+  copy_checkpoint_to(allocated(best_, task_.x));
+  best_norm_ = checkpoint_norm_;
 }
 
 void Approximation::copy_checkpoint_to(Vec vector) const {

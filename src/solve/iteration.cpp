@@ -27,13 +27,18 @@ constexpr SweepCount first_prescribed_round = 100;
 // The top of Jacobi's spectrum, for the user's weights.
 constexpr double usual_top = 2;
 
+// A spectrum this many times taller than it is long makes any polynomial slow. Its solve is given up after the second
+// number of sweeps if both the enclosure and the rate so far ask for the third times those that are left.
+constexpr double tall_spectrum = 2, sweeps_to_judge = 500, hopeless_excess = 1.5;
+
 }  // namespace
 
 Iteration::Iteration(const SolveContext &solve, Planner &planner)
     : solve_(solve),
       planner_(planner),
       controller_(solve.system.spectrum(), solve.settings.has_weights()),
-      least_(solve.x.norms()),
+      first_(solve.x.norms()),
+      least_(first_),
       search_budget_(solve.task.most_sweeps / 2) {}
 
 void Iteration::find_bounds() {
@@ -135,10 +140,26 @@ void Iteration::run_round() {
     if (next.action == Action::stop) stop(next.fault);
     if (next.action == Action::stop || next.action == Action::next_cycle) break;
   }
+  if (is_kept && !is_over_ && is_hopeless()) stop(Fault::too_slow);
   if (is_kept) return;
   inform(owner.object, "the residual grew, so the cycle is discarded");
   x.roll_back();
   if (!is_over_) test();
+}
+
+// The enclosure alone may be far too gloomy, and the rate alone would mistake a non-normal operator's plateau. A
+// residual that grows is left to the diagnosis.
+bool Iteration::is_hopeless() const {
+  const auto &[owner, settings, task, host, system, x, cycle, target] = solve_;
+  const auto done = static_cast<double>(x.sweeps()), left = static_cast<double>(task.most_sweeps) - done;
+  if (system.spectrum().height() <= tall_spectrum * system.spectrum().interval.max || done < sweeps_to_judge ||
+      left < done || last_.ratio >= 1 || task.purpose != Purpose::solve || !task.has_default_test ||
+      host.may_accept_later())
+    return false;
+  const auto falls_short = [&, wanted = std::log(target / x.norm())](double reduction, double sweeps) {
+    return hopeless_excess * left * std::log(reduction) / sweeps > wanted;
+  };
+  return falls_short(last_.predicted, static_cast<double>(last_.sweeps)) && falls_short(least_.ratio_to(first_), done);
 }
 
 // A monitor or a shell may have edited the matrix since the solve began, and no diagnosis holds for a stale copy.

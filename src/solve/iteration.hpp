@@ -45,6 +45,7 @@ class Iteration {
   void keep();
   void test();
   void stop(Fault fault);
+  bool is_hopeless() const;
   bool follows_new_operator();
   Decision carry_out(Action action, const Round &round);
   CycleOutcome outcome_of(const Round &round) const;
@@ -52,7 +53,7 @@ class Iteration {
   SolveContext solve_;
   Planner &planner_;
   Controller controller_;
-  Norms least_;
+  Norms first_, least_;
   SweepCount search_budget_;  // for null vectors
   CycleResult last_;
   bool is_over_ = false;

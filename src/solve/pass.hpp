@@ -3,23 +3,10 @@
 // linear map with no inner products: Axelsson and Vassilevski's AMLI.
 #pragma once
 
-#include "coarse/hierarchy.hpp"
-#include "scheme/interval.hpp"
-#include "sweep/sparse/sparse_sweeper.hpp"
+#include "solve/pass_schedule.hpp"
 
 namespace srj {
 
-// What a pass does on one grid.
-struct GridSchedule {
-  Interval band;
-  Steps steps;                     // before the correction and again after it; on the last grid, all
-  std::vector<double> weights{1};  // one for each time that its pass is applied
-};
-
-// Shared by the copies of a pass in each precision and direction, so that they are the same map.
-using PassSchedule = std::vector<GridSchedule>;
-
-// Each grid solves BA x = rhs, and is self-adjoint in the inner product that `mass`, the diagonal of Â, weighs.
 template <class Real>
 class Pass {
  public:
@@ -27,7 +14,6 @@ class Pass {
   // transposed pass is that for Âᵀ.
   Pass(const Hierarchy &hierarchy, const Rows &fine, bool is_transposed, const Machine &machine,
        PassSchedule &schedule);
-  ~Pass();
 
   // Collective. Whether two passes leave less of an error that is noise than there was.
   bool reduces_noise();
@@ -48,17 +34,12 @@ class Pass {
   std::string kernel_of(std::size_t grid) const;
 
  private:
-  struct PassGrid;
-
   void find_schedule();
-  void schedule_sweeps(std::size_t index);
   void send_down(std::size_t index, const std::function<void(const FusedWork<Real> &)> &produce);
   std::vector<double> image_on_last_grid();
-  double spectral_radius(PassGrid &grid, int powers, const std::function<void()> &precondition);
-  Interval estimate(PassGrid &grid, int steps, const std::function<void()> &precondition);
   void visit(std::size_t index, const Steps &before, const Steps &after, Start start, const FusedWork<Real> &work);
   void solve(std::size_t index);
-  void solve_directly(PassGrid &grid) const;
+  void solve_directly(PassGrid<Real> &grid) const;
 
   const Hierarchy &hierarchy_;
   PassSchedule &schedule_;
@@ -67,7 +48,7 @@ class Pass {
   double mass_unit_;
   AlignedArray<Real> smooth_;
   std::vector<double> first_image_;
-  std::vector<std::unique_ptr<PassGrid>> grids_;
+  std::vector<std::unique_ptr<PassGrid<Real>>> grids_;
 };
 
 }  // namespace srj

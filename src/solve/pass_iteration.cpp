@@ -1,6 +1,7 @@
 #include "solve/pass_iteration.hpp"
 
 #include <cmath>
+#include <limits>
 
 #include "support/events.hpp"
 
@@ -21,6 +22,8 @@ constexpr int most_near_misses = 3;
 constexpr std::size_t judged_if_symmetric = 8, judged_with_flow = 24;
 // Mean reductions for a pass. Above the first, one grid may be faster; above the second, nothing is gained.
 constexpr double slow_rate = 0.8, stalled_rate = 0.98;
+// Rounding x alone leaves about half of this, which no method can lower.
+constexpr double least_backward_error = std::numeric_limits<double>::epsilon();
 // A singular system is inconsistent if less than this share of its residual can be reduced.
 constexpr double reducible_share = 1e-3;
 
@@ -42,6 +45,8 @@ class PassIteration {
       inform(solve_.owner.object, "float passes stopped paying; going on in double");
       result_.ending = run_or_roll_back(false, first);
     }
+    if (result_.ending == PassEnding::stalled && is_held_by_round_off()) result_.ending = PassEnding::round_off;
+    x_.accept();
     result_.rate = std::pow(x_.norms().ratio_to(first), 1.0 / std::max(result_.passes, 1));
     return result_;
   }
@@ -140,10 +145,18 @@ class PassIteration {
 
   double whole_preconditioned_norm() const { return std::max(x_.norms().preconditioned, x_.norms().with_null_part); }
 
+  double backward_error() const { return whole_preconditioned_norm() / (coarse_.top() * norm(solve_.task.x)); }
+
   bool is_near_round_off() const {
     CycleResult result;
-    result.backward_error = whole_preconditioned_norm() / (coarse_.top() * norm(solve_.task.x));
+    result.backward_error = backward_error();
     return result.is_near_round_off();
+  }
+
+  // One grid would need many sweeps to find the same.
+  bool is_held_by_round_off() const {
+    return backward_error() < least_backward_error && least_gain * x_.norm() > solve_.target &&
+           !solve_.host.may_accept_later();
   }
 
   // A norm that leaves out the null space is not held up by it.

@@ -9,6 +9,7 @@ namespace srj {
 enum class PassEnding {
   tested,        // the KSP's test or its limit ended the solve
   inconsistent,  // all that is left of the residual is what no x can change
+  round_off,     // the residual is as small as double precision allows, and the target smaller still
   slow,          // the residual falls, but so slowly that one grid may be faster
   stalled,       // it does not fall: at round-off, or because the hierarchy does not suit the operator
 };

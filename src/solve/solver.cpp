@@ -87,7 +87,7 @@ Outcome Solver::solve_to_tolerance(const Task &task, Host &host) {
 }
 
 // Passes may come first, or once the bounds have turned out worse than was guessed. One grid takes over if they stop
-// helping, and it alone tells why a solve fails.
+// helping, and then tells why the solve fails.
 Outcome Solver::iterate(const SolveContext &solve) {
   const std::string obstacle = reason_for_one_grid(owner_, settings_, system_->operands());
   coarse_use_ = {obstacle.empty() ? one_grid_is_faster : obstacle, {}, 0};
@@ -149,7 +149,10 @@ std::optional<Outcome> Solver::try_passes(const SolveContext &solve, double one_
   coarse_use_.bounds = {std::clamp(result.lowest_quotient, null_threshold * coarse.top(), coarse.top()), coarse.top()};
   const double more =
       std::log(solve.target / solve.x.norm()) / std::log(result.rate) * static_cast<double>(cycle_.inner.sweeps());
-  return Outcome{result.ending == PassEnding::inconsistent ? Fault::inconsistent : Fault::none, 0, 0,
+  const Fault fault = result.ending == PassEnding::inconsistent ? Fault::inconsistent
+                      : result.ending == PassEnding::round_off  ? Fault::round_off
+                                                                : Fault::none;
+  return Outcome{fault, 0, 0,
                  std::isfinite(more) && more > 0 ? static_cast<double>(solve.x.sweeps()) + std::ceil(more) : 0};
 }
 

@@ -3,6 +3,9 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
+
+#include "support/text.hpp"
 
 namespace srj {
 
@@ -38,6 +41,20 @@ int ranks_on_this_node([[maybe_unused]] MPI_Comm comm) {
 #endif
 }
 
+// All solvers share the option, so it has no prefix.
+const KernelSet &chosen_kernels() {
+  std::array<char, 32> name{};
+  PetscBool is_given = PETSC_FALSE;
+  SRJ_CALL(PetscOptionsGetString(nullptr, nullptr, "-srj_instructions", name.data(), name.size(), &is_given));
+  std::vector<std::string> names;
+  for (const KernelSet &kernels : usable_kernels()) {
+    if (!is_given || kernels.name == std::string(name.data())) return kernels;
+    names.emplace_back(kernels.name);
+  }
+  throw InvalidArgument(
+      text("-srj_instructions must be ", alternatives(names), " on this processor, not '", name.data(), "'"));
+}
+
 }  // namespace
 
 const std::vector<KernelSet> &usable_kernels() {
@@ -57,7 +74,7 @@ Machine machine_of(MPI_Comm comm) {
   // Asking takes an instruction that virtual machines trap.
   static const double level2 = cache_bytes(2, usual_level2), level3 = cache_bytes(3, usual_level3);
   const int neighbours = ranks_on_this_node(comm);
-  return {&usable_kernels().front(), level2, std::max(std::min(level3 / (2 * neighbours), most_shared_cache), level2),
+  return {&chosen_kernels(), level2, std::max(std::min(level3 / (2 * neighbours), most_shared_cache), level2),
           neighbours < size_of(comm)};
 }
 
