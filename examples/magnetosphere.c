@@ -71,15 +71,17 @@ static PetscErrorCode Assemble(MagnetosphereTest test, PetscReal C, System *syst
 }
 
 PetscErrorCode MagnetosphereCreate(PetscReal C, MagnetosphereTest *test, System *system, Vec *source_weight) {
-  const char *const tests[] = {"A", "B"};
-  PetscInt n = 300, chosen = TEST_A;
+  char name[8] = "A";
+  PetscInt n = 300;
   DM grid;
   Vec weight;
 
   PetscFunctionBeginUser;
   PetscCall(ExampleGetSize(4, &n));
-  PetscCall(PetscOptionsGetEList(NULL, NULL, "-test", tests, 2, &chosen, NULL));
-  *test = (MagnetosphereTest)chosen;
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-test", name, sizeof(name), NULL));
+  PetscCheck(strlen(name) == 1 && strchr("ABab", name[0]), PETSC_COMM_WORLD, PETSC_ERR_ARG_WRONG,
+             "-test must be A or B");
+  *test = strchr("Aa", name[0]) ? TEST_A : TEST_B;
   PetscCall(ExampleCreateGrid(n, n, 1, DM_BOUNDARY_NONE, &grid));
   PetscCall(ExampleMapGrid(grid, Position));
   PetscCall(ExampleCreateSystem(grid, system));

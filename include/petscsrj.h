@@ -1,8 +1,6 @@
 /*
-  Scheduled Relaxation Jacobi for PETSc: the KSP type KSPSRJ and the PC type PCSRJ.
-
-  A program needs this header only to set in code what options can set. Setters are logically collective, and do
-  nothing on a solver of another type. Getters raise an error there. docs/options.md describes each setting in full.
+  Scheduled Relaxation Jacobi for PETSc. A program needs this header only to set in code what options can set.
+  Setters do nothing on a solver of another type, and getters raise an error there.
 */
 #ifndef PETSCSRJ_H
 #define PETSCSRJ_H
@@ -15,116 +13,663 @@
 #define SRJ_EXTERN extern __attribute__((visibility("default")))
 #endif
 
+/*MC
+  KSPSRJ - Jacobi sweeps with an optimal schedule of weights, and a correction from coarse grids where that is faster
+
+  Options Database Keys:
++ -ksp_type srj                            - use this solver; each setter below names its own key
+- -srj_instructions <avx512,avx2,portable> - the instruction set of the tuned kernels, for all solvers
+
+  Level: beginner
+
+  Notes:
+  The eigenvalues of the preconditioned operator must lie in one half-plane. The solver finds bounds on them, and
+  builds the coarse grids, from the matrix alone.
+
+  Unless a `PC` is chosen, it is `PCJACOBI`. Only left preconditioning is supported.
+
+  One iteration is one sweep of the finest grid. Monitors and the convergence test run between cycles of sweeps.
+
+.seealso: `SRJInitializePackage()`, `KSPSRJSetCoarse()`, `PCSRJ`, `KSPCHEBYSHEV`, `KSPRICHARDSON`
+M*/
 #define KSPSRJ "srj"
+
+/*MC
+  PCSRJ - One cycle of the sweeps of `KSPSRJ`, or one pass through its coarse grids, as a preconditioner
+
+  Options Database Key:
+. -pc_type srj - use this preconditioner; each setter below names its own key
+
+  Level: beginner
+
+  Note:
+  It is a fixed linear map with a transpose, and symmetric and definite when the matrix is. So `KSPCG` and `KSPGMRES`
+  need no flexible variant.
+
+.seealso: `SRJInitializePackage()`, `PCSRJSetCoarse()`, `PCSRJSetSweeps()`, `KSPSRJ`, `PCGAMG`
+M*/
 #define PCSRJ "srj"
 
-/* How the real fractions of a P-level scheme become whole numbers of sweeps. */
-typedef enum {
-  SRJ_ROUNDING_EQUALIZE, /* round, then solve again for the weights */
-  SRJ_ROUNDING_FLOOR     /* as in the paper */
-} SRJRounding;
+/*E
+  SRJRounding - How the fractions of a scheme with P levels become whole numbers of sweeps
 
-/* Where the bounds of the spectrum come from, unless they are given. */
-typedef enum {
-  SRJ_BOUNDS_AUTO, /* a formula if one fits; otherwise a cheap estimate, refined during the solve */
-  SRJ_BOUNDS_GRID, /* a formula, or an error */
-  SRJ_BOUNDS_SLEPC /* both ends converged by SLEPc before the solve */
-} SRJBounds;
+  Values:
++ `SRJ_ROUNDING_EQUALIZE` - round, then solve again for the weights
+- `SRJ_ROUNDING_FLOOR`    - round down, as in the paper
 
-typedef enum {
-  SRJ_KERNEL_AUTO,   /* a tuned kernel where the matrix and the PC allow one */
-  SRJ_KERNEL_GENERIC /* always MatMult() and PCApply() */
-} SRJKernel;
+  Level: advanced
 
-typedef enum {
-  SRJ_PRECISION_AUTO,  /* may sweep in float inside a double-precision correction loop */
-  SRJ_PRECISION_DOUBLE /* always sweep in double */
-} SRJPrecision;
+.seealso: `KSPSRJSetRounding()`
+E*/
+typedef enum { SRJ_ROUNDING_EQUALIZE, SRJ_ROUNDING_FLOOR } SRJRounding;
 
-/* Whether a correction from coarser grids takes the lower spectrum. */
-typedef enum {
-  SRJ_COARSE_AUTO,  /* where that is predicted to be faster */
-  SRJ_COARSE_NONE,  /* SRJ on one grid, as in the paper */
-  SRJ_COARSE_ALWAYS /* or an error that says what prevents it */
-} SRJCoarse;
+/*E
+  SRJBounds - Where the bounds of the spectrum come from, unless they are given
 
-/* Registers KSPSRJ and PCSRJ. A program that links the library calls it after each PetscInitialize();
-   -dll_append does so by itself. */
+  Values:
++ `SRJ_BOUNDS_AUTO`  - a formula if one fits; otherwise a cheap estimate, refined during the solve
+. `SRJ_BOUNDS_GRID`  - a formula, or an error
+- `SRJ_BOUNDS_SLEPC` - both ends converged by SLEPc before the solve
+
+  Level: advanced
+
+.seealso: `KSPSRJSetBounds()`
+E*/
+typedef enum { SRJ_BOUNDS_AUTO, SRJ_BOUNDS_GRID, SRJ_BOUNDS_SLEPC } SRJBounds;
+
+/*E
+  SRJKernel - The code that does the sweeps
+
+  Values:
++ `SRJ_KERNEL_AUTO`    - a tuned kernel where the matrix and the `PC` allow one
+- `SRJ_KERNEL_GENERIC` - always `MatMult()` and `PCApply()`
+
+  Level: advanced
+
+.seealso: `KSPSRJSetKernel()`, `PCSRJSetKernel()`
+E*/
+typedef enum { SRJ_KERNEL_AUTO, SRJ_KERNEL_GENERIC } SRJKernel;
+
+/*E
+  SRJPrecision - The arithmetic of the sweeps
+
+  Values:
++ `SRJ_PRECISION_AUTO`   - may be float, inside a double-precision correction loop
+- `SRJ_PRECISION_DOUBLE` - always double
+
+  Level: advanced
+
+.seealso: `KSPSRJSetPrecision()`, `PCSRJSetPrecision()`
+E*/
+typedef enum { SRJ_PRECISION_AUTO, SRJ_PRECISION_DOUBLE } SRJPrecision;
+
+/*E
+  SRJCoarse - Whether a correction from coarser grids removes the smooth part of the error
+
+  Values:
++ `SRJ_COARSE_AUTO`   - where that is predicted to be faster
+. `SRJ_COARSE_NONE`   - never: SRJ on one grid, as in the paper
+- `SRJ_COARSE_ALWAYS` - always, or an error that says what prevents it
+
+  Level: intermediate
+
+.seealso: `KSPSRJSetCoarse()`, `PCSRJSetCoarse()`
+E*/
+typedef enum { SRJ_COARSE_AUTO, SRJ_COARSE_NONE, SRJ_COARSE_ALWAYS } SRJCoarse;
+
+/*@
+  SRJInitializePackage - Registers `KSPSRJ` and `PCSRJ`
+
+  Not Collective
+
+  Level: beginner
+
+  Note:
+  A program that links the library calls it after each `PetscInitialize()`. `-dll_append` does so by itself.
+
+.seealso: `KSPSRJ`, `PCSRJ`
+@*/
 SRJ_EXTERN PetscErrorCode SRJInitializePackage(void);
 
-/* -ksp_srj_coarse */
+/*@
+  KSPSRJSetCoarse - Sets whether the solver uses coarse grids
+
+  Logically Collective
+
+  Input Parameters:
++ ksp    - the solver
+- coarse - the choice, by default `SRJ_COARSE_AUTO`
+
+  Options Database Key:
+. -ksp_srj_coarse <auto,none,always> - the choice
+
+  Level: intermediate
+
+  Note:
+  `SRJ_COARSE_AUTO` stays on one grid if the weights, the levels, the bounds or the kernel are prescribed.
+
+.seealso: `KSPSRJ`, `SRJCoarse`
+@*/
 SRJ_EXTERN PetscErrorCode KSPSRJSetCoarse(KSP ksp, SRJCoarse coarse);
 
-/* -ksp_srj_levels: the optimal scheme with 1 to 32 distinct weights, or 0 (default) for all weights distinct. */
+/*@
+  KSPSRJSetLevels - Selects the optimal scheme that repeats a few distinct weights
+
+  Logically Collective
+
+  Input Parameters:
++ ksp    - the solver
+- levels - their number, from 1 to 32; or 0, the default and the fastest, for a new weight in every sweep
+
+  Options Database Key:
+. -ksp_srj_levels <levels> - the number
+
+  Level: intermediate
+
+.seealso: `KSPSRJ`, `KSPSRJSetRounding()`, `KSPSRJSetWeights()`
+@*/
 SRJ_EXTERN PetscErrorCode KSPSRJSetLevels(KSP ksp, PetscInt levels);
 
-/* -ksp_srj_rounding */
+/*@
+  KSPSRJSetRounding - Sets how a scheme with levels gets whole numbers of sweeps
+
+  Logically Collective
+
+  Input Parameters:
++ ksp      - the solver
+- rounding - the rule, by default `SRJ_ROUNDING_EQUALIZE`
+
+  Options Database Key:
+. -ksp_srj_rounding <equalize,floor> - the rule
+
+  Level: advanced
+
+.seealso: `KSPSRJ`, `SRJRounding`, `KSPSRJSetLevels()`
+@*/
 SRJ_EXTERN PetscErrorCode KSPSRJSetRounding(KSP ksp, SRJRounding rounding);
 
-/* -ksp_srj_weights: the caller's own positive weights, which are copied. A count of 0 removes them. */
+/*@
+  KSPSRJSetWeights - Sets the caller's own weights
+
+  Logically Collective
+
+  Input Parameters:
++ ksp     - the solver
+. count   - the number of weights, or 0 to remove them
+- weights - positive numbers, which are copied
+
+  Options Database Key:
+. -ksp_srj_weights <w1,w2,...> - the weights, or none
+
+  Level: advanced
+
+.seealso: `KSPSRJ`, `KSPSRJSetRepeats()`
+@*/
 SRJ_EXTERN PetscErrorCode KSPSRJSetWeights(KSP ksp, PetscInt count, const PetscReal weights[]);
 
-/* -ksp_srj_repeats: how often a cycle uses each weight. With repeats the plugin orders the cycle; without them the
-   weights run as given. A count of 0 removes them. */
+/*@
+  KSPSRJSetRepeats - Sets how often a cycle uses each of the caller's weights
+
+  Logically Collective
+
+  Input Parameters:
++ ksp     - the solver
+. count   - the number of weights, or 0 to remove the repeats
+- repeats - positive numbers, which are copied
+
+  Options Database Key:
+. -ksp_srj_repeats <q1,q2,...> - the repeats
+
+  Level: advanced
+
+  Note:
+  With repeats the solver puts the cycle in a stable order. Without them the weights run as given.
+
+.seealso: `KSPSRJ`, `KSPSRJSetWeights()`
+@*/
 SRJ_EXTERN PetscErrorCode KSPSRJSetRepeats(KSP ksp, PetscInt count, const PetscInt repeats[]);
 
-/* -ksp_srj_eigenvalues: known bounds on the nonzero eigenvalues of the preconditioned operator, the one nearer to
-   zero first. Both are negative for a negative operator. */
+/*@
+  KSPSRJSetEigenvalues - Gives bounds on the nonzero eigenvalues of the preconditioned operator
+
+  Logically Collective
+
+  Input Parameters:
++ ksp - the solver
+. min - the bound nearer to zero
+- max - the other; both are negative for a negative operator
+
+  Options Database Key:
+. -ksp_srj_eigenvalues <min,max> - the bounds
+
+  Level: intermediate
+
+  Note:
+  The order is the reverse of that in `KSPChebyshevSetEigenvalues()`.
+
+.seealso: `KSPSRJ`, `KSPSRJGetEigenvalues()`, `KSPSRJSetBounds()`
+@*/
 SRJ_EXTERN PetscErrorCode KSPSRJSetEigenvalues(KSP ksp, PetscReal min, PetscReal max);
 
-/* -ksp_srj_effective_n: the same as the paper's N, that is the bounds sin^2(pi / 2N) and 2. */
+/*@
+  KSPSRJSetEffectiveN - Gives the bounds as those of the paper's model problem, sin^2(pi / 2n) and 2
+
+  Logically Collective
+
+  Input Parameters:
++ ksp - the solver
+- n   - the points along a side of the model problem
+
+  Options Database Key:
+. -ksp_srj_effective_n <n> - the size
+
+  Level: advanced
+
+.seealso: `KSPSRJ`, `KSPSRJSetEigenvalues()`, `KSPSRJGetEffectiveN()`
+@*/
 SRJ_EXTERN PetscErrorCode KSPSRJSetEffectiveN(KSP ksp, PetscReal n);
 
-/* -ksp_srj_bounds: also drops any bounds that were given. */
+/*@
+  KSPSRJSetBounds - Sets how the solver finds its bounds, and drops any that were given
+
+  Logically Collective
+
+  Input Parameters:
++ ksp    - the solver
+- bounds - the source, by default `SRJ_BOUNDS_AUTO`
+
+  Options Database Key:
+. -ksp_srj_bounds <auto,grid,slepc> - the source
+
+  Level: advanced
+
+.seealso: `KSPSRJ`, `SRJBounds`, `KSPSRJSetEigenvalues()`
+@*/
 SRJ_EXTERN PetscErrorCode KSPSRJSetBounds(KSP ksp, SRJBounds bounds);
 
-/* -ksp_srj_smoother: one cycle of max_it sweeps that damps the upper spectrum. The default on multigrid levels. */
+/*@
+  KSPSRJSetSmoother - Makes each solve one cycle of `max_it` sweeps that damps the upper spectrum
+
+  Logically Collective
+
+  Input Parameters:
++ ksp      - the solver
+- smoother - whether it does; by default it does on the levels of a multigrid
+
+  Options Database Key:
+. -ksp_srj_smoother <bool> - the choice
+
+  Level: advanced
+
+.seealso: `KSPSRJ`, `PCMG`, `KSPSetTolerances()`
+@*/
 SRJ_EXTERN PetscErrorCode KSPSRJSetSmoother(KSP ksp, PetscBool smoother);
 
-/* -ksp_srj_kernel */
+/*@
+  KSPSRJSetKernel - Allows or forbids the tuned kernels
+
+  Logically Collective
+
+  Input Parameters:
++ ksp    - the solver
+- kernel - the choice, by default `SRJ_KERNEL_AUTO`
+
+  Options Database Key:
+. -ksp_srj_kernel <auto,generic> - the choice
+
+  Level: advanced
+
+.seealso: `KSPSRJ`, `SRJKernel`
+@*/
 SRJ_EXTERN PetscErrorCode KSPSRJSetKernel(KSP ksp, SRJKernel kernel);
 
-/* -ksp_srj_precision */
+/*@
+  KSPSRJSetPrecision - Allows or forbids sweeps in float
+
+  Logically Collective
+
+  Input Parameters:
++ ksp       - the solver
+- precision - the choice, by default `SRJ_PRECISION_AUTO`
+
+  Options Database Key:
+. -ksp_srj_precision <auto,double> - the choice
+
+  Level: advanced
+
+  Note:
+  The solution and the residual that is tested are in double either way.
+
+.seealso: `KSPSRJ`, `SRJPrecision`
+@*/
 SRJ_EXTERN PetscErrorCode KSPSRJSetPrecision(KSP ksp, SRJPrecision precision);
 
-/* -ksp_srj_monitor_sweeps: call the monitors after every sweep, on the generic kernel. */
+/*@
+  KSPSRJSetMonitorSweeps - Calls the monitors after every sweep, on one grid and the generic kernel
+
+  Logically Collective
+
+  Input Parameters:
++ ksp     - the solver
+- monitor - whether to do so; it is slow, and off by default
+
+  Options Database Key:
+. -ksp_srj_monitor_sweeps <bool> - the choice
+
+  Level: advanced
+
+.seealso: `KSPSRJ`, `KSPMonitorSet()`
+@*/
 SRJ_EXTERN PetscErrorCode KSPSRJSetMonitorSweeps(KSP ksp, PetscBool monitor);
 
-/* The bounds that were given or that the last solve ended with; zeros if there are none. With a coarse correction
-   `min` is rough. Both are negative for a
-   negative operator, with `min` the nearer to zero. Either output may be NULL. */
+/*@
+  KSPSRJGetEigenvalues - Returns the bounds that were given, or that the last solve ended with
+
+  Not Collective
+
+  Input Parameter:
+. ksp - the solver
+
+  Output Parameters:
++ min - the bound nearer to zero, or pass `NULL`
+- max - the other, or pass `NULL`
+
+  Level: intermediate
+
+  Note:
+  They are zero if there are none, and negative for a negative operator. With a coarse correction `min` is rough.
+
+.seealso: `KSPSRJ`, `KSPSRJSetEigenvalues()`
+@*/
 SRJ_EXTERN PetscErrorCode KSPSRJGetEigenvalues(KSP ksp, PetscReal *min, PetscReal *max);
 
-/* The paper's N for those bounds; zero if there are none. */
+/*@
+  KSPSRJGetEffectiveN - Returns the size of the model problem that is as hard as the last solve
+
+  Not Collective
+
+  Input Parameter:
+. ksp - the solver
+
+  Output Parameter:
+. n - the size, or zero if there are no bounds
+
+  Level: advanced
+
+.seealso: `KSPSRJ`, `KSPSRJSetEffectiveN()`
+@*/
 SRJ_EXTERN PetscErrorCode KSPSRJGetEffectiveN(KSP ksp, PetscReal *n);
 
-/* The last cycle; with a coarse correction, the fine grid's. Sweep i was x += weights[i] B (b - A x) + momenta[i] (x -
-   previous x); the momenta are zero except for float sweeps and nonsymmetric operators. The solver owns the arrays,
-   which last until the next solve or the next call. Any output may be NULL. */
+/*@C
+  KSPSRJGetSchedule - Returns the last cycle; with a coarse correction, that of the finest grid
+
+  Not Collective; No Fortran Support
+
+  Input Parameter:
+. ksp - the solver
+
+  Output Parameters:
++ sweeps  - the length of the cycle, or pass `NULL`
+. weights - one for each sweep, or pass `NULL`
+- momenta - one for each sweep, or pass `NULL`
+
+  Level: advanced
+
+  Notes:
+  Sweep i was x += weights[i] B (b - A x) + momenta[i] (x - previous x), where B is the `PC`. The momenta are zero
+  except for float sweeps and nonsymmetric operators.
+
+  The solver owns the arrays, which last until the next solve or the next call.
+
+.seealso: `KSPSRJ`, `KSPSRJSetWeights()`
+@*/
 SRJ_EXTERN PetscErrorCode KSPSRJGetSchedule(KSP ksp, PetscInt *sweeps, const PetscReal *weights[],
                                             const PetscReal *momenta[]);
 
-/* -pc_srj_sweeps: the sweeps in one application, or 0 (default) to choose them from the operator. */
+/*@
+  PCSRJSetSweeps - Sets the sweeps in one application, on one grid
+
+  Logically Collective
+
+  Input Parameters:
++ pc     - the preconditioner
+- sweeps - their number; or 0, the default, to choose it from the operator
+
+  Options Database Key:
+. -pc_srj_sweeps <sweeps> - the number
+
+  Level: intermediate
+
+.seealso: `PCSRJ`, `PCSRJSetCoarse()`
+@*/
 SRJ_EXTERN PetscErrorCode PCSRJSetSweeps(PC pc, PetscInt sweeps);
 
-/* As for the KSP, with options that begin -pc_srj_. */
+/*@
+  PCSRJSetCoarse - Sets whether an application is a pass through coarse grids
+
+  Logically Collective
+
+  Input Parameters:
++ pc     - the preconditioner
+- coarse - the choice, by default `SRJ_COARSE_AUTO`
+
+  Options Database Key:
+. -pc_srj_coarse <auto,none,always> - the choice
+
+  Level: intermediate
+
+.seealso: `PCSRJ`, `SRJCoarse`, `KSPSRJSetCoarse()`
+@*/
 SRJ_EXTERN PetscErrorCode PCSRJSetCoarse(PC pc, SRJCoarse coarse);
+
+/*@
+  PCSRJSetLevels - Makes an application one cycle of the optimal scheme with a few weights, or as many cycles as fit
+  in the sweeps that were set
+
+  Logically Collective
+
+  Input Parameters:
++ pc     - the preconditioner
+- levels - the number of weights, from 1 to 32; or 0, the default, for a new weight in every sweep
+
+  Options Database Key:
+. -pc_srj_levels <levels> - the number
+
+  Level: advanced
+
+.seealso: `PCSRJ`, `PCSRJSetSweeps()`, `KSPSRJSetLevels()`
+@*/
 SRJ_EXTERN PetscErrorCode PCSRJSetLevels(PC pc, PetscInt levels);
+
+/*@
+  PCSRJSetWeights - Sets the caller's own weights
+
+  Logically Collective
+
+  Input Parameters:
++ pc      - the preconditioner
+. count   - the number of weights, or 0 to remove them
+- weights - positive numbers, which are copied
+
+  Options Database Key:
+. -pc_srj_weights <w1,w2,...> - the weights, or none
+
+  Level: advanced
+
+  Note:
+  It is then up to the caller that the preconditioner is definite.
+
+.seealso: `PCSRJ`, `PCSRJSetRepeats()`, `KSPSRJSetWeights()`
+@*/
 SRJ_EXTERN PetscErrorCode PCSRJSetWeights(PC pc, PetscInt count, const PetscReal weights[]);
+
+/*@
+  PCSRJSetRepeats - Sets how often a cycle uses each of the caller's weights
+
+  Logically Collective
+
+  Input Parameters:
++ pc      - the preconditioner
+. count   - the number of weights, or 0 to remove the repeats
+- repeats - positive numbers, which are copied
+
+  Options Database Key:
+. -pc_srj_repeats <q1,q2,...> - the repeats
+
+  Level: advanced
+
+.seealso: `PCSRJ`, `PCSRJSetWeights()`, `KSPSRJSetRepeats()`
+@*/
 SRJ_EXTERN PetscErrorCode PCSRJSetRepeats(PC pc, PetscInt count, const PetscInt repeats[]);
+
+/*@
+  PCSRJSetEigenvalues - Gives bounds on the nonzero eigenvalues of the matrix under the inner `PC`
+
+  Logically Collective
+
+  Input Parameters:
++ pc  - the preconditioner
+. min - the bound nearer to zero
+- max - the other; both are negative for a negative operator
+
+  Options Database Key:
+. -pc_srj_eigenvalues <min,max> - the bounds
+
+  Level: advanced
+
+  Note:
+  The band that a short cycle damps may start above `min`.
+
+.seealso: `PCSRJ`, `PCSRJGetEigenvalues()`, `KSPSRJSetEigenvalues()`
+@*/
 SRJ_EXTERN PetscErrorCode PCSRJSetEigenvalues(PC pc, PetscReal min, PetscReal max);
+
+/*@
+  PCSRJSetKernel - Allows or forbids the tuned kernels
+
+  Logically Collective
+
+  Input Parameters:
++ pc     - the preconditioner
+- kernel - the choice, by default `SRJ_KERNEL_AUTO`
+
+  Options Database Key:
+. -pc_srj_kernel <auto,generic> - the choice
+
+  Level: advanced
+
+.seealso: `PCSRJ`, `SRJKernel`
+@*/
 SRJ_EXTERN PetscErrorCode PCSRJSetKernel(PC pc, SRJKernel kernel);
+
+/*@
+  PCSRJSetPrecision - Allows or forbids sweeps in float
+
+  Logically Collective
+
+  Input Parameters:
++ pc        - the preconditioner
+- precision - the choice, by default `SRJ_PRECISION_AUTO`
+
+  Options Database Key:
+. -pc_srj_precision <auto,double> - the choice
+
+  Level: advanced
+
+  Note:
+  Float is used only under Krylov methods that bear its noise, such as `KSPCG` and `KSPFGMRES`.
+
+.seealso: `PCSRJ`, `SRJPrecision`
+@*/
 SRJ_EXTERN PetscErrorCode PCSRJSetPrecision(PC pc, SRJPrecision precision);
 
-/* -srj_pc_type: the type of the PC inside, by default PCJACOBI. */
+/*@
+  PCSRJSetInnerType - Sets the type of the `PC` that each sweep applies
+
+  Logically Collective
+
+  Input Parameters:
++ pc   - the preconditioner
+- type - the type, by default `PCJACOBI`
+
+  Options Database Key:
+. -srj_pc_type <type> - the type
+
+  Level: advanced
+
+.seealso: `PCSRJ`, `PCSRJGetInnerPC()`
+@*/
 SRJ_EXTERN PetscErrorCode PCSRJSetInnerType(PC pc, PCType type);
 
-/* The PC inside, which the outer one owns. */
+/*@
+  PCSRJGetInnerPC - Returns the `PC` that each sweep applies
+
+  Not Collective
+
+  Input Parameter:
+. pc - the preconditioner
+
+  Output Parameter:
+. inner - the inner `PC`, which `pc` owns
+
+  Level: advanced
+
+.seealso: `PCSRJ`, `PCSRJSetInnerType()`
+@*/
 SRJ_EXTERN PetscErrorCode PCSRJGetInnerPC(PC pc, PC *inner);
 
-/* As for the KSP, after PCSetUp(). The bounds are those of the band that the cycle damps. */
+/*@
+  PCSRJGetEigenvalues - Returns the band that the cycle damps, after `PCSetUp()`
+
+  Not Collective
+
+  Input Parameter:
+. pc - the preconditioner
+
+  Output Parameters:
++ min - the bound nearer to zero, or pass `NULL`
+- max - the other, or pass `NULL`
+
+  Level: advanced
+
+.seealso: `PCSRJ`, `KSPSRJGetEigenvalues()`
+@*/
 SRJ_EXTERN PetscErrorCode PCSRJGetEigenvalues(PC pc, PetscReal *min, PetscReal *max);
+
+/*@
+  PCSRJGetEffectiveN - Returns the size of the model problem whose spectrum is that band
+
+  Not Collective
+
+  Input Parameter:
+. pc - the preconditioner
+
+  Output Parameter:
+. n - the size, or zero before `PCSetUp()`
+
+  Level: advanced
+
+.seealso: `PCSRJ`, `KSPSRJGetEffectiveN()`
+@*/
 SRJ_EXTERN PetscErrorCode PCSRJGetEffectiveN(PC pc, PetscReal *n);
+
+/*@C
+  PCSRJGetSchedule - Returns the cycle, after `PCSetUp()`, in the form of `KSPSRJGetSchedule()`
+
+  Not Collective; No Fortran Support
+
+  Input Parameter:
+. pc - the preconditioner
+
+  Output Parameters:
++ sweeps  - the length of the cycle, or pass `NULL`
+. weights - one for each sweep, or pass `NULL`
+- momenta - one for each sweep, or pass `NULL`
+
+  Level: advanced
+
+.seealso: `PCSRJ`, `KSPSRJGetSchedule()`
+@*/
 SRJ_EXTERN PetscErrorCode PCSRJGetSchedule(PC pc, PetscInt *sweeps, const PetscReal *weights[],
                                            const PetscReal *momenta[]);
 

@@ -1,8 +1,8 @@
 #include "coarse/galerkin.hpp"
 
 #include <cmath>
-#include <numeric>
 
+#include "coarse/sum_pattern.hpp"
 #include "support/scatter.hpp"
 
 namespace srj {
@@ -15,54 +15,6 @@ int stepped_axes(Coordinates a, Coordinates b) {
   constexpr std::uint64_t gather = 1ULL << 61 | 1ULL << (62 - coordinate_bits) | 1ULL << (63 - 2 * coordinate_bits);
   return static_cast<int>((static_cast<std::uint64_t>(a ^ b) & lowest_bits) * gather >> 61);
 }
-
-// Which of an aggregate's entries add to which place. On a grid most aggregates have the same pattern, and their sums
-// can then run in registers, with no search and no sort.
-class SumPattern {
- public:
-  // Places below `aggregates` count from the aggregate's own. A pattern is learnt when it comes twice in a row.
-  bool fits(const int *places, int count, int aggregate, int aggregates) {
-    std::swap(relative_, previous_);
-    relative_.resize(count);
-    std::transform(places, places + count, relative_.begin(),
-                   [=](int place) { return place - (place < aggregates ? aggregate : 0); });
-    if (relative_ == known_) return true;
-    if (relative_ != previous_) return false;
-    learn();
-    return true;
-  }
-
-  // Calls take(place, sum) in the order of the places. They are those of the last call to fits().
-  template <class Take>
-  void for_each_sum(const int *places, const double *values, Take take) const {
-    const int *entry = by_place_.data();
-    for (const int length : lengths_) {
-      const int place = places[*entry];
-      double even = 0, odd = 0;
-      for (const int *end = entry + (length & ~1); entry != end; entry += 2) {
-        even += values[entry[0]];
-        odd += values[entry[1]];
-      }
-      take(place, even + odd + (length % 2 == 0 ? 0 : values[*entry++]));
-    }
-  }
-
- private:
-  void learn() {
-    known_ = relative_;
-    by_place_.resize(known_.size());
-    std::iota(by_place_.begin(), by_place_.end(), 0);
-    std::sort(by_place_.begin(), by_place_.end(), [&](int a, int b) { return known_[a] < known_[b]; });
-    lengths_.clear();
-    for (std::size_t k = 0; k < by_place_.size(); k++) {
-      if (k == 0 || known_[by_place_[k]] != known_[by_place_[k - 1]]) lengths_.push_back(0);
-      lengths_.back()++;
-    }
-  }
-
-  std::vector<int> relative_, previous_, known_;
-  std::vector<int> by_place_, lengths_;  // the entries in the order of their places, and how many each place has
-};
 
 class Summation {
  public:
@@ -97,22 +49,25 @@ class Summation {
     const Members members(aggregates_, static_cast<int>(rows.count));
     GalerkinSums result{std::make_unique<BuiltRows>(rows.comm, first_, rows.entries() + aggregates_.count),
                         AlignedArray<AggregateInterior>(aggregates_.count)};
+    SumPattern pattern(op_, aggregates_, coordinates);
     double *inner = sums_.data() + inside_;
     for (int aggregate = 0; aggregate < aggregates_.count; aggregate++) {
       AggregateInterior &interior = result.interiors[aggregate];
-      int count = 0;
-      for (int member = members.starts[aggregate]; member < members.starts[aggregate + 1]; member++)
-        interior.excess += list_entries(members.points[member], coordinates, count);
-      if (coordinates && pattern_.fits(places_.data(), count, aggregate, aggregates_.count))
-        sum_by_pattern();
-      else
-        sum_by_scatter(count);
+      const AggregatePoints found{aggregate, &members.points[members.starts[aggregate]],
+                                  members.starts[aggregate + 1] - members.starts[aggregate]};
+      row_.clear();
+      if (coordinates && pattern.fits(found)) {
+        interior.excess = sum_by_pattern(found, pattern);
+      } else {
+        interior.excess = sum_by_scatter(found, coordinates);
+        if (coordinates) pattern.note_miss(found, places_.data());
+      }
       // A link to a point that sweeps alone keep near zero is a wall.
       interior.excess -= std::exchange(sums_[aggregates_.count], 0);
       interior.links = {-(inner[1] + inner[3] + inner[5] + inner[7]) / 2,
                         -(inner[2] + inner[3] + inner[6] + inner[7]) / 2,
                         -(inner[4] + inner[5] + inner[6] + inner[7]) / 2};
-      interior.points = members.starts[aggregate + 1] - members.starts[aggregate];
+      interior.points = found.count;
       std::fill_n(inner, axis_sets, 0.0);
       write_row(aggregate, interior.excess, *result.rows);
     }
@@ -151,31 +106,42 @@ class Summation {
       row_sum += *value++ = scale * real_part(ghost.values[k]);
     }
     count = static_cast<int>(place - places_.data());
-    return std::abs(row_sum * real_part(op_.summary.inverse_diagonal[point])) > negligible_excess * std::abs(scale)
-               ? row_sum
-               : 0;
+    return excess_of(point, row_sum);
+  }
+
+  double excess_of(int point, double row_sum) const {
+    const double share = std::abs(row_sum * real_part(op_.summary.inverse_diagonal[point]));
+    return share > negligible_excess * std::abs(op_.scale(point)) ? row_sum : 0;
   }
 
   bool is_link(int place) const { return place < inside_ && place != aggregates_.count; }
 
-  // These two leave the links in the row, and the other sums at their places.
-  void sum_by_pattern() {
-    row_.clear();
-    pattern_.for_each_sum(places_.data(), values_.data(), [&](int place, double sum) {
+  // These two leave the links in the row and the other sums at their places, and return the rows' excess.
+  double sum_by_pattern(const AggregatePoints &found, SumPattern &pattern) {
+    const RowBlock own = op_.rows.own;
+    double excess = 0;
+    for (const int *point = found.points; point != found.points + found.count; point++) {
+      double row_sum = 0;
+      for (PetscInt k = own.starts[*point]; k < own.starts[*point + 1]; k++) row_sum += real_part(own.values[k]);
+      excess += excess_of(*point, op_.scale(*point) * row_sum);
+    }
+    for (const auto &[place, sum] : pattern.sums(found))
       if (!is_link(place))
         sums_[place] = sum;
       else if (sum != 0)
         row_.emplace_back(place, sum);
-    });
+    return excess;
   }
 
-  void sum_by_scatter(int count) {
-    double *sums = sums_.data();
+  double sum_by_scatter(const AggregatePoints &found, const Coordinates *coordinates) {
+    double *sums = sums_.data(), excess = 0;
+    int count = 0;
+    for (int k = 0; k < found.count; k++) excess += list_entries(found.points[k], coordinates, count);
     scatter_add(sums, places_.data(), 0, count, [values = values_.data()](int k) { return values[k]; });
-    row_.clear();
     for (const int *place = places_.data(), *end = place + count; place != end; place++)
       if (is_link(*place) && sums[*place] != 0) row_.emplace_back(*place, std::exchange(sums[*place], 0));
     std::sort(row_.begin(), row_.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
+    return excess;
   }
 
   void write_row(int aggregate, double excess, BuiltRows &coarse) {
@@ -203,7 +169,6 @@ class Summation {
   std::vector<int> places_;
   std::vector<double> values_;
   std::vector<std::pair<int, double>> row_;  // its links, by place
-  SumPattern pattern_;
 };
 
 }  // namespace

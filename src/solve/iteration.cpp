@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "scheme/ellipse.hpp"
 #include "spectrum/diagnosis.hpp"
 #include "support/events.hpp"
 
@@ -27,9 +28,11 @@ constexpr SweepCount first_prescribed_round = 100;
 // The top of Jacobi's spectrum, for the user's weights.
 constexpr double usual_top = 2;
 
-// A spectrum this many times taller than it is long makes any polynomial slow. Its solve is given up after the second
-// number of sweeps if both the enclosure and the rate so far ask for the third times those that are left.
-constexpr double tall_spectrum = 2, sweeps_to_judge = 500, hopeless_excess = 1.5;
+// A spectrum this many times taller than it is long makes any polynomial slow. Its solve is judged after these sweeps.
+constexpr double tall_spectrum = 2, sweeps_to_judge = 500;
+// It is given up if the enclosure and the rate so far both ask for the first multiple of the sweeps that are left, or
+// the rate alone, once this share of the limit is spent, for the second.
+constexpr double hopeless_for_both = 1.5, hopeless_for_rate = 20, share_to_trust_rate = 0.25;
 
 }  // namespace
 
@@ -39,6 +42,7 @@ Iteration::Iteration(const SolveContext &solve, Planner &planner)
       controller_(solve.system.spectrum(), solve.settings.has_weights()),
       first_(solve.x.norms()),
       least_(first_),
+      first_sweep_(solve.x.sweeps()),
       search_budget_(solve.task.most_sweeps / 2) {}
 
 void Iteration::find_bounds() {
@@ -147,19 +151,20 @@ void Iteration::run_round() {
   if (!is_over_) test();
 }
 
-// The enclosure alone may be far too gloomy, and the rate alone would mistake a non-normal operator's plateau. A
+// The enclosure alone may be far too gloomy, and an early rate would mistake a non-normal operator's plateau. A
 // residual that grows is left to the diagnosis.
 bool Iteration::is_hopeless() const {
   const auto &[owner, settings, task, host, system, x, cycle, target] = solve_;
-  const auto done = static_cast<double>(x.sweeps()), left = static_cast<double>(task.most_sweeps) - done;
-  if (system.spectrum().height() <= tall_spectrum * system.spectrum().interval.max || done < sweeps_to_judge ||
-      left < done || last_.ratio >= 1 || task.purpose != Purpose::solve || !task.has_default_test ||
-      host.may_accept_later())
+  const Spectrum &spectrum = system.spectrum();
+  const auto done = static_cast<double>(x.sweeps() - first_sweep_);
+  const auto left = static_cast<double>(task.most_sweeps - x.sweeps());
+  if (spectrum.height() <= tall_spectrum * spectrum.interval.max || done < sweeps_to_judge || left < done ||
+      last_.ratio >= 1 || task.purpose != Purpose::solve || !task.has_default_test || host.may_accept_later())
     return false;
-  const auto falls_short = [&, wanted = std::log(target / x.norm())](double reduction, double sweeps) {
-    return hopeless_excess * left * std::log(reduction) / sweeps > wanted;
-  };
-  return falls_short(last_.predicted, static_cast<double>(last_.sweeps)) && falls_short(least_.ratio_to(first_), done);
+  const double needed = std::log(target / x.norm()) / left, achieved = std::log(least_.ratio_to(first_)) / done;
+  if (done > share_to_trust_rate * (done + left) && hopeless_for_rate * achieved > needed) return true;
+  const double best = std::log(convergence_factor(best_foci(spectrum.enclosure), spectrum.enclosure));
+  return hopeless_for_both * std::min(achieved, best) > needed;
 }
 
 // A monitor or a shell may have edited the matrix since the solve began, and no diagnosis holds for a stale copy.

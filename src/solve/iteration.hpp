@@ -54,6 +54,7 @@ class Iteration {
   Planner &planner_;
   Controller controller_;
   Norms first_, least_;
+  SweepCount first_sweep_;
   SweepCount search_budget_;  // for null vectors
   CycleResult last_;
   bool is_over_ = false;

@@ -86,6 +86,7 @@ TEST_F(CoarseChoice, GivesWayToOneGridForWhatItCannotSolve) {
   const Outcome stalled = too_tight.solve(b);
   EXPECT_TRUE(failed(stalled, KSP_DIVERGED_BREAKDOWN));
   EXPECT_LT(stalled.residual, 1e-11);
+  EXPECT_LT(stalled.sweeps, 400) << "the passes find round-off without the help of one grid";
   EXPECT_TRUE(contains(too_tight.view(), "round-off"));
 
   SRJ_CALL(MatShift(matrix, -0.05));

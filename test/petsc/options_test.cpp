@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "support/solver.hpp"
+#include "sweep/machine.hpp"
 
 namespace srj::test {
 namespace {
@@ -95,6 +96,19 @@ TEST_F(Options, AdviceFitsTheSituation) {
   const std::string under_gmres = view_after_solve("-ksp_type gmres -pc_type srj");
   EXPECT_TRUE(contains(under_gmres, "try another -pc_type"));
   EXPECT_EQ(under_gmres.find("-ksp_type"), std::string::npos);
+}
+
+TEST_F(Options, TheInstructionSetCanBeChosenOrIsAnErrorInErrors) {
+  if (PetscDefined(USE_COMPLEX)) GTEST_SKIP() << "complex scalars take the generic path";
+  for (const KernelSet &kernels : usable_kernels())
+    for (const char *coarse : {"-ksp_srj_coarse none", "-ksp_srj_coarse always"}) {
+      const GlobalOptions chosen(std::string("-srj_instructions ") + kernels.name);
+      Solver solver(matrix, coarse);
+      EXPECT_TRUE(converged(solver.solve(b)));
+      EXPECT_TRUE(contains(solver.view(), kernels.name));
+    }
+  const GlobalOptions unknown("-srj_instructions mmx");
+  EXPECT_TRUE(contains(error_of([&] { view_after_solve(""); }), "portable on this processor, not 'mmx'"));
 }
 
 TEST_F(Options, TheTraceStartsAtTheFailedLineInErrors) {

@@ -11,8 +11,8 @@ namespace srj {
 // Where a rank's values lie in a field: its own rows, zeros up to a whole slice, then the ghosts.
 struct FieldLayout {
   int lanes, count, padded, ghosts;
-  // Rows are scheduled in blocks of whole slices and whole points: large enough to hide the cost of a call, small
-  // enough to stay in the first cache.
+  // Rows are scheduled in blocks of whole slices and whole points: large enough for the processor to find their
+  // streams, and small enough that many fit in the cache and few touch another rank.
   int block_rows;
 
   FieldLayout(const Rows &rows, int lanes, int point_size)
@@ -20,10 +20,15 @@ struct FieldLayout {
         count(static_cast<int>(rows.count)),
         padded((count + lanes - 1) / lanes * lanes),
         ghosts(static_cast<int>(rows.ghost_count)),
-        block_rows(lanes * point_size * std::max(1, usual_block / (lanes * point_size))) {}
+        block_rows(lanes * point_size * std::max(1, usual_block(rows) / (lanes * point_size))) {}
 
  private:
-  static constexpr int usual_block = 1024;
+  static int usual_block(const Rows &rows) {
+    constexpr std::size_t shortest = 1024, longest = 4096, fewest_blocks = 128, most_entries = 8 * longest;
+    const std::size_t count = rows.count;
+    return static_cast<int>(
+        std::clamp(std::min(count / fewest_blocks, most_entries * count / (rows.entries() + 1)), shortest, longest));
+  }
 };
 
 template <class Real>

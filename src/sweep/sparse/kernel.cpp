@@ -16,6 +16,7 @@ class SliceKernel : Simd<Real> {
   using Simd<Real>::lanes, Simd<Real>::load, Simd<Real>::store;
   static constexpr bool is_float = sizeof(Real) < sizeof(double);
   static constexpr int window_words = 1 + (lanes + 3) / 4;
+  static constexpr Index cache_line = 64;
 
   // Single loads beat the gather instruction on many processors, and lose little on the others.
   template <class Place>
@@ -65,7 +66,7 @@ class SliceKernel : Simd<Real> {
     Index column = 0;
     for (; column + 2 <= width; column += 2) {
       prefetch(couplings + column * lanes);
-      prefetch(couplings + (column + 1) * lanes);
+      if (sizeof(Vector) >= cache_line) prefetch(couplings + (column + 1) * lanes);
       even += term(column);
       odd += term(column + 1);
     }
