@@ -10,6 +10,7 @@ import matplotlib.pyplot as plt
 
 from bench_cases import HARD_CASES, HEADLINE, ONE_GRID, OPERATORS, SIDES, SRJ, Problem, peers
 from many_ranks import counts_and_model
+from plots import save
 from programs import Programs
 from race import Race, race, seconds, solve
 from tables import publish, rounded, table
@@ -57,7 +58,7 @@ class Bench:
             problem = OPERATORS[place].shrunk() if self.quick else OPERATORS[place]
             solvers = [*kernels.values(), ONE_GRID, f"{problem.krylov} -pc_type srj"]
             rows.append([str(problem), *(shown(self.time_of(problem, solver)) for solver in solvers)])
-        publish("variants", table(["Seconds", *kernels, "One grid", "CG + SRJ"], rows), self.project)
+        publish("variants", table(["Seconds", *kernels, "One grid", "As a PC"], rows), self.project)
 
     def smoother(self) -> None:
         rows = []
@@ -94,9 +95,7 @@ class Bench:
             axes.grid(alpha=0.3, which="both")
         panels[0].set(ylabel="set-up + solve, µs for each unknown")
         panels[0].legend()
-        path = (self.project / "docs" / "figures" if self.project else self.programs.build) / "sizes.png"
-        figure.savefig(path, dpi=140)
-        print(path)
+        save(figure, (self.project / "docs" / "figures" if self.project else self.programs.build) / "sizes.png")
 
     def ranks(self) -> None:
         counts, model = counts_and_model(self.programs, (33, 65) if self.quick else (65, 129))

@@ -1,8 +1,6 @@
 """Repeats the paper's tables, with its figures beside ours."""
 import argparse
-import json
 from pathlib import Path
-from typing import Any
 
 from programs import Programs
 from tables import publish, table
@@ -15,13 +13,9 @@ PAPER_SWEEPS = {
 ONE_GRID = "-ksp_srj_coarse none -ksp_srj_bounds slepc -ksp_srj_precision double"
 
 
-def scheme(programs: Programs, levels: int, n: int, options: str = "") -> Any:
-    return json.loads(programs.run("srj-scheme", f"-levels {levels} -n {n} -format json {options}").text)
-
-
 def single_figures(programs: Programs) -> str:
-    ten, fifteen = scheme(programs, 10, 550, "-rounding floor"), scheme(programs, 15, 1024)
-    grid = json.loads(programs.run("srj-scheme", "-levels 6 -grid 585,280 -bc dirichlet -format json").text)
+    ten, fifteen = programs.scheme("-levels 10 -n 550 -rounding floor"), programs.scheme("-levels 15 -n 1024")
+    grid = programs.scheme("-levels 6 -grid 585,280 -bc dirichlet")
     return table(["", "Paper", "Ours"], [
         ["P = 10, N = 550: ρ", "125.85", f"{ten['rho']:.2f}"],
         ["P = 10, N = 550: the cycle's length with `floor`", "2069", f"{len(ten['cycle']['order'])}"],

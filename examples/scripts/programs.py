@@ -1,13 +1,15 @@
 """Runs the example programs for the benchmark and the figures."""
+import json
 import os
 import re
 import shlex
 import signal
 import subprocess
+import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Optional
+from typing import Any, Optional
 
 MPI_ENVIRONMENT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
                    "OMPI_MCA_rmaps_base_oversubscribe": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -73,3 +75,12 @@ class Programs:
         if process.returncode != 0 and not may_fail:
             raise ProgramFailed(f"{shlex.join(command)}\n{text[-1000:]}{errors[:2000]}")
         return Output(text, time.perf_counter() - start)
+
+    def scheme(self, options: str) -> Any:
+        return json.loads(self.run("srj-scheme", f"{options} -format json").text)
+
+    def dump(self, name: str, options: str, view: str) -> bytes:
+        """The PETSc binary file that a -ksp_view_ option writes."""
+        with tempfile.TemporaryDirectory() as folder:
+            self.run(name, f"{options} -ksp_view_{view} binary:{folder}/dump", may_fail=True)
+            return (Path(folder) / "dump").read_bytes()

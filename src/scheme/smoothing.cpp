@@ -7,7 +7,7 @@
 namespace srj {
 
 Interval smoothing_band(double top, SweepCount sweeps) {
-  constexpr double highest_bottom = 0.16;  // the best for one sweep; docs/how-it-works.md has the measurements
+  constexpr double highest_bottom = 0.16;  // for one sweep, the fewest CG iterations under PCMG and GAMG
   return {top * std::min(highest_bottom, 1 / static_cast<double>(2 * sweeps + 3)), top};
 }
 

@@ -12,7 +12,7 @@ Interval smoothing_band(double top, SweepCount sweeps);
 // interpolation does, and a Krylov method outside forgives what the wider band lets through.
 Interval two_grid_band(double top, SweepCount sweeps);
 
-// Whether fourth-kind weights beat that band. docs/how-it-works.md has the measurements.
+// Whether fourth-kind weights beat that band: from here on they need as few iterations, and leave less residual.
 inline bool prefers_fourth_kind(SweepCount sweeps) { return sweeps >= 5; }
 
 // Lottes, "Optimal polynomial smoothers for multigrid V-cycles", arXiv 2202.08830.

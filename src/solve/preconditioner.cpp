@@ -13,8 +13,8 @@ namespace {
 // A band that reached down to κ_m would instead map every peak of the polynomial to the same smallest value.
 constexpr double ripple = 0.1;
 
-// The cheaper a sweep is beside the rest of a Krylov iteration, the more of them pay. docs/how-it-works.md has the
-// data. Eigenvalues predict little of a long cycle on a non-normal operator.
+// The cheaper a sweep is beside the rest of a Krylov iteration, the more of them pay; these lean to the short side.
+// Eigenvalues predict little of a long cycle on a non-normal operator.
 constexpr SweepCount generic_sweeps = 4, sparse_sweeps = 16, sweeps_in_3d = 64, sweeps_in_2d = 128, complex_sweeps = 8;
 
 // A cycle that amplifies is tried again with a higher top, which covers what the estimate missed, and if the operator

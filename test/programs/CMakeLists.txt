@@ -24,10 +24,11 @@ target_link_libraries(life-cycle PRIVATE srj::SLEPc srj::PETSc)
 
 file(GLOB petsc4py ${SRJ_PETSC_LIBDIR}/python3/dist-packages/petsc4py ${SRJ_PETSC_LIBDIR}/petsc4py)
 get_filename_component(petsc4py "${petsc4py}" DIRECTORY)
-set(environment ${SRJ_MPI_ENVIRONMENT} PYTHONDONTWRITEBYTECODE=1 SRJ_BUILD_DIR=${PROJECT_BINARY_DIR} SRJ_IS_COMPLEX=${is_complex}
+set(environment ${SRJ_MPI_ENVIRONMENT} PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${PROJECT_SOURCE_DIR}/examples/scripts
+    SRJ_BUILD_DIR=${PROJECT_BINARY_DIR} SRJ_IS_COMPLEX=${is_complex}
     SRJ_TEST_RANKS=${SRJ_TEST_RANKS} SRJ_MPIEXEC=${MPIEXEC_EXECUTABLE} SRJ_PYTHON=${SRJ_PYTHON} SRJ_PETSC4PY=${petsc4py}
     SRJ_PETSC_PKGCONFIG=${SRJ_PETSC_LIBDIR}/pkgconfig PETSC_DIR=${PETSC_DIR} PETSC_ARCH=${PETSC_ARCH} SLEPC_DIR=${SLEPC_DIR})
-foreach(suite tutorials examples.Examples examples.FullSize scheme_tool hosts install)
+foreach(suite tutorials examples.Examples examples.FullSize benchmark manual scheme_tool hosts install)
   add_test(NAME ${suite} COMMAND ${SRJ_PYTHON} -m unittest -v test_${suite} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(${suite} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
 endforeach()

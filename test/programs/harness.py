@@ -28,6 +28,10 @@ def run(name, options="", ranks=1, succeeds=True, **settings):
     return output
 
 
+def blocks_of(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (SOURCE / page).read_text(), re.DOTALL | re.MULTILINE)
+
+
 def closing_line(output):
     line = [line for line in output.splitlines() if "sweeps=" in line][-1]
     return {key: value if key == "failure" else float(value) for key, value in re.findall(r"(\w+)=(\S+)", line)}

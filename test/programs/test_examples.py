@@ -5,11 +5,9 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from harness import IS_COMPLEX, RANKS, closing_line, run
+from harness import IS_COMPLEX, RANKS, closing_line, program, run
+from paper_tables import ONE_GRID, PAPER_SWEEPS
 
-# The paper's sweeps for each C.
-PAPER_A = {0: 5350, 0.01: 5350, 0.1: 5350, 0.2: 4660, 0.3: 7750, 0.31: 9830, 0.32: 13540, 0.33: 21390, 0.34: 49080}
-PAPER_B = {0: 3450, 0.01: 3450, 0.1: 3450, 0.5: 3600, 1: 3550, 1.3: 3410, 1.4: 3660, 1.45: 4980, 1.47: 11620}
 EXAMPLES = ["laplace-neumann", "poisson-dirichlet", "poisson-spherical", "grad-shafranov", "grad-shafranov-nonlinear"]
 
 
@@ -49,15 +47,25 @@ class Examples(unittest.TestCase):
             output = run("grad-shafranov", f"-n 60 {options}", succeeds=False)
             self.assertIn("turns singular", output)
 
+    def test_an_unknown_choice_is_a_clear_error(self):
+        self.assertIn("-test must be A or B", run("grad-shafranov", "-test C", succeeds=False))
+        self.assertIn("There is no -problem jelly", run("diffusion", "-problem jelly", succeeds=False))
+
+    @unittest.skipUnless(program("poisson-lorene").exists(), "LORENE is not installed")
+    def test_the_spectral_solver_is_as_accurate_as_ours(self):
+        for dim in (1, 2, 3):
+            with self.subTest(dim=dim):
+                ours, spectral = (solve(f"poisson-{name}", f"-dim {dim} -n 32") for name in ("spherical", "lorene"))
+                self.assertLess(spectral["error"], 2 * ours["error"])
+
 
 @unittest.skipIf(IS_COMPLEX, "too slow on the generic path")
 class FullSize(unittest.TestCase):
     def test_fewer_sweeps_than_the_paper(self):
-        for test, table in (("A", PAPER_A), ("B", PAPER_B)):
+        for test, table in PAPER_SWEEPS.items():
             for twist, printed in table.items():
                 with self.subTest(test=test, twist=twist):
-                    options = f"-test {test} -C {twist} -ksp_srj_bounds slepc -ksp_srj_precision double"
-                    result = solve("grad-shafranov", options)
+                    result = solve("grad-shafranov", f"-test {test} -C {twist} {ONE_GRID}")
                     self.assertLess(result["sweeps"], printed)
                     self.assertLess(result["residual"], 1.01e-12)
                     if (test, twist) == ("A", 0):

@@ -74,3 +74,13 @@ class Interface(unittest.TestCase):
         self.assertGreaterEqual(len(options), 19)
         for name in options | self.functions:
             self.assertRegex(self.manual, rf"`{name}\b")
+        for option in options:
+            self.assertRegex(self.header, rf"\n[.+-] {option} ")
+
+    def test_each_function_has_a_manual_page_with_its_arguments(self):
+        pages = re.findall(r"/\*@C?\n  (\w+) - (.*?)@\*/\nSRJ_EXTERN PetscErrorCode (\w+)\((.*?)\);", self.header,
+                           re.DOTALL)
+        self.assertEqual({title for title, _, name, _ in pages if title == name}, self.functions)
+        for _, page, _, arguments in pages:
+            described = re.findall(r"^[.+-] (\w+) +- ", page, re.MULTILINE)
+            self.assertEqual(described, re.findall(r"[ *](\w+)(?:\[])?(?:,|$)", arguments))

@@ -7,7 +7,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from harness import SOURCE, run, true_residuals
+from harness import SOURCE, blocks_of, run, true_residuals
 
 CONSUMER = SOURCE / "test" / "programs" / "consumer"
 # The sources are compiled three times here.
@@ -69,9 +69,12 @@ class Install(unittest.TestCase):
 
     def test_pkg_config(self):
         search = os.pathsep.join([f"{self.root}/prefix/lib/pkgconfig", os.environ["SRJ_PETSC_PKGCONFIG"]])
-        shell(f"$(pkg-config --variable=ccompiler petscsrj) {CONSUMER}/consumer.c -o by-pkg-config"
-              " $(pkg-config --cflags --libs petscsrj)", self.root, PKG_CONFIG_PATH=search)
-        self.assertIn("effective N 2.000", run(self.root / "by-pkg-config"))
+        (self.root / "solve.c").write_text(blocks_of("README.md", "c")[0])
+        for sources, printed in ((f"{CONSUMER}/consumer.c", "effective N 2.000"),
+                                 (f"{CONSUMER}/readme_main.c solve.c", "type: srj")):
+            shell(f"$(pkg-config --variable=ccompiler petscsrj) {sources} -o by-pkg-config"
+                  " $(pkg-config --cflags --libs petscsrj)", self.root, PKG_CONFIG_PATH=search)
+            self.assertIn(printed, run(self.root / "by-pkg-config", "-ksp_view"))
 
     def test_find_package(self):
         self.check_cmake_consumer("by-find-package", f"-DCMAKE_PREFIX_PATH={self.root}/prefix")

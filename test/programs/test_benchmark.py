@@ -1,0 +1,43 @@
+"""The benchmark's problems, at small sizes, and its tables."""
+import tempfile
+import unittest
+from dataclasses import replace
+from pathlib import Path
+
+from bench_cases import OPERATORS, SRJ, peers
+from harness import IS_COMPLEX, RANKS, closing_line, run
+from tables import publish, table
+
+
+def small(problem):
+    return replace(problem, n=513 if problem.name == "tunnel" else 17 if problem.dim == 3 else 33)
+
+
+@unittest.skipIf(IS_COMPLEX, "complex scalars have no coarse correction")
+class Problems(unittest.TestCase):
+    def test_each_is_solved_in_few_passes(self):
+        for place, problem in enumerate(map(small, OPERATORS)):
+            with self.subTest(problem=str(problem)):
+                options = f"{problem.options} {SRJ} -ksp_srj_coarse always"
+                result = closing_line(run("diffusion", options, RANKS[place % len(RANKS)]))
+                self.assertLess(result["residual"], problem.tolerance)
+                self.assertLess(result["sweeps"], 400)
+
+    def test_multigrid_gets_its_coarse_operators(self):
+        for problem in map(small, (OPERATORS[1], OPERATORS[11])):
+            for peer in ("tuned PCMG", "Galerkin PCMG"):
+                with self.subTest(problem=str(problem), peer=peer):
+                    result = closing_line(run("diffusion", f"{problem.options} {peers(problem)[peer]}"))
+                    self.assertLess(result["residual"], 2 * problem.tolerance)
+                    self.assertLess(result["sweeps"], 40)
+
+
+class Tables(unittest.TestCase):
+    def test_only_the_named_place_is_rewritten(self):
+        with tempfile.TemporaryDirectory() as folder:
+            page, other = Path(folder) / "README.md", "<!-- other -->\nkept\n<!-- end -->\n"
+            page.write_text(f"<!-- speed -->\nold\n<!-- end -->\n{other}")
+            publish("speed", table(["a", "b"], [["1", "2"]]), page.parent)
+            self.assertEqual(page.read_text(),
+                             f"<!-- speed -->\n\n| a | b |\n|---|---|\n| 1 | 2 |\n\n<!-- end -->\n{other}")
+            self.assertRaises(LookupError, publish, "absent", "", page.parent)
