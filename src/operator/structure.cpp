@@ -63,6 +63,7 @@ Structure structure_of(const UserOperator &op, DM dm, Vec model) {
                            : "there is no DMDA with one unknown a point, and the diagonals show no grid";
   std::array<double, 2> largest{};
   for (PetscInt row = 0; row < rows.count; row++) {
+    rows.prefetch_after(row);
     const double bound = rows.row_bound(row, inverse_diagonal[row]),
                  centre = real_part(inverse_diagonal[row]) * rows.own_entry(row, row);
     largest = {std::max(largest[0], bound), std::max(largest[1], bound - std::abs(centre) + std::abs(1 - centre))};

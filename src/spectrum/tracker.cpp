@@ -24,9 +24,8 @@ constexpr double exact_enough = 1e-6;
 // Bounds carry over to an operator whose top and bottom have moved by less than these factors. A proven top may rise
 // by the third.
 constexpr double similar_top = 1.1, similar_bottom = 2, carried_top_margin = 1.05;
-// Within a disc of this radius around 1, an estimate costs more than all the sweeps, and complex eigenvalues do no
-// harm.
-constexpr double small_disc = 0.3;
+// Within a disc of this radius around 1, an estimate costs more than it could save, even for complex eigenvalues.
+constexpr double small_disc = 0.5;
 
 Spectrum proven(Origin origin, const Interval &interval) {
   Spectrum spectrum;

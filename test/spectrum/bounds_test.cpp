@@ -20,6 +20,19 @@ void expect_bounds(Mat matrix, const std::string &source, double low_tolerance, 
   EXPECT_GE(found.max + found.min, expected.max);
 }
 
+TEST(DominantDiagonal, NeedsNoEstimateEvenWithImaginaryEigenvalues) {
+  if (PetscDefined(USE_COMPLEX)) GTEST_SKIP();
+  for (const double below : {-0.245, 0.245}) {
+    const OwnedMat matrix = assemble(480, tridiagonal(480, below, 1, -0.245));
+    SRJ_CALL(MatSetBlockSize(matrix, 2));  // hides the stencil
+    const int estimates = event_count("EPSSolve");
+    const Outcome outcome = Solver(matrix).solve(noise_for(matrix));
+    EXPECT_TRUE(converged(outcome));
+    EXPECT_LE(outcome.sweeps, below < 0 ? 16 : 45);
+    EXPECT_EQ(event_count("EPSSolve"), estimates);
+  }
+}
+
 TEST(GridFormula, MatchesDenseEigenvaluesForEverySide) {
   if (PetscDefined(USE_COMPLEX)) GTEST_SKIP();
   using S = Side;

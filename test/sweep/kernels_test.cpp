@@ -246,6 +246,23 @@ TEST_F(Kernels, AnOperatorCanBeBuiltWithNoMat) {
   }
 }
 
+// Slices with the same columns share a pattern, which has no place for an entry that was zero so far.
+TEST_F(Kernels, RepeatedSlicesOfASystemWithStoredZeros) {
+  constexpr PetscInt points = 900, unknowns = 2, line = 30;
+  Entries entries;
+  for (PetscInt row = 0; row < points * unknowns; row++)
+    for (const PetscInt step : {-line, PetscInt{-1}, PetscInt{0}, PetscInt{1}, line})
+      for (PetscInt other = 0; other < unknowns; other++) {
+        const PetscInt column = (row / unknowns + step) * unknowns + other;
+        const double noise = hashed({static_cast<int>(row), static_cast<int>(column), 0});
+        const bool is_zero = step != 0 && other != row % unknowns && noise > 0.001;
+        if (column >= 0 && column < points * unknowns)
+          entries.push_back({row, column, column == row ? 9 : is_zero ? 0 : -1 - noise});
+      }
+  Comparison(assemble(points * unknowns, entries)).check_sparse();
+  Comparison(element_matrix(2, 24, 2)).check_sparse();
+}
+
 TEST_F(Kernels, PointBlocksAndBlockStorage) {
   for (const OwnedMat &matrix : {element_matrix(2, 40, 2), element_matrix(3, 6, 3)})
     for (const MatType type : {MATAIJ, MATBAIJ, MATSBAIJ})

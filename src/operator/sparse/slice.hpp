@@ -15,7 +15,15 @@ enum class SliceKind : std::uint16_t {
 
 constexpr const char *slice_kind_names[] = {"diagonals", "windows", "gathers"};
 
-// Its values are a vector for the centre, then one of couplings c for each column:
+// The indices that one column takes.
+constexpr int words_in_column(SliceKind kind, int lanes) {
+  return kind == SliceKind::diagonals ? 1 : kind == SliceKind::windows ? 1 + (lanes + 3) / 4 : lanes;
+}
+
+template <class Real>
+constexpr bool centre_is_row_sum = sizeof(Real) < sizeof(double);
+
+// A slice's values are a vector for the centre, then one of couplings c for each column:
 //   (BA x)_i = centre x_i − Σ c x_j          in double
 //   (BA x)_i = centre x_i − Σ c (x_j − x_i)  in float, where the centre is the row sum, on which the lowest modes hang
 // Equal slices share their values and indices.

@@ -4,6 +4,8 @@
 #include <cstring>
 #include <limits>
 
+#include "operator/sparse/slice_pattern.hpp"
+
 namespace srj {
 namespace {
 
@@ -17,6 +19,8 @@ constexpr int longest_over_mean = 3;
 constexpr int slices_between_tries = 16;
 // A constant stencil has a few kinds of slice for each place of a line's end in a slice.
 constexpr std::size_t remembered_slices = 2048;
+// A prime, as the digests of patterns differ by multiples of the grid's strides.
+constexpr std::size_t remembered_patterns = 509;
 
 struct Known {
   std::uint32_t digest, count;
@@ -47,7 +51,10 @@ template <class Real, int Lanes>
 class SliceWriter {
  public:
   SliceWriter(const Rows &rows, const PetscScalar *inverse_diagonal, SlicedMatrix<Real> &matrix)
-      : rows_(rows), inverse_diagonal_(inverse_diagonal), matrix_(matrix) {}
+      : rows_(rows),
+        inverse_diagonal_(inverse_diagonal),
+        matrix_(matrix),
+        patterns_(std::min<std::size_t>(remembered_patterns, 1 + rows.count / Lanes)) {}
 
   void write_all() {
     const int block_rows = matrix_.layout.block_rows, blocks = (matrix_.layout.padded + block_rows - 1) / block_rows;
@@ -58,7 +65,10 @@ class SliceWriter {
       indices_ = matrix_.indices.data() + used_indices_;
       slice_ = {used_values_, used_indices_, 0, 0, SliceKind::diagonals};
       for (int row = first_; row < std::min(first_ + Lanes, matrix_.layout.count); row++) rows_.prefetch_after(row);
-      if (!write_rows_in_step()) write_any_rows();
+      if (first_ + Lanes > matrix_.layout.count || rows_.ghost.begin(first_ + Lanes) != rows_.ghost.begin(first_))
+        write_any_rows();
+      else if (!write_rows_in_step())
+        write_by_pattern_or_learn();
       matrix_.slices[first_ / Lanes] = shared_or_kept();
       matrix_.slices_of_kind[static_cast<int>(slice_.kind)]++;
     }
@@ -66,9 +76,8 @@ class SliceWriter {
   }
 
  private:
-  static constexpr bool by_differences = sizeof(Real) < sizeof(double);
+  static constexpr bool by_differences = centre_is_row_sum<Real>;
   static constexpr int none = std::numeric_limits<int>::max();
-  static constexpr int window_words = (Lanes + 3) / 4;
 
   struct Coupling {
     int offset;  // from the slice's first row
@@ -77,8 +86,6 @@ class SliceWriter {
 
   // The usual slice of a stencil: each row has the columns of the row before, plus one.
   bool write_rows_in_step() {
-    if (first_ + Lanes > matrix_.layout.count || rows_.ghost.begin(first_ + Lanes) != rows_.ghost.begin(first_))
-      return false;
     const PetscInt *starts = rows_.own.starts + first_, *columns = rows_.own.columns + starts[0];
     const PetscInt length = starts[1] - starts[0];
     PetscInt mismatch = length > std::numeric_limits<std::uint16_t>::max();
@@ -102,6 +109,19 @@ class SliceWriter {
     }
     for (int lane = 0; lane < Lanes; lane++) values_[lane] = static_cast<Real>(centre[lane]);
     return true;
+  }
+
+  void write_by_pattern_or_learn() {
+    const std::uint32_t digest = SlicePattern<Lanes>::digest_of(rows_.own, first_);
+    SlicePattern<Lanes> &pattern = patterns_[digest % patterns_.size()];
+    const bool repeats = pattern.repeats(digest);
+    if (pattern.fits(rows_.own, first_)) {
+      pattern.write(rows_.own, inverse_diagonal_, first_, slice_, values_, indices_);
+      return note_column_loads();
+    }
+    write_any_rows();
+    if (repeats && slice_.kind != SliceKind::gathers)
+      pattern.learn(rows_.own, inverse_diagonal_, first_, slice_, indices_);
   }
 
   void write_any_rows() {
@@ -148,7 +168,7 @@ class SliceWriter {
   template <SliceKind Kind>
   bool write_columns(int widest) {
     constexpr bool is_window = Kind == SliceKind::windows;
-    constexpr int span = is_window ? 2 * Lanes : 1, words = is_window ? 1 + window_words : 1;
+    constexpr int span = is_window ? 2 * Lanes : 1, words = words_in_column(Kind, Lanes);
     std::array<int, Lanes> next = begins_;
     int width = 0;
     for (;; width++) {
@@ -157,7 +177,7 @@ class SliceWriter {
       for (int lane = 0; lane < Lanes; lane++) least = std::min(least, keys[lane]);
       if (least == none - Lanes) break;
       if (width == widest) return false;
-      std::uint8_t picks[4 * window_words] = {};
+      std::uint8_t picks[4 * (words_in_column(SliceKind::windows, Lanes) - 1)] = {};
       for (int lane = 0; lane < Lanes; lane++) {
         const bool fits = keys[lane] < least + span;
         values_[(1 + width) * Lanes + lane] = fits ? couplings_[next[lane]].value : 0;
@@ -167,11 +187,16 @@ class SliceWriter {
       indices_[std::ptrdiff_t{width} * words] = least;
       if (is_window) std::memcpy(indices_ + std::ptrdiff_t{width} * words + 1, picks, sizeof(picks));
     }
-    for (std::ptrdiff_t column = 0; column < width; column++)
-      note_load(indices_[column * words], is_window ? span : Lanes);
     slice_.kind = Kind;
     slice_.width = width;
+    note_column_loads();
     return true;
+  }
+
+  void note_column_loads() {
+    const std::ptrdiff_t words = words_in_column(slice_.kind, Lanes);
+    for (int column = 0; column < slice_.width; column++)
+      note_load(indices_[column * words], slice_.kind == SliceKind::windows ? 2 * Lanes : Lanes);
   }
 
   void write_gathers(int width) {
@@ -207,11 +232,8 @@ class SliceWriter {
 
   // The slice, with an earlier one's indices or values in place of its own where they are the same.
   Slice shared_or_kept() {
-    const int words = slice_.kind == SliceKind::diagonals ? 1
-                      : slice_.kind == SliceKind::windows ? 1 + window_words
-                                                          : Lanes;
     const std::uint32_t vectors = 1 + slice_.width + (slice_.tail + Lanes - 1) / Lanes,
-                        indices = words * slice_.width + 2 * slice_.tail;
+                        indices = words_in_column(slice_.kind, Lanes) * slice_.width + 2 * slice_.tail;
     if (slice_.kind != SliceKind::gathers) {
       slice_.indices = place_of_equal(known_indices_, matrix_.indices.data(), used_indices_, indices);
       slice_.values =
@@ -227,6 +249,7 @@ class SliceWriter {
   const PetscScalar *inverse_diagonal_;
   SlicedMatrix<Real> &matrix_;
   AlignedArray<Known> known_values_{remembered_slices}, known_indices_{remembered_slices};
+  std::vector<SlicePattern<Lanes>> patterns_;
   std::vector<int> last_reader_;
   std::pair<int, int> noted_;  // the rows of the block that was noted last, which spares most divisions
   int noted_by_ = -1;

@@ -15,7 +15,7 @@ class SliceKernel : Simd<Real> {
   using typename Simd<Real>::Vector;
   using Simd<Real>::lanes, Simd<Real>::load, Simd<Real>::store;
   static constexpr bool is_float = sizeof(Real) < sizeof(double);
-  static constexpr int window_words = 1 + (lanes + 3) / 4;
+  static constexpr int window_words = words_in_column(SliceKind::windows, lanes);
   static constexpr Index cache_line = 64;
 
   // Single loads beat the gather instruction on many processors, and lose little on the others.
