@@ -149,6 +149,7 @@ class ByEveryOtherPoint final : public Coarsening {
   ByEveryOtherPoint(Grid grid, bool is_symmetric) : grid_(std::move(grid)), is_symmetric_(is_symmetric) {}
 
   const char *name() const override { return "every other point"; }
+  bool stays_within_ranks() const override { return false; }
 
   std::optional<Coarsened> next(const GridOperator &op, int block_size, double most_unknowns) override {
     const Grid fine = std::exchange(grid_, every_other_point(grid_));

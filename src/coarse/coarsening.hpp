@@ -20,6 +20,8 @@ class Coarsening {
   virtual ~Coarsening() = default;
 
   virtual const char *name() const = 0;
+  // Whether it joins only points of one rank. The others need their rows to keep their numbers when they move.
+  virtual bool stays_within_ranks() const { return true; }
   // Collective. Empty if the next grid would have no unknowns, or more than `most_unknowns`.
   virtual std::optional<Coarsened> next(const GridOperator &op, int block_size, double most_unknowns) = 0;
   // Collective. The rows that next() made have moved; `owners` has them as its ghosts.

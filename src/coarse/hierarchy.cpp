@@ -1,8 +1,8 @@
 #include "coarse/hierarchy.hpp"
 
 #include <cmath>
-#include <numeric>
 
+#include "coarse/gathering.hpp"
 #include "coarse/row_scale.hpp"
 #include "support/dense_inverse.hpp"
 
@@ -17,49 +17,8 @@ constexpr double most_entries = 4;
 constexpr double largest_drift = 1.3;
 // Inverting a grid of this size takes about as long as one more grid would add to a solve.
 constexpr double largest_direct = 128;
-// With fewer rows than this, a rank's sweep is shorter than a message. Grids then move to a quarter of the ranks or
-// fewer.
-constexpr double least_rows_per_rank = 1000;
-constexpr int gathered_together = 4;
 // A grid that keeps more than this share of its unknowns is not worth its sweeps.
 constexpr double slowest_coarsening = 0.9;
-
-int ranks_with_rows(const std::vector<PetscInt> &first_rows) {
-  int ranks = 0;
-  for (std::size_t rank = 1; rank < first_rows.size(); rank++) ranks += first_rows[rank] > first_rows[rank - 1];
-  return ranks;
-}
-
-// Each group of ranks hands its rows to its first.
-std::vector<PetscInt> gathered_layout(std::vector<PetscInt> first_rows) {
-  const std::size_t ranks = first_rows.size() - 1;
-  const auto unknowns = static_cast<double>(first_rows.back());
-  for (std::size_t group = gathered_together;
-       ranks_with_rows(first_rows) > std::max(1.0, unknowns / least_rows_per_rank); group *= gathered_together)
-    for (std::size_t rank = 1; rank < ranks; rank++)
-      first_rows[rank] = first_rows[std::min((rank + group - 1) / group * group, ranks)];
-  return first_rows;
-}
-
-std::vector<PetscInt> own_rows_of(const Rows &rows) {
-  std::vector<PetscInt> numbers(rows.count);
-  std::iota(numbers.begin(), numbers.end(), rows.first_row);
-  return numbers;
-}
-
-Ghosts owners_of(const std::vector<PetscInt> &wanted, const Rows &rows) {
-  return {rows.comm, rows.first_rows, static_cast<PetscInt>(wanted.size()), wanted.data()};
-}
-
-void gather_if_small(Coarsened &coarse, Coarsening &coarsening) {
-  const std::vector<PetscInt> layout = gathered_layout(coarse.rows->first_rows);
-  if (layout == coarse.rows->first_rows) return;
-  const std::vector<PetscInt> had = own_rows_of(*coarse.rows);
-  coarse.rows = redistributed(*coarse.rows, layout);
-  coarse.ghosts = Ghosts(*coarse.rows);
-  coarse.transfer.owners = owners_of(had, *coarse.rows);
-  coarsening.follow_rows(*coarse.transfer.owners, static_cast<PetscInt>(had.size()), *coarse.rows, coarse.ghosts);
-}
 
 }  // namespace
 
@@ -140,13 +99,13 @@ void Hierarchy::scale_rows(const Rows &rows) {
 bool Hierarchy::coarsen(const Rows &rows, Coarsening &coarsening) {
   HierarchyGrid &grid = grids_.back();
   const GridOperator op{rows, *grid.ghosts, grids_.size() == 1 ? row_scale() : nullptr, grid.summary, grid.advection};
-  std::optional<Coarsened> coarse =
-      coarsening.next(op, grid.block_size, std::max(slowest_coarsening * grid.unknowns, largest_direct));
+  // Thin ranks may not coarsen at all until they have been gathered, which happens on the next grid.
+  const bool is_held_up = grids_.size() == 1 && coarsening.stays_within_ranks() && has_thin_rank(rows);
+  const double most_unknowns = (is_held_up ? 1 : slowest_coarsening) * grid.unknowns;
+  std::optional<Coarsened> coarse = coarsening.next(op, grid.block_size, std::max(most_unknowns, largest_direct));
   grid.summary.strongest = {};
   if (!coarse) return false;
-  gather_if_small(*coarse, coarsening);
-  if (coarse->transfer.interpolation && size_of(rows.comm) > 1)
-    coarse->transfer.owners = owners_of(coarse->coarse_rows, *coarse->rows);
+  gather(*coarse, coarsening);
   grid.transfer = std::move(coarse->transfer);
 
   HierarchyGrid &next = add_grid(*coarse->rows, std::move(coarse->ghosts), coarse->block_size);

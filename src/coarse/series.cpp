@@ -11,8 +11,8 @@ namespace {
 // others bypass.
 constexpr double longest_path = 1.25;
 
-// A root with its neighbours is between 2 and 3 links across, so its centre lies this many links behind its face.
-constexpr double aggregate_depth = 0.7;
+// A root with its neighbours is 3 points across, so its centre lies this many links behind its face.
+constexpr double aggregate_depth = 1;
 // In a uniform medium, the links inside an aggregate are at most this many times those that leave it.
 constexpr double stiff_aggregate = 2;
 
@@ -75,7 +75,9 @@ Depths depths_of(AggregateInterior &interior, const Outward &outward, const BoxS
   double wall_path = HUGE_VAL;
   for (int axis = 0; axis < 3; axis++) {
     if (shape.length(axis) == 1 || !(interior.links[axis] > 0)) continue;
-    const int links = std::min(shape.length(axis), std::max(interior.points, 2)) - 1;
+    // A line may be longer than its box, by a point that joined it.
+    const bool is_line = interior.links[(axis + 1) % 3] == 0 && interior.links[(axis + 2) % 3] == 0;
+    const int links = std::max(is_line ? interior.points : std::min(shape.length(axis), interior.points), 2) - 1;
     const double to_centre = 0.5 * links * links / interior.links[axis];
     for (const int side : {2 * axis, 2 * axis + 1}) {
       depths.side[side] = static_cast<std::uint8_t>(
@@ -90,7 +92,7 @@ Depths depths_of(AggregateInterior &interior, const Outward &outward, const BoxS
   return depths;
 }
 
-// Divides each link by path(row, column), its path's resistance over its own.
+// Divides each link by path(row, column, link), its path's resistance over its own.
 template <class Path>
 void lengthen_links(GalerkinSums &sums, bool is_symmetric, Path path) {
   BuiltRows &rows = *sums.rows;
@@ -100,9 +102,9 @@ void lengthen_links(GalerkinSums &sums, bool is_symmetric, Path path) {
   for (PetscInt row = 0; row < rows.count; row++)
     rows.change_couplings(row, sums.interiors[row].excess, [&](PetscInt column, double value) {
       // Leaving out a positive coupling adds energy, which is safe.
-      if (is_symmetric) return std::min(value, 0.0) / path(row, column);
+      if (is_symmetric) return std::min(value, 0.0) / path(row, column, std::abs(value));
       const double diffusion = std::min(0.0, std::max(value, *next++));
-      return value - diffusion * (1 - 1 / path(row, column));
+      return value - diffusion * (1 - 1 / path(row, column, -diffusion));
     });
 }
 
@@ -129,7 +131,7 @@ void put_boxes_in_series(GalerkinSums &sums, const Ghosts &ghosts, const Coordin
   auto *words = reinterpret_cast<std::int64_t *>(depths.data());
   ghosts.update(words, words + rows.count);
 
-  lengthen_links(sums, is_symmetric, [&](PetscInt row, PetscInt column) {
+  lengthen_links(sums, is_symmetric, [&](PetscInt row, PetscInt column, double) {
     int steps = 0;
     for (const int side : headings(boxes[row], boxes[column]).side)
       steps = std::max(steps, depths[row].side[side] + depths[column].side[side ^ 1]);
@@ -140,13 +142,21 @@ void put_boxes_in_series(GalerkinSums &sums, const Ghosts &ghosts, const Coordin
 void put_aggregates_in_series(GalerkinSums &sums, const Ghosts &ghosts, bool is_symmetric) {
   const Rows &rows = *sums.rows;
   const AlignedArray<double> depths(rows.count + rows.ghost_count);
+  const AlignedArray<double> inner_resistances(rows.count + rows.ghost_count);  // of a typical link
   for (PetscInt row = 0; row < rows.count; row++) {
-    // An aggregate that is stiff beside its surroundings adds no resistance.
     const double inner = sums.interiors[row].links[0], outward = rows.own_entry(row, row);
-    depths[row] = inner > 0 ? aggregate_depth * std::clamp(stiff_aggregate * outward / inner, 0.0, 1.0) : 0;
+    if (!(inner > 0)) continue;
+    // An aggregate that is stiff beside its surroundings adds no resistance.
+    depths[row] = aggregate_depth * std::clamp(stiff_aggregate * outward / inner, 0.0, 1.0);
+    inner_resistances[row] = (sums.interiors[row].points - 1) / inner;
   }
   ghosts.update(depths.data(), depths.data() + rows.count);
-  lengthen_links(sums, is_symmetric, [&](PetscInt row, PetscInt column) { return 1 + (depths[row] + depths[column]); });
+  ghosts.update(inner_resistances.data(), inner_resistances.data() + rows.count);
+  lengthen_links(sums, is_symmetric, [&](PetscInt row, PetscInt column, double link) {
+    // A weaker link leaves by the aggregate's long side, as across an anisotropy, and has less of the depth behind it.
+    const auto behind = [&](PetscInt end) { return depths[end] * std::min(1.0, link * inner_resistances[end]); };
+    return 1 + (behind(row) + behind(column));
+  });
 }
 
 }  // namespace srj

@@ -70,15 +70,26 @@ std::vector<Triplet> sent_to_owners(MPI_Comm comm, const std::vector<PetscInt> &
   return entries;
 }
 
-std::unique_ptr<BuiltRows> redistributed(const Rows &rows, const std::vector<PetscInt> &first_rows) {
+Migration::Migration(std::vector<PetscInt> first_rows, const std::vector<int> &destinations)
+    : old_first_rows_(std::move(first_rows)), new_first_rows_(old_first_rows_.size()), shifts_(destinations.size()) {
+  for (std::size_t rank = 0; rank < destinations.size(); rank++) {
+    PetscInt &received = new_first_rows_[destinations[rank] + 1];
+    shifts_[rank] = received - old_first_rows_[rank];
+    received += old_first_rows_[rank + 1] - old_first_rows_[rank];
+  }
+  std::partial_sum(new_first_rows_.begin(), new_first_rows_.end(), new_first_rows_.begin());
+  for (std::size_t rank = 0; rank < destinations.size(); rank++) shifts_[rank] += new_first_rows_[destinations[rank]];
+}
+
+std::unique_ptr<BuiltRows> Migration::applied_to(const Rows &rows) const {
   std::vector<Triplet> entries;
   entries.reserve(rows.entries());
   for (PetscInt row = 0; row < rows.count; row++)
     rows.for_each_entry(row, [&](PetscInt column, double value) {
-      entries.push_back({rows.first_row + row, rows.global(column), value});
+      entries.push_back({new_number(rows.first_row + row), new_number(rows.global(column)), value});
     });
-  entries = sent_to_owners(rows.comm, first_rows, std::move(entries));
-  auto result = std::make_unique<BuiltRows>(rows.comm, first_rows, entries.size());
+  entries = sent_to_owners(rows.comm, new_first_rows_, std::move(entries));
+  auto result = std::make_unique<BuiltRows>(rows.comm, new_first_rows_, entries.size());
   auto next = entries.begin();
   for (PetscInt row = 0; row < result->count; row++, result->end_row())
     for (; next != entries.end() && next->row == result->first_row + row; ++next)

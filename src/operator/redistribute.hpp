@@ -24,8 +24,20 @@ struct Triplet {
 std::vector<Triplet> sent_to_owners(MPI_Comm comm, const std::vector<PetscInt> &first_rows,
                                     std::vector<Triplet> entries);
 
-// Collective. The same entries on other ranks.
-std::unique_ptr<BuiltRows> redistributed(const Rows &rows, const std::vector<PetscInt> &first_rows);
+// All the rows of each rank go to its destination. They are numbered again by their new rank, and then by their old
+// one.
+class Migration {
+ public:
+  Migration(std::vector<PetscInt> first_rows, const std::vector<int> &destinations);
+
+  const std::vector<PetscInt> &first_rows() const { return new_first_rows_; }
+  PetscInt new_number(PetscInt row) const { return row + shifts_[owner_of(old_first_rows_, row)]; }
+  // Collective.
+  std::unique_ptr<BuiltRows> applied_to(const Rows &rows) const;
+
+ private:
+  std::vector<PetscInt> old_first_rows_, new_first_rows_, shifts_;
+};
 
 // Collective. The transpose of diag(scale) A; `scale` may be null.
 std::unique_ptr<BuiltRows> transposed(const Rows &rows, const double *scale = nullptr);

@@ -122,9 +122,9 @@ OwnedVec tuned_pass(const Hierarchy &hierarchy, const Rows &rows, const Machine 
 }
 
 TEST_F(Passes, TheTunedPassIsThePlainOne) {
-  for (const OwnedMat &matrix :
-       {grid_problems()[5].matrix({75, 70, 1}), grid_problems()[0].matrix({17, 16, 15}), flow_matrix(40, 100),
-        triangle_matrix(50), element_matrix(2, 24, 2), without_dm(element_matrix(2, 24, 2))}) {
+  for (const OwnedMat &matrix : {grid_problems()[5].matrix({75, 70, 1}), grid_problems()[0].matrix({17, 16, 15}),
+                                 flow_matrix(40, 100), triangle_matrix(50), split_basin_matrix(32, 8, false),
+                                 element_matrix(2, 24, 2), without_dm(element_matrix(2, 24, 2))}) {
     const AijRows rows(matrix);
     const std::optional<Grid> grid = grid_of(matrix, nullptr, rows);
     const Grid *known = grid ? &*grid : nullptr;

@@ -55,6 +55,31 @@ TEST_F(CoarseProblems, Triangles) {
   expect_level(passes_for(triangle_matrix(40)), passes_for(triangle_matrix(120), "of aggregates"), 13);
 }
 
+TEST_F(CoarseProblems, FlatCellsWithNoGridToSee) {
+  const auto matrix_of = [](PetscInt side) {
+    // Every other line runs backwards.
+    const auto number = [=](PetscInt point) {
+      return point / side % 2 == 0 ? point : point + side - 1 - 2 * (point % side);
+    };
+    Entries entries;
+    for (const auto &[row, column, value] : laplacian(side)) {
+      const double link = row == column ? 1001.0 / 2 : std::abs(row - column) == 1 ? 1000 : 1;
+      entries.push_back({number(row), number(column), value * link});
+    }
+    return assemble(side * side, entries);
+  };
+  expect_level(passes_for(matrix_of(80)), passes_for(matrix_of(240), "of aggregates"), 12);
+}
+
+TEST_F(CoarseProblems, StrongLinksThatTheRanksCut) {
+  for (const bool all_ranks_split_layers : {true, false})
+    for (const int layers : {4, 8}) {
+      SCOPED_TRACE(layers);
+      const OwnedMat basin = split_basin_matrix(70, layers, all_ranks_split_layers);
+      EXPECT_LE(passes_for(basin, "solved directly"), 12);
+    }
+}
+
 TEST_F(CoarseProblems, ElasticityOnAGrid) {
   expect_level(passes_for(element_matrix(2, 20, 2), "every other point"), passes_for(element_matrix(2, 65, 2)), 10);
   EXPECT_LE(passes_for(element_matrix(3, 10, 3), "every other point"), 10);

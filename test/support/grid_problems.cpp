@@ -64,6 +64,14 @@ const std::vector<GridProblem> &grid_problems() {
   return problems;
 }
 
+OwnedMat split_basin_matrix(int side, int layers, bool all_ranks_split_layers) {
+  const int ranks = size_of(PETSC_COMM_WORLD), along_z = all_ranks_split_layers || ranks % 2 != 0 ? ranks : 2;
+  GridSpec spec{{side, side, layers}};
+  spec.ranks = {ranks / along_z, 1, along_z};
+  return conduction_matrix(
+      spec, [](const Place &, int axis) { return axis == 2 ? 1e4 : 1; }, 1);
+}
+
 OwnedMat flow_matrix(int side, double peclet) {
   return grid_matrix({{side, side, 1}}, [=](const Point &at, const Point &offset) {
     const std::array speed{peclet * (2 * (at[1] + 0.5) / side - 1) / side,

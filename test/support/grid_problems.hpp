@@ -21,6 +21,9 @@ struct GridProblem {
 // Smooth, flat cells, two fluids, obstacles, a channel, rock, spherical coordinates, a negative operator.
 const std::vector<GridProblem> &grid_problems();
 
+// Cells 100 times wider than high, in `layers` layers that the ranks split: all of them, or else two.
+OwnedMat split_basin_matrix(int side, int layers, bool all_ranks_split_layers);
+
 // Upwind differences for a circular flow at this Péclet number across the square.
 OwnedMat flow_matrix(int side, double peclet);
 

@@ -1,0 +1,99 @@
+#include "coarse/gathering.hpp"
+
+#include <map>
+#include <numeric>
+
+#include "operator/redistribute.hpp"
+
+namespace srj {
+namespace {
+
+// With fewer rows than this, a rank's sweep is shorter than a message. Grids then move to a quarter of the ranks or
+// fewer.
+constexpr double least_rows_per_rank = 1000;
+constexpr int gathered_together = 4;
+// A rank whose links to one other make up this share of its diagonal is at most three points thick along them.
+constexpr double thin_rank_share = 0.15;
+
+// The rank across this one's strong links, or itself. A lower one is preferred, so that a chain joins up in order.
+int partner_of(const Rows &rows) {
+  const int rank = rank_in(rows.comm);
+  std::vector<double> links(rows.ghost_count);
+  for (PetscInt row = 0; row < rows.count; row++) {
+    if (rows.ghost.begin(row) == rows.ghost.end(row)) continue;
+    const double diagonal = rows.own_entry(row, row);
+    for (PetscInt k = rows.ghost.begin(row); k < rows.ghost.end(row) && diagonal != 0; k++)
+      links[rows.ghost.columns[k]] -= real_part(rows.ghost.values[k]) / diagonal;
+  }
+  std::map<int, double> by_rank;
+  for (PetscInt ghost = 0; ghost < rows.ghost_count; ghost++)
+    by_rank[owner_of(rows.first_rows, rows.ghost_columns[ghost])] += links[ghost];
+  for (const auto &[other, sum] : by_rank)
+    if (sum > thin_rank_share * static_cast<double>(rows.count)) return other;
+  return rank;
+}
+
+// For each rank, the first of its group.
+std::vector<int> joined_with_partners(const Rows &rows) {
+  const int ranks = size_of(rows.comm), own_partner = partner_of(rows);
+  std::vector<int> partners(ranks), first(ranks), members(ranks, 1);
+  SRJ_CALL_MPI(MPI_Allgather(&own_partner, 1, MPI_INT, partners.data(), 1, MPI_INT, rows.comm));
+  std::iota(first.begin(), first.end(), 0);
+  const auto first_of = [&](int rank) {
+    while (first[rank] != rank) rank = first[rank];
+    return rank;
+  };
+  for (int rank = 0; rank < ranks; rank++) {
+    const auto [low, high] = std::minmax({first_of(rank), first_of(partners[rank])});
+    if (low == high || members[low] + members[high] > gathered_together) continue;
+    first[high] = low;
+    members[low] += members[high];
+  }
+  for (int &rank : first) rank = first[rank];
+  return first;
+}
+
+// Where each rank's rows go.
+std::vector<int> destinations_for(const Rows &rows, bool joins_thin_ranks) {
+  std::vector<int> destinations(size_of(rows.comm));
+  std::iota(destinations.begin(), destinations.end(), 0);
+  if (joins_thin_ranks) destinations = joined_with_partners(rows);
+  const double most_ranks = std::max(1.0, static_cast<double>(rows.global_count()) / least_rows_per_rank);
+  for (int group = gathered_together;
+       ranks_with_rows(Migration(rows.first_rows, destinations).first_rows()) > most_ranks; group *= gathered_together)
+    for (int &rank : destinations) rank -= rank % group;
+  return destinations;
+}
+
+Ghosts owners_of(const std::vector<PetscInt> &wanted, const Rows &rows) {
+  return {rows.comm, rows.first_rows, static_cast<PetscInt>(wanted.size()), wanted.data()};
+}
+
+}  // namespace
+
+int ranks_with_rows(const std::vector<PetscInt> &first_rows) {
+  int ranks = 0;
+  for (std::size_t rank = 1; rank < first_rows.size(); rank++) ranks += first_rows[rank] > first_rows[rank - 1];
+  return ranks;
+}
+
+bool has_thin_rank(const Rows &rows) {
+  return ranks_with_rows(rows.first_rows) > 1 && on_any_rank(rows.comm, partner_of(rows) != rank_in(rows.comm));
+}
+
+void gather(Coarsened &coarse, Coarsening &coarsening) {
+  if (size_of(coarse.rows->comm) == 1) return;
+  const Migration migration(coarse.rows->first_rows, destinations_for(*coarse.rows, coarsening.stays_within_ranks()));
+  if (migration.first_rows() != coarse.rows->first_rows) {
+    std::vector<PetscInt> had(coarse.rows->count);
+    if (!had.empty()) std::iota(had.begin(), had.end(), migration.new_number(coarse.rows->first_row));
+    for (PetscInt &row : coarse.coarse_rows) row = migration.new_number(row);
+    coarse.rows = migration.applied_to(*coarse.rows);
+    coarse.ghosts = Ghosts(*coarse.rows);
+    coarse.transfer.owners = owners_of(had, *coarse.rows);
+    coarsening.follow_rows(*coarse.transfer.owners, static_cast<PetscInt>(had.size()), *coarse.rows, coarse.ghosts);
+  }
+  if (coarse.transfer.interpolation) coarse.transfer.owners = owners_of(coarse.coarse_rows, *coarse.rows);
+}
+
+}  // namespace srj

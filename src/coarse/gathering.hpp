@@ -1,0 +1,16 @@
+// Coarse grids move to fewer ranks when they are small, or when the ranks cut their strong links.
+#pragma once
+
+#include "coarse/coarsening.hpp"
+
+namespace srj {
+
+int ranks_with_rows(const std::vector<PetscInt> &first_rows);
+
+// Collective. Whether a rank is so thin along the strong links that aggregates within it would miss them.
+bool has_thin_rank(const Rows &rows);
+
+// Collective. Moves the new grid's rows if they are better off on fewer ranks, and tells its transfer their owners.
+void gather(Coarsened &coarse, Coarsening &coarsening);
+
+}  // namespace srj
