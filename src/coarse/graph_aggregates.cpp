@@ -5,9 +5,10 @@
 namespace srj {
 namespace {
 
-// A link is strong from this share of its row's strongest. A block's size mixes its strong and weak parts, and all of a
-// hexahedron's neighbours must count, so for systems the share is lower.
-constexpr float strong_link = 0.2F, strong_block = 0.08F;
+// A link is strong from this share of its row's strongest; a stretched quadrilateral's diagonals, at a quarter, must
+// not be. A block's size mixes its strong and weak parts, and all of a hexahedron's neighbours must count, so for
+// systems the share is lower.
+constexpr float strong_link = 0.3F, strong_block = 0.08F;
 
 constexpr int unassigned = -1, left_out = -2;
 
