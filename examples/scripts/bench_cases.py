@@ -84,7 +84,7 @@ def on_grid(dim: int, n: int) -> list[Problem]:
 
 OPERATORS = [*on_grid(3, 129), Problem("diffusion", 3, 129, ranks=2), *on_grid(2, 1025), Problem("mesh", 3, 65),
              Problem("mesh", 2, 709), Problem("two_phase", 2, 385), Problem("tunnel", 3, 2049), Problem("ocean", 3, 97),
-             Problem("ghost_rows", 2, 129)]
+             Problem("ghost_rows", 2, 513)]
 
 # The README's rows, by their places among the operators.
 HEADLINE = (1, 4, 7, 11, 14, 18, 25)

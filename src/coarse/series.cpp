@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "coarse/star_folding.hpp"
 #include "operator/redistribute.hpp"
 
 namespace srj {
@@ -21,52 +22,6 @@ constexpr double stiff_aggregate = 2;
 constexpr int steps_per_unit = 64, most_steps = 255;
 struct alignas(std::int64_t) Depths {
   std::array<std::uint8_t, side_count + 2> side;  // then zeros, for a link that takes no step along an axis
-};
-
-// The sums of an aggregate's links that leave it on each side: all of them, and those that go straight ahead. Only the
-// second compare with the links inside, as a box stencil's others also leave sideways.
-struct Outward {
-  std::array<double, side_count> all{}, straight{};
-};
-
-// The way that a link goes, in forms that need no branch.
-struct Heading {
-  std::array<std::uint8_t, 3> side{side_count, side_count, side_count};  // along each axis
-  Outward share;                                                         // 1 for the sums that it adds to
-
-  explicit Heading(unsigned sides = 0) {
-    for (int s = 0; s < side_count; s++) {
-      if ((sides >> s & 1) == 0) continue;
-      side[s / 2] = s;
-      share.all[s] = 1;
-      share.straight[s] = sides == 1U << s ? 1 : 0;
-    }
-  }
-};
-
-// The headings of the few offsets that a grid has.
-class HeadingTable {
- public:
-  HeadingTable() {
-    for (unsigned sides = 0; sides < headings_.size(); sides++) headings_[sides] = Heading(sides);
-  }
-
-  const Heading &operator()(Coordinates from, Coordinates to) {
-    constexpr std::uint64_t golden_ratio = 0x9e3779b97f4a7c15;
-    const auto offset = static_cast<std::uint64_t>(to - from);
-    Known &known = known_[offset * golden_ratio >> (64 - bits)];
-    if (known.offset != offset) known = {offset, sides_between(from, to)};
-    return headings_[known.sides];
-  }
-
- private:
-  static constexpr int bits = 10;
-  struct Known {
-    std::uint64_t offset = 0;
-    unsigned sides = 0;
-  };
-  std::array<Known, 1 << bits> known_{};
-  std::array<Heading, 1 << side_count> headings_;
 };
 
 // Also turns the excess at a wall into that of a path from the centre.
@@ -110,12 +65,14 @@ void lengthen_links(GalerkinSums &sums, bool is_symmetric, Path path) {
 
 }  // namespace
 
-void put_boxes_in_series(GalerkinSums &sums, const Ghosts &ghosts, const Coordinates *boxes, const BoxShape &shape,
+void put_boxes_in_series(GalerkinSums &sums, Ghosts &ghosts, Coordinates *boxes, const BoxShape &shape,
                          bool is_symmetric) {
   const Rows &rows = *sums.rows;
   const double limit = longest_path * std::max({shape.length(0), shape.length(1), shape.length(2)});
   HeadingTable headings;
   const AlignedArray<Depths> depths(rows.count + rows.ghost_count);
+  std::optional<StarFolding> folding;
+  if (is_symmetric && folds_into_star(rows, boxes)) folding.emplace(rows, boxes);
   for (PetscInt row = 0; row < rows.count; row++) {
     Outward outward;
     rows.for_each_entry(row, [&](PetscInt column, double value) {
@@ -127,16 +84,21 @@ void put_boxes_in_series(GalerkinSums &sums, const Ghosts &ghosts, const Coordin
       }
     });
     depths[row] = depths_of(sums.interiors[row], outward, shape, limit);
+    if (folding) folding->note(row, outward);
   }
   auto *words = reinterpret_cast<std::int64_t *>(depths.data());
   ghosts.update(words, words + rows.count);
 
-  lengthen_links(sums, is_symmetric, [&](PetscInt row, PetscInt column, double) {
+  const auto path = [&](PetscInt row, PetscInt column, double) {
     int steps = 0;
     for (const int side : headings(boxes[row], boxes[column]).side)
       steps = std::max(steps, depths[row].side[side] + depths[column].side[side ^ 1]);
     return std::min(1 + static_cast<double>(steps) / steps_per_unit, limit);
-  });
+  };
+  if (!folding) return lengthen_links(sums, is_symmetric, path);
+  sums.rows = folding->folded(ghosts, sums.interiors.data(), path);
+  ghosts = Ghosts(*sums.rows);
+  ghosts.update(boxes, boxes + sums.rows->count);
 }
 
 void put_aggregates_in_series(GalerkinSums &sums, const Ghosts &ghosts, bool is_symmetric) {

@@ -11,7 +11,8 @@ namespace srj {
 // with its reverse is diffusion; the rest stays a sum.
 
 // `boxes` are the coordinates of the sums' rows and ghosts.
-void put_boxes_in_series(GalerkinSums &sums, const Ghosts &ghosts, const Coordinates *boxes, const BoxShape &shape,
+// A wide stencil may be folded into a star, whose ghosts and their boxes then replace those given.
+void put_boxes_in_series(GalerkinSums &sums, Ghosts &ghosts, Coordinates *boxes, const BoxShape &shape,
                          bool is_symmetric);
 
 // For aggregates of unknown shape.

@@ -89,8 +89,8 @@ bool CoarseCorrection::is_faster(Role role, double reduction, double sweeps, Swe
   if (sweeps == 0)
     sweeps = static_cast<double>(
         sweeps_for({guessed_inverse_condition(sample_, grid_ ? &*grid_ : nullptr, unknowns), 1}, reduction));
-  const bool is_constant_star =
-      sample_.is_stencil && sample_.block_size == 1 && !is_of_transpose_ && !sample_.varies && sample_.is_star;
+  const bool is_constant_star = sample_.is_stencil && sample_.block_size == 1 && !is_of_transpose_ && !sample_.varies &&
+                                !sample_.has_jumps && sample_.is_star;
   const double even = !is_constant_star         ? even_for_others
                       : sample_.coupling[2] > 0 ? even_for_constant_star_3d
                                                 : even_for_constant_star_2d;

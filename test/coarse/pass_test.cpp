@@ -144,6 +144,18 @@ TEST_F(Passes, TheTunedPassIsThePlainOne) {
   }
 }
 
+TEST_F(Passes, ABoxStencilIn3DFoldsIntoASymmetricStar) {
+  const OwnedMat matrix = element_matrix(3, 24, 1);
+  const AijRows rows(matrix);
+  const Grid grid = *grid_of(matrix, nullptr, rows);
+  const Hierarchy hierarchy(matrix, rows, &grid, sample_rows(rows, 1, &grid));
+  const HierarchyGrid &next = hierarchy.grids()[1];
+  EXPECT_LT(next.entries, 8 * next.unknowns);
+  const OwnedMat star = mat_of(*next.rows);
+  const OwnedVec u = noise_for(star, 1), v = noise_for(star, 2), image = product(star, u);
+  EXPECT_NEAR(real_dot(image, v), real_dot(u, product(star, v)), 1e-13 * norm(image) * norm(v));
+}
+
 TEST_F(Passes, ThePcIsLinearHasItsTransposeAndMakesNoReduction) {
   const std::array matrices{grid_problems()[2].matrix({60, 50, 1}), without_dm(element_matrix(2, 24, 2)),
                             grid_problems()[6].matrix({60, 50, 1}), flow_matrix(50, 100),

@@ -48,7 +48,7 @@ TEST_F(CoarseProblems, ATunnelAndALine) {
 
 TEST_F(CoarseProblems, BoxStencils) {
   expect_level(passes_for(element_matrix(2, 30, 1), "of boxes"), passes_for(element_matrix(2, 100, 1)), 10);
-  EXPECT_LE(passes_for(element_matrix(3, 18, 1), "of boxes"), 10);
+  expect_level(passes_for(element_matrix(3, 12, 1)), passes_for(element_matrix(3, 24, 1), "of boxes"), 8);
 }
 
 TEST_F(CoarseProblems, Triangles) {
