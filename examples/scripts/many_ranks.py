@@ -31,10 +31,11 @@ def count(programs: Programs, n: int, peer: str = "") -> Counts:
                   sum(event.reductions for event in events), output["seconds"])
 
 
-def modelled_seconds(small: Counts, large: Counts, n: int, visits: int) -> str:
-    """Each further grid adds `visits` times the exchanges that the last one did, and as many reductions."""
+def modelled_seconds(small: Counts, large: Counts, n: int, visits_twice: bool) -> str:
+    """Each further grid adds as much as the last one did; but if grids are visited twice, it doubles the exchanges."""
     doublings = (n - 1).bit_length() - (large.n - 1).bit_length()
-    exchanges = large.exchanges + (large.exchanges - small.exchanges) * sum(visits ** (k + 1) for k in range(doublings))
+    exchanges = (large.exchanges * 2 ** doublings if visits_twice
+                 else large.exchanges + (large.exchanges - small.exchanges) * doublings)
     reductions = large.reductions + (large.reductions - small.reductions) * doublings
     side = n / RANKS_ALONG_AXIS
     parts = (2 * large.seconds * (side / large.n) ** 3,
@@ -44,13 +45,12 @@ def modelled_seconds(small: Counts, large: Counts, n: int, visits: int) -> str:
 
 
 def counts_and_model(programs: Programs, sides: tuple[int, int]) -> tuple[str, str]:
-    # We apply each coarse grid's pass twice, and a V-cycle visits it once.
-    solvers = [("SRJ", [count(programs, n) for n in sides], 2),
-               ("tuned PCMG", [count(programs, n, "tuned PCMG") for n in sides], 1)]
+    solvers = [("SRJ", [count(programs, n) for n in sides], True),
+               ("tuned PCMG", [count(programs, n, "tuned PCMG") for n in sides], False)]
     counts = table(["Solver", "Grid", "Exchanges", "MB from a rank", "Reductions"],
                    ([name, f"{run.n}³", f"{run.exchanges:.0f}", rounded(run.bytes / 1e6), f"{run.reductions:.0f}"]
                     for name, runs, _ in solvers for run in runs))
     model = table([f"ms on {RANKS} ranks: work + messages + reductions", *(f"{n}³" for n in MODELLED_SIDES)],
-                  ([name, *(modelled_seconds(runs[0], runs[1], n, visits) for n in MODELLED_SIDES)]
-                   for name, runs, visits in solvers))
+                  ([name, *(modelled_seconds(runs[0], runs[1], n, twice) for n in MODELLED_SIDES)]
+                   for name, runs, twice in solvers))
     return counts, model
