@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Optional
 
 import matplotlib.pyplot as plt
+from matplotlib.ticker import LogLocator, NullLocator
 
 from bench_cases import HARD_CASES, HEADLINE, ONE_GRID, OPERATORS, SIDES, SRJ, Problem, peers
 from many_ranks import counts_and_model
@@ -91,8 +92,10 @@ class Bench:
                                      for found in races], fontsize=8)
             axes.set_xticks([], minor=True)
             axes.set(title=f"{dim}D diffusion, contrast 100", xlabel="grid, and its best peer")
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
             axes.yaxis.set_major_formatter("{x:g}")
-            axes.grid(alpha=0.3, which="both")
+            axes.yaxis.set_minor_locator(NullLocator())
+            axes.grid(alpha=0.3)
         panels[0].set(ylabel="set-up + solve, µs for each unknown")
         panels[0].legend()
         save(figure, (self.project / "docs" / "figures" if self.project else self.programs.build) / "sizes.png")

@@ -13,6 +13,8 @@ constexpr double least_wall = 0.1;
 constexpr double least_jump = 10;
 // A mesh of triangles or quadrilaterals has at most this many nonzeros in a row, for each unknown of a point.
 constexpr double longest_row_in_2d = 12;
+// Entries over their diagonal that differ by less are the same.
+constexpr double same_entry = 1e-14;
 
 struct RowSums {
   double diagonal = 0, sum = 0, size = 0, positive = 0, nonzeros = 0;
@@ -56,6 +58,34 @@ void add_geometry(const Rows &rows, const Grid &grid, int block_size, PetscInt r
   });
 }
 
+// Rows with ghosts list their entries in another order, and are left out.
+bool has_uniform_interior(const Rows &rows, const Grid &grid) {
+  std::vector<double> mirrored, values;
+  bool differs = false;
+  for_each_sampled_row(rows, [&](PetscInt row) {
+    const Point at = point_of(grid, rows.first_row + row);
+    for (int axis = 0; axis < 3; axis++)
+      if (grid.size[axis] > 1 && std::min(at[axis], grid.size[axis] - 1 - at[axis]) < max_reach) return;
+    if (rows.ghost_count > 0 && rows.ghost.end(row) > rows.ghost.begin(row)) return;
+    values.clear();
+    const double diagonal = rows.own_entry(row, row);
+    rows.for_each_entry(row, [&](PetscInt, double value) { values.push_back(value / diagonal); });
+    if (mirrored.empty()) mirrored.assign(values.rbegin(), values.rend());
+    differs |= !std::equal(values.begin(), values.end(), mirrored.begin(), mirrored.end(),
+                           [](double one, double other) { return std::abs(one - other) < same_entry; });
+  });
+  return !mirrored.empty() && !differs;
+}
+
+// The row sum over the diagonal, had the columns of the rows that only hold a value been cleared.
+double excess_of(const Rows &rows, PetscInt row) {
+  double sum = 0;
+  rows.for_each_entry(row, [&](PetscInt column, double value) {
+    if (column >= rows.count || rows.is_coupled(column)) sum += value;
+  });
+  return sum / rows.own_entry(row, row);
+}
+
 // Whether a wall lies at each end, by the two outermost rows of one line along each axis.
 std::array<int, 3> count_walls(const Rows &rows, const Grid &grid, int block_size,
                                const std::array<double, 3> &coupling) {
@@ -66,9 +96,8 @@ std::array<int, 3> count_walls(const Rows &rows, const Grid &grid, int block_siz
         Point at{grid.size[0] / 2, grid.size[1] / 2, grid.size[2] / 2};
         at[axis] = side % 2 == 0 ? depth : grid.size[axis] - 1 - depth;
         if (!piece.box.holds(at)) continue;
-        const RowSums sums(
-            rows, static_cast<PetscInt>((piece.first_row + piece.box.index(at)) * block_size - rows.first_row));
-        if (sums.size > 0 && sums.sum > least_wall * coupling[axis]) is_wall[side] = 1;
+        const auto row = static_cast<PetscInt>((piece.first_row + piece.box.index(at)) * block_size - rows.first_row);
+        if (excess_of(rows, row) > least_wall * coupling[axis]) is_wall[side] = 1;
       }
   reduce(rows.comm, is_wall.data(), is_wall.size(), MPI_MAX);
   return {static_cast<int>(is_wall[0] + is_wall[1]), static_cast<int>(is_wall[2] + is_wall[3]),
@@ -113,6 +142,7 @@ RowSample sample_rows(const Rows &rows, int block_size, const Grid *grid) {
   sample.is_stencil = grid && totals.out_of_reach == 0;
   if (!sample.is_stencil) return sample;
   sample.is_star = totals.off_axis == 0;
+  sample.is_uniform = block_size == 1 && !on_any_rank(rows.comm, !has_uniform_interior(rows, *grid));
   for (int axis = 0; axis < 3; axis++) sample.coupling[axis] = std::max(totals.coupling[axis] / totals.rows, 0.0);
   sample.walls = count_walls(rows, *grid, block_size, sample.coupling);
   return sample;

@@ -17,6 +17,7 @@ struct RowSample {
   // On a grid:
   bool is_stencil = false;
   bool is_star = false;
+  bool is_uniform = false;           // away from the sides, all rows are multiples of one symmetric stencil
   std::array<double, 3> coupling{};  // to one side along each axis, over the diagonal
   std::array<int, 3> walls{};        // how many ends of each axis hold the solution fixed
 };

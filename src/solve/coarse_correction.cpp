@@ -9,21 +9,6 @@
 namespace srj {
 namespace {
 
-// The sweeps on one grid that take as long as building the hierarchy and its passes. A constant star's sweeps are the
-// cheapest, and in 2D they stay in cache.
-constexpr double even_for_constant_star_2d = 2200, even_for_constant_star_3d = 500, even_for_others = 100;
-// Couplings of both signs alike mean a system whose block size was not set. Constants are a poor coarse space for it,
-// and it takes many times the passes.
-constexpr double positive_share_of_systems = 0.3, even_for_hidden_system = 2000;
-// A solve that needs fewer sweeps than this ends at the limit only because its user asked for a short one.
-constexpr double fewest_for_rescue = 1500;
-// A PC's sweeps are not red-black, and each of its cycles costs a Krylov iteration.
-constexpr double pc_sweep_cost = 2;
-// Whatever its size, a hierarchy costs about this many updates of a nonzero more to set up than one grid: the first if
-// a formula gives the bounds, and the second if they must be estimated.
-constexpr double fixed_cost_over_formula = 1e7, fixed_cost_over_estimate = 2.5e6;
-// Fewer constraints than the first number are corners. Below the second, a solve is short even if constraints slow it.
-constexpr double side_of_constraints = 8, fewest_with_constraints = 60;
 // Coarse grids that are this far off for the lowest modes cost about a pass.
 constexpr double largest_low_mode_change = 0.35;
 // Diagonal entries within this ratio leave float room for the inner products.
@@ -83,26 +68,11 @@ bool CoarseCorrection::follow(Mat matrix) {
   return has_old_coarse_grids_ = last_was_float_ ? renew(in_float, in_double) : renew(in_double, in_float);
 }
 
-bool CoarseCorrection::is_faster(Role role, double reduction, double sweeps, SweepCount sweeps_left) const {
-  if (sample_.has_bad_diagonal || sample_.row_length == 0) return false;
+bool CoarseCorrection::is_faster(const Workload &work) const {
   const auto unknowns = static_cast<double>(rows_of(matrix_));
-  if (sweeps == 0)
-    sweeps = static_cast<double>(
-        sweeps_for({guessed_inverse_condition(sample_, grid_ ? &*grid_ : nullptr, unknowns), 1}, reduction));
-  const bool is_constant_star = sample_.is_stencil && sample_.block_size == 1 && !is_of_transpose_ && !sample_.varies &&
-                                !sample_.has_jumps && sample_.is_star;
-  const double even = !is_constant_star         ? even_for_others
-                      : sample_.coupling[2] > 0 ? even_for_constant_star_3d
-                                                : even_for_constant_star_2d;
-  // On one grid, constraints make the spectrum complex and the solve many times longer.
-  if (sampled_constraints_ >= side_of_constraints && sweeps > fewest_with_constraints) return true;
-  const bool hides_system = sample_.block_size == 1 && sample_.positive_share > positive_share_of_systems;
-  const double overhead =
-      (is_constant_star ? fixed_cost_over_formula : fixed_cost_over_estimate) / (unknowns * sample_.row_length);
-  // A solve that would end at the limit gains an answer, however small it is.
-  const bool is_rescue = sweeps > static_cast<double>(sweeps_left) && sweeps > fewest_for_rescue;
-  return is_rescue ||
-         (role == Role::pc ? pc_sweep_cost : 1) * sweeps > (hides_system ? even_for_hidden_system : even) + overhead;
+  return passes_are_faster(
+      {sample_, grid_ ? &*grid_ : nullptr, unknowns, size_of(comm_of(matrix_)), sampled_constraints_, is_of_transpose_},
+      work);
 }
 
 const std::string &CoarseCorrection::build() {

@@ -1,9 +1,9 @@
-// SRJ with a coarse correction, for one matrix: whether it pays, its hierarchy, and its passes.
+// SRJ with a coarse correction, for one matrix: its hierarchy and its passes.
 #pragma once
 
 #include "coarse/constraints.hpp"
+#include "solve/break_even.hpp"
 #include "solve/pass_krylov.hpp"
-#include "solve/planner.hpp"
 
 namespace srj {
 
@@ -20,8 +20,7 @@ class CoarseCorrection {
 
   bool is_of_transpose() const { return is_of_transpose_; }
 
-  // By counts alone. `sweeps` is what one grid is predicted to need for the reduction, or 0 to have that guessed.
-  bool is_faster(Role role, double reduction, double sweeps, SweepCount sweeps_left) const;
+  bool is_faster(const Workload &work) const;
 
   // Collective. Returns why passes would be of no use, or "".
   const std::string &build();

@@ -61,8 +61,8 @@ bool Preconditioner::plan_passes() {
   std::string &reason = coarse_use_.one_grid_because = reason_for_one_grid(owner_, settings_, system_->operands());
   if (!reason.empty()) return false;
   CoarseCorrection &coarse = system_->coarse(false);
-  const bool pays =
-      settings_.coarse == CoarseChoice::always || coarse.is_faster(Role::pc, usual_reduction, 0, max_cycle_sweeps);
+  const bool pays = settings_.coarse == CoarseChoice::always ||
+                    coarse.is_faster({Role::pc, false, usual_reduction, 0, max_cycle_sweeps});
   reason = pays ? coarse.build() : one_grid_is_faster;
   if (!reason.empty()) return false;
   // Only the first solve tells whether float will do. Either precision finds the weights.

@@ -50,6 +50,7 @@ bool hides_inconsistency(const Task &task, const Approximation &x, const Norms &
 void Solver::reset() {
   Method::reset();
   workspace_ = {};
+  has_solved_ = false;
 }
 
 Outcome Solver::solve(const Task &task, Host &host) {
@@ -77,6 +78,7 @@ Outcome Solver::solve_to_tolerance(const Task &task, Host &host) {
     system_->follow(host.operands(), LocalEdits::agreed);
     drop_plan();
     outcome = iterate({owner_, settings_, task, host, *system_, x, cycle_, host.target(x.norm())});
+    has_solved_ = true;
   }
   if (outcome.fault == Fault::none && host.has_met_tolerance() && task.purpose == Purpose::solve &&
       hides_inconsistency(task, x, first))
@@ -125,7 +127,8 @@ std::optional<Outcome> Solver::try_passes(const SolveContext &solve, double one_
     return std::nullopt;
   CoarseCorrection &coarse = system_->coarse(solve.task.op.transposed);
   if (!is_forced && !coarse.is_built() &&
-      !coarse.is_faster(Role::ksp, reduction, one_grid_sweeps, solve.task.most_sweeps - solve.x.sweeps()))
+      !coarse.is_faster(
+          {Role::ksp, !has_solved_, reduction, one_grid_sweeps, solve.task.most_sweeps - solve.x.sweeps()}))
     return std::nullopt;
   if (const std::string &defect = coarse.build(); !defect.empty()) {
     coarse_use_.one_grid_because = defect;

@@ -29,6 +29,7 @@ class Solver final : public Method {
   void sweep_fixed(const Task &task, Host &host);
 
   Workspace workspace_;
+  bool has_solved_ = false;
   std::pair<PetscInt, std::string> vectors_;                  // the size and type that it suits
   std::optional<std::pair<SweepCount, Purpose>> fixed_plan_;  // what the cycle was planned for, if it can be used again
 };

@@ -29,13 +29,13 @@ def anchors_of(page):
 class Manual(unittest.TestCase):
     @unittest.skipIf(IS_COMPLEX, "complex scalars take the generic path")
     def test_commands_print_what_is_shown(self):
-        commands = [*commands_for("./ex45"), *commands_for("./your-program")]
+        commands = [*commands_for("./ex2"), *commands_for("./your-program")]
         self.assertGreaterEqual(len(commands), 6)
         for command, shown in commands:
             with self.subTest(command=command):
-                launcher, options = re.split(r"\./(?:ex45|your-program)", command)
+                launcher, options = re.split(r"\./(?:ex2|your-program)", command)
                 options = re.sub(r"-dll_append \S+", f"-dll_append {LIBRARY}", options).split("|")[0]
-                output = run("tutorial-ksp-ex45", options, int(launcher.split()[-1]) if launcher else 1)
+                output = run("tutorial-ksp-ex2", options, int(launcher.split()[-1]) if launcher else 1)
                 # Each search goes on where the last one ended. Dots stand for what is left out.
                 printed = map(without_figures, output.splitlines())
                 for line in filter(None, (without_figures(line.removesuffix("...")) for line in shown)):
