@@ -28,6 +28,8 @@ using Sizes = std::array<std::size_t, 3>;  // along r, θ and φ, of which r run
 constexpr std::array<double, 3> extents{1, M_PI, 2 * M_PI};
 // The domain out to infinity has no source, and only matches the ball's multipoles.
 constexpr int outer_points = 5;
+// LORENE has room for the operators of 200 multipoles, and aborts beyond.
+constexpr int most_cells = 396;
 
 double cell_centre(const Sizes &cells, int axis, std::size_t index) {
   return (static_cast<double>(index) + 0.5) * extents[axis] / static_cast<double>(cells[axis]);
@@ -203,6 +205,7 @@ int main(int argc, char **argv) {
   PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
   PetscCheck(ranks == 1, PETSC_COMM_WORLD, PETSC_ERR_WRONG_MPI_SIZE, "LORENE runs on one rank");
   PetscCall(ExampleGetSize(8, &n));
+  PetscCheck(n <= most_cells, PETSC_COMM_WORLD, PETSC_ERR_ARG_OUTOFRANGE, "-n must be at most %d", most_cells);
   PetscCall(ExampleGetDimensions(1, &dim));
   PetscCall(solve(static_cast<int>(dim), static_cast<int>(n), system, result));
   PetscCall(ExampleReport(&result, system.x, system.exact));

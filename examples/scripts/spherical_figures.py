@@ -12,6 +12,7 @@ from programs import Output, Programs
 
 SIZES = {1: (32, 128, 512, 2048), 2: (16, 32, 64, 128, 256, 512), 3: (8, 16, 32, 64, 128)}
 LARGEST_FOR_LU = {1: 2048, 2: 256, 3: 16}
+LARGEST_FOR_LORENE = 396
 # A curve ends with the first run that takes longer.
 LONGEST_SECONDS = 0.6
 # A scale other than 1 makes Richardson test for convergence rather than hand all its sweeps to SOR.
@@ -31,7 +32,9 @@ def runs_of(programs: Programs, method: str, dim: int) -> list[Output]:
     """The faster of two at each size."""
     name = "poisson-lorene" if method == LORENE else "poisson-spherical"
     runs: list[Output] = []
-    for n in SIZES[dim] if programs.has(name) else ():
+    for n in SIZES[dim]:
+        if method == LORENE and (n > LARGEST_FOR_LORENE or not programs.has(name)):
+            break
         options = f"-dim {dim} -n {n} -ksp_max_it 50000000 {METHODS[method][0]}"
         runs.append(programs.run(name, options))
         if runs[-1]["seconds"] > LONGEST_SECONDS:

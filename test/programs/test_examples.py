@@ -57,6 +57,7 @@ class Examples(unittest.TestCase):
             with self.subTest(dim=dim):
                 ours, spectral = (solve(f"poisson-{name}", f"-dim {dim} -n 32") for name in ("spherical", "lorene"))
                 self.assertLess(spectral["error"], 2 * ours["error"])
+        self.assertIn("-n must be at most", run("poisson-lorene", "-n 400", succeeds=False))
 
 
 @unittest.skipIf(IS_COMPLEX, "too slow on the generic path")
