@@ -18,6 +18,9 @@ file(GLOB solver_tests CONFIGURE_DEPENDS support/*.cpp sweep/*.cpp spectrum/*.cp
 add_executable(solver-tests ${solver_tests})
 target_include_directories(solver-tests PRIVATE .)
 target_link_libraries(solver-tests PRIVATE srj_internals srj_kernels_wide GTest::gtest)
+if(NOT CMAKE_UNITY_BUILD)
+  target_precompile_headers(solver-tests PRIVATE <gtest/gtest.h> <petscdmda.h> <petscksp.h> <random>)
+endif()
 # The tests' own code takes longer to optimise than to run.
 target_compile_options(solver-tests PRIVATE -O0)
 target_compile_options(scheme-tests PRIVATE -O0)

@@ -46,6 +46,7 @@ for group; do
     package) if command -v dpkg >/dev/null; then need_packages dpkg-dev file; fi ;;
     plots) need 'python3-matplotlib python3-scipy' "${PYTHON:-python3}" -c 'import matplotlib, scipy' ;;
     lint) need_packages clang-format clang-tidy flake8 mypy ;;
+    lorene) need_packages liblorene-dev ;;
     variants) need_packages libpetsc-complex-dev libslepc-complex-dev libpetsc64-real-dev libslepc64-real-dev ;;
     *) echo "unknown group of dependencies: $group" >&2 && exit 2 ;;
   esac
