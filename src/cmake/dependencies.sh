@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs the Debian packages that are missing for the named groups: build, test, package, plots, lint, variants.
+# Installs the Debian packages that are missing for the named groups: build, test, package, plots, lint, lorene, variants.
 # SRJ_INSTALL_DEPS=0 forbids installing. A PETSc of the user's own is never replaced.
 set -eu
 
