@@ -43,8 +43,8 @@ package: library
 	@if command -v dpkg >/dev/null; then cd $(BUILD) && cpack; else echo "This system has no dpkg, so no .deb is built."; fi
 
 bench: all
-	@$(NEED) plots
-	$(PYTHON) examples/scripts/bench.py $(BUILD) $(if $(QUICK),--quick) $(if $(DOCS),--docs .)
+	@$(NEED) plots bench
+	$(PYTHON) examples/scripts/bench.py $(BUILD) $(if $(QUICK),--quick) $(if $(DOCS),--docs .) $(if $(ROW),--row '$(ROW)')
 
 figures: all
 	@$(NEED) plots

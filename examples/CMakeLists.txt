@@ -8,7 +8,18 @@ function(srj_add_example name)
 endfunction()
 
 srj_add_example(diffusion diffusion/main.c diffusion/problems.c diffusion/assembly.c diffusion/elements.c
-                diffusion/renumber.c)
+                diffusion/renumber.c diffusion/memory.c diffusion/pfmg.c)
+
+# The benchmark's PFMG, where PETSc has hypre and their numbers are of the same types.
+file(STRINGS ${SRJ_PETSC_CONFIGURATION} hypre_lines REGEX "define PETSC_(HAVE_HYPRE|USE_COMPLEX|USE_64BIT_INDICES) ")
+find_path(SRJ_HYPRE_INCLUDE_DIR HYPRE_struct_ls.h HINTS ${SRJ_PETSC_LIBDIR}/../include PATH_SUFFIXES hypre)
+find_library(SRJ_HYPRE_LIBRARY HYPRE HINTS ${SRJ_PETSC_LIBDIR})
+if(hypre_lines MATCHES "^[^;]*HAVE_HYPRE[^;]*$" AND SRJ_HYPRE_INCLUDE_DIR AND SRJ_HYPRE_LIBRARY)
+  target_compile_definitions(diffusion PRIVATE SRJ_HAVE_HYPRE)
+  target_include_directories(diffusion SYSTEM PRIVATE ${SRJ_HYPRE_INCLUDE_DIR})
+  target_link_libraries(diffusion PRIVATE ${SRJ_HYPRE_LIBRARY})
+endif()
+
 srj_add_example(laplace-neumann laplace_neumann.c)
 srj_add_example(poisson-dirichlet poisson_dirichlet.c)
 srj_add_example(poisson-spherical poisson_spherical.c spherical_series.c)

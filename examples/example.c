@@ -106,7 +106,7 @@ PetscErrorCode ExampleConfigure(KSP ksp) {
 }
 
 PetscErrorCode ExampleSolve(KSP ksp, Vec b, Vec x, Result *result) {
-  PetscLogDouble start, set_up, end;
+  PetscLogDouble start, end;
   PetscReal reference;
 
   PetscFunctionBeginUser;
@@ -114,11 +114,8 @@ PetscErrorCode ExampleSolve(KSP ksp, Vec b, Vec x, Result *result) {
   if (reference == 0) PetscCall(ResidualNorm(ksp, b, x, &reference));
   PetscCall(PetscBarrier((PetscObject)ksp));
   PetscCall(PetscTime(&start));
-  PetscCall(KSPSetUp(ksp));
-  PetscCall(PetscTime(&set_up));
   PetscCall(KSPSolve(ksp, b, x));
   PetscCall(PetscTime(&end));
-  result->setup_seconds = set_up - start;
   result->seconds = end - start;
   PetscCall(KSPGetIterationNumber(ksp, &result->sweeps));
   PetscCall(KSPGetConvergedReason(ksp, &result->reason));

@@ -10,8 +10,8 @@
 
 typedef struct {
   PetscInt sweeps;
-  PetscReal residual;                    /* |b - A x|, relative to |b|, or to the first residual if b is zero */
-  PetscLogDouble setup_seconds, seconds; /* the set-up alone, and with the solve */
+  PetscReal residual;     /* |b - A x|, relative to |b|, or to the first residual if b is zero */
+  PetscLogDouble seconds; /* the set-up and the solve */
   KSPConvergedReason reason;
 } Result;
 

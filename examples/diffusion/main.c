@@ -4,11 +4,13 @@ static const char help[] =
     "                        elasticity; or, with no DM, mesh, ghost_rows, two_phase, tunnel, ocean\n"
     "  -dim <3>  2 or 3    -n <65>  points along x    -contrast <1>  k varies smoothly by this factor\n"
     "  -peclet <0, or 100 for flow and central>  of a vortex    -solves <1>  right-hand sides\n"
-    "  -unstructured  shuffle the points, which hides the grid    -output <file.vts>\n";
-
-#include <sys/resource.h>
+    "  -unstructured  shuffle the points, which hides the grid    -output <file.vts>\n"
+    "  -pfmg <jacobi, red_black or no_cg>  solve with hypre's PFMG    -warm_memory  touch memory before the clock "
+    "starts\n";
 
 #include "assembly.h"
+#include "memory.h"
+#include "pfmg.h"
 #include "renumber.h"
 
 /* A smooth part plus noise. `points` has each row's number on the grid, unless it is NULL. */
@@ -36,17 +38,14 @@ static PetscErrorCode FillSource(const Problem *problem, System *system, const P
   PetscFunctionReturn(SUCCESS);
 }
 
-static PetscErrorCode ReportResources(const Result *result) {
-  struct rusage usage;
+static PetscErrorCode ReportResources(PetscLogDouble first_seconds) {
+  double megabytes;
   PetscMPIInt ranks;
 
   PetscFunctionBeginUser;
-  getrusage(RUSAGE_SELF, &usage);
-  double megabytes = (double)usage.ru_maxrss / 1024;
+  PetscCall(GetPeakMegabytes(&megabytes));
   PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &megabytes, 1, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD));
-  PetscCall(
-      PetscPrintf(PETSC_COMM_WORLD, "ranks=%d peak_mb=%.0f setup=%.6f ", ranks, megabytes, result->setup_seconds));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "ranks=%d peak_mb=%.0f first=%.6f ", ranks, megabytes, first_seconds));
   PetscFunctionReturn(SUCCESS);
 }
 
@@ -58,6 +57,7 @@ int main(int argc, char **argv) {
   System system;
   KSP ksp;
   Result total = {0};
+  PetscLogDouble first_seconds = 0;
 
   PetscCall(ExampleInitialize(&argc, &argv, help));
   PetscCall(ExampleGetSize(3, &n));
@@ -76,15 +76,17 @@ int main(int argc, char **argv) {
   if (!unstructured && !problem.has_no_dm) PetscCall(KSPSetComputeOperators(ksp, Assemble, &problem));
   PetscCall(KSPSetNormType(ksp, KSP_NORM_UNPRECONDITIONED));
   PetscCall(KSPSetFromOptions(ksp));
+  PetscCall(PfmgFromOptions(ksp, grid));
+  PetscCall(WarmMemoryFromOptions(system.A));
   for (PetscInt solve = 0; solve < solves && total.reason >= 0; solve++) {
     const Result before = total;
     PetscCall(FillSource(&problem, &system, points, solve));
     PetscCall(ExampleSolve(ksp, system.b, system.x, &total));
     total.seconds += before.seconds;
-    total.setup_seconds += before.setup_seconds;
+    if (solve == 0) first_seconds = total.seconds;
     total.residual = PetscMax(total.residual, before.residual);
   }
-  PetscCall(ReportResources(&total));
+  PetscCall(ReportResources(first_seconds));
   PetscCall(ExampleReport(&total, system.x, NULL));
   PetscCall(PetscFree(points));
   PetscCall(KSPDestroy(&ksp));

@@ -2,33 +2,39 @@
 import argparse
 import math
 import re
-import statistics
 from pathlib import Path
 from typing import Optional
 
 import matplotlib.pyplot as plt
 from matplotlib.ticker import LogLocator, NullLocator
 
-from bench_cases import HARD_CASES, HEADLINE, ONE_GRID, OPERATORS, SIDES, SRJ, Problem, peers
-from many_ranks import counts_and_model
+from bench_cases import HARD_CASES, HEADLINE, ONE_GRID, OPERATORS, SIDES, SRJ, Problem
+from many_ranks import table_of_counts
+from peers import peers
 from plots import save
 from programs import Programs
-from race import Race, race, seconds, solve
-from tables import publish, rounded, table
+from race import MANY_SOLVES, Race, Timing, race, timing
+from tables import publish, quotient, rounded, shown, table
 
 INSTRUCTION_SETS = {"avx512": "AVX-512", "avx2": "AVX2", "portable": "Portable"}
 
 
-def shown(value: float) -> str:
-    return rounded(value) if 0 < value < math.inf else "fails"
+def in_parts(found: Timing) -> str:
+    if math.isinf(found.later):
+        return shown(found.first)
+    return f"{shown(found.first)} ({rounded(found.set_up)} + {rounded(found.first - found.set_up)})"
 
 
-def race_table(races: list[Race], is_full: bool) -> str:
-    header = ["Problem", "Best peer", "Its s", "SRJ, s", "Faster by", "Range", "Its MB", "SRJ, MB"]
-    rows = [[str(found.problem), found.peer, shown(found.median_seconds(1)), shown(found.median_seconds(0)),
-             f"**{shown(statistics.median(found.ratios))}**", f"{found.ratios[0]:.1f} to {found.ratios[-1]:.1f}",
-             shown(found.megabytes(1)), shown(found.megabytes(0))] for found in races]
-    columns = len(header) if is_full else header.index("Range")
+def race_table(races: list[Race], shows_memory: bool = False) -> str:
+    header = ["Problem", "Best peer", "Its s (set-up + solve)", "SRJ, s", "Faster by",
+              f"Best for {MANY_SOLVES} solves", "Its s", "SRJ, s", "Faster by", "First peer's MB", "SRJ, MB"]
+    rows = []
+    for found in races:
+        ours, for_one, for_many = (found.timings[name] for name in ("SRJ", found.peer_for_one, found.peer_for_many))
+        rows.append([str(found.problem), found.peer_for_one, in_parts(for_one), in_parts(ours),
+                     quotient(for_one.first, ours.first), found.peer_for_many, shown(for_many.many), shown(ours.many),
+                     quotient(for_many.many, ours.many), shown(for_one.megabytes), shown(ours.megabytes)])
+    columns = len(header) - (0 if shows_memory else 2)
     return table(header[:columns], (row[:columns] for row in rows))
 
 
@@ -36,17 +42,26 @@ class Bench:
     def __init__(self, programs: Programs, quick: bool, project: Optional[Path]) -> None:
         self.programs, self.quick, self.project = programs, quick, project
         self.repeats = 1 if quick else 3
+        self.raced: dict[Problem, Race] = {}
+
+    def sized(self, problem: Problem) -> Problem:
+        return problem.shrunk() if self.quick else problem
 
     def races(self, problems: list[Problem]) -> list[Race]:
-        return [race(self.programs, problem.shrunk() if self.quick else problem, self.repeats) for problem in problems]
+        """Each problem is raced once, so that all tables and figures agree."""
+        for problem in problems:
+            if problem not in self.raced:
+                self.raced[problem] = race(self.programs, self.sized(problem), self.repeats)
+        return [self.raced[problem] for problem in problems]
 
     def time_of(self, problem: Problem, solver: str) -> float:
-        return seconds(solve(self.programs, problem, solver))
+        return min(timing(self.programs, self.sized(problem), solver, 1).first for _ in range(self.repeats))
+
+    def headline(self) -> None:
+        publish("headline", race_table(self.races(HEADLINE)), self.project)
 
     def operators(self) -> None:
-        races = self.races(OPERATORS)
-        publish("operators", race_table(races, True), self.project)
-        publish("headline", race_table([races[place] for place in HEADLINE], False), self.project)
+        publish("operators", race_table(self.races(OPERATORS), True), self.project)
 
     def variants(self) -> None:
         view = self.programs.run("diffusion", "-n 33 -ksp_srj_coarse always -ksp_view").text
@@ -55,41 +70,33 @@ class Bench:
         kernels = {f"{INSTRUCTION_SETS[name]} kernels": f"{SRJ} -srj_instructions {name}"
                    for name in sets[widest:widest + 2]}
         rows = []
-        for place in (0, 2, *HEADLINE):
-            problem = OPERATORS[place].shrunk() if self.quick else OPERATORS[place]
+        for problem in HEADLINE:
             solvers = [*kernels.values(), ONE_GRID, f"{problem.krylov} -pc_type srj"]
-            rows.append([str(problem), *(shown(self.time_of(problem, solver)) for solver in solvers)])
+            rows.append([str(self.sized(problem)), *(shown(self.time_of(problem, solver)) for solver in solvers)])
         publish("variants", table(["Seconds", *kernels, "One grid", "As a PC"], rows), self.project)
 
     def smoother(self) -> None:
         rows = []
-        for problem in (Problem("diffusion", 3, 129, solves=5), Problem("diffusion", 2, 1025, solves=5)):
-            problem = problem.shrunk() if self.quick else problem
-            tuned = peers(problem)["tuned PCMG"]
+        for problem in (Problem("diffusion", 3, 129), Problem("diffusion", 2, 1025)):
+            tuned = peers(self.sized(problem))["tuned PCMG"]
             smoothed = f"{tuned} -mg_levels_ksp_type srj -mg_levels_pc_type jacobi -mg_levels_ksp_max_it 6"
-            rows.append([str(problem), *(shown(self.time_of(problem, solver)) for solver in (tuned, smoothed, SRJ))])
-        publish("smoother", table(["Seconds", "Tuned PCMG", "PCMG with SRJ's smoother", "SRJ"], rows), self.project)
+            rows.append([str(self.sized(problem)), *(shown(self.time_of(problem, one)) for one in (tuned, smoothed))])
+        publish("smoother", table(["Seconds", "PCMG with SOR", "PCMG with SRJ's smoother"], rows), self.project)
 
     def hard_cases(self) -> None:
-        publish("hard cases", race_table(self.races(HARD_CASES), False), self.project)
+        publish("hard cases", race_table(self.races(HARD_CASES)), self.project)
 
     def sizes(self) -> None:
         figure, panels = plt.subplots(1, 2, figsize=(10, 4), layout="constrained", sharey=True)
         for axes, (dim, sides) in zip(panels, SIDES.items()):
-            problems = [Problem("diffusion", dim, n, 100) for n in (sides[:3] if self.quick else sides)]
-            races = [race(self.programs, problem, self.repeats) for problem in problems[:-1]]
-            # Trying every peer on the largest grid would take longer than all the rest.
-            races.append(race(self.programs, problems[-1], 1, races[-1].peer))
-            unlimited = f"{ONE_GRID} -ksp_max_it 100000"
-            curves = {"best peer": [found.median_seconds(1) for found in races],
-                      "SRJ, one grid": [self.time_of(problem, unlimited) for problem in problems],
-                      "SRJ": [found.median_seconds(0) for found in races]}
-            points = [problem.points for problem in problems]
+            races = self.races([Problem("diffusion", dim, n, 100) for n in (sides[:3] if self.quick else sides)])
+            curves = {"best peer": [found.timings[found.peer_for_one].first for found in races],
+                      "SRJ": [found.timings["SRJ"].first for found in races]}
+            points = [found.problem.points for found in races]
             for label, times in curves.items():
                 axes.loglog(points, [1e6 * time / count for time, count in zip(times, points)], "o-", label=label)
-                print(f"{dim}D, {label}: {', '.join(map(shown, times))} s")
-            axes.set_xticks(points, [f"{found.problem.n}{'²³'[dim - 2]}\n{found.peer.replace(' ', chr(10))}"
-                                     for found in races], fontsize=8)
+            names = [f"{found.problem.n}{'²³'[dim - 2]} {found.peer_for_one}".replace(" ", "\n") for found in races]
+            axes.set_xticks(points, names, fontsize=8)
             axes.set_xticks([], minor=True)
             axes.set(title=f"{dim}D diffusion, contrast 100", xlabel="grid, and its best peer")
             axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
@@ -101,9 +108,8 @@ class Bench:
         save(figure, (self.project / "docs" / "figures" if self.project else self.programs.build) / "sizes.png")
 
     def ranks(self) -> None:
-        counts, model = counts_and_model(self.programs, (33, 65) if self.quick else (65, 129))
-        publish("messages", counts, self.project)
-        publish("model", model, self.project)
+        problems = [self.sized(Problem("diffusion", 3, 65, 100, ranks=ranks)) for ranks in (2, 27)]
+        publish("messages", table_of_counts(self.programs, problems), self.project)
 
     def optimizer(self) -> None:
         rows = []
@@ -115,14 +121,21 @@ class Bench:
 
 
 def main() -> None:
-    parts = ["operators", "variants", "smoother", "hard_cases", "sizes", "ranks", "optimizer"]
+    parts = ["headline", "operators", "variants", "smoother", "hard_cases", "sizes", "ranks", "optimizer"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path, help="the build folder, which also receives sizes.png")
     parser.add_argument("--quick", action="store_true", help="small grids only")
     parser.add_argument("--docs", type=Path, help="the project's folder, to rewrite the tables and the figure in it")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--row", help="race only the problem of this name in the tables, such as 'rock 129³'")
     arguments = parser.parse_args()
     bench = Bench(Programs(arguments.build), arguments.quick, arguments.docs)
+    if arguments.row:
+        problems = {str(problem): problem for problem in OPERATORS + HARD_CASES}
+        if arguments.row not in problems:
+            parser.error("--row must be one of: " + "; ".join(problems))
+        print(race_table(bench.races([problems[arguments.row]]), True))
+        return
     for part in arguments.only:
         getattr(bench, part)()
 

@@ -13,13 +13,12 @@ from typing import Any, Optional
 
 MPI_ENVIRONMENT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
                    "OMPI_MCA_rmaps_base_oversubscribe": "1", "OPENBLAS_NUM_THREADS": "1"}
+# SRJ asks for huge pages by itself. This gives them to all of a program's memory, and so to every peer.
+HUGE_PAGES = {"GLIBC_TUNABLES": ":".join(f"glibc.malloc.{setting}" for setting in (
+    "hugetlb=1", "mmap_max=0", f"trim_threshold={8 << 30}", f"top_pad={64 << 20}"))}
 
 
 class ProgramFailed(Exception):
-    pass
-
-
-class TooSlow(ProgramFailed):
     pass
 
 
@@ -65,13 +64,13 @@ class Programs:
         command = launcher + [str(self.build / "bin" / name)] + shlex.split(options)
         start = time.perf_counter()
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
-                              env={**MPI_ENVIRONMENT, **os.environ}) as process:
+                              env={**MPI_ENVIRONMENT, **HUGE_PAGES, **os.environ}) as process:
             try:
                 text, errors = process.communicate(timeout=limit)
             except subprocess.TimeoutExpired:
                 # A launcher must live to end its ranks.
                 process.send_signal(signal.SIGTERM if launcher else signal.SIGKILL)
-                raise TooSlow(shlex.join(command)) from None
+                raise ProgramFailed(shlex.join(command)) from None
         if process.returncode != 0 and not may_fail:
             raise ProgramFailed(f"{shlex.join(command)}\n{text[-1000:]}{errors[:2000]}")
         return Output(text, time.perf_counter() - start)

@@ -1,74 +1,89 @@
-"""Finds a problem's best peer, and times SRJ against it."""
+"""Finds a problem's best peers, and times SRJ against them."""
+import json
 import math
-import statistics
 from dataclasses import dataclass
 from typing import Optional
 
-from bench_cases import SRJ, Problem, peers
-from programs import Output, ProgramFailed, Programs, TooSlow
+from bench_cases import SRJ, Problem
+from peers import peers
+from programs import ProgramFailed, Programs
 
-# A peer is stopped once its process has run this much longer than the best one's.
-LIMIT_FACTOR, LIMIT_MARGIN = 1.1, 0.3
-# Before any has finished, they get this many times our time, and then as many times more.
-FIRST_LIMIT = 8
+MANY_SOLVES = 10
+# The first peer gets this many seconds. A later one is stopped when it cannot win any more, with these margins.
+FIRST_LIMIT, LIMIT_FACTOR, LIMIT_MARGIN = 120.0, 1.1, 0.3
 
 
-def solve(programs: Programs, problem: Problem, solver: str, limit: Optional[float] = None) -> Optional[Output]:
-    """None unless the true residual meets the tolerance, but for the drift of a Krylov method's own."""
+@dataclass
+class Timing:
+    """In seconds; infinite for a failure."""
+    first: float = math.inf  # the set-up and one solve
+    later: float = math.inf  # each further solve
+    megabytes: float = math.inf
+    untimed: float = 0  # starting the program and assembling
+
+    @property
+    def set_up(self) -> float:
+        return max(self.first - self.later, 0)
+
+    @property
+    def many(self) -> float:
+        return self.first + (MANY_SOLVES - 1) * self.later
+
+    def best_with(self, other: "Timing") -> "Timing":
+        """Noise only adds time."""
+        return Timing(min(self.first, other.first), min(self.later, other.later), min(self.megabytes, other.megabytes))
+
+
+def timing(programs: Programs, problem: Problem, solver: str, solves: int, limit: Optional[float] = None) -> Timing:
     try:
-        output = programs.run("diffusion", f"{problem.options} {solver}", problem.ranks, limit=limit)
-    except TooSlow:
-        raise
+        output = programs.run("diffusion", f"{problem.options} -solves {solves} {solver}", problem.ranks, limit=limit)
     except ProgramFailed:
-        return None
-    return output if output["residual"] < 2 * problem.tolerance else None
+        return Timing()
+    # A Krylov method stops by its updated residual, which drifts from the true one.
+    if not output["residual"] < 2 * problem.tolerance:
+        return Timing()
+    later = (output["seconds"] - output["first"]) / (solves - 1) if solves > 1 else math.inf
+    return Timing(output["first"], later, output["peak_mb"], output.wall_seconds - output["seconds"])
 
 
-def seconds(output: Optional[Output]) -> float:
-    return output["seconds"] if output else math.inf
-
-
-def best_peer(programs: Programs, problem: Problem, candidates: dict[str, str], limit: float) -> tuple[str, Output]:
-    best: Optional[tuple[str, Output]] = None
-    stopped = {}
-    for name, options in candidates.items():
-        try:
-            output = solve(programs, problem, options, limit)
-        except TooSlow:
-            stopped[name] = options
-            continue
-        if output and (not best or seconds(output) < seconds(best[1])):
-            best, limit = (name, output), LIMIT_FACTOR * output.wall_seconds + LIMIT_MARGIN
-    if not best and not stopped:
+def search(programs: Programs, problem: Problem) -> list[str]:
+    """The best peer for one solve, and the best for many."""
+    found: dict[str, Timing] = {}
+    limit = FIRST_LIMIT
+    for name, options in peers(problem).items():
+        result = found[name] = timing(programs, problem, options, 2, limit)
+        limit = min(limit, LIMIT_FACTOR * (result.untimed + result.many) + LIMIT_MARGIN)
+    if all(math.isinf(result.first) for result in found.values()):
         raise ProgramFailed(f"no peer solves {problem}")
-    return best or best_peer(programs, problem, stopped, FIRST_LIMIT * limit)
+    return [min(found, key=lambda name: found[name].first), min(found, key=lambda name: found[name].many)]
+
+
+def best_peers(programs: Programs, problem: Problem) -> list[str]:
+    """The search is slow, so its result is kept in the build folder."""
+    path = programs.build / "best-peers.json"
+    kept: dict[str, list[str]] = json.loads(path.read_text()) if path.exists() else {}
+    if str(problem) not in kept:
+        kept[str(problem)] = search(programs, problem)
+        path.write_text(json.dumps(kept, indent=1))
+    return kept[str(problem)]
 
 
 @dataclass
 class Race:
     problem: Problem
-    peer: str
-    pairs: list[tuple[Optional[Output], Optional[Output]]]  # ours and the peer's
-
-    def median_seconds(self, side: int) -> float:
-        return statistics.median(seconds(pair[side]) for pair in self.pairs)
-
-    def megabytes(self, side: int) -> float:
-        output = self.pairs[0][side]
-        return output["peak_mb"] if output else math.inf
-
-    @property
-    def ratios(self) -> list[float]:
-        return sorted(seconds(theirs) / seconds(ours) for ours, theirs in self.pairs)
+    peer_for_one: str
+    peer_for_many: str
+    timings: dict[str, Timing]  # of those two and of "SRJ"
 
 
-def race(programs: Programs, problem: Problem, repeats: int, only_peer: str = "") -> Race:
-    candidates = {name: options for name, options in peers(problem).items() if only_peer in ("", name)}
-    first = solve(programs, problem, SRJ)
-    limit = first.wall_seconds + FIRST_LIMIT * seconds(first) + LIMIT_MARGIN if first else FIRST_LIMIT
-    peer, output = best_peer(programs, problem, candidates, limit)
-    pairs: list[tuple[Optional[Output], Optional[Output]]] = [(first, output)]
-    pairs += [(solve(programs, problem, SRJ), solve(programs, problem, candidates[peer])) for _ in range(repeats - 1)]
-    found = Race(problem, peer, pairs)
-    print(f"{problem}: {statistics.median(found.ratios):.2f} times as fast as {peer}", flush=True)
-    return found
+def race(programs: Programs, problem: Problem, repeats: int) -> Race:
+    """The solvers run in turn. Their first runs make all the solves, and the others only the first."""
+    for_one, for_many = best_peers(programs, problem)
+    solvers = {"SRJ": SRJ} | {name: peers(problem)[name] for name in (for_one, for_many)}
+    timings = {name: Timing() for name in solvers}
+    for repeat in range(repeats):
+        for name, options in solvers.items():
+            result = timing(programs, problem, options, MANY_SOLVES if repeat == 0 else 1)
+            timings[name] = timings[name].best_with(result)
+    print(f"{problem}: {timings[for_one].first / timings['SRJ'].first:.2f} times as fast as {for_one}", flush=True)
+    return Race(problem, for_one, for_many, timings)

@@ -1,4 +1,5 @@
 """Markdown tables, and their places in the docs."""
+import math
 import re
 from pathlib import Path
 from typing import Iterable, Optional, Sequence
@@ -12,6 +13,15 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 def rounded(value: float) -> str:
     """To two digits, or to a whole number."""
     return f"{value:.0f}" if value >= 9.95 else f"{value:#.2g}"
+
+
+def shown(value: float) -> str:
+    return rounded(value) if value < math.inf else "fails"
+
+
+def quotient(theirs: float, ours: float) -> str:
+    """Of the two times as they are shown."""
+    return f"**{rounded(float(shown(theirs)) / float(shown(ours)))}**" if ours < math.inf else "**0**"
 
 
 def publish(name: str, content: str, project: Optional[Path]) -> None:

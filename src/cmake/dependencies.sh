@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs the Debian packages that are missing for the named groups: build, test, package, plots, lint, lorene, variants.
+# Installs the Debian packages that are missing for the named groups: build, test, package, plots, bench, lint, lorene, variants.
 # SRJ_INSTALL_DEPS=0 forbids installing. A PETSc of the user's own is never replaced.
 set -eu
 
@@ -45,6 +45,8 @@ for group; do
       ;;
     package) if command -v dpkg >/dev/null; then need_packages dpkg-dev file; fi ;;
     plots) need 'python3-matplotlib python3-scipy' "${PYTHON:-python3}" -c 'import matplotlib, scipy' ;;
+    # It speeds the vector operations of every solver in the benchmark.
+    bench) if uses_debians_petsc; then need_packages libopenblas0-serial; fi ;;
     lint) need_packages clang-format clang-tidy flake8 mypy ;;
     lorene) need_packages liblorene-dev ;;
     variants) need_packages libpetsc-complex-dev libslepc-complex-dev libpetsc64-real-dev libslepc64-real-dev ;;

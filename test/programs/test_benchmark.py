@@ -4,9 +4,10 @@ import unittest
 from dataclasses import replace
 from pathlib import Path
 
-from bench_cases import OPERATORS, SRJ, peers
-from harness import IS_COMPLEX, RANKS, closing_line, run
-from tables import publish, table
+from bench_cases import OPERATORS, SRJ, Problem
+from harness import IS_COMPLEX, RANKS, closing_line, program, run
+from peers import peers
+from tables import publish, quotient, table
 
 
 def small(problem):
@@ -31,8 +32,20 @@ class Problems(unittest.TestCase):
                     self.assertLess(result["residual"], 2 * problem.tolerance)
                     self.assertLess(result["sweeps"], 40)
 
+    def test_pfmg_solves_our_systems(self):
+        if b"needs hypre" in program("diffusion").read_bytes():
+            self.skipTest("this build has no hypre")
+        for problem in (Problem("diffusion", 2, 33, 100), Problem("diffusion", 3, 17), Problem("bubbles", 2, 33)):
+            for peer in ("PFMG, Jacobi", "PFMG, red-black"):
+                with self.subTest(problem=str(problem), peer=peer):
+                    result = closing_line(run("diffusion", f"{problem.options} {peers(problem)[peer]}", RANKS[-1]))
+                    self.assertLess(result["residual"], 2 * problem.tolerance)
+
 
 class Tables(unittest.TestCase):
+    def test_a_ratio_is_that_of_the_times_shown(self):
+        self.assertEqual(quotient(1.04, 0.346), "**2.9**")
+
     def test_only_the_named_place_is_rewritten(self):
         with tempfile.TemporaryDirectory() as folder:
             page, other = Path(folder) / "README.md", "<!-- other -->\nkept\n<!-- end -->\n"
