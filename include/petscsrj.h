@@ -117,6 +117,28 @@ typedef enum { SRJ_PRECISION_AUTO, SRJ_PRECISION_DOUBLE } SRJPrecision;
 E*/
 typedef enum { SRJ_COARSE_AUTO, SRJ_COARSE_NONE, SRJ_COARSE_ALWAYS } SRJCoarse;
 
+/*E
+  SRJCoarsening - How each coarse grid is made from the one above it
+
+  Values:
++ `SRJ_COARSENING_AUTO`       - the cheapest that suits the matrix, and the last one if that proves slow
+. `SRJ_COARSENING_BOXES`      - sums over boxes of points, for a stencil with one unknown a point
+. `SRJ_COARSENING_AGGREGATES` - sums over aggregates, for any matrix with one unknown a point
+. `SRJ_COARSENING_LINEAR`     - every other point with linear interpolation, for a stencil
+- `SRJ_COARSENING_SMOOTHED`   - smoothed aggregation, for any matrix
+
+  Level: advanced
+
+.seealso: `KSPSRJSetCoarsening()`, `PCSRJSetCoarsening()`
+E*/
+typedef enum {
+  SRJ_COARSENING_AUTO,
+  SRJ_COARSENING_BOXES,
+  SRJ_COARSENING_AGGREGATES,
+  SRJ_COARSENING_LINEAR,
+  SRJ_COARSENING_SMOOTHED
+} SRJCoarsening;
+
 /*@
   SRJInitializePackage - Registers `KSPSRJ` and `PCSRJ`
 
@@ -151,6 +173,63 @@ SRJ_EXTERN PetscErrorCode SRJInitializePackage(void);
 .seealso: `KSPSRJ`, `SRJCoarse`
 @*/
 SRJ_EXTERN PetscErrorCode KSPSRJSetCoarse(KSP ksp, SRJCoarse coarse);
+
+/*@
+  KSPSRJSetCoarsening - Sets how the coarse grids are made
+
+  Logically Collective
+
+  Input Parameters:
++ ksp        - the solver
+- coarsening - the method, by default `SRJ_COARSENING_AUTO`
+
+  Options Database Key:
+. -ksp_srj_coarsening <auto,boxes,aggregates,linear,smoothed> - the method
+
+  Level: advanced
+
+  Note:
+  It is an error, when the grids are built, if the matrix does not allow the method.
+
+.seealso: `KSPSRJ`, `KSPSRJSetCoarse()`, `SRJCoarsening`
+@*/
+SRJ_EXTERN PetscErrorCode KSPSRJSetCoarsening(KSP ksp, SRJCoarsening coarsening);
+
+/*@
+  KSPSRJSetGridSweeps - Sets the sweeps on each grid before its coarse correction, and again after it
+
+  Logically Collective
+
+  Input Parameters:
++ ksp    - the solver
+- sweeps - their number, up to 32; or 0, the default, to choose them for each grid
+
+  Options Database Key:
+. -ksp_srj_grid_sweeps <sweeps> - the number
+
+  Level: advanced
+
+.seealso: `KSPSRJ`, `KSPSRJSetCoarse()`
+@*/
+SRJ_EXTERN PetscErrorCode KSPSRJSetGridSweeps(KSP ksp, PetscInt sweeps);
+
+/*@
+  KSPSRJSetVisits - Sets how often each coarse grid is visited from the one above it
+
+  Logically Collective
+
+  Input Parameters:
++ ksp    - the solver
+- visits - 1 for a V-cycle or 2 for a W-cycle; or 0, the default, for two wherever the grids shrink enough
+
+  Options Database Key:
+. -ksp_srj_visits <0,1,2> - the number
+
+  Level: advanced
+
+.seealso: `KSPSRJ`, `KSPSRJSetCoarse()`
+@*/
+SRJ_EXTERN PetscErrorCode KSPSRJSetVisits(KSP ksp, PetscInt visits);
 
 /*@
   KSPSRJSetLevels - Selects the optimal scheme that repeats a few distinct weights
@@ -461,6 +540,63 @@ SRJ_EXTERN PetscErrorCode PCSRJSetSweeps(PC pc, PetscInt sweeps);
 .seealso: `PCSRJ`, `SRJCoarse`, `KSPSRJSetCoarse()`
 @*/
 SRJ_EXTERN PetscErrorCode PCSRJSetCoarse(PC pc, SRJCoarse coarse);
+
+/*@
+  PCSRJSetCoarsening - Sets how the coarse grids are made
+
+  Logically Collective
+
+  Input Parameters:
++ pc         - the preconditioner
+- coarsening - the method, by default `SRJ_COARSENING_AUTO`
+
+  Options Database Key:
+. -pc_srj_coarsening <auto,boxes,aggregates,linear,smoothed> - the method
+
+  Level: advanced
+
+  Note:
+  It is an error, when the grids are built, if the matrix does not allow the method.
+
+.seealso: `PCSRJ`, `PCSRJSetCoarse()`, `SRJCoarsening`
+@*/
+SRJ_EXTERN PetscErrorCode PCSRJSetCoarsening(PC pc, SRJCoarsening coarsening);
+
+/*@
+  PCSRJSetGridSweeps - Sets the sweeps on each grid before its coarse correction, and again after it
+
+  Logically Collective
+
+  Input Parameters:
++ pc     - the preconditioner
+- sweeps - their number, up to 32; or 0, the default, to choose them for each grid
+
+  Options Database Key:
+. -pc_srj_grid_sweeps <sweeps> - the number
+
+  Level: advanced
+
+.seealso: `PCSRJ`, `PCSRJSetCoarse()`
+@*/
+SRJ_EXTERN PetscErrorCode PCSRJSetGridSweeps(PC pc, PetscInt sweeps);
+
+/*@
+  PCSRJSetVisits - Sets how often each coarse grid is visited from the one above it
+
+  Logically Collective
+
+  Input Parameters:
++ pc     - the preconditioner
+- visits - 1 for a V-cycle or 2 for a W-cycle; or 0, the default, for two wherever the grids shrink enough
+
+  Options Database Key:
+. -pc_srj_visits <0,1,2> - the number
+
+  Level: advanced
+
+.seealso: `PCSRJ`, `PCSRJSetCoarse()`
+@*/
+SRJ_EXTERN PetscErrorCode PCSRJSetVisits(PC pc, PetscInt visits);
 
 /*@
   PCSRJSetLevels - Makes an application one cycle of the optimal scheme with a few weights, or as many cycles as fit

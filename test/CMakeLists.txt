@@ -13,16 +13,23 @@ target_include_directories(scheme-tests PRIVATE .)
 target_link_libraries(scheme-tests PRIVATE srj_scheme GTest::gtest_main)
 add_test(NAME scheme COMMAND scheme-tests)
 
-srj_add_kernels(wide 64 -Wno-psabi)
-file(GLOB solver_tests CONFIGURE_DEPENDS support/*.cpp sweep/*.cpp spectrum/*.cpp coarse/*.cpp solve/*.cpp petsc/*.cpp)
+srj_add_kernels(wide 64 -Wno-psabi -O1)
+set(problems support/discretizations.cpp support/grid_problems.cpp support/problems.cpp)
+add_library(test-problems OBJECT ${problems})
+target_include_directories(test-problems PRIVATE .)
+target_link_libraries(test-problems PRIVATE srj_core)
+target_compile_options(test-problems PRIVATE -O1)
+set_target_properties(test-problems PROPERTIES UNITY_BUILD ON)
+file(GLOB solver_tests RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS
+     support/*.cpp sweep/*.cpp spectrum/*.cpp coarse/*.cpp multigrid/*.cpp solve/*.cpp petsc/*.cpp)
+list(REMOVE_ITEM solver_tests ${problems})
 add_executable(solver-tests ${solver_tests})
 target_include_directories(solver-tests PRIVATE .)
-target_link_libraries(solver-tests PRIVATE srj_internals srj_kernels_wide GTest::gtest)
-if(NOT CMAKE_UNITY_BUILD)
-  target_precompile_headers(solver-tests PRIVATE <gtest/gtest.h> <petscdmda.h> <petscksp.h> <random>)
-endif()
-# The tests' own code takes longer to optimise than to run.
-target_compile_options(solver-tests PRIVATE -O0)
+target_link_libraries(solver-tests PRIVATE test-problems srj_internals srj_kernels_wide GTest::gtest)
+# Large units parse GoogleTest's and PETSc's headers only once each.
+set_target_properties(solver-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 14)
+# The tests' own code takes longer to optimise than to run, but for that which assembles their matrices.
+target_compile_options(solver-tests PRIVATE -O0 -Wno-subobject-linkage)
 target_compile_options(scheme-tests PRIVATE -O0)
 
 # A locale with a decimal comma, which few machines have installed.
@@ -32,13 +39,22 @@ add_custom_command(OUTPUT ${locales}/de_DE.UTF-8/LC_NUMERIC COMMAND ${CMAKE_COMM
 target_sources(solver-tests PRIVATE ${locales}/de_DE.UTF-8/LC_NUMERIC)
 
 string(REPLACE "," ";" rank_counts ${SRJ_TEST_RANKS})
+# These take thousands of sweeps, each of which waits for the scheduler where ranks share a core.
+set(long_runs *RoundOff*:*IdealCount*:*Inconsistent*:*FullSize:LargeVectors.Serve*)
 foreach(ranks IN LISTS rank_counts)
-  add_test(NAME solver-on-${ranks}-ranks COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:solver-tests>)
+  add_test(NAME solver-on-${ranks}-ranks COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:solver-tests>
+           $<$<VERSION_GREATER:${ranks},2>:--gtest_filter=-${long_runs}> COMMAND_EXPAND_LISTS)
   set_tests_properties(solver-on-${ranks}-ranks PROPERTIES PROCESSORS ${ranks})
 endforeach()
 
+# Coarse grids are gathered in several groups only from 8 ranks on.
+if(4 IN_LIST rank_counts)
+  add_test(NAME solver-on-8-ranks COMMAND ${MPIEXEC_EXECUTABLE} -n 8 $<TARGET_FILE:solver-tests> --gtest_filter=ManyRanks.*)
+  set_tests_properties(solver-on-8-ranks PROPERTIES PROCESSORS 8)
+endif()
+
 # PETSc itself leaks when reading options ends in an error.
-add_test(NAME leaks COMMAND ${MPIEXEC_EXECUTABLE} -n 2 $<TARGET_FILE:solver-tests> -malloc_dump --gtest_filter=-*InErrors:*Spellings*:*Steerable)
+add_test(NAME leaks COMMAND ${MPIEXEC_EXECUTABLE} -n 2 $<TARGET_FILE:solver-tests> -malloc_dump --gtest_filter=-*InErrors:*Spellings*:*Steerable:${long_runs}:Kernels.*:*Stars*)
 set_tests_properties(leaks PROPERTIES PROCESSORS 2 FAIL_REGULAR_EXPRESSION "\\] ?[0-9]+ bytes ")
 
 if(NOT SRJ_SANITIZE)

@@ -64,8 +64,7 @@ HARD_CASES = [Problem("diffusion", 2, 33, 100), Problem("diffusion", 3, 17, 100)
               Problem("flow", 2, 513, peclet=10000), Problem("central", 2, 257, peclet=1000)]
 
 # The README's rows.
-HEADLINE = [Problem("diffusion", 3, 129, 100), Problem("rock", 3, 129), Problem("elasticity", 3, 65),
-            Problem("diffusion", 2, 1025, 100), Problem("mesh", 2, 709), Problem("mesh", 3, 65),
-            Problem("diffusion", 2, 33, 100)]
+HEADLINE = [Problem("diffusion", 3, 129, 100), Problem("elasticity", 3, 65), Problem("diffusion", 2, 1025, 100),
+            Problem("mesh", 2, 709), Problem("mesh", 3, 65), Problem("diffusion", 2, 33, 100)]
 
-SIDES = {3: (17, 33, 65, 129, 257), 2: (65, 129, 257, 513, 1025, 2049)}
+SIDES = {3: (17, 33, 65, 129), 2: (65, 129, 257, 513, 1025)}

@@ -91,7 +91,7 @@ void gather(Coarsened &coarse, Coarsening &coarsening) {
     coarse.rows = migration.applied_to(*coarse.rows);
     coarse.ghosts = Ghosts(*coarse.rows);
     coarse.transfer.owners = owners_of(had, *coarse.rows);
-    coarsening.follow_rows(*coarse.transfer.owners, static_cast<PetscInt>(had.size()), *coarse.rows, coarse.ghosts);
+    coarsening.follow_rows(*coarse.transfer.owners, *coarse.rows, coarse.ghosts);
   }
   if (coarse.transfer.interpolation) coarse.transfer.owners = owners_of(coarse.coarse_rows, *coarse.rows);
 }

@@ -2,133 +2,198 @@
 
 #include <cmath>
 
+#include "coarse/clusters.hpp"
 #include "coarse/gathering.hpp"
-#include "coarse/row_scale.hpp"
+#include "coarse/preparation/row_scale.hpp"
 #include "support/dense_inverse.hpp"
 
 namespace srj {
 namespace {
 
-// Rows that differ from their columns by less do not disturb conjugate gradients.
-constexpr double symmetric_enough = 1e-6;
-// Grids that hold this many times the fine one's entries have filled in, as a random graph's do.
-constexpr double most_entries = 4;
-// Coarse grids that are wrong by this factor in places cost about a pass, which is less than new ones.
+// Coarse levels that are wrong by this factor in places cost about a cycle, which is less than new ones.
 constexpr double largest_drift = 1.3;
-// Inverting a grid of this size takes about as long as one more grid would add to a solve.
-constexpr double largest_direct = 128;
-// A grid that keeps more than this share of its unknowns is not worth its sweeps.
+// A level is inverted once that takes at most the first number of operations for each fine entry, within these sizes.
+constexpr double inversion_work = 8, least_direct = 32, largest_direct = 160;
+// A level that keeps more than this share of its unknowns is not worth its sweeps.
 constexpr double slowest_coarsening = 0.9;
+// A level whose Gershgorin discs stay this far from zero is solved by a few sweeps.
+constexpr double well_conditioned = 0.1;
+
+bool has_moved(const Rows &rows, PetscInt row, double diagonal, const RowSummary &first) {
+  const double ratio = diagonal * real_part(first.inverse_diagonal[row]);
+  return !(ratio < largest_drift && ratio > 1 / largest_drift) && rows.is_coupled(row);
+}
 
 }  // namespace
 
-Hierarchy::Hierarchy(Mat source, const Rows &rows, const Grid *grid, const RowSample &sample) {
-  const auto block_size = static_cast<int>(block_size_of(source));
-  HierarchyGrid &fine = add_grid(rows, Ghosts(rows), block_size);
-  scale_rows(rows);
+Hierarchy::Hierarchy(RowSource source, const RowSample &sample, CoarseningChoice choice)
+    : source_(std::move(source)), layout_(layout_of(source_.matrix())), coarsening_(choice) {
+  prepare_fine_level();
+  if (!defect_.empty()) return;
+  const std::shared_ptr<const Rows> rows = source_.rows();
+  Level &fine = levels_.front();
+  if (choice == CoarseningChoice::automatic)
+    coarsening_ = cheapest_coarsening(source_.matrix(), operator_of(fine, *rows), sample);
+  LowModes modes = coarsening_ == CoarseningChoice::smoothed ? adapt_to_low_modes(*rows) : LowModes();
+  const std::unique_ptr<Coarsening> coarsening =
+      make_coarsening(coarsening_, operator_of(fine, *rows), sample, is_symmetric(), std::move(modes));
+  while (coarsen(*coarsening)) {
+  }
+}
+
+bool Hierarchy::equals_its_transpose() const {
+  return is_symmetric() && !substitution_ && !row_scale() && !asymmetry_.has_links_to_fixed_rows;
+}
+
+bool Hierarchy::has_constant_null_vector() const {
+  const Level &fine = levels_.front();
+  return fine.block_size == 1 && !fine.summary.has_row_sums && !asymmetry_.has_links_to_fixed_rows;
+}
+
+LevelOperator Hierarchy::operator_of(const Level &level, const Rows &rows) const {
+  return {rows, *level.ghosts, level.rows ? nullptr : row_scale(), level.summary, level.advection, level.block_size};
+}
+
+Level &Hierarchy::add_level(const Rows &rows, Ghosts ghosts, int block_size) {
+  Level &level = levels_.emplace_back();
+  level.ghosts = std::move(ghosts);
+  level.block_size = block_size;
+  level.unknowns = static_cast<double>(rows.global_count());
+  level.entries = sum_over(rows.comm, static_cast<double>(rows.entries()));
+  level.ranks = ranks_with_rows(rows.first_rows);
+  return level;
+}
+
+void Hierarchy::read_fine_level() {
+  const std::shared_ptr<const Rows> rows = source_.rows();
+  Level &fine = levels_.front();
+  fine.summary = summarize(*rows, row_scale(), fine.block_size);
+  asymmetry_ = asymmetry_of(operator_of(fine, *rows));
+  fine.advection = is_symmetric()         ? 0
+                   : fine.block_size == 1 ? asymmetry_.largest
+                                          : asymmetry_of(operator_of(fine, *rows), fine.block_size).largest;
+}
+
+// A matrix that is not symmetric may become so without its constraints, or with its rows scaled.
+void Hierarchy::prepare_fine_level() {
+  std::shared_ptr<const Rows> rows = source_.rows();
+  Level &fine = add_level(*rows, Ghosts(*rows), static_cast<int>(block_size_of(source_.matrix())));
+  read_fine_level();
   if (!std::isfinite(fine.summary.gershgorin)) defect_ = "an entry is not finite";
+  if (defect_.empty() && !is_symmetric() && has_asymmetric_constraints(*rows, fine.block_size)) {
+    source_.replace_rows(substitution_.emplace(*rows, fine.block_size).applied_to(*rows));
+    rows = source_.rows();
+    fine.ghosts = Ghosts(*rows);
+    read_fine_level();
+  }
   if (fine.summary.has_zero_diagonal) defect_ = "the diagonal has a zero";
   if (!defect_.empty()) return;
-  const std::unique_ptr<Coarsening> coarsening = coarsening_for(
-      source, {rows, *fine.ghosts, row_scale(), fine.summary, fine.advection}, grid, sample, is_symmetric());
-  coarsening_name_ = coarsening->name();
-  for (const Rows *last = &rows; coarsen(*last, *coarsening);) last = grids_.back().rows.get();
-}
-
-// Links to rows that hold a value show as an excess only on the next grid.
-bool Hierarchy::is_singular() const {
-  return grids_.size() > 1 && grids_[0].block_size == 1 && !grids_[0].summary.has_excess &&
-         !grids_[1].summary.has_excess;
-}
-
-bool Hierarchy::renew_fine_grid(const Rows &rows) {
-  HierarchyGrid &fine = grids_.front();
-  const auto has_moved = [&](PetscInt row, double diagonal) {
-    const double ratio = diagonal * real_part(fine.summary.inverse_diagonal[row]);
-    return !(ratio < largest_drift && ratio > 1 / largest_drift) && rows.is_coupled(row);
-  };
-  bool is_new = false;
-  for_each_sampled_row(rows, [&](PetscInt row) { is_new |= has_moved(row, rows.own_entry(row, row)); });
-  if (on_any_rank(rows.comm, is_new) || (is_symmetric_ && !(sampled_asymmetry(rows, row_scale()) < symmetric_enough)))
-    return false;
-  RowSummary summary = summarize(rows, row_scale());
-  for (PetscInt row = 0; row < rows.count; row++)
-    is_new |= has_moved(row, 1 / real_part(summary.inverse_diagonal[row]));
-  is_new |= summary.fixed_count != fine.summary.fixed_count || summary.has_excess != fine.summary.has_excess ||
-            summary.has_zero_diagonal || summary.has_negative_diagonal ||
-            !(summary.gershgorin < largest_drift * fine.summary.gershgorin);
-  if (on_any_rank(rows.comm, is_new)) return false;
-  summary.strongest = {};
-  fine.summary = std::move(summary);
-  fine.ghosts = Ghosts(rows);
-  if (!is_symmetric_) fine.advection = sampled_asymmetry(rows, row_scale(), fine.block_size);
-  return true;
-}
-
-HierarchyGrid &Hierarchy::add_grid(const Rows &rows, Ghosts ghosts, int block_size) {
-  HierarchyGrid &grid = grids_.emplace_back();
-  grid.ghosts = std::move(ghosts);
-  grid.block_size = block_size;
-  grid.unknowns = static_cast<double>(rows.global_count());
-  grid.entries = sum_over(rows.comm, static_cast<double>(rows.entries()));
-  grid.ranks = ranks_with_rows(rows.first_rows);
-  return grid;
-}
-
-void Hierarchy::scale_rows(const Rows &rows) {
-  HierarchyGrid &fine = grids_.front();
-  const auto is_symmetric_under = [&](const double *scale) {
-    return sampled_asymmetry(rows, scale) < symmetric_enough;
-  };
-  is_symmetric_ = is_symmetric_under(nullptr);
-  if (!is_symmetric() && fine.block_size == 1) {
-    std::optional<AlignedArray<double>> scale = symmetrizing_scale(rows, *fine.ghosts, Mirror(rows));
-    is_symmetric_ = scale && is_symmetric_under(scale->data());
-    if (is_symmetric_) row_scale_ = std::move(*scale);
-  }
-  fine.summary = summarize(rows, row_scale());
-  if (fine.summary.has_negative_diagonal) {
-    row_scale_ = AlignedArray<double>(rows.count);
-    for (PetscInt row = 0; row < rows.count; row++)
+  if (!is_symmetric())
+    if (std::optional<AlignedArray<double>> scale = symmetrizing_scale(operator_of(fine, *rows));
+        scale && asymmetry_of({*rows, *fine.ghosts, scale->data(), fine.summary, 0}).is_negligible())
+      row_scale_ = std::move(*scale);
+  if (!row_scale() && fine.summary.has_negative_diagonal) {
+    row_scale_ = AlignedArray<double>(rows->count);
+    for (PetscInt row = 0; row < rows->count; row++)
       row_scale_[row] = std::copysign(1.0, real_part(fine.summary.inverse_diagonal[row]));
-    is_symmetric_ = is_symmetric_under(row_scale());
   }
-  if (!is_symmetric_) fine.advection = sampled_asymmetry(rows, row_scale(), fine.block_size);
+  if (row_scale()) read_fine_level();
 }
 
-bool Hierarchy::coarsen(const Rows &rows, Coarsening &coarsening) {
-  HierarchyGrid &grid = grids_.back();
-  const GridOperator op{rows, *grid.ghosts, grids_.size() == 1 ? row_scale() : nullptr, grid.summary, grid.advection};
-  // Thin ranks may not coarsen at all until they have been gathered, which happens on the next grid.
-  const bool is_held_up = grids_.size() == 1 && coarsening.stays_within_ranks() && has_thin_rank(rows);
-  const double most_unknowns = (is_held_up ? 1 : slowest_coarsening) * grid.unknowns;
-  std::optional<Coarsened> coarse = coarsening.next(op, grid.block_size, std::max(most_unknowns, largest_direct));
-  grid.summary.strongest = {};
+// A nonsymmetric matrix has a second low mode, that of its transpose. With rows scaled by the ratio of the two, one
+// mode serves both sides of the Galerkin product.
+LowModes Hierarchy::adapt_to_low_modes(const Rows &rows) {
+  Level &fine = levels_.front();
+  LowModes modes = low_modes_of(source_.matrix(), operator_of(fine, rows));
+  if (modes.count > 1 || fine.block_size > 1) return modes;
+  if (!is_symmetric()) {
+    const LowModes left = low_mode_of_transpose(operator_of(fine, rows));
+    AlignedArray<double> scale(rows.count);
+    for (PetscInt row = 0; row < rows.count; row++)
+      scale[row] = operator_of(fine, rows).scale(row) *
+                   (modes.values[row] == 0 ? 1 : std::abs(left.values[row] / modes.values[row]));
+    row_scale_ = std::move(scale);
+    read_fine_level();
+  }
+  if (modes.is_rough) measure_links_by(modes.values.data(), rows, fine.summary);
+  return modes;
+}
+
+// A sample can tell that the matrix is new, though not that it is the same.
+bool Hierarchy::may_suit(const RowSource &source) const {
+  const Level &fine = levels_.front();
+  if (layout_of(source.matrix()) != layout_ || block_size_of(source.matrix()) != fine.block_size) return false;
+  if (substitution_) return true;
+  const std::shared_ptr<const Rows> rows = source.rows();
+  const RowSummary &first = first_summary_ ? *first_summary_ : fine.summary;
+  bool is_new = false;
+  for_each_sampled_row(*rows, [&](PetscInt row) { is_new |= has_moved(*rows, row, rows->own_entry(row, row), first); });
+  return !on_any_rank(rows->comm, is_new);
+}
+
+bool Hierarchy::renew_fine_level(RowSource source) {
+  Level &fine = levels_.front();
+  source_ = std::move(source);
+  std::shared_ptr<const Rows> rows = source_.rows();
+  if (substitution_) {
+    source_.replace_rows(substitution_.emplace(*rows, fine.block_size).applied_to(*rows));
+    rows = source_.rows();
+  }
+  if (!first_summary_) first_summary_ = std::move(fine.summary);
+  const bool was_symmetric = is_symmetric();
+  fine.ghosts = Ghosts(*rows);
+  read_fine_level();
+  RowSummary &summary = fine.summary;
+  bool is_new = false;
+  for (PetscInt row = 0; row < rows->count; row++)
+    is_new |= has_moved(*rows, row, 1 / real_part(summary.inverse_diagonal[row]), *first_summary_);
+  summary.strongest = {};
+  return !on_any_rank(rows->comm, is_new || was_symmetric != is_symmetric() || summary.has_zero_diagonal ||
+                                      summary.has_negative_diagonal ||
+                                      summary.fixed_rows != first_summary_->fixed_rows ||
+                                      summary.has_row_sums != first_summary_->has_row_sums ||
+                                      !(summary.gershgorin < largest_drift * first_summary_->gershgorin));
+}
+
+bool Hierarchy::coarsen(Coarsening &coarsening) {
+  Level &level = levels_.back();
+  const std::shared_ptr<const Rows> rows = rows_of(level);
+  const LevelOperator op = operator_of(level, *rows);
+  if (coarsening_ == CoarseningChoice::smoothed && levels_.size() == 1) level.clusters = tight_clusters(op);
+  const double direct = std::clamp(std::cbrt(inversion_work * levels_.front().entries), least_direct, largest_direct);
+  // Thin ranks may not coarsen at all until they have been gathered, which happens on the next level.
+  const bool is_held_up = levels_.size() == 1 && coarsening.stays_within_ranks() && has_thin_rank(*rows);
+  const double most_unknowns = (is_held_up ? 1 : slowest_coarsening) * level.unknowns;
+  std::optional<Coarsened> coarse = coarsening.next(op, std::max(most_unknowns, direct));
+  level.summary.strongest = {};
   if (!coarse) return false;
   gather(*coarse, coarsening);
-  grid.transfer = std::move(coarse->transfer);
 
-  HierarchyGrid &next = add_grid(*coarse->rows, std::move(coarse->ghosts), coarse->block_size);
+  Level &next = add_level(*coarse->rows, std::move(coarse->ghosts), coarse->block_size);
   next.rows = std::move(coarse->rows);
-  next.summary = summarize(*next.rows, nullptr);
-  if (!is_symmetric_) next.advection = sampled_asymmetry(*next.rows, nullptr, next.block_size);
-  if (next.summary.has_negative_diagonal) defect_ = "a coarse grid is indefinite";
-  if (next.unknowns > largest_direct && next.entries > most_entries * grids_.front().entries)
-    defect_ = "the coarse grids fill in";
-  if (!defect_.empty() || next.summary.least_dominance > well_conditioned) return false;
-  if (next.unknowns <= largest_direct) solve_directly(next);
+  next.summary = summarize(*next.rows, nullptr, next.block_size);
+  if (!is_symmetric()) next.advection = asymmetry_of(operator_of(next, *next.rows), next.block_size).largest;
+  if (next.summary.has_negative_diagonal || next.summary.has_zero_diagonal) {
+    // Sweeps cannot solve it, so the hierarchy ends above it.
+    levels_.pop_back();
+    return false;
+  }
+  level.transfer = std::move(coarse->transfer);
+  if (next.summary.least_dominance > well_conditioned) return false;
+  if (next.unknowns <= direct) solve_directly(next);
   return !next.is_solved_directly;
 }
 
-void Hierarchy::solve_directly(HierarchyGrid &grid) {
-  const std::size_t size = grid.rows->count;
-  grid.inverse.resize(size * size);
-  for (PetscInt row = 0; row < grid.rows->count; row++)
-    grid.rows->for_each_entry(row, [&](PetscInt column, double value) { grid.inverse[row * size + column] += value; });
-  const bool is_sound =
-      DenseInverter().invert(grid.inverse.data(), size, is_symmetric() ? Pivots::positive : Pivots::of_any_sign);
-  if (on_any_rank(grid.rows->comm, !is_sound)) defect_ = "the smallest grid is indefinite";
-  grid.is_solved_directly = true;
+void Hierarchy::solve_directly(Level &level) {
+  const std::size_t size = level.rows->count;
+  level.inverse.resize(size * size);
+  for (PetscInt row = 0; row < level.rows->count; row++)
+    level.rows->for_each_entry(row,
+                               [&](PetscInt column, double value) { level.inverse[row * size + column] += value; });
+  // Sums keep a row sum exact. A product with weights leaves the round-off of all the fine rows in each entry.
+  const double noise = levels_.front().transfer->interpolation ? levels_.front().unknowns / level.unknowns : 1;
+  DenseInverter().invert(level.inverse.data(), size, is_symmetric() ? Pivots::positive : Pivots::of_any_sign, noise);
+  level.is_solved_directly = true;
 }
 
 }  // namespace srj

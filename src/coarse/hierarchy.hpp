@@ -1,57 +1,74 @@
-// The grids below a matrix, in double and in no particular layout. A pass makes its own copies to sweep.
+// The levels below a matrix, in double and in no particular layout. A cycle makes its own copies to sweep. The manual
+// calls a level a grid.
 #pragma once
 
 #include <deque>
 
 #include "coarse/coarsening.hpp"
+#include "coarse/preparation/asymmetry.hpp"
+#include "coarse/preparation/constraints.hpp"
+#include "operator/matrix_rows.hpp"
 
 namespace srj {
 
-struct HierarchyGrid {
-  std::unique_ptr<BuiltRows> rows;  // null on the fine grid, whose rows are the user's
+struct Level {
+  std::shared_ptr<const Rows> rows;  // null on the fine level, whose rows are borrowed
   std::optional<Ghosts> ghosts;
   RowSummary summary;
   double unknowns = 0, entries = 0;
   int ranks = 0, block_size = 1;
-  double advection = 0;              // the asymmetry within each component
-  std::optional<Transfer> transfer;  // none on the last grid
+  double advection = 0;                // the asymmetry within each component
+  std::optional<Aggregates> clusters;  // for block Jacobi
+  std::optional<Transfer> transfer;    // none on the last level
   bool is_solved_directly = false;
   std::vector<double> inverse;  // on the rank that owns it
 };
 
 class Hierarchy {
  public:
-  // Collective. `source` gives the block size and any near null space. The grid may be null.
-  Hierarchy(Mat source, const Rows &rows, const Grid *grid, const RowSample &sample);
+  // Collective.
+  Hierarchy(RowSource source, const RowSample &sample, CoarseningChoice choice);
 
-  // Collective. Takes new values for the fine grid, and keeps the others. Returns false, and is then of no further use,
-  // if the new matrix is of another kind or its diagonal has moved far.
-  bool renew_fine_grid(const Rows &rows);
+  // Collective, and cheap. Whether it is worth trying the next.
+  bool may_suit(const RowSource &source) const;
+  // Collective. Takes new values for the fine level, and keeps the others. Returns false, and is then of no further
+  // use, if the matrix is of another kind than the one that they were built from, or its diagonal has moved far.
+  bool renew_fine_level(RowSource source);
 
-  // Why a pass would be of no use, or "".
+  // Why the matrix cannot be swept at all, or "". If there is a defect, nothing else is of use.
   const std::string &defect() const { return defect_; }
-  const std::deque<HierarchyGrid> &grids() const { return grids_; }
+  const std::deque<Level> &levels() const { return levels_; }
+  std::shared_ptr<const Rows> rows_of(const Level &level) const { return level.rows ? level.rows : source_.rows(); }
+  CoarseningChoice coarsening() const { return coarsening_; }
+
+  // If there is one, the fine level's matrix is A U.
+  const Substitution *substitution() const { return substitution_ ? &*substitution_ : nullptr; }
   // Factors for the fine rows that make the diagonal positive, and the matrix symmetric if it can be; may be null.
   const double *row_scale() const { return row_scale_.data(); }
-  const std::string &coarsening_name() const { return coarsening_name_; }
-  bool is_symmetric() const { return is_symmetric_; }
-  // Whether the constants are a null vector.
-  bool is_singular() const;
+  // With those factors, and leaving out the fixed rows.
+  bool is_symmetric() const { return asymmetry_.is_negligible(); }
+  bool equals_its_transpose() const;
+  bool has_constant_null_vector() const;
 
  private:
-  void scale_rows(const Rows &rows);
-  HierarchyGrid &add_grid(const Rows &rows, Ghosts ghosts, int block_size);
-  // Returns whether there is a further grid to coarsen.
-  bool coarsen(const Rows &rows, Coarsening &coarsening);
-  void solve_directly(HierarchyGrid &grid);
+  LevelOperator operator_of(const Level &level, const Rows &rows) const;
+  Level &add_level(const Rows &rows, Ghosts ghosts, int block_size);
+  void read_fine_level();
+  void prepare_fine_level();
+  LowModes adapt_to_low_modes(const Rows &rows);
+  // Returns whether there is a further level to coarsen.
+  bool coarsen(Coarsening &coarsening);
+  void solve_directly(Level &level);
 
-  std::deque<HierarchyGrid> grids_;
+  RowSource source_;
+  std::optional<Substitution> substitution_;
   AlignedArray<double> row_scale_;
-  bool is_symmetric_ = false;
-  std::string defect_, coarsening_name_;
+  Asymmetry asymmetry_;
+  std::deque<Level> levels_;
+  std::optional<RowSummary> first_summary_;  // of the fine level, once it has been renewed
+  std::vector<PetscInt> layout_;
+  CoarseningChoice coarsening_;
+  std::string defect_;
 };
-
-// A grid whose Gershgorin discs stay this far from zero is solved by a few sweeps.
-constexpr double well_conditioned = 0.1;
 
 }  // namespace srj

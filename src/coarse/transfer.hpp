@@ -3,8 +3,8 @@
 
 #include <optional>
 
-#include "coarse/aggregates.hpp"
-#include "coarse/interpolation.hpp"
+#include "coarse/aggregation/aggregates.hpp"
+#include "coarse/interpolation/interpolation.hpp"
 
 namespace srj {
 
@@ -14,9 +14,9 @@ struct Transfer {
   int coarse_values = 0;
   std::optional<Ghosts> owners;  // of those values, unless they are just this rank's rows of the next grid
 
-  // coarse += Pᵀ (mass · residual), for the rows from `first` up to `end`, which bound whole points.
+  // coarse += Pᵀ (diagonal · residual), for the rows from `first` up to `end`, which bound whole points.
   template <class Real>
-  void restrict_rows(int first, int end, const Real *mass, const Real *residual, Real *coarse) const;
+  void restrict_rows(int first, int end, const Real *diagonal, const Real *residual, Real *coarse) const;
 
   // x += P coarse
   template <class Real>

@@ -16,4 +16,19 @@ inline bool has_readable_rows(Mat matrix) {
 // An AIJ matrix's own arrays, or a copy. Collective only if the matrix stores its upper triangle.
 std::unique_ptr<Rows> read_rows(Mat matrix);
 
+// Lends a matrix's rows again and again. A copy is made only once, and an AIJ matrix's arrays are held only while they
+// are in use.
+class RowSource {
+ public:
+  explicit RowSource(Mat matrix) : matrix_(matrix), copy_(is_aij(matrix) ? nullptr : read_rows(matrix)) {}
+
+  Mat matrix() const { return matrix_; }
+  std::shared_ptr<const Rows> rows() const { return copy_ ? copy_ : read_rows(matrix_); }
+  void replace_rows(std::unique_ptr<Rows> rows) { copy_ = std::move(rows); }
+
+ private:
+  Mat matrix_;
+  std::shared_ptr<const Rows> copy_;
+};
+
 }  // namespace srj

@@ -20,12 +20,6 @@ void sort_and_add_repeats(std::vector<Triplet> &entries) {
   entries.resize(kept);
 }
 
-std::vector<int> starts_of(const std::vector<int> &counts) {
-  std::vector<int> starts(counts.size() + 1);
-  std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
-  return starts;
-}
-
 std::vector<Triplet> transposed_ghost_entries(const Rows &rows, const double *scale) {
   std::vector<Triplet> entries;
   for (PetscInt row = 0; row < rows.count && rows.ghost_count > 0; row++)
@@ -37,33 +31,42 @@ std::vector<Triplet> transposed_ghost_entries(const Rows &rows, const double *sc
 
 }  // namespace
 
-std::vector<std::vector<double>> exchanged(MPI_Comm comm, const std::vector<std::vector<double>> &messages) {
-  std::vector<int> sent, received(messages.size());
-  std::vector<double> outgoing;
-  for (const std::vector<double> &message : messages) {
-    sent.push_back(static_cast<int>(message.size()));
-    outgoing.insert(outgoing.end(), message.begin(), message.end());
+Messages exchanged(MPI_Comm comm, const Messages &messages) {
+  if (size_of(comm) == 1) return messages;
+  std::vector<PetscMPIInt> targets, lengths;
+  for (const auto &[rank, message] : messages) {
+    targets.push_back(rank);
+    lengths.push_back(static_cast<PetscMPIInt>(message.size()));
+    if (message.size() != static_cast<std::size_t>(lengths.back()))
+      throw InternalError("a message is too long for MPI");
   }
-  SRJ_CALL_MPI(MPI_Alltoall(sent.data(), 1, MPI_INT, received.data(), 1, MPI_INT, comm));
-  const std::vector<int> sent_from = starts_of(sent), received_at = starts_of(received);
-  std::vector<double> incoming(received_at.back());
-  SRJ_CALL_MPI(MPI_Alltoallv(outgoing.data(), sent.data(), sent_from.data(), MPI_DOUBLE, incoming.data(),
-                             received.data(), received_at.data(), MPI_DOUBLE, comm));
-  std::vector<std::vector<double>> result(messages.size());
-  for (std::size_t rank = 0; rank < result.size(); rank++)
-    result[rank].assign(incoming.begin() + received_at[rank], incoming.begin() + received_at[rank + 1]);
-  return result;
+  PetscMPIInt senders = 0, *sources = nullptr, *incoming = nullptr, tag = 0;
+  SRJ_CALL(PetscCommBuildTwoSided(comm, 1, MPI_INT, static_cast<PetscMPIInt>(targets.size()), targets.data(),
+                                  lengths.data(), &senders, &sources, &incoming));
+  SRJ_CALL(PetscCommGetNewTag(comm, &tag));
+  Messages received;
+  std::vector<MPI_Request> requests(senders + targets.size());
+  for (int k = 0; k < senders; k++) {
+    std::vector<double> &message = received[sources[k]] = std::vector<double>(incoming[k]);
+    SRJ_CALL_MPI(MPI_Irecv(message.data(), incoming[k], MPI_DOUBLE, sources[k], tag, comm, &requests[k]));
+  }
+  for (std::size_t k = 0; k < targets.size(); k++)
+    SRJ_CALL_MPI(MPI_Isend(messages.at(targets[k]).data(), lengths[k], MPI_DOUBLE, targets[k], tag, comm,
+                           &requests[senders + k]));
+  SRJ_CALL_MPI(MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE));
+  SRJ_CALL(PetscFree(sources));
+  SRJ_CALL(PetscFree(incoming));
+  return received;
 }
 
 std::vector<Triplet> sent_to_owners(MPI_Comm comm, const std::vector<PetscInt> &first_rows,
                                     std::vector<Triplet> entries) {
-  // Doubles hold any index.
-  std::vector<std::vector<double>> messages(size_of(comm));
+  Messages messages;
   for (const auto &[row, column, value] : std::exchange(entries, {})) {
     std::vector<double> &message = messages[owner_of(first_rows, row)];
     message.insert(message.end(), {static_cast<double>(row), static_cast<double>(column), value});
   }
-  for (const std::vector<double> &message : exchanged(comm, messages))
+  for (const auto &[rank, message] : exchanged(comm, messages))
     for (std::size_t at = 0; at < message.size(); at += 3)
       entries.push_back({static_cast<PetscInt>(message[at]), static_cast<PetscInt>(message[at + 1]), message[at + 2]});
   sort_and_add_repeats(entries);
@@ -121,7 +124,7 @@ std::unique_ptr<BuiltRows> transposed(const Rows &rows, const double *scale) {
   return result;
 }
 
-Mirror::Mirror(const Rows &rows) : rows_(rows), remote_(transposed_ghost_entries(rows, nullptr)) {}
+Mirror::Mirror(const Rows &rows, const double *scale) : rows_(rows), remote_(transposed_ghost_entries(rows, scale)) {}
 
 double Mirror::remote_entry(PetscInt row, PetscInt column) const {
   const Triplet wanted{rows_.first_row + row, rows_.global(column), 0};

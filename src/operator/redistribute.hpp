@@ -1,6 +1,7 @@
 // Moving entries to the ranks that own their rows.
 #pragma once
 
+#include <map>
 #include <memory>
 
 #include "operator/rows.hpp"
@@ -11,8 +12,11 @@ inline int owner_of(const std::vector<PetscInt> &first_rows, PetscInt row) {
   return static_cast<int>(std::upper_bound(first_rows.begin(), first_rows.end(), row) - first_rows.begin()) - 1;
 }
 
-// Collective. Sends each rank its message, and returns one from each.
-std::vector<std::vector<double>> exchanged(MPI_Comm comm, const std::vector<std::vector<double>> &messages);
+// By the rank that they go to, or come from. Doubles hold any index.
+using Messages = std::map<int, std::vector<double>>;
+
+// Collective, but only the ranks that have a message for each other talk. Returns those for this rank.
+Messages exchanged(MPI_Comm comm, const Messages &messages);
 
 // With global numbers.
 struct Triplet {
@@ -45,8 +49,8 @@ std::unique_ptr<BuiltRows> transposed(const Rows &rows, const double *scale = nu
 // Looks up a_ji for the entries a_ij of this rank's rows.
 class Mirror {
  public:
-  // Collective. The rows must outlive the mirror.
-  explicit Mirror(const Rows &rows);
+  // Collective. The rows must outlive the mirror. Other ranks' entries come with their rows' `scale`, if there is one.
+  explicit Mirror(const Rows &rows, const double *scale = nullptr);
 
   // The column is numbered as by Rows::for_each_entry().
   double entry(PetscInt row, PetscInt column) const {

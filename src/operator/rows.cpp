@@ -65,13 +65,20 @@ AijRows::~AijRows() {
   if (ghost_block_) give_back(ghost_block_, ghost);
 }
 
-BuiltRows::BuiltRows(MPI_Comm communicator, std::vector<PetscInt> first_row_of_rank, std::size_t most_entries)
-    : own_storage_(share_of(communicator, first_row_of_rank), most_entries),
-      ghost_storage_(share_of(communicator, first_row_of_rank), size_of(communicator) > 1 ? most_entries : 0) {
+BuiltRows::BuiltRows(MPI_Comm communicator, std::vector<PetscInt> first_row_of_rank, std::size_t expected_entries)
+    : own_storage_(share_of(communicator, first_row_of_rank), expected_entries),
+      ghost_storage_(share_of(communicator, first_row_of_rank), 0) {
   set_layout(*this, communicator, std::move(first_row_of_rank));
 }
 
+void BuiltRows::Storage::grow() {
+  columns.reserve(used + 1, used);
+  values.reserve(used + 1, used);
+}
+
 void BuiltRows::finish() {
+  own_storage_.columns.trim(own_storage_.used);
+  own_storage_.values.trim(own_storage_.used);
   PetscInt *const begin = ghost_storage_.columns.data(), *const end = begin + ghost_storage_.used;
   ghost_numbers_.assign(begin, end);
   std::sort(ghost_numbers_.begin(), ghost_numbers_.end());

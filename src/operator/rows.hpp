@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <vector>
 
 #include "support/aligned_array.hpp"
@@ -11,7 +12,8 @@
 
 namespace srj {
 
-// One compressed-row block. An absent block has empty rows. A column may repeat in a row, and its entries add up.
+// One compressed-row block. An absent block has empty rows. A row's columns ascend; if one repeats, its entries
+// add up.
 struct RowBlock {
   const PetscInt *starts = nullptr, *columns = nullptr;
   const PetscScalar *values = nullptr;
@@ -59,10 +61,14 @@ struct Rows {
   // The global number of such a column.
   PetscInt global(PetscInt column) const { return column < count ? first_row + column : ghost_columns[column - count]; }
 
+  PetscInt length(PetscInt row) const { return own.end(row) - own.begin(row) + ghost.end(row) - ghost.begin(row); }
+
   double own_entry(PetscInt row, PetscInt column) const {
+    constexpr PetscInt longest_scan = 32;
+    const PetscInt *begin = own.columns + own.starts[row], *end = own.columns + own.starts[row + 1];
+    if (end - begin > longest_scan) std::tie(begin, end) = std::equal_range(begin, end, column);
     double sum = 0;
-    for (PetscInt k = own.starts[row], end = own.starts[row + 1]; k < end; k++)
-      sum += own.columns[k] == column ? real_part(own.values[k]) : 0;
+    for (; begin != end; begin++) sum += *begin == column ? real_part(own.values[begin - own.columns]) : 0;
     return sum;
   }
 
@@ -111,13 +117,14 @@ class AijRows : public Rows {
 // Rows built from coefficients, one row after another. Not collective.
 class BuiltRows : public Rows {
  public:
-  // `most_entries` costs nothing where it is not used.
-  BuiltRows(MPI_Comm communicator, std::vector<PetscInt> first_row_of_rank, std::size_t most_entries);
+  // Expecting too many entries costs only address space, and too few a copy.
+  BuiltRows(MPI_Comm communicator, std::vector<PetscInt> first_row_of_rank, std::size_t expected_entries);
 
   // Adds an entry to the current row. The column is a global number.
   void add(PetscInt column, double value) {
     const PetscInt local = column - first_row;
     Storage &block = local >= 0 && local < count ? own_storage_ : ghost_storage_;
+    if (static_cast<std::size_t>(block.used) == block.columns.size()) block.grow();
     block.columns[block.used] = &block == &own_storage_ ? local : column;
     block.values[block.used++] = value;
   }
@@ -153,6 +160,7 @@ class BuiltRows : public Rows {
     PetscInt used = 0;
 
     Storage(PetscInt rows, std::size_t entries) : starts(rows + 1), columns(entries), values(entries) {}
+    void grow();
     RowBlock view() const { return {starts.data(), columns.data(), values.data()}; }
   };
 

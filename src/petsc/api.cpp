@@ -110,6 +110,18 @@ using Editor = SettingsEditor;
 
 PetscErrorCode KSPSRJSetCoarse(KSP ksp, SRJCoarse coarse) { return set(ksp, &Editor::set_coarse, coarse); }
 
+PetscErrorCode KSPSRJSetCoarsening(KSP ksp, SRJCoarsening coarsening) {
+  return set(ksp, &Editor::set_coarsening, coarsening);
+}
+
+PetscErrorCode KSPSRJSetGridSweeps(KSP ksp, PetscInt sweeps) {
+  return set(ksp, &Editor::set_grid_sweeps, static_cast<double>(sweeps));
+}
+
+PetscErrorCode KSPSRJSetVisits(KSP ksp, PetscInt visits) {
+  return set(ksp, &Editor::set_visits, static_cast<double>(visits));
+}
+
 PetscErrorCode KSPSRJSetLevels(KSP ksp, PetscInt levels) {
   return set(ksp, &Editor::set_levels, static_cast<double>(levels));
 }
@@ -155,6 +167,18 @@ PetscErrorCode KSPSRJGetSchedule(KSP ksp, PetscInt *sweeps, const PetscReal *wei
 }
 
 PetscErrorCode PCSRJSetCoarse(PC pc, SRJCoarse coarse) { return set(pc, &Editor::set_coarse, coarse); }
+
+PetscErrorCode PCSRJSetCoarsening(PC pc, SRJCoarsening coarsening) {
+  return set(pc, &Editor::set_coarsening, coarsening);
+}
+
+PetscErrorCode PCSRJSetGridSweeps(PC pc, PetscInt sweeps) {
+  return set(pc, &Editor::set_grid_sweeps, static_cast<double>(sweeps));
+}
+
+PetscErrorCode PCSRJSetVisits(PC pc, PetscInt visits) {
+  return set(pc, &Editor::set_visits, static_cast<double>(visits));
+}
 
 PetscErrorCode PCSRJSetLevels(PC pc, PetscInt levels) {
   return set(pc, &Editor::set_levels, static_cast<double>(levels));

@@ -76,6 +76,10 @@ std::string explanation(Fault fault, const Method &method) {
           {{true, "upwind differences"},
            {true, gmres.words + " with a PC that follows the flow"},
            {true, "a larger " + dash + "ksp_max_it"}});
+    case Fault::standstill:
+      return with_advice(
+          "the Krylov method has come to a standstill: neither the sweeps nor the coarse grids suit this operator",
+          {{true, "upwind differences for a flow"}, {true, gmres.words + " with " + pc_option + " ilu or lu"}});
     default:
       return "";
   }

@@ -18,80 +18,51 @@ PetscBool logical(const PetscBool *value) {
 
 SRJ_FORTRAN(srjinitializepackage)(PetscErrorCode *error) { *error = SRJInitializePackage(); }
 
-SRJ_FORTRAN(kspsrjsetcoarse)(const KSP *ksp, const SRJCoarse *coarse, PetscErrorCode *error) {
-  *error = KSPSRJSetCoarse(*ksp, *coarse);
-}
-SRJ_FORTRAN(kspsrjsetlevels)(const KSP *ksp, const PetscInt *levels, PetscErrorCode *error) {
-  *error = KSPSRJSetLevels(*ksp, *levels);
-}
-SRJ_FORTRAN(kspsrjsetrounding)(const KSP *ksp, const SRJRounding *rounding, PetscErrorCode *error) {
-  *error = KSPSRJSetRounding(*ksp, *rounding);
-}
-SRJ_FORTRAN(kspsrjsetweights)(const KSP *ksp, const PetscInt *count, const PetscReal *weights, PetscErrorCode *error) {
-  *error = KSPSRJSetWeights(*ksp, *count, weights);
-}
-SRJ_FORTRAN(kspsrjsetrepeats)(const KSP *ksp, const PetscInt *count, const PetscInt *repeats, PetscErrorCode *error) {
-  *error = KSPSRJSetRepeats(*ksp, *count, repeats);
-}
-SRJ_FORTRAN(kspsrjseteigenvalues)(const KSP *ksp, const PetscReal *min, const PetscReal *max, PetscErrorCode *error) {
-  *error = KSPSRJSetEigenvalues(*ksp, *min, *max);
-}
-SRJ_FORTRAN(kspsrjseteffectiven)(const KSP *ksp, const PetscReal *n, PetscErrorCode *error) {
-  *error = KSPSRJSetEffectiveN(*ksp, *n);
-}
-SRJ_FORTRAN(kspsrjsetbounds)(const KSP *ksp, const SRJBounds *bounds, PetscErrorCode *error) {
-  *error = KSPSRJSetBounds(*ksp, *bounds);
-}
+#define SRJ_SETTER(name, function, Object, Value)                                      \
+  SRJ_FORTRAN(name)(const Object *object, const Value *value, PetscErrorCode *error) { \
+    *error = function(*object, *value);                                                \
+  }
+#define SRJ_LIST_SETTER(name, function, Object, Value)                                                         \
+  SRJ_FORTRAN(name)(const Object *object, const PetscInt *count, const Value *values, PetscErrorCode *error) { \
+    *error = function(*object, *count, values);                                                                \
+  }
+
+// Those that the KSP and the PC both have.
+#define SRJ_COMMON_FUNCTIONS(lower, Object)                                                                            \
+  SRJ_SETTER(lower##srjsetcoarse, Object##SRJSetCoarse, Object, SRJCoarse)                                             \
+  SRJ_SETTER(lower##srjsetcoarsening, Object##SRJSetCoarsening, Object, SRJCoarsening)                                 \
+  SRJ_SETTER(lower##srjsetgridsweeps, Object##SRJSetGridSweeps, Object, PetscInt)                                      \
+  SRJ_SETTER(lower##srjsetvisits, Object##SRJSetVisits, Object, PetscInt)                                              \
+  SRJ_SETTER(lower##srjsetlevels, Object##SRJSetLevels, Object, PetscInt)                                              \
+  SRJ_SETTER(lower##srjsetkernel, Object##SRJSetKernel, Object, SRJKernel)                                             \
+  SRJ_SETTER(lower##srjsetprecision, Object##SRJSetPrecision, Object, SRJPrecision)                                    \
+  SRJ_LIST_SETTER(lower##srjsetweights, Object##SRJSetWeights, Object, PetscReal)                                      \
+  SRJ_LIST_SETTER(lower##srjsetrepeats, Object##SRJSetRepeats, Object, PetscInt)                                       \
+  SRJ_FORTRAN(lower##srjseteigenvalues)                                                                                \
+  (const Object *object, const PetscReal *min, const PetscReal *max, PetscErrorCode *error) {                          \
+    *error = Object##SRJSetEigenvalues(*object, *min, *max);                                                           \
+  }                                                                                                                    \
+  SRJ_FORTRAN(lower##srjgeteigenvalues)(const Object *object, PetscReal *min, PetscReal *max, PetscErrorCode *error) { \
+    *error = Object##SRJGetEigenvalues(*object, min, max);                                                             \
+  }                                                                                                                    \
+  SRJ_FORTRAN(lower##srjgeteffectiven)(const Object *object, PetscReal *n, PetscErrorCode *error) {                    \
+    *error = Object##SRJGetEffectiveN(*object, n);                                                                     \
+  }
+
+SRJ_COMMON_FUNCTIONS(ksp, KSP)
+SRJ_COMMON_FUNCTIONS(pc, PC)
+SRJ_SETTER(kspsrjsetrounding, KSPSRJSetRounding, KSP, SRJRounding)
+SRJ_SETTER(kspsrjseteffectiven, KSPSRJSetEffectiveN, KSP, PetscReal)
+SRJ_SETTER(kspsrjsetbounds, KSPSRJSetBounds, KSP, SRJBounds)
+SRJ_SETTER(pcsrjsetsweeps, PCSRJSetSweeps, PC, PetscInt)
+
 SRJ_FORTRAN(kspsrjsetsmoother)(const KSP *ksp, const PetscBool *smoother, PetscErrorCode *error) {
   *error = KSPSRJSetSmoother(*ksp, logical(smoother));
-}
-SRJ_FORTRAN(kspsrjsetkernel)(const KSP *ksp, const SRJKernel *kernel, PetscErrorCode *error) {
-  *error = KSPSRJSetKernel(*ksp, *kernel);
-}
-SRJ_FORTRAN(kspsrjsetprecision)(const KSP *ksp, const SRJPrecision *precision, PetscErrorCode *error) {
-  *error = KSPSRJSetPrecision(*ksp, *precision);
 }
 SRJ_FORTRAN(kspsrjsetmonitorsweeps)(const KSP *ksp, const PetscBool *monitor, PetscErrorCode *error) {
   *error = KSPSRJSetMonitorSweeps(*ksp, logical(monitor));
 }
-SRJ_FORTRAN(kspsrjgeteigenvalues)(const KSP *ksp, PetscReal *min, PetscReal *max, PetscErrorCode *error) {
-  *error = KSPSRJGetEigenvalues(*ksp, min, max);
-}
-SRJ_FORTRAN(kspsrjgeteffectiven)(const KSP *ksp, PetscReal *n, PetscErrorCode *error) {
-  *error = KSPSRJGetEffectiveN(*ksp, n);
-}
-
-SRJ_FORTRAN(pcsrjsetsweeps)(const PC *pc, const PetscInt *sweeps, PetscErrorCode *error) {
-  *error = PCSRJSetSweeps(*pc, *sweeps);
-}
-SRJ_FORTRAN(pcsrjsetcoarse)(const PC *pc, const SRJCoarse *coarse, PetscErrorCode *error) {
-  *error = PCSRJSetCoarse(*pc, *coarse);
-}
-SRJ_FORTRAN(pcsrjsetlevels)(const PC *pc, const PetscInt *levels, PetscErrorCode *error) {
-  *error = PCSRJSetLevels(*pc, *levels);
-}
-SRJ_FORTRAN(pcsrjsetweights)(const PC *pc, const PetscInt *count, const PetscReal *weights, PetscErrorCode *error) {
-  *error = PCSRJSetWeights(*pc, *count, weights);
-}
-SRJ_FORTRAN(pcsrjsetrepeats)(const PC *pc, const PetscInt *count, const PetscInt *repeats, PetscErrorCode *error) {
-  *error = PCSRJSetRepeats(*pc, *count, repeats);
-}
-SRJ_FORTRAN(pcsrjseteigenvalues)(const PC *pc, const PetscReal *min, const PetscReal *max, PetscErrorCode *error) {
-  *error = PCSRJSetEigenvalues(*pc, *min, *max);
-}
-SRJ_FORTRAN(pcsrjsetkernel)(const PC *pc, const SRJKernel *kernel, PetscErrorCode *error) {
-  *error = PCSRJSetKernel(*pc, *kernel);
-}
-SRJ_FORTRAN(pcsrjsetprecision)(const PC *pc, const SRJPrecision *precision, PetscErrorCode *error) {
-  *error = PCSRJSetPrecision(*pc, *precision);
-}
 SRJ_FORTRAN(pcsrjgetinnerpc)(const PC *pc, PC *inner, PetscErrorCode *error) { *error = PCSRJGetInnerPC(*pc, inner); }
-SRJ_FORTRAN(pcsrjgeteigenvalues)(const PC *pc, PetscReal *min, PetscReal *max, PetscErrorCode *error) {
-  *error = PCSRJGetEigenvalues(*pc, min, max);
-}
-SRJ_FORTRAN(pcsrjgeteffectiven)(const PC *pc, PetscReal *n, PetscErrorCode *error) {
-  *error = PCSRJGetEffectiveN(*pc, n);
-}
 
 // The length of a string follows the other arguments, and the string is padded with blanks.
 SRJ_FORTRAN(pcsrjsetinnertype)(const PC *pc, const char *type, PetscErrorCode *error, std::size_t length) {

@@ -51,8 +51,9 @@ std::string failure_of(KSP ksp, const Outcome &outcome) {
       outcome.predicted_sweeps > 0
           ? text("about ", static_cast<SweepCount>(outcome.predicted_sweeps), " sweeps were predicted")
           : "the sweeps that are needed could not be predicted";
-  return text("the limit of ", ksp->max_it, " sweeps was reached, and ", prediction, "; try a larger -", prefix_of(ksp),
-              "ksp_max_it");
+  return text("the limit of ", ksp->max_it, " sweeps was reached, and ", prediction, "; try -", prefix_of(ksp),
+              "pc_type srj in place of this solver, for which a whole pass is one iteration, or a larger -",
+              prefix_of(ksp), "ksp_max_it");
 }
 
 PetscErrorCode KSPSolve_SRJ(KSP ksp) {

@@ -28,7 +28,10 @@ Task KspHost::task() const {
 }
 
 Operands KspHost::operands() const {
-  return operands_of(matrix(), ksp_->pc, ksp_->dm, ksp_->vec_sol, purpose_ == Purpose::smoother);
+  Mat source = nullptr;
+  SRJ_CALL(PCGetOperators(ksp_->pc, nullptr, &source));
+  return operands_of(matrix(), has_readable_rows(source) ? source : matrix(), ksp_->pc, ksp_->dm, ksp_->vec_sol,
+                     purpose_ == Purpose::smoother);
 }
 
 void KspHost::show(SweepCount sweeps, double norm) {

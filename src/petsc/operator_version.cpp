@@ -76,6 +76,19 @@ std::uint64_t local_version(Mat matrix, bool samples) {
   return mixed(digest, checksum(rows.own.values, rows.entries() * sizeof(PetscScalar), samples));
 }
 
+std::string modes_version(Mat source) {
+  std::string version;
+  for (const auto get : {MatGetNearNullSpace, MatGetNullSpace}) {
+    MatNullSpace space = nullptr;
+    PetscInt vectors = 0;
+    SRJ_CALL(get(source, &space));
+    if (space) SRJ_CALL(MatNullSpaceGetVecs(space, nullptr, &vectors, nullptr));
+    // Programs attach the constants anew to each matrix, and they are what we assume anyway.
+    version += ' ' + std::to_string(vectors > 0 ? id_of(space) : 0);
+  }
+  return version;
+}
+
 }  // namespace
 
 // An edit in place changes only a matrix's state, and does not make PETSc set the KSP up again.
@@ -89,13 +102,19 @@ std::string collective_version(Mat matrix, PC pc) {
        std::array<PetscInt64, 7>{id_of(matrix), id_of(source), id_of(pc), nested_state(matrix), state_of(source),
                                  is_frozen, jacobi_variant(pc)})
     version += ' ' + std::to_string(number);
-  return version;
+  return version + modes_version(source) + modes_version(matrix);
 }
 
-Operands operands_of(Mat matrix, PC pc, DM dm, Vec model, bool is_frequent) {
+Operands operands_of(Mat matrix, Mat source, PC pc, DM dm, Vec model, bool is_frequent) {
   DM matrix_dm = nullptr;
   SRJ_CALL(MatGetDM(matrix, &matrix_dm));
-  return {matrix, pc, dm, model, {collective_version(matrix, pc), local_version(matrix, is_frequent && matrix_dm)}};
+  return {matrix,
+          source,
+          pc,
+          dm,
+          model,
+          {collective_version(matrix, pc), local_version(matrix, is_frequent && matrix_dm),
+           text(id_of(source), ' ', state_of(source)), modes_version(source)}};
 }
 
 }  // namespace srj

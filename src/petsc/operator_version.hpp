@@ -10,6 +10,6 @@ namespace srj {
 std::string collective_version(Mat matrix, PC pc);
 
 // Not collective. `is_frequent` is for callers that do little more than read the matrix, such as smoothers.
-Operands operands_of(Mat matrix, PC pc, DM dm, Vec model, bool is_frequent);
+Operands operands_of(Mat matrix, Mat source, PC pc, DM dm, Vec model, bool is_frequent);
 
 }  // namespace srj

@@ -9,6 +9,9 @@
 namespace srj {
 namespace {
 
+// Float could not carry the growth within a longer product of weights.
+constexpr int most_grid_sweeps = 32;
+
 namespace option {
 
 const Option sweeps{"sweeps", "SetSweeps", "Sweeps in one application; 0 chooses them from the operator",
@@ -32,6 +35,11 @@ const Option kernel{"kernel", "SetKernel", "Whether to use the tuned kernels", a
 const Option precision{"precision", "SetPrecision", "Whether sweeps may run in float",
                        alternatives(precision_choice_names)};
 const Option coarse{"coarse", "SetCoarse", "Whether to add a coarse correction", alternatives(coarse_choice_names)};
+const Option coarsening{"coarsening", "SetCoarsening", "How the coarse grids are made", alternatives(coarsening_names)};
+const Option grid_sweeps{"grid_sweeps", "SetGridSweeps",
+                         "Sweeps before and after each coarse correction; 0 chooses them",
+                         text("a whole number from 0 to ", most_grid_sweeps)};
+const Option visits{"visits", "SetVisits", "Visits to each coarse grid; 0 chooses them", "0, 1 or 2"};
 const Option monitor_sweeps{"monitor_sweeps", "SetMonitorSweeps", "Call the monitors after every sweep (slow)",
                             "true or false"};
 
@@ -115,6 +123,20 @@ void SettingsEditor::set_coarse(int choice) {
   settings_.coarse = chosen<CoarseChoice>(owner_, option::coarse, coarse_choice_names, choice);
 }
 
+void SettingsEditor::set_coarsening(int choice) {
+  settings_.multigrid.coarsening = chosen<CoarseningChoice>(owner_, option::coarsening, coarsening_names, choice);
+}
+
+void SettingsEditor::set_grid_sweeps(double sweeps) {
+  if (!is_whole(sweeps, 0, most_grid_sweeps)) reject(owner_, option::grid_sweeps, text(sweeps));
+  settings_.multigrid.sweeps = static_cast<SweepCount>(sweeps);
+}
+
+void SettingsEditor::set_visits(double visits) {
+  if (!is_whole(visits, 0, 2)) reject(owner_, option::visits, text(visits));
+  settings_.multigrid.visits = static_cast<int>(visits);
+}
+
 // Later options override earlier ones, so given bounds win over a source.
 void SettingsEditor::read_options(OptionItems items) {
   SRJ_CALL(print_heading(items));
@@ -129,6 +151,9 @@ void SettingsEditor::read_options(OptionItems items) {
   const Settings &now = settings_;
   const bool is_ksp = owner_.role == Role::ksp;
   apply(&Editor::set_coarse, choice(option::coarse, coarse_choice_names, now.coarse));
+  apply(&Editor::set_coarsening, choice(option::coarsening, coarsening_names, now.multigrid.coarsening));
+  apply(&Editor::set_grid_sweeps, reader.number(option::grid_sweeps, static_cast<double>(now.multigrid.sweeps)));
+  apply(&Editor::set_visits, reader.number(option::visits, now.multigrid.visits));
   if (!is_ksp) apply(&Editor::set_sweeps, reader.number(option::sweeps, static_cast<double>(now.sweeps)));
   apply(&Editor::set_levels, reader.number(option::levels, now.levels));
   apply(&Editor::set_weights, reader.numbers(option::weights, now.weights));

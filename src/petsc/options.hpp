@@ -22,6 +22,9 @@ class SettingsEditor {
   void set_kernel(int choice);
   void set_precision(int choice);
   void set_coarse(int choice);
+  void set_coarsening(int choice);
+  void set_grid_sweeps(double sweeps);
+  void set_visits(double visits);
   void set_smoother(bool smoother) { settings_.smoother = smoother; }
   void set_monitor_sweeps(bool monitor) { settings_.monitor_sweeps = monitor; }
 

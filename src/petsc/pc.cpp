@@ -61,7 +61,7 @@ void follow_operator(PC pc) {
   cite();
   if (!data.model) data.model = vector_for(matrix_of(pc));
   PC inner = data.inner;
-  const Fault fault = preconditioner.set_up(operands_of(inner->mat, inner, pc->dm, data.model, true));
+  const Fault fault = preconditioner.set_up(operands_of(inner->mat, inner->mat, inner, pc->dm, data.model, true));
   pc->failedreason = fault == Fault::none ? PC_NOERROR : fault == Fault::pc_failed ? PC_SUBPC_ERROR : PC_SETUP_ERROR;
   if (fault == Fault::none) return;
   inform(as_object(pc), explanation(fault, preconditioner));
@@ -134,15 +134,18 @@ PetscErrorCode PCPreSolve_SRJ(PC pc, KSP ksp, Vec, Vec) {
     if (const auto hook = programs_hook(pc, 0)) SRJ_CALL(hook(pc, ksp));
     if (data.inner && !is_stale(pc) && !has_hooks(data.inner) && multigrid_level(ksp) < 1) follow_operator(pc);
     data.is_in_solve = multigrid_level(ksp) < 1;
-    // These methods update their residual with A itself, so a preconditioner's round-off cannot fake convergence.
-    data.is_in_correction_loop =
-        ksp->normtype != KSP_NORM_NONE && has_type(ksp, {KSPCG, KSPFCG, KSPFGMRES, KSPGCR, KSPRICHARDSON});
+    // These methods update their residual with A itself, so a preconditioner's round-off cannot fake convergence. They
+    // are not linear either, so no method around them can rely on that, as it could with Richardson's.
+    data.is_in_correction_loop = ksp->normtype != KSP_NORM_NONE && has_type(ksp, {KSPCG, KSPFCG, KSPFGMRES, KSPGCR});
   });
 }
 
-PetscErrorCode PCPostSolve_SRJ(PC pc, KSP, Vec, Vec) {
-  data_of(pc).is_in_solve = data_of(pc).is_in_correction_loop = false;
-  return success;
+PetscErrorCode PCPostSolve_SRJ(PC pc, KSP ksp, Vec, Vec) {
+  return entry_point(pc, [&] {
+    PcData &data = data_of(pc);
+    data.is_in_solve = data.is_in_correction_loop = false;
+    data.preconditioner.note_solve(ksp->normtype != KSP_NORM_NONE && ksp->rnorm0 > 0 ? ksp->rnorm / ksp->rnorm0 : 1);
+  });
 }
 
 PetscErrorCode PCSetFromOptions_SRJ(PC pc, OptionItems items) {

@@ -32,6 +32,9 @@ void add_settings(const Method &method, Lines &lines) {
     lines.back() += entry;
   };
   add("coarse", name_in(coarse_choice_names, settings.coarse));
+  add("coarsening", name_in(coarsening_names, settings.multigrid.coarsening));
+  add("grid_sweeps", settings.multigrid.sweeps);
+  add("visits", settings.multigrid.visits);
   if (!is_ksp) add("sweeps", settings.sweeps);
   add("levels", settings.levels);
   if (is_ksp) add("rounding", name_in(rounding_names, settings.rounding));
@@ -112,17 +115,65 @@ void add_cycle(const Method &method, double rtol, Lines &lines) {
   lines.push_back(text("predicted sweeps: ", sweeps, " for a reduction of ", rtol));
 }
 
+template <class Real>
+std::string level_line(const MultigridCycle<Real> &cycle, std::size_t index) {
+  const Level &level = cycle.level(index).level;
+  const LevelSchedule &schedule = cycle.schedule()[index];
+  const std::string size = text("  grid ", index, ": ", static_cast<std::int64_t>(level.unknowns), " unknowns on ",
+                                level.ranks, level.ranks == 1 ? " rank, " : " ranks, ");
+  if (level.is_solved_directly) return size + "solved directly";
+  const auto &slices = cycle.level(index).sweeper->matrix().slices_of_kind;
+  return text(size, "kernel by ", slice_kind_names[std::max_element(slices.begin(), slices.end()) - slices.begin()],
+              ", ", schedule.steps.size(),
+              index + 1 < cycle.schedule().size() ? text(" + ", schedule.steps.size()) : "",
+              level.clusters ? " sweeps of clusters on " : " sweeps on ", schedule.band.min, ", ", schedule.band.max,
+              schedule.weights.size() > 1 ? text(", applied twice with weights ", listed(schedule.weights, 3)) : "");
+}
+
+void add_multigrid(const Multigrid &multigrid, Lines &lines) {
+  constexpr std::array made_of{"", "boxes", "aggregates", "every other point", "smoothed aggregates"};
+  const Hierarchy &hierarchy = multigrid.hierarchy();
+  const std::size_t levels = multigrid.with_cycle([](const auto &cycle) { return cycle.schedule().size(); });
+  lines.push_back(text(
+      "coarse correction: ",
+      levels > 1 ? text(levels, " grids of ", name_in(made_of, hierarchy.coarsening())) : "none would help", ", for a ",
+      !hierarchy.is_symmetric() ? "nonsymmetric operator"
+      : hierarchy.row_scale()   ? "symmetric operator with scaled rows"
+                                : "symmetric operator"));
+  if (multigrid.has_old_coarse_levels())
+    lines.emplace_back("  the coarse grids are carried over from an earlier operator");
+  if (const Substitution *substitution = hierarchy.substitution())
+    lines.push_back(
+        text("  boundary rows eliminated as constraints: ", static_cast<std::int64_t>(substitution->count())));
+  for (std::size_t index = 0; index < levels; index++)
+    lines.push_back(multigrid.with_cycle([&](const auto &cycle) { return level_line(cycle, index); }));
+  lines.push_back(text("kernel: tuned sparse, ", multigrid.is_in_float() ? "float" : "double", ", ",
+                       multigrid.machine().kernels->name));
+}
+
 void add_grids(const Method &method, Lines &lines) {
   const CoarseUse &use = method.coarse_use();
-  const CoarseCorrection *coarse = method.system().coarse_if_any();
-  if (use.is_active() && coarse) {
-    for (const std::string &line : coarse->description()) lines.push_back(line);
+  const System &system = method.system();
+  if (const Multigrid *multigrid = system.cache().if_any(); use.is_active() && multigrid) {
+    lines.insert(lines.end(), system.effort().steps().begin(), system.effort().steps().end());
+    add_multigrid(*multigrid, lines);
     if (use.passes > 0) lines.push_back(text("passes in the last solve: ", use.passes));
     return;
   }
   if (!use.one_grid_because.empty())
     lines.push_back("coarse correction: none, one grid because " + use.one_grid_because);
-  if (const Sweeper *sweeper = method.system().sweeper_if_any()) lines.push_back("kernel: " + sweeper->description());
+  if (const Sweeper *sweeper = system.sweeper_if_any()) lines.push_back("kernel: " + sweeper->description());
+}
+
+// A program that sets its PC in code keeps it under -ksp_type srj, which its user may not know.
+void add_advice(const Method &method, Lines &lines) {
+  const std::string &type = method.system().pc_type(), dash = "-" + prefix_of(method.owner().object);
+  if (method.owner().role == Role::pc || type.empty() || type == PCJACOBI || type == PCPBJACOBI || type == PCNONE ||
+      type == "srj")
+    return;
+  lines.push_back(text("advice: the PC, ", type, ", is doing the work; ", dash,
+                       "pc_type jacobi hands it to SRJ, and so does ", dash,
+                       "pc_type srj under the program's own Krylov method"));
 }
 
 }  // namespace
@@ -143,6 +194,7 @@ void view(const Method &method, PetscViewer viewer, double rtol, const std::stri
   add_bounds(method, lines);
   add_cycle(method, rtol, lines);
   add_grids(method, lines);
+  add_advice(method, lines);
   if (method.system().gave_up_float()) lines.emplace_back("float sweeps stopped paying, and gave way to double");
   if (!failure.empty()) lines.push_back("failure: " + failure);
   for (const std::string &line : lines) SRJ_CALL(PetscViewerASCIIPrintf(viewer, "  %s\n", line.c_str()));

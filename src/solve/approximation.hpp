@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solve/host.hpp"
-#include "solve/planner.hpp"
+#include "solve/stationary/planner.hpp"
 
 namespace srj {
 

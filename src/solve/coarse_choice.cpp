@@ -11,10 +11,9 @@ std::string obstacle(const Owner &owner, const Settings &settings, const Operand
                                                      : nullptr;
   if (prescribed) return owner.option(prescribed) + " prescribes the sweeps";
   if (!has_tuned_scalars) return untuned_scalars;
-  if (!has_type(operands.pc, {PCJACOBI, PCPBJACOBI}) || jacobi_variant(operands.pc) != 0)
-    return text("the PC is ", has_type(operands.pc, {PCJACOBI}) ? "a variant of " : "", type_of(operands.pc),
-                ", not plain jacobi or pbjacobi");
-  return obstacle_to_reading({operands.matrix, operands.pc}, operands.model);
+  if (!has_type(operands.pc, {PCJACOBI, PCPBJACOBI}))
+    return text("the PC is ", type_of(operands.pc), ", not jacobi or pbjacobi");
+  return obstacle_to_reading({operands.source, operands.pc}, operands.model);
 }
 
 }  // namespace

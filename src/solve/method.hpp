@@ -1,7 +1,7 @@
 // What the solver and the preconditioner have in common, and show to the setters, the getters and the viewer.
 #pragma once
 
-#include "solve/planner.hpp"
+#include "solve/stationary/planner.hpp"
 #include "solve/system.hpp"
 
 namespace srj {
@@ -48,6 +48,12 @@ class Method {
 
  protected:
   virtual void drop_plan() = 0;
+
+  // Collective. Moves to coarse levels if there are some already, or if there is a case for them. Returns whether it
+  // did.
+  bool takes_levels(const std::function<std::string()> &make_case);
+  // Shows the multigrid to the getters. `lowest` is a rough κ_m.
+  void report_multigrid(double lowest);
 
   Owner owner_;
   Settings settings_;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "multigrid/self_test.hpp"
 #include "solve/coarse_choice.hpp"
 #include "spectrum/diagnosis.hpp"
 #include "support/events.hpp"
@@ -38,41 +39,69 @@ Fault Preconditioner::set_up(const Operands &operands) {
   is_planned_ = false;
   cycle_ = float_cycle_ = {};
   coarse_use_ = {};
-  fault_ = rows_of(operands.matrix) == 0 || plan_passes() ? Fault::none : plan();
+  fault_ = rows_of(operands.matrix) == 0 || plan_multigrid() ? Fault::none : plan();
   is_planned_ = true;
   return fault_;
 }
 
 void Preconditioner::apply(Vec x, Vec y, bool transposed, bool allows_float) {
   if (coarse_use_.is_active()) {
-    CoarseCorrection &coarse = system_->coarse(false);
-    return coarse.apply(x, y, transposed, allows_float && can_use_float(coarse));
+    if (!allows_float && system_->multigrid().is_in_float()) {
+      system_->effort().take_double("the method around the PC needs an exactly linear map");
+      system_->multigrid();
+      report_multigrid(0);
+    }
+    applications_++;
+    return system_->multigrid().apply(x, y, transposed);
   }
   const Cycle &cycle = allows_float && !float_cycle_.inner.steps.empty() ? float_cycle_ : cycle_;
   if (!cycle.inner.steps.empty())
     system_->run(cycle.inner.steps.front(), x, y, {Start::zero, cycle.variant, transposed});
 }
 
-bool Preconditioner::can_use_float(const CoarseCorrection &coarse) const {
-  return settings_.precision == PrecisionChoice::automatic && coarse.fits_float();
+void Preconditioner::note_solve(double reduction) {
+  const int cycles = std::exchange(applications_, 0);
+  if (!coarse_use_.is_active() || !(reduction < 1)) return;
+  system_->cache().note_solve(cycles, reduction);
+  if (system_->may_take_strong())
+    system_->effort().count(cycles, reduction, system_->multigrid().hierarchy().is_symmetric());
 }
 
-bool Preconditioner::plan_passes() {
-  std::string &reason = coarse_use_.one_grid_because = reason_for_one_grid(owner_, settings_, system_->operands());
-  if (!reason.empty()) return false;
-  CoarseCorrection &coarse = system_->coarse(false);
-  const bool pays = settings_.coarse == CoarseChoice::always ||
-                    coarse.is_faster({Role::pc, false, usual_reduction, 0, max_cycle_sweeps});
-  reason = pays ? coarse.build() : one_grid_is_faster;
-  if (!reason.empty()) return false;
-  // Only the first solve tells whether float will do. Either precision finds the weights.
-  if (!coarse.prepare(can_use_float(coarse))) {
-    reason = "a pass would amplify the error";
-    system_->drop_coarse();
-    return false;
+void Preconditioner::reset() {
+  Method::reset();
+  tested_generation_ = -1;
+}
+
+// A PC cannot change within a solve, so it tries its multigrid out beforehand.
+bool Preconditioner::plan_multigrid() {
+  const std::string obstacle = reason_for_one_grid(owner_, settings_, system_->operands());
+  coarse_use_.one_grid_because = obstacle.empty() ? one_grid_is_faster : obstacle;
+  Effort &effort = system_->effort();
+  const auto case_from_sample = [&] {
+    return effort.case_for_levels(system_->guessed_work(usual_reduction), system_->cache().sample().entries,
+                                  max_cycle_sweeps);
+  };
+  if (!obstacle.empty() || !takes_levels(case_from_sample)) return false;
+  const LoggedScope scope(events.estimate);
+  if (tested_generation_ != system_->cache().generation()) {
+    const auto check_precision = [&] {
+      if (!is_precise_enough(system_->multigrid())) effort.take_double("float does not resolve the lowest modes");
+    };
+    check_precision();
+    const Multigrid &multigrid = system_->multigrid();
+    if (system_->may_take_strong()) {
+      const double cycles =
+          multigrid.has_old_coarse_levels() ? 0 : -std::log10(usual_reduction) * cycles_for_a_digit(multigrid);
+      if (const std::string why = effort.case_for_strong(cycles, usual_reduction, multigrid.hierarchy().is_symmetric());
+          !why.empty()) {
+        effort.take_strong(why);
+        check_precision();
+      }
+    }
+    system_->multigrid();
+    tested_generation_ = system_->cache().generation();
   }
-  cycle_ = coarse.fine_cycle();
-  coarse_use_.bounds = {0, coarse.top()};
+  report_multigrid(0);
   return true;
 }
 

@@ -9,6 +9,8 @@ class Preconditioner final : public Method {
  public:
   explicit Preconditioner(PetscObject pc) : Method({pc, Role::pc}) {}
 
+  void reset() override;
+
   bool is_planned() const { return is_planned_; }
 
   // Collective. Plans anew if the operator or the settings have changed.
@@ -17,17 +19,20 @@ class Preconditioner final : public Method {
   // Collective, after a set-up with no fault. Float is allowed only inside a method that corrects its round-off.
   void apply(Vec x, Vec y, bool transposed, bool allows_float);
 
+  // After a Krylov method's solve, with what its applications achieved.
+  void note_solve(double reduction);
+
  private:
   void drop_plan() override { is_planned_ = false; }
 
-  // Returns whether the PC is to be a pass.
-  bool plan_passes();
-  bool can_use_float(const CoarseCorrection &coarse) const;
+  // Returns whether the PC is to be a multigrid cycle.
+  bool plan_multigrid();
   Fault plan();
   SweepCount default_sweeps();
 
   Cycle float_cycle_;  // the same polynomial in the form that float needs; empty where float is of no use
   bool is_planned_ = false;
+  int tested_generation_ = -1, applications_ = 0;
 };
 
 }  // namespace srj

@@ -1,6 +1,7 @@
 // What the user can set, for the KSP and the PC alike.
 #pragma once
 
+#include "multigrid/parameters.hpp"
 #include "scheme/integer_cycle.hpp"
 #include "spectrum/tracker.hpp"
 
@@ -39,6 +40,7 @@ struct Settings {
   KernelChoice kernel = KernelChoice::automatic;
   PrecisionChoice precision = PrecisionChoice::automatic;
   CoarseChoice coarse = CoarseChoice::automatic;
+  MultigridParameters multigrid;  // but for its precision
   bool monitor_sweeps = false;
   SweepCount sweeps = 0;
 

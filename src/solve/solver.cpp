@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "solve/coarse_choice.hpp"
+#include "solve/stationary/iteration.hpp"
 #include "support/compat.hpp"
 #include "support/events.hpp"
 
@@ -18,20 +19,8 @@ constexpr double accepted_inconsistency = 1e-2;
 // The norms of a consistent system differ by less than this factor.
 constexpr double norm_spread = 1e3;
 
-// A pass and its step take about as long as this many sweeps of one grid.
-constexpr double sweeps_for_a_pass = 60;
-
-// No hierarchy is built in the time of this many sweeps, so the matrix need not even be sampled.
-constexpr double easy_sweeps = 30;
-
 double reduction_for(const SolveContext &solve) {
   return std::clamp<double>(solve.target / solve.x.norm(), PETSC_MACHINE_EPSILON, 0.5);
-}
-
-// The sweeps by the last operator's bounds if they are few, as in a sequence of short time steps; otherwise 0.
-double sweeps_if_easy(const Spectrum &last, const SolveContext &solve) {
-  const double sweeps = last.known_min() > 0 ? static_cast<double>(sweeps_for(last.interval, reduction_for(solve))) : 0;
-  return sweeps < easy_sweeps ? sweeps : 0;
 }
 
 // The preconditioned norm cannot see what the null space removes, so it may call a gross inconsistency a success.
@@ -50,7 +39,7 @@ bool hides_inconsistency(const Task &task, const Approximation &x, const Norms &
 void Solver::reset() {
   Method::reset();
   workspace_ = {};
-  has_solved_ = false;
+  krylov_ = {};
 }
 
 Outcome Solver::solve(const Task &task, Host &host) {
@@ -78,7 +67,6 @@ Outcome Solver::solve_to_tolerance(const Task &task, Host &host) {
     system_->follow(host.operands(), LocalEdits::agreed);
     drop_plan();
     outcome = iterate({owner_, settings_, task, host, *system_, x, cycle_, host.target(x.norm())});
-    has_solved_ = true;
   }
   if (outcome.fault == Fault::none && host.has_met_tolerance() && task.purpose == Purpose::solve &&
       hides_inconsistency(task, x, first))
@@ -88,75 +76,53 @@ Outcome Solver::solve_to_tolerance(const Task &task, Host &host) {
   return outcome;
 }
 
-// Passes may come first, or once the bounds have turned out worse than was guessed. One grid takes over if they stop
-// helping, and then tells why the solve fails.
 Outcome Solver::iterate(const SolveContext &solve) {
   const std::string obstacle = reason_for_one_grid(owner_, settings_, system_->operands());
   coarse_use_ = {obstacle.empty() ? one_grid_is_faster : obstacle, {}, 0};
-  std::optional<PassResult> passes;
-  std::optional<Outcome> ended =
-      obstacle.empty() ? try_passes(solve, sweeps_if_easy(system_->spectrum(), solve), passes) : std::nullopt;
-  if (ended) return *ended;
-
-  if (!solve.x.is_fully_measured()) solve.x.measure();
-  if (!solve.x.norms().are_finite()) return {Fault::not_finite};
-  std::optional<Iteration> iteration(std::in_place, solve, planner_);
-  iteration->find_bounds();
-  while (!iteration->is_over()) {
-    const SweepCount before = solve.x.sweeps();
-    if (const double sweeps = iteration->sweeps_to_target(); obstacle.empty() && sweeps > 0)
-      ended = try_passes(solve, sweeps, passes);
-    if (ended) break;
-    if (!solve.x.is_fully_measured()) solve.x.measure();
-    if (solve.x.sweeps() > before) iteration.emplace(solve, planner_);
-    iteration->run_round();
-  }
-  const double more = ended ? 0 : iteration->sweeps_to_target();
-  iteration->finish();
-  return ended.value_or(Outcome{iteration->fault(), 0, 0, more > 0 ? static_cast<double>(solve.x.sweeps()) + more : 0});
+  const auto case_from_sample = [&] {
+    return system_->effort().case_for_levels(system_->guessed_work(reduction_for(solve)),
+                                             system_->cache().sample().entries, solve.task.most_sweeps);
+  };
+  if (!obstacle.empty() || !takes_levels(case_from_sample))
+    if (const std::optional<Outcome> outcome =
+            iterate_on_one_grid(solve, coarse_use_.one_grid_because == one_grid_is_faster))
+      return *outcome;
+  system_->leave_one_grid();
+  const KrylovResult result = run_krylov_loop(solve, krylov_);
+  coarse_use_.passes = result.cycles;
+  if (system_->cache().if_any()->hierarchy().defect().empty())
+    report_multigrid(std::max(result.rayleigh_quotient, clearly_nonzero));
+  return result.outcome;
 }
 
-std::optional<Outcome> Solver::try_passes(const SolveContext &solve, double one_grid_sweeps,
-                                          std::optional<PassResult> &earlier) {
-  const bool is_forced = settings_.coarse == CoarseChoice::always;
-  if (!is_forced && one_grid_sweeps > 0 && one_grid_sweeps < easy_sweeps) return std::nullopt;
-  const double reduction = reduction_for(solve);
-  const auto passes_at = [&](double rate) { return std::log(reduction) / std::log(rate); };
-  if (earlier &&
-      (earlier->ending != PassEnding::slow || !(one_grid_sweeps > sweeps_for_a_pass * passes_at(earlier->rate))))
-    return std::nullopt;
-  CoarseCorrection &coarse = system_->coarse(solve.task.op.transposed);
-  if (!is_forced && !coarse.is_built() &&
-      !coarse.is_faster(
-          {Role::ksp, !has_solved_, reduction, one_grid_sweeps, solve.task.most_sweeps - solve.x.sweeps()}))
-    return std::nullopt;
-  if (const std::string &defect = coarse.build(); !defect.empty()) {
-    coarse_use_.one_grid_because = defect;
-    earlier = {PassEnding::stalled};
-    return std::nullopt;
+// The bounds may turn out worse than was guessed, so the case for coarse levels is heard again after each round.
+std::optional<Outcome> Solver::iterate_on_one_grid(const SolveContext &solve, bool may_step_up) {
+  if (!solve.x.is_fully_measured()) solve.x.measure();
+  if (!solve.x.norms().are_finite()) return Outcome{Fault::not_finite};
+  const double first_reduction = reduction_for(solve);
+  Iteration iteration(solve, planner_);
+  const auto work_of = [&](double sweeps, double reduction) {
+    return OneGridWork{sweeps, reduction,
+                       system_->cache().sample().is_constant_star && !system_->spectrum().is_complex()};
+  };
+  const auto case_from_bounds = [&]() -> std::string {
+    if (iteration.is_over()) return "one grid made no progress";
+    return system_->effort().case_for_levels(work_of(iteration.sweeps_to_target(), reduction_for(solve)),
+                                             system_->cache().sample().entries,
+                                             solve.task.most_sweeps - solve.x.sweeps());
+  };
+  const auto has_given_up = [&] {
+    const Fault fault = iteration.fault();
+    return fault == Fault::growth || fault == Fault::no_progress || fault == Fault::too_slow;
+  };
+  for (iteration.find_bounds(); !iteration.is_over() || (may_step_up && has_given_up()); iteration.run_round()) {
+    if (may_step_up && takes_levels(case_from_bounds)) return std::nullopt;
+    if (iteration.is_over()) break;
   }
-
-  const PassResult result = run_passes(solve, coarse, is_forced || earlier);
-  coarse_use_.passes += result.passes;
-  if (gives_way(result.ending)) {
-    if (coarse.has_old_coarse_grids()) {
-      system_->drop_coarse();
-      return try_passes(solve, HUGE_VAL, earlier);
-    }
-    coarse_use_.one_grid_because = text("the coarse correction stopped helping after ", coarse_use_.passes, " passes");
-    inform(owner_.object, coarse_use_.one_grid_because);
-    earlier = earlier ? PassResult{PassEnding::stalled} : result;
-    return std::nullopt;
-  }
-  coarse_use_.one_grid_because.clear();
-  coarse_use_.bounds = {std::clamp(result.lowest_quotient, null_threshold * coarse.top(), coarse.top()), coarse.top()};
-  const double more =
-      std::log(solve.target / solve.x.norm()) / std::log(result.rate) * static_cast<double>(cycle_.inner.sweeps());
-  const Fault fault = result.ending == PassEnding::inconsistent ? Fault::inconsistent
-                      : result.ending == PassEnding::round_off  ? Fault::round_off
-                                                                : Fault::none;
-  return Outcome{fault, 0, 0,
-                 std::isfinite(more) && more > 0 ? static_cast<double>(solve.x.sweeps()) + std::ceil(more) : 0};
+  const double more = iteration.sweeps_to_target(), done = static_cast<double>(solve.x.sweeps());
+  iteration.finish();
+  if (may_step_up) system_->effort().count(work_of(done, first_reduction));
+  return Outcome{iteration.fault(), 0, 0, more > 0 ? done + more : 0};
 }
 
 Fault Solver::plan_fixed(const Task &task, const Operands &operands) {

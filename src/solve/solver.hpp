@@ -1,8 +1,8 @@
 // SRJ as a linear solver.
 #pragma once
 
+#include "solve/krylov/krylov_loop.hpp"
 #include "solve/method.hpp"
-#include "solve/pass_iteration.hpp"
 
 namespace srj {
 
@@ -20,16 +20,15 @@ class Solver final : public Method {
 
   Outcome solve_to_tolerance(const Task &task, Host &host);
   Outcome iterate(const SolveContext &solve);
-  // Returns the outcome if the passes ended the solve.
-  std::optional<Outcome> try_passes(const SolveContext &solve, double one_grid_sweeps,
-                                    std::optional<PassResult> &earlier);
+  // Empty if the solve is to go on with coarse levels.
+  std::optional<Outcome> iterate_on_one_grid(const SolveContext &solve, bool may_step_up);
   // Exactly the sweeps that were asked for, which is a fixed linear map: a smoother, or any solve without a test.
   Outcome solve_fixed(const Task &task, Host &host);
   Fault plan_fixed(const Task &task, const Operands &operands);
   void sweep_fixed(const Task &task, Host &host);
 
   Workspace workspace_;
-  bool has_solved_ = false;
+  KeptKrylov krylov_;
   std::pair<PetscInt, std::string> vectors_;                  // the size and type that it suits
   std::optional<std::pair<SweepCount, Purpose>> fixed_plan_;  // what the cycle was planned for, if it can be used again
 };

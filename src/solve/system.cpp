@@ -24,7 +24,7 @@ bool System::follow(const Operands &operands, LocalEdits edits) {
   if (std::exchange(pc_type_, type_of(operands.pc)) != type_of(operands.pc)) tracker_.forget();
   paths_ = paths;
   sweeper_.reset();
-  is_coarse_stale_ = true;
+  cache_.follow(operands);
   gave_up_float_ = false;
   pc_failed_ = on_any_rank(comm, has_failed_on_this_rank(operands.pc));
   return true;
@@ -38,13 +38,20 @@ Sweeper &System::sweeper() {
   return *sweeper_;
 }
 
-CoarseCorrection &System::coarse(bool of_transpose) {
-  const bool is_stale = std::exchange(is_coarse_stale_, false);
-  if (!coarse_ || coarse_->is_of_transpose() != of_transpose || (is_stale && !coarse_->follow(operands_.matrix))) {
-    coarse_.reset();
-    coarse_ = std::make_unique<CoarseCorrection>(operands_.matrix, operands_.dm, of_transpose);
-  }
-  return *coarse_;
+OneGridWork System::guessed_work(double reduction) {
+  const RowSample &sample = cache_.sample();
+  return {static_cast<double>(sweeps_for({sample.inverse_condition, 1}, reduction)), reduction,
+          sample.is_constant_star};
+}
+
+bool System::may_take_strong() const {
+  return settings_.multigrid.coarsening == CoarseningChoice::automatic &&
+         cache_.if_any()->hierarchy().coarsening() != CoarseningChoice::smoothed;
+}
+
+void System::leave_one_grid() {
+  tracker_.forget();
+  sweeper_.reset();
 }
 
 Fault System::find_bounds(Need need, bool transposed, Vec hint) {

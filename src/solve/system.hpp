@@ -1,25 +1,12 @@
-// The matrix and the PC of a solve, with what we have made of them: our copy and its bounds.
+// The matrix and the PC of a solve, with what we have made of them: our copy, its bounds and its multigrid.
 #pragma once
 
 #include <memory>
 
-#include "solve/coarse_correction.hpp"
+#include "solve/effort.hpp"
+#include "solve/multigrid_cache.hpp"
 
 namespace srj {
-
-// Changes whenever the operator may have.
-struct OperatorVersion {
-  std::string collective;   // the same on all ranks
-  std::uint64_t local = 0;  // follows the edits that one rank can make by itself
-};
-
-struct Operands {
-  Mat matrix;
-  PC pc;      // set up
-  DM dm;      // may be null
-  Vec model;  // one of the solve's vectors
-  OperatorVersion version;
-};
 
 // How ranks learn of an edit that only some of them made.
 enum class LocalEdits {
@@ -29,7 +16,8 @@ enum class LocalEdits {
 
 class System {
  public:
-  System(const Owner &owner, const Settings &settings) : owner_(owner), settings_(settings), tracker_(owner.object) {}
+  System(const Owner &owner, const Settings &settings)
+      : owner_(owner), settings_(settings), tracker_(owner.object), effort_(owner) {}
 
   // Collective. Returns whether the operator has changed for all ranks.
   bool follow(const Operands &operands, LocalEdits edits);
@@ -42,10 +30,18 @@ class System {
   // Reads the matrix when it is first needed, which is collective.
   Sweeper &sweeper();
   const Sweeper *sweeper_if_any() const { return sweeper_.get(); }
-  // Samples the matrix when it is first needed, which is collective.
-  CoarseCorrection &coarse(bool of_transpose);
-  void drop_coarse() { coarse_.reset(); }
-  const CoarseCorrection *coarse_if_any() const { return coarse_.get(); }
+  MultigridCache &cache() { return cache_; }
+  const MultigridCache &cache() const { return cache_; }
+  Effort &effort() { return effort_; }
+  const Effort &effort() const { return effort_; }
+  // Collective. The one for the settings and the effort so far.
+  Multigrid &multigrid() { return cache_.get(effort_.parameters(settings_)); }
+  // Collective. What one grid will take, guessed from a sample of the rows.
+  OneGridWork guessed_work(double reduction);
+  // Whether it has the cheap hierarchy, and is free to change that.
+  bool may_take_strong() const;
+  // Frees what only one grid needs.
+  void leave_one_grid();
   Tracker &tracker() { return tracker_; }
   const Tracker &tracker() const { return tracker_; }
   const Spectrum &spectrum() const { return settings_.has_weights() ? no_spectrum_ : tracker_.spectrum(); }
@@ -64,10 +60,11 @@ class System {
   Operands operands_{};
   std::string pc_type_;
   Paths paths_ = Paths::any;
-  bool pc_failed_ = false, gave_up_float_ = false, is_coarse_stale_ = false;
+  bool pc_failed_ = false, gave_up_float_ = false;
   std::unique_ptr<Sweeper> sweeper_;
-  std::unique_ptr<CoarseCorrection> coarse_;
   Tracker tracker_;
+  Effort effort_;
+  MultigridCache cache_;
   Spectrum no_spectrum_;
 };
 

@@ -8,7 +8,18 @@
 namespace srj {
 
 // Why SRJ cannot go on.
-enum class Fault { none, not_finite, pc_failed, indefinite, growth, round_off, inconsistent, no_progress, too_slow };
+enum class Fault {
+  none,
+  not_finite,
+  pc_failed,
+  indefinite,
+  growth,
+  round_off,
+  inconsistent,
+  no_progress,
+  too_slow,
+  standstill
+};
 
 enum class Origin { unknown, given, grid, gershgorin, estimate, slepc, exact };
 inline constexpr std::array origin_names{"not found yet",  "given by the user",  "closed form for the grid",

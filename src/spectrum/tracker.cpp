@@ -45,6 +45,9 @@ void Tracker::attach(Sweeper &sweeper) {
 }
 
 void Tracker::forget() {
+  estimator_.reset();
+  window_.release();
+  low_mode_.reset();
   request_.reset();
   is_current_ = false;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cstring>
 #include <memory>
 
 namespace srj {
@@ -14,15 +16,33 @@ template <class Value>
 class AlignedArray {
  public:
   AlignedArray() = default;
-  explicit AlignedArray(std::size_t count) : block_(allocate_zeroed(count * sizeof(Value))) {}
+  explicit AlignedArray(std::size_t count) : block_(allocate_zeroed(count * sizeof(Value))), size_(count) {}
   AlignedArray(AlignedArray &&) noexcept = default;
   AlignedArray &operator=(AlignedArray &&) noexcept = default;
 
   Value *data() const { return static_cast<Value *>(block_.get()); }
   Value &operator[](std::ptrdiff_t index) const { return data()[index]; }
+  std::size_t size() const { return size_; }
+
+  // Makes room for `count` values, and keeps the first `used`.
+  void reserve(std::size_t count, std::size_t used) {
+    if (count > size_) move_to(std::max(count, 2 * size_), used);
+  }
+
+  // Keeps the first `used` values. A small array would otherwise hold on to a whole huge page.
+  void trim(std::size_t used) {
+    if (used * sizeof(Value) < huge_page && 2 * used < size_) move_to(used, used);
+  }
 
  private:
+  void move_to(std::size_t count, std::size_t used) {
+    AlignedArray other(count);
+    if (used > 0) std::memcpy(other.block_.get(), block_.get(), used * sizeof(Value));
+    *this = std::move(other);
+  }
+
   std::shared_ptr<void> block_;
+  std::size_t size_ = 0;
 };
 
 }  // namespace srj

@@ -2,15 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 namespace srj {
 namespace {
 
-// A pivot within the first share of its diagonal entry is round-off. One that is negative within the second comes from
-// an operator that is singular up to the accuracy of its entries.
-constexpr double null_pivot = 1e-11, negative_pivot = 1e-7;
+// A pivot is the energy of a vector. Beside the vector's size it is round-off below the first share. If it is negative
+// within the second, the operator is singular up to the accuracy of its entries.
+constexpr double null_pivot = 1e-14, negative_pivot = 1e-7;
+// Pivots that have kept this share of their diagonal entry go first, so that the small ones come last.
+constexpr double safe_pivot = 1e-3;
 
 void eliminate(double *a, std::size_t size, std::size_t pivot) {
   double *pivot_row = &a[pivot * size];
@@ -25,29 +26,30 @@ void eliminate(double *a, std::size_t size, std::size_t pivot) {
 
 }  // namespace
 
-// Gauss-Jordan from the smallest diagonal entry up, so that a null pivot is judged beside the largest.
-bool DenseInverter::invert(double *matrix, std::size_t size, Pivots pivots) {
+// Gauss-Jordan elimination. A pivot's column holds its vector's entries in the rows that are already eliminated.
+void DenseInverter::invert(double *matrix, std::size_t size, Pivots pivots, double noise) {
   const auto pivot_at = [&](std::size_t row) {
     return pivots == Pivots::positive ? matrix[row * size + row] : std::abs(matrix[row * size + row]);
   };
   diagonal_.resize(size);
-  left_.resize(size);
+  is_eliminated_.assign(size, false);
   for (std::size_t row = 0; row < size; row++) diagonal_[row] = std::abs(matrix[row * size + row]);
-  std::iota(left_.begin(), left_.end(), 0);
-  std::sort(left_.begin(), left_.end(), [&](std::size_t i, std::size_t j) { return diagonal_[i] < diagonal_[j]; });
-  while (true) {
-    const auto next = std::find_if(left_.begin(), left_.end(),
-                                   [&](std::size_t row) { return pivot_at(row) > null_pivot * diagonal_[row]; });
-    if (next == left_.end()) break;
-    eliminate(matrix, size, *next);
-    left_.erase(next);
+  for (std::size_t row = 0; row < size; row++)
+    if (pivot_at(row) > safe_pivot * diagonal_[row]) {
+      eliminate(matrix, size, row);
+      is_eliminated_[row] = true;
+    }
+  for (std::size_t row = 0; row < size; row++) {
+    if (is_eliminated_[row] || diagonal_[row] == 0) continue;
+    double squared_size = diagonal_[row];
+    for (std::size_t other = 0; other < size; other++)
+      if (is_eliminated_[other]) squared_size += diagonal_[other] * std::pow(matrix[other * size + row], 2);
+    const double pivot = pivot_at(row);
+    if (!(pivot > noise * null_pivot * squared_size))
+      matrix[row * size + row] = pivot < -negative_pivot * squared_size ? -pivot : squared_size;
+    eliminate(matrix, size, row);
+    is_eliminated_[row] = true;
   }
-  bool is_sound = true;
-  for (const std::size_t held : left_) {
-    is_sound &= pivot_at(held) >= -negative_pivot * diagonal_[held];
-    for (std::size_t other = 0; other < size; other++) matrix[held * size + other] = matrix[other * size + held] = 0;
-  }
-  return is_sound;
 }
 
 }  // namespace srj

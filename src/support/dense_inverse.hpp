@@ -4,18 +4,20 @@
 
 namespace srj {
 
+// `positive` turns a negative pivot's sign, so that the result is definite even if the matrix is not.
 enum class Pivots { positive, of_any_sign };
 
-// Inverts small matrices whose diagonal can serve as pivots. If one is singular, an unknown of each null vector is held
-// at zero, which LAPACK's factorisations cannot do and its SVD does at ten times the cost.
+// Inverts small matrices that may be singular, which LAPACK's factorisations cannot do and its SVD does at ten times
+// the cost. A pivot that is only round-off is replaced by one of ordinary size. The result is then neither huge nor
+// singular, and is still exact for a consistent system. Only a row of zeros stays one.
 class DenseInverter {
  public:
-  // In place. Returns false if a pivot was clearly negative and should not be.
-  bool invert(double *matrix, std::size_t size, Pivots pivots);
+  // In place. The entries' round-off is `noise` times that of a stored number.
+  void invert(double *matrix, std::size_t size, Pivots pivots, double noise = 1);
 
  private:
   std::vector<double> diagonal_;
-  std::vector<std::size_t> left_;
+  std::vector<char> is_eliminated_;
 };
 
 }  // namespace srj

@@ -14,7 +14,7 @@ namespace {
 bool fills_huge_pages(MPI_Comm comm, PetscLayout layout) {
   PetscInt size = 0;
   SRJ_CALL(PetscLayoutGetSize(layout, &size));
-  return size / size_of(comm) * sizeof(PetscScalar) >= huge_page / 2;
+  return size / size_of(comm) * sizeof(PetscScalar) >= huge_page;
 }
 
 bool has_ghosts(Vec vector) {

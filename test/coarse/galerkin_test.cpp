@@ -1,5 +1,5 @@
 // The sums between boxes, which mostly follow a learnt pattern, are those of PᵀAP.
-#include "coarse/galerkin.hpp"
+#include "coarse/aggregation/galerkin_sums.hpp"
 
 #include <map>
 
@@ -17,7 +17,7 @@ struct PlainSums {
   double magnitude = 0;
 };
 
-std::vector<PlainSums> plain_sums(const GridOperator &op, const Aggregates &aggregates,
+std::vector<PlainSums> plain_sums(const LevelOperator &op, const Aggregates &aggregates,
                                   const Coordinates *coordinates) {
   const Rows &rows = op.rows;
   const PetscInt first = first_of_each_rank(rows.comm, aggregates.count)[rank_in(rows.comm)];
@@ -47,7 +47,7 @@ void expect_plain_sums(Mat matrix, bool scales_rows) {
   for (PetscInt row = 0; row < rows.count; row++) factors[row] = 1 + hashed({static_cast<int>(row), 0, 0});
   const double *scale = scales_rows ? factors.data() : nullptr;
   const RowSummary summary = summarize(rows, scale);
-  const GridOperator op{rows, ghosts, scale, summary, 0};
+  const LevelOperator op{rows, ghosts, scale, summary, 0};
   const AlignedArray<Coordinates> coordinates = coordinates_on(*grid_of(matrix, nullptr, rows), rows, ghosts);
   const Aggregates aggregates = box_aggregates(op, coordinates.data(), box_shape_for(op, coordinates.data()));
   const GalerkinSums found = galerkin_sums(op, aggregates, coordinates.data());

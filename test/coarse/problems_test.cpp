@@ -11,10 +11,8 @@ using CoarseProblems = RealScalars;
 int passes_for(Mat matrix, const std::string &shown = "", const std::string &options = "-ksp_srj_coarse always") {
   Solver solver(matrix, "-ksp_max_it 10000 " + options);
   EXPECT_TRUE(converged(solver.solve(smooth_source(matrix))));
-  const std::string view = solver.view(), before = "passes in the last solve: ";
-  EXPECT_TRUE(contains(view, shown));
-  EXPECT_TRUE(contains(view, before));
-  return view.find(before) == std::string::npos ? 1000 : std::stoi(view.substr(view.find(before) + before.size()));
+  EXPECT_TRUE(contains(solver.view(), shown));
+  return solver.passes();
 }
 
 void expect_level(int coarse, int fine, int most) {
@@ -112,7 +110,7 @@ TEST_F(CoarseProblems, FastRecirculationOnAFineGrid) {
 TEST_F(CoarseProblems, GhostRows) {
   for (const std::vector<double> &row : {std::vector{0.5, 0.5}, {1, 2, -1.0 / 3}, {1, -0.7}, {3.5, -4, 1}}) {
     SCOPED_TRACE(row.back());
-    expect_level(passes_for(ghost_row_matrix(32, row), "as constraints: 64", ""),
+    expect_level(passes_for(ghost_row_matrix(32, row), "as constraints: 64"),
                  passes_for(ghost_row_matrix(96, row), "", ""), 12);
   }
 }

@@ -1,6 +1,5 @@
 // Wherever Chebyshev or Richardson with Jacobi converges, so must we. SRJ_DRAWS and SRJ_FIRST_DRAW choose the seeds.
 #include <cmath>
-#include <cstdlib>
 
 #include "support/solver.hpp"
 #include "support/text.hpp"
@@ -143,11 +142,6 @@ class Program {
   OwnedMat base_, converted_;
   std::optional<CountingMatrix> shell_;
 };
-
-unsigned from_environment(const char *name, unsigned usual) {
-  const char *value = std::getenv(name);
-  return value ? std::stoul(value) : usual;
-}
 
 TEST(Differential, WeConvergeWherePetscsPolynomialMethodsDo) {
   const unsigned first = from_environment("SRJ_FIRST_DRAW", 1000 * size_of(PETSC_COMM_WORLD)),

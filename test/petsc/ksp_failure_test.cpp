@@ -92,7 +92,8 @@ TEST(Failure, UsersWeightsThatDiverge) {
 
 TEST(Failure, CentralDifferencesFarPastTheirLimit) {
   const OwnedMat matrix = assemble(1600, advection(40, 4000, false));
-  expect_failure(matrix, noise_for(matrix), "-ksp_max_it 10000", KSP_DIVERGED_ITS, "far from the real axis", 3000);
+  expect_failure(matrix, noise_for(matrix), "-ksp_max_it 10000 -ksp_srj_coarse none", KSP_DIVERGED_ITS,
+                 "far from the real axis", 3000);
   const OwnedMat solvable = assemble(1600, advection(40, 400, false));
   EXPECT_TRUE(converged(Solver(solvable, "-ksp_max_it 10000").solve(noise_for(solvable))));
 }

@@ -61,7 +61,7 @@ TEST_F(MixedPrecision, CopesWithRowsBeyondFloatsRange) {
 
 TEST_F(MixedPrecision, GivesWayToDoubleWhenItStopsPaying) {
   const OwnedMat easy = diffusion_matrix(2, 110, 1);
-  Solver solver(easy, "-ksp_rtol 1e-30");
+  Solver solver(easy, "-ksp_rtol 1e-30 -ksp_srj_coarse none");
   const Outcome outcome = solver.solve(source_for(easy));
   EXPECT_LT(outcome.residual, 1e-12);
   EXPECT_TRUE(contains(solver.view(), "gave way to double"));

@@ -27,6 +27,9 @@ program setters
   if (abs(found_n - n) + abs(found_low - low) + abs(found_high - high) > 1e-10) error stop 'KSP getters'
   PetscCallA(KSPSRJSetSmoother(ksp, PETSC_TRUE, ierr))
   PetscCallA(KSPSRJSetCoarse(ksp, SRJ_COARSE_NONE, ierr))
+  PetscCallA(KSPSRJSetCoarsening(ksp, SRJ_COARSENING_SMOOTHED, ierr))
+  PetscCallA(KSPSRJSetGridSweeps(ksp, seven, ierr))
+  PetscCallA(KSPSRJSetVisits(ksp, two, ierr))
   PetscCallA(KSPSRJSetKernel(ksp, SRJ_KERNEL_GENERIC, ierr))
   PetscCallA(KSPSRJSetPrecision(ksp, SRJ_PRECISION_DOUBLE, ierr))
   PetscCallA(KSPSRJSetMonitorSweeps(ksp, PETSC_TRUE, ierr))
@@ -42,6 +45,9 @@ program setters
   PetscCallA(PCSRJGetEffectiveN(pc, found_n, ierr))
   if (abs(found_high - high) > 1e-10 .or. found_n < 1) error stop 'PC getters'
   PetscCallA(PCSRJSetCoarse(pc, SRJ_COARSE_NONE, ierr))
+  PetscCallA(PCSRJSetCoarsening(pc, SRJ_COARSENING_SMOOTHED, ierr))
+  PetscCallA(PCSRJSetGridSweeps(pc, seven, ierr))
+  PetscCallA(PCSRJSetVisits(pc, two, ierr))
   PetscCallA(PCSRJSetKernel(pc, SRJ_KERNEL_GENERIC, ierr))
   PetscCallA(PCSRJSetPrecision(pc, SRJ_PRECISION_DOUBLE, ierr))
   PetscCallA(PCSRJSetInnerType(pc, PCSOR, ierr))

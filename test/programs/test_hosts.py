@@ -33,9 +33,10 @@ class Hosts(unittest.TestCase):
         solver, pc = " ".join(run("fortran-setters").split()).split("PC Object", 1)
         for setting in ("levels 7", "rounding floor", "bounds slepc", "smoother true", "monitor_sweeps true"):
             self.assertIn(setting, solver)
-        for setting in ("sweeps 7", "levels 2", "type: sor", "omega = 0.25"):
+        for setting in (" sweeps 7", "levels 2", "type: sor", "omega = 0.25"):
             self.assertIn(setting, pc)
-        for setting in ("weights 5,0.75", "repeats 1,9", "eigenvalues 0.25,3", "kernel generic", "precision double"):
+        for setting in ("weights 5,0.75", "repeats 1,9", "eigenvalues 0.25,3", "kernel generic", "precision double",
+                        "coarsening smoothed", "grid_sweeps 7", "visits 2"):
             self.assertIn(setting, solver)
             self.assertIn(setting, pc)
 

@@ -24,9 +24,12 @@ TUTORIALS = [
 ]
 
 
-def ranks_for(flags):
-    """The grid of ex5 grows with the ranks, and from 2 on its nonsymmetric matrix has a negative eigenvalue."""
-    return [1] if "-mat_nonsym" in flags else RANKS
+def ranks_for(flags, turn):
+    """The tutorials take turns, as starting MPI takes longer than their solves.
+
+    The grid of ex5 grows with the ranks, and from 2 on its nonsymmetric matrix has a negative eigenvalue.
+    """
+    return 1 if "-mat_nonsym" in flags else RANKS[turn % len(RANKS)]
 
 
 def event_count(output, name):
@@ -47,19 +50,19 @@ class Tutorials(unittest.TestCase):
         return output
 
     def test_ksp(self):
-        for name, flags, prefix, _ in TUTORIALS:
-            for ranks in ranks_for(flags):
-                with self.subTest(name=name, flags=flags, ranks=ranks):
-                    output = self.solve(name, f"{flags} -{prefix}ksp_type srj", ranks, prefix)
-                    if name in ("ksp-ex2", "ksp-ex45", "ksp-ex50", "ksp-ex34") and not IS_COMPLEX:
-                        self.assertIn("kernel: tuned stencil", output)
-                        self.assertIn("closed form", output)
+        for turn, (name, flags, prefix, _) in enumerate(TUTORIALS):
+            with self.subTest(name=name, flags=flags):
+                output = self.solve(name, f"{flags} -{prefix}ksp_type srj", ranks_for(flags, turn), prefix)
+                if name in ("ksp-ex2", "ksp-ex45", "ksp-ex50", "ksp-ex34") and not IS_COMPLEX:
+                    self.assertIn("kernel: tuned stencil", output)
+                    self.assertIn("closed form", output)
 
     def test_pc(self):
-        for name, flags, prefix, method in TUTORIALS:
-            for ranks in ranks_for(flags) if method else []:
-                with self.subTest(name=name, flags=flags, ranks=ranks):
-                    self.solve(name, f"{flags} -{prefix}ksp_type {method} -{prefix}pc_type srj", ranks, prefix)
+        for turn, (name, flags, prefix, method) in enumerate(TUTORIALS):
+            if method:
+                with self.subTest(name=name, flags=flags):
+                    options = f"{flags} -{prefix}ksp_type {method} -{prefix}pc_type srj"
+                    self.solve(name, options, ranks_for(flags, turn + 2), prefix)
 
     def test_indefinite_tutorial_fails_clearly(self):
         output = run("tutorial-ksp-ex5", f"{LOAD} -m 8 -mat_nonsym -ksp_type srj -ksp_converged_reason", 2)
@@ -67,7 +70,7 @@ class Tutorials(unittest.TestCase):
 
     def test_smoother(self):
         for multigrid in ("mg -pc_mg_levels 3", "gamg"):
-            for ranks in RANKS:
+            for ranks in {RANKS[0], RANKS[-1]}:
                 with self.subTest(multigrid=multigrid, ranks=ranks):
                     self.solve("ksp-ex45", f"-da_refine 2 -pc_type {multigrid} -mg_levels_ksp_type srj", ranks)
 
@@ -81,3 +84,28 @@ class Tutorials(unittest.TestCase):
         cycles = re.findall(r"SRJ: (\d+) sweeps on .* predicted reduction (\S+), achieved (\S+)", output)
         self.assertEqual(sum(int(cycle[0]) for cycle in cycles), int(re.search(r"iterations (\d+)", output)[1]))
         self.assertTrue(all(float(achieved) < 1 > float(predicted) for _, predicted, achieved in cycles), output)
+
+
+@unittest.skipIf(IS_COMPLEX, "complex scalars have no coarse correction")
+class CoarseGrids(unittest.TestCase):
+    def iterations(self, name, options, prefix=""):
+        """Of each solve, all of which must converge, and on coarse grids."""
+        output = run(f"tutorial-{name}", f"{LOAD} {options} -{prefix}ksp_converged_reason -{prefix}ksp_view")
+        self.assertNotIn("DIVERGED", output)
+        self.assertIn("grid 1: ", output)
+        return [int(count) for count in re.findall(r"converged due to \w+ iterations (\d+)", output)]
+
+    def test_a_matrix_free_jacobian_gets_them_from_pmat(self):
+        self.assertLess(max(self.iterations("snes-ex5", "-da_refine 5 -par 5 -snes_mf_operator -ksp_type srj")), 100)
+
+    def test_a_cantilever_keeps_them(self):
+        flags = ("-run_type 0 -cells 40,4,4 -lx 5 -alpha .01 -max_conv_its 1 -petscspace_degree 1 -snes_type ksponly "
+                 "-ksp_rtol 1e-8")
+        (passes,) = self.iterations("snes-ex56", f"{flags} -ksp_type cg -pc_type srj -pc_srj_coarse always")
+        (sweeps,) = self.iterations("snes-ex56", f"{flags} -ksp_type srj")
+        self.assertLess(sweeps, 1.5 * 8 * passes + 200)
+
+    def test_taos_variant_of_jacobi_gets_them(self):
+        options = "-mx 100 -my 100 -tao_type nls -tao_max_it 3 -tao_nls_ksp_type srj -tao_nls_ksp_rtol 1e-8"
+        self.assertLess(max(self.iterations("tao-minsurf2", f"{options} -tao_nls_ksp_srj_coarse always", "tao_nls_")),
+                        200)

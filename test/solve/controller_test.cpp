@@ -1,5 +1,5 @@
 // The controller on made-up histories, with no matrix.
-#include "solve/controller.hpp"
+#include "solve/stationary/controller.hpp"
 
 #include <gtest/gtest.h>
 

@@ -46,22 +46,38 @@ void finish_assembly(Mat matrix) {
   SRJ_CALL(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
 }
 
-OwnedMat assemble(PetscInt size, const Entries &entries, PetscInt local_size) {
-  std::vector<PetscInt> lengths(size, 0);
-  for (const Entry &entry : entries) lengths[entry.row]++;
-  const PetscInt longest = *std::max_element(lengths.begin(), lengths.end());
+OwnedMat assemble(PetscInt size, const Entries &entries, PetscInt local_size, int block_size) {
+  PetscInt end = 0;
+  SRJ_CALL(PetscSplitOwnershipBlock(PETSC_COMM_WORLD, block_size, &local_size, &size));
+  SRJ_CALL_MPI(MPI_Scan(&local_size, &end, 1, MPIU_INT, MPI_SUM, PETSC_COMM_WORLD));
+  const PetscInt first = end - local_size;
+  std::vector<PetscInt> own(local_size), other(local_size);
+  for (const auto &[row, column, value] : entries) {
+    if (row < first || row >= end) continue;
+    const bool is_own = column >= first && column < end;
+    PetscInt &length = (is_own ? own : other)[row - first];
+    if (length < (is_own ? local_size : size - local_size)) length++;
+  }
   OwnedMat matrix;
   SRJ_CALL(MatCreate(PETSC_COMM_WORLD, matrix.receive()));
   SRJ_CALL(MatSetSizes(matrix, local_size, local_size, size, size));
+  SRJ_CALL(MatSetBlockSize(matrix, block_size));
   SRJ_CALL(MatSetType(matrix, MATAIJ));
-  SRJ_CALL(MatSeqAIJSetPreallocation(matrix, longest, nullptr));
-  SRJ_CALL(MatMPIAIJSetPreallocation(matrix, longest, nullptr, longest, nullptr));
-  PetscInt first = 0, end = 0;
-  SRJ_CALL(MatGetOwnershipRange(matrix, &first, &end));
+  SRJ_CALL(MatSeqAIJSetPreallocation(matrix, 0, own.data()));
+  SRJ_CALL(MatMPIAIJSetPreallocation(matrix, 0, own.data(), 0, other.data()));
   for (const auto &[row, column, value] : entries)
     if (row >= first && row < end) SRJ_CALL(MatSetValue(matrix, row, column, value, ADD_VALUES));
   finish_assembly(matrix);
   return matrix;
+}
+
+OwnedMat mat_of(const Rows &rows) {
+  Entries entries;
+  for (PetscInt row = 0; row < rows.count; row++)
+    rows.for_each_entry(row, [&](PetscInt column, double value) {
+      entries.push_back({rows.first_row + row, rows.global(column), value});
+    });
+  return assemble(rows.global_count(), entries, rows.count);
 }
 
 Entries tridiagonal(PetscInt size, double below, double diagonal, double above) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "operator/box.hpp"
+#include "operator/rows.hpp"
 #include "support/vectors.hpp"
 
 namespace srj::test {
@@ -20,8 +21,10 @@ using Entries = std::vector<Entry>;
 
 void finish_assembly(Mat matrix);
 
+OwnedMat mat_of(const Rows &rows);
+
 // Entries for the same place add up.
-OwnedMat assemble(PetscInt size, const Entries &entries, PetscInt local_size = PETSC_DECIDE);
+OwnedMat assemble(PetscInt size, const Entries &entries, PetscInt local_size = PETSC_DECIDE, int block_size = 1);
 
 Entries tridiagonal(PetscInt size, double below, double diagonal, double above);
 

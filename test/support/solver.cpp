@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstdio>
+#include <cstdlib>
 
 #include "spectrum/dense_eigenvalues.hpp"
 #include "support/compat.hpp"
@@ -85,6 +86,12 @@ std::string Solver::view() const {
   return shown.substr(0, shown.find('\0'));
 }
 
+int Solver::passes() const {
+  const std::string shown = view(), before = "passes in the last solve: ";
+  const std::size_t at = shown.find(before);
+  return at == std::string::npos ? 1000000 : std::stoi(shown.substr(at + before.size()));
+}
+
 CountingMatrix::CountingMatrix(Mat matrix, bool gives_diagonal) : matrix_(matrix) {
   PetscInt local = 0;
   SRJ_CALL(MatGetLocalSize(matrix, &local, nullptr));
@@ -161,6 +168,11 @@ double distance(Vec a, Vec b) {
   const OwnedVec difference = copy_of(a);
   SRJ_CALL(VecAXPY(difference, -1, b));
   return std::isfinite(norm(difference, NORM_1)) ? norm(difference, NORM_INFINITY) / norm(b, NORM_INFINITY) : HUGE_VAL;
+}
+
+unsigned from_environment(const char *name, unsigned usual) {
+  const char *value = std::getenv(name);
+  return value ? std::stoul(value) : usual;
 }
 
 testing::AssertionResult contains(const std::string &text, const std::string &part) {

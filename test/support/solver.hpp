@@ -40,6 +40,8 @@ class Solver {
   PC pc() const;
   Interval bounds() const;
   std::string view() const;
+  // Of the KSP's last solve; a large number if it did not end on coarse grids.
+  int passes() const;
 
  private:
   Handle<PetscOptions, PetscOptionsDestroy> options_;
@@ -84,6 +86,9 @@ int event_count(const char *name);
 
 // ‖a − b‖ / ‖b‖ in the maximum norm; infinite if either holds a NaN.
 double distance(Vec a, Vec b);
+
+// For drawn tests, whose seeds can be chosen.
+unsigned from_environment(const char *name, unsigned usual);
 
 testing::AssertionResult contains(const std::string &text, const std::string &part);
 

@@ -50,7 +50,7 @@ TEST(LargeVectors, KeepTheirGhosts) {
 }
 
 TEST(LargeVectors, ServeTheEstimateWhenSomeRanksOwnNothing) {
-  const PetscInt size = large / 2 * size_of(PETSC_COMM_WORLD);
+  const PetscInt size = large * size_of(PETSC_COMM_WORLD);
   const OwnedMat matrix = assemble(size, tridiagonal(size, -1, 4, -1), rank_in(PETSC_COMM_WORLD) == 0 ? size : 0);
   for (const char *options : {"-ksp_srj_bounds slepc -srj_eps_tol 0.1", "-pc_type sor", "-pc_type sor -srj_eps_ncv 5"})
     EXPECT_TRUE(converged(Solver(matrix, options).solve(noise_for(matrix)))) << options;

@@ -8,16 +8,19 @@ namespace srj {
 // A slice is as many consecutive rows as a vector has lanes. Each of its columns holds at most one coupling of each
 // row. What a column stores to find its neighbours, counted from the slice's first row, depends on the slice's kind.
 enum class SliceKind : std::uint16_t {
-  diagonals,  // one offset, for a plain load: the rows of a stencil
-  windows,    // one offset, then a byte for each lane that picks from the two vectors there: a well-ordered mesh
-  gathers,    // an offset for each lane
+  diagonals,      // one offset, for a plain load: the rows of a stencil
+  windows,        // one offset, then a byte for each lane that picks from the two vectors there: a well-ordered mesh
+  short_gathers,  // 16 bits for each lane, which hold its offset plus `short_reach`: any mesh with a narrow band
+  gathers,        // an offset for each lane
 };
 
-constexpr const char *slice_kind_names[] = {"diagonals", "windows", "gathers"};
+constexpr const char *slice_kind_names[] = {"diagonals", "windows", "short gathers", "gathers"};
+constexpr int short_reach = 1 << 15;
 
 // The indices that one column takes.
 constexpr int words_in_column(SliceKind kind, int lanes) {
-  return kind == SliceKind::diagonals ? 1 : kind == SliceKind::windows ? 1 + (lanes + 3) / 4 : lanes;
+  if (kind == SliceKind::diagonals) return 1;
+  return kind == SliceKind::windows ? 1 + (lanes + 3) / 4 : kind == SliceKind::short_gathers ? lanes / 2 : lanes;
 }
 
 template <class Real>

@@ -9,14 +9,18 @@
 namespace srj {
 namespace {
 
-// A column of diagonals or of windows costs a fraction of one of gathers, so a slice may have this many more of them
-// than its longest row has couplings.
+// A column of diagonals costs a fraction of one of gathers, so a slice may have this many more of them than its longest
+// row has couplings. So does one of windows with AVX-512, which picks by one instruction. AVX2 takes four for floats,
+// and all else loads one by one.
 constexpr int widest_diagonals(int longest) { return 2 * longest; }
-constexpr int widest_windows(int longest) { return 2 * longest + 1; }
+template <class Real, int Lanes>
+constexpr int widest_windows(int longest) {
+  return Lanes * sizeof(Real) == 64 ? 2 * longest + 1 : Lanes == 8 ? longest + longest / 4 : longest;
+}
 // Rows longer than this many times the slice's mean would make the others mostly padding.
 constexpr int longest_over_mean = 3;
-// After a slice that did not fit diagonals, a mesh's slices try again only this seldom.
-constexpr int slices_between_tries = 16;
+// After so many slices in a row that did not fit a kind, it is tried only this seldom.
+constexpr int first_tries = 4, slices_between_tries = 16;
 // A constant stencil has a few kinds of slice for each place of a line's end in a slice.
 constexpr std::size_t remembered_slices = 2048;
 // A prime, as the digests of patterns differ by multiples of the grid's strides.
@@ -61,6 +65,7 @@ class SliceWriter {
     matrix_.blocks_read.resize(blocks);
     last_reader_.assign(blocks + 1, -1);
     for (first_ = 0; first_ < matrix_.layout.count; first_ += Lanes) {
+      make_room();
       values_ = matrix_.values.data() + std::size_t{used_values_} * Lanes;
       indices_ = matrix_.indices.data() + used_indices_;
       slice_ = {used_values_, used_indices_, 0, 0, SliceKind::diagonals};
@@ -72,6 +77,8 @@ class SliceWriter {
       matrix_.slices[first_ / Lanes] = shared_or_kept();
       matrix_.slices_of_kind[static_cast<int>(slice_.kind)]++;
     }
+    matrix_.values.trim(std::size_t{used_values_} * Lanes);
+    matrix_.indices.trim(used_indices_);
     matrix_.stored_bytes = std::size_t{used_values_} * Lanes * sizeof(Real) + used_indices_ * sizeof(std::int32_t);
   }
 
@@ -83,6 +90,17 @@ class SliceWriter {
     int offset;  // from the slice's first row
     Real value;
   };
+
+  // For the widest form that the next slice can take.
+  void make_room() {
+    const int end = std::min(first_ + Lanes, matrix_.layout.count);
+    const std::size_t entries =
+        rows_.own.begin(end) - rows_.own.begin(first_) + rows_.ghost.begin(end) - rows_.ghost.begin(first_);
+    const std::size_t room = 2 * longest_over_mean * entries + 3 * std::size_t{Lanes},
+                      used = std::size_t{used_values_} * Lanes;
+    matrix_.values.reserve(used + room, used);
+    matrix_.indices.reserve(used_indices_ + room, used_indices_);
+  }
 
   // The usual slice of a stencil: each row has the columns of the row before, plus one.
   bool write_rows_in_step() {
@@ -120,7 +138,7 @@ class SliceWriter {
       return note_column_loads();
     }
     write_any_rows();
-    if (repeats && slice_.kind != SliceKind::gathers)
+    if (repeats && slice_.kind <= SliceKind::windows)
       pattern.learn(rows_.own, inverse_diagonal_, first_, slice_, indices_);
   }
 
@@ -128,10 +146,17 @@ class SliceWriter {
     const int longest = read_couplings();
     const int most =
         std::min<int>(longest_over_mean * ends_.back() / Lanes, std::numeric_limits<std::uint16_t>::max() / 3);
-    const bool tries_diagonals = longest <= most && (misses_ < 2 || misses_ % slices_between_tries == 0);
-    misses_ = tries_diagonals && write_columns<SliceKind::diagonals>(widest_diagonals(longest)) ? 0 : misses_ + 1;
-    if (misses_ == 0 || (longest <= most && write_columns<SliceKind::windows>(widest_windows(longest)))) return;
-    write_gathers(std::min(longest, most));
+    const auto tries = [&](int misses) {
+      return longest <= most && (misses < first_tries || misses % slices_between_tries == 0);
+    };
+    auto &[of_diagonals, of_windows] = misses_;
+    of_diagonals =
+        tries(of_diagonals) && write_columns<SliceKind::diagonals>(widest_diagonals(longest)) ? 0 : of_diagonals + 1;
+    if (of_diagonals == 0) return;
+    of_windows = tries(of_windows) && write_columns<SliceKind::windows>(widest_windows<Real, Lanes>(longest))
+                     ? 0
+                     : of_windows + 1;
+    if (of_windows > 0) write_gathers(std::min(longest, most));
   }
 
   // Writes the centres, and returns the most couplings in a row. Each row's end is marked with `none`.
@@ -200,22 +225,44 @@ class SliceWriter {
   }
 
   void write_gathers(int width) {
-    slice_.kind = SliceKind::gathers;
-    slice_.width = width;
+    int lowest = 0, highest = 0;
     for (int lane = 0; lane < Lanes; lane++)
-      for (int column = 0; column < std::max(width, ends_[lane] - begins_[lane]); column++) {
-        const bool is_padding = begins_[lane] + column >= ends_[lane];
-        const Coupling coupling = is_padding ? Coupling{lane, 0} : couplings_[begins_[lane] + column];
-        note_load(coupling.offset, 1);
-        if (column < width) {
-          indices_[column * Lanes + lane] = coupling.offset;
-          values_[(1 + column) * Lanes + lane] = coupling.value;
-        } else {
-          indices_[width * Lanes + 2 * slice_.tail] = lane;
-          indices_[width * Lanes + 2 * slice_.tail + 1] = coupling.offset;
-          values_[(1 + width) * Lanes + slice_.tail++] = coupling.value;
-        }
+      if (begins_[lane] < ends_[lane]) {
+        lowest = std::min(lowest, couplings_[begins_[lane]].offset);
+        highest = std::max(highest, couplings_[ends_[lane] - 1].offset);
       }
+    const bool is_short = lowest >= -short_reach && highest < short_reach;
+    slice_.kind = is_short ? SliceKind::short_gathers : SliceKind::gathers;
+    slice_.width = width;
+    const int words = words_in_column(slice_.kind, Lanes);
+    std::fill_n(indices_, words * width, 0);
+    for (int lane = 0; lane < Lanes; lane++) {
+      const Coupling *row = &couplings_[begins_[lane]];
+      const int length = ends_[lane] - begins_[lane];
+      for (int column = 0; column < width; column++) {
+        const Coupling coupling = column < length ? row[column] : Coupling{lane, 0};
+        values_[(1 + column) * Lanes + lane] = coupling.value;
+        if (is_short)
+          indices_[column * words + lane / 2] |=
+              static_cast<std::int32_t>(static_cast<std::uint32_t>(coupling.offset + short_reach) << 16 * (lane % 2));
+        else
+          indices_[column * words + lane] = coupling.offset;
+      }
+      for (int column = width; column < length; column++) {
+        indices_[width * words + 2 * slice_.tail] = lane;
+        indices_[width * words + 2 * slice_.tail + 1] = row[column].offset;
+        values_[(1 + width) * Lanes + slice_.tail++] = row[column].value;
+      }
+    }
+    // A narrow band is taken to be read whole.
+    const int step = matrix_.layout.block_rows;
+    if (highest - lowest < Lanes * step && first_ + highest < matrix_.layout.padded) {
+      for (int offset = lowest; offset < highest + step; offset += step) note_load(std::min(offset, highest), 1);
+      return;
+    }
+    for (int lane = 0; lane < Lanes; lane++)
+      for (int k = begins_[lane]; k < ends_[lane]; k++) note_load(couplings_[k].offset, 1);
+    note_load(0, 1);
   }
 
   void note_load(int offset, int count) {
@@ -234,7 +281,7 @@ class SliceWriter {
   Slice shared_or_kept() {
     const std::uint32_t vectors = 1 + slice_.width + (slice_.tail + Lanes - 1) / Lanes,
                         indices = words_in_column(slice_.kind, Lanes) * slice_.width + 2 * slice_.tail;
-    if (slice_.kind != SliceKind::gathers) {
+    if (slice_.kind <= SliceKind::windows) {
       slice_.indices = place_of_equal(known_indices_, matrix_.indices.data(), used_indices_, indices);
       slice_.values =
           place_of_equal(known_values_, matrix_.values.data(), std::size_t{used_values_} * Lanes, vectors * Lanes) /
@@ -253,7 +300,7 @@ class SliceWriter {
   std::vector<int> last_reader_;
   std::pair<int, int> noted_;  // the rows of the block that was noted last, which spares most divisions
   int noted_by_ = -1;
-  int misses_ = 0;  // slices in a row that are not of diagonals
+  std::array<int, 2> misses_{};  // slices in a row that did not fit diagonals, and windows
   std::uint32_t used_values_ = 0, used_indices_ = 0;
 
   // The slice that is being written.
@@ -275,10 +322,10 @@ void write_slices(const Rows &rows, const PetscScalar *inverse_diagonal, SlicedM
 }  // namespace
 
 template <class Real>
-SlicedMatrix<Real>::SlicedMatrix(const Rows &rows, const PetscScalar *inverse_diagonal, int lanes, int point_size)
-    : layout(rows, lanes, point_size), entries(rows.entries()), slices(layout.padded / lanes) {
-  // Room for the widest slices. Pages that stay unused cost nothing.
-  const std::size_t room = (entries + layout.padded) * 2 * longest_over_mean + 3 * std::size_t(layout.padded);
+SlicedMatrix<Real>::SlicedMatrix(const Rows &rows, const PetscScalar *inverse_diagonal, const FieldLayout &layout)
+    : layout(layout), entries(rows.entries()), slices(layout.padded / layout.lanes) {
+  // Enough for the padding of most meshes. Pages that stay unused cost nothing.
+  const std::size_t room = 2 * entries;
   values = AlignedArray<Real>(room);
   indices = AlignedArray<std::int32_t>(room);
   write_slices(rows, inverse_diagonal, *this);

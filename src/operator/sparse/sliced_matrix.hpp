@@ -59,7 +59,7 @@ class Field {
 template <class Real>
 struct SlicedMatrix {
   // Not collective.
-  SlicedMatrix(const Rows &rows, const PetscScalar *inverse_diagonal, int lanes, int point_size);
+  SlicedMatrix(const Rows &rows, const PetscScalar *inverse_diagonal, const FieldLayout &layout);
 
   FieldLayout layout;
   std::size_t entries;
@@ -67,7 +67,7 @@ struct SlicedMatrix {
   AlignedArray<Real> values;
   AlignedArray<std::int32_t> indices;
   std::size_t stored_bytes = 0;
-  std::array<int, 3> slices_of_kind{};
+  std::array<int, std::size(slice_kind_names)> slices_of_kind{};
   std::vector<std::vector<int>> blocks_read;  // by each block; the number after the last stands for the ghosts
 };
 

@@ -27,6 +27,18 @@ class SliceKernel : Simd<Real> {
     return result;
   }
 
+  // Loads are scarcer than shifts.
+  static SRJ_INLINE Vector gather_short(const Real *from, const std::int32_t *pairs) {
+    Vector result{};
+#pragma GCC unroll 8
+    for (int word = 0; word < lanes / 2; word++) {
+      const auto pair = static_cast<std::uint32_t>(pairs[word]);
+      result[2 * word] = from[pair & 0xffff];
+      result[2 * word + 1] = from[pair >> 16];
+    }
+    return result;
+  }
+
   static SRJ_INLINE Vector pick(const Real *window, const std::uint8_t *picks) {
 #if defined(__AVX512F__)
     const auto *bytes = reinterpret_cast<const __m128i *>(picks);
@@ -84,11 +96,17 @@ class SliceKernel : Simd<Real> {
         const std::int32_t *window = indices + column * window_words;
         return pick(in + window[0], reinterpret_cast<const std::uint8_t *>(window + 1));
       });
-    Vector sum = sum_columns(couplings, width, own, [&](Index column) { return gather(in, indices + column * lanes); });
+    const bool is_short = slice.kind == SliceKind::short_gathers;
+    const Vector sum =
+        is_short
+            ? sum_columns(couplings, width, own,
+                          [&](Index column) { return gather_short(in - short_reach, indices + column * (lanes / 2)); })
+            : sum_columns(couplings, width, own, [&](Index column) { return gather(in, indices + column * lanes); });
     if (slice.tail == 0) return sum;
+    const std::int32_t *tail = indices + width * (is_short ? lanes / 2 : lanes);
     Real rest[lanes] = {};
     for (Index k = 0; k < slice.tail; k++) {
-      const std::int32_t lane = indices[width * lanes + 2 * k], offset = indices[width * lanes + 2 * k + 1];
+      const std::int32_t lane = tail[2 * k], offset = tail[2 * k + 1];
       rest[lane] += couplings[width * lanes + k] * (is_float ? in[offset] - in[lane] : in[offset]);
     }
     return sum + load(rest);

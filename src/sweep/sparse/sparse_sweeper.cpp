@@ -10,9 +10,22 @@ constexpr SweepCount longest_batch = 32;
 constexpr int fields_in_a_sweep = 3;
 
 template <class Real>
-Wavefront wavefront_for(const SlicedMatrix<Real> &matrix, const Ghosts &ghosts, const Machine &machine) {
+std::optional<SlicedMatrix<Real>> sliced_factor(const PointBlocks &blocks, const FieldLayout &layout) {
+  if (!blocks.factor) return std::nullopt;
+  const std::vector<PetscScalar> ones(blocks.factor->count, 1);
+  return SlicedMatrix<Real>(*blocks.factor, ones.data(), layout);
+}
+
+// `factor` is null unless applying it is a stage of its own.
+template <class Real>
+Wavefront wavefront_for(const SlicedMatrix<Real> &matrix, const SlicedMatrix<Real> *factor, const Ghosts &ghosts,
+                        const Machine &machine) {
   std::vector<std::vector<int>> neighbours = matrix.blocks_read;
   const int blocks = static_cast<int>(neighbours.size());
+  for (int block = 0; factor && block < blocks; block++)
+    for (const int other : factor->blocks_read[block])
+      if (other < blocks && std::count(neighbours[block].begin(), neighbours[block].end(), other) == 0)
+        neighbours[block].push_back(other);
   std::vector<bool> is_boundary(blocks);
   for (int block = 0; block < blocks; block++) {
     std::vector<int> &read = neighbours[block];
@@ -39,15 +52,28 @@ SweepSlices<Real> kernel_of(const SparseKernels &kernels) {
 template <class Real>
 SparseSweeper<Real>::SparseSweeper(const Rows &rows, const PetscScalar *inverse_diagonal, const Ghosts &ghosts,
                                    const Machine &machine, const PointBlocks &blocks)
-    : matrix_(rows, inverse_diagonal, machine.kernels->vector_bytes / static_cast<int>(sizeof(Real)), blocks.size),
+    : matrix_(rows, inverse_diagonal,
+              {rows, machine.kernels->vector_bytes / static_cast<int>(sizeof(Real)), blocks.size}),
+      blocks_(sliced_factor<Real>(blocks, layout())),
+      blocks_join_points_(blocks.joins_points),
       ghosts_(ghosts),
       kernel_(kernel_of<Real>(*machine.kernels->sparse)),
-      wavefront_(wavefront_for(matrix_, ghosts, machine)) {
-  if (!blocks.factor) return;
-  const AlignedArray<PetscScalar> ones(rows.count);
-  std::fill_n(ones.data(), rows.count, 1.0);
-  blocks_.emplace(*blocks.factor, ones.data(), layout().lanes, blocks.size);
-  block_residual_ = Field<Real>(layout());
+      wavefront_(wavefront_for(matrix_, blocks.joins_points ? &*blocks_ : nullptr, ghosts, machine)) {
+  if (blocks_) block_residual_ = Field<Real>(layout());
+}
+
+template <class Real>
+SliceSweep<Real> SparseSweeper<Real>::block_kernel(const Step &step, const Real *residual, const Real *start,
+                                                   Real *out) const {
+  return {blocks_->slices.data(),
+          blocks_->values.data(),
+          blocks_->indices.data(),
+          SliceResult::update,
+          residual,
+          start,
+          out,
+          static_cast<Real>(step.weight),
+          static_cast<Real>(step.momentum)};
 }
 
 template <class Real>
@@ -57,17 +83,18 @@ void SparseSweeper<Real>::apply_blocks(int first, int end, const Step &step, con
   const int lanes = layout().lanes, padded_end = (end + lanes - 1) / lanes * lanes;
   std::fill(residual + first - lanes, residual + first, Real{0});
   std::fill(residual + end, residual + padded_end + 2 * lanes, Real{0});
-  kernel_({blocks_->slices.data(), blocks_->values.data(), blocks_->indices.data(), SliceResult::update, residual,
-           start, out, static_cast<Real>(step.weight), static_cast<Real>(step.momentum)},
-          first, padded_end);
+  kernel_(block_kernel(step, residual, start, out), first, padded_end);
 }
 
 template <class Real>
-typename SparseSweeper<Real>::Stage SparseSweeper<Real>::sweep_stage(const Step &step, const Real *in, const Real *rhs,
-                                                                     Real *out) const {
-  if (!blocks_) return {kernel_for(SliceResult::sweep, in, rhs, out, step), nullptr};
-  return {kernel_for(SliceResult::residual, in, rhs, block_residual_.data()),
-          [this, step, in, out](int first, int end) { apply_blocks(first, end, step, in, out); }};
+void SparseSweeper<Real>::add_sweep(std::vector<Stage> &stages, const Step &step, const Real *in, const Real *rhs,
+                                    Real *out) const {
+  if (!blocks_) return stages.push_back({kernel_for(SliceResult::sweep, in, rhs, out, step), nullptr});
+  stages.push_back({kernel_for(SliceResult::residual, in, rhs, block_residual_.data()), nullptr});
+  if (blocks_join_points_)
+    stages.push_back({block_kernel(step, block_residual_.data(), in, out), nullptr, false});
+  else
+    stages.back().then = [this, step, in, out](int first, int end) { apply_blocks(first, end, step, in, out); };
 }
 
 template <class Real>
@@ -91,7 +118,7 @@ void SparseSweeper<Real>::run(const std::vector<Stage> &stages) {
   double products = 0;
   for (const auto &[index, first_block, end_block] : wavefront_.tasks(static_cast<int>(stages.size()))) {
     const Stage &stage = stages[index];
-    if (first_block == end_block && stage.kernel) {
+    if (first_block == end_block && stage.kernel && stage.reads_ghosts) {
       ghosts_.update(stage.kernel->in, const_cast<Real *>(stage.kernel->in) + layout().padded);
       products++;
     }
@@ -113,9 +140,9 @@ void SparseSweeper<Real>::sweep(const Steps &steps, Start start, SparseFields<Re
   const auto begin = [&, x = fields.x.data(), previous = fields.spare.data()](int first, int end) {
     if (work.before) work.before(first, end, x);
     const auto weight = static_cast<Real>(steps.front().weight);
-    if (from_zero && blocks_) {
+    if (from_zero && blocks_) std::fill(x + first, x + end, Real{0});
+    if (from_zero && blocks_ && !blocks_join_points_) {
       std::copy(rhs + first, rhs + end, block_residual_.data() + first);
-      std::fill(x + first, x + end, Real{0});
       apply_blocks(first, end, steps.front(), x, x);
     }
     if (from_zero && !blocks_)
@@ -124,9 +151,11 @@ void SparseSweeper<Real>::sweep(const Steps &steps, Start start, SparseFields<Re
   };
   std::fill(fields.spare.data() + layout().count, fields.spare.data() + layout().padded, Real{0});
   std::vector<Stage> stages{first_stage(fields.x.data(), begin)};
+  if (from_zero && blocks_join_points_)
+    stages.push_back({block_kernel(steps.front(), rhs, fields.x.data(), fields.x.data()), nullptr, false});
   for (auto step = steps.begin() + (from_zero ? 1 : 0); step != steps.end(); ++step) {
-    if (stages.size() == longest_batch) run(std::exchange(stages, {}));
-    stages.push_back(sweep_stage(*step, fields.x.data(), rhs, fields.spare.data()));
+    if (stages.size() >= longest_batch) run(std::exchange(stages, {}));
+    add_sweep(stages, *step, fields.x.data(), rhs, fields.spare.data());
     std::swap(fields.x, fields.spare);
   }
   if (work.after) {

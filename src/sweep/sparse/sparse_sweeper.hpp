@@ -28,10 +28,11 @@ struct FusedWork {
   bool needs_residual = false;
 };
 
-// For point-block Jacobi: the factor E of block_diagonal.hpp. Sweeps apply it to the residual; all else ignores it.
+// For block Jacobi: the factor E of block_diagonal.hpp. Sweeps apply it to the residual; all else ignores it.
 struct PointBlocks {
   const Rows *factor = nullptr;
-  int size = 1;
+  int size = 1;               // of a point
+  bool joins_points = false;  // a block may hold rows that lie far apart
 };
 
 template <class Real>
@@ -55,17 +56,20 @@ class SparseSweeper {
   struct Stage {
     std::optional<SliceSweep<Real>> kernel;
     std::function<void(int first, int end)> then;
+    bool reads_ghosts = true;
   };
 
   SliceSweep<Real> kernel_for(SliceResult result, const Real *in, const Real *rhs, Real *out,
                               const Step &step = {}) const;
-  Stage sweep_stage(const Step &step, const Real *in, const Real *rhs, Real *out) const;
+  SliceSweep<Real> block_kernel(const Step &step, const Real *residual, const Real *start, Real *out) const;
+  void add_sweep(std::vector<Stage> &stages, const Step &step, const Real *in, const Real *rhs, Real *out) const;
   void apply_blocks(int first, int end, const Step &step, const Real *start, Real *out) const;
   Stage first_stage(Real *x, std::function<void(int first, int end)> fill) const;
   void run(const std::vector<Stage> &stages);
 
   SlicedMatrix<Real> matrix_;
   std::optional<SlicedMatrix<Real>> blocks_;
+  bool blocks_join_points_;
   Field<Real> block_residual_;
   const Ghosts &ghosts_;
   SweepSlices<Real> kernel_;

@@ -1,0 +1,44 @@
+// Sets of points that move together on the next grid. None spans two ranks.
+#pragma once
+
+#include <optional>
+
+#include "coarse/aggregation/coordinates.hpp"
+#include "coarse/level_operator.hpp"
+
+namespace srj {
+
+struct Aggregates {
+  int count = 0;
+  AlignedArray<int> of_point;  // `count` for a point that is in none
+  AlignedArray<int> roots;     // of boxes: a point of each
+};
+
+// Of a point's set, among disjoint sets in which parents come before their children. One pass in order can then number
+// the sets.
+inline int root_of(int *parent, int point) {
+  while (parent[point] != point) point = parent[point] = parent[parent[point]];
+  return point;
+}
+
+// Collective. Halves each axis that is not weak throughout.
+BoxShape box_shape_for(const LevelOperator &op, const Coordinates *coordinates);
+
+// Not collective. The boxes, cut at weak links.
+Aggregates box_aggregates(const LevelOperator &op, const Coordinates *coordinates, BoxShape shape);
+
+// Not collective. A symmetric matrix of the diffusion in this rank's own links. A flow is no reason to cut a box,
+// though beside it the links across it look weak.
+std::unique_ptr<BuiltRows> diffusion_of(const LevelOperator &op);
+
+// The points of each aggregate, in ascending order.
+struct Members {
+  Members(const Aggregates &aggregates, int points);
+
+  AlignedArray<int> starts, points;
+};
+
+// Collective. The first aggregate of each rank, then their number.
+std::vector<PetscInt> first_of_each_rank(MPI_Comm comm, PetscInt count);
+
+}  // namespace srj

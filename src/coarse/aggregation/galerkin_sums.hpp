@@ -1,0 +1,23 @@
+// The operator on aggregates that move rigidly: the sums of the links between them.
+#pragma once
+
+#include "coarse/aggregation/aggregates.hpp"
+
+namespace srj {
+
+// What the sums lose of an aggregate's inside.
+struct AggregateInterior {
+  double row_sum;               // the sum of its rows, without round-off
+  std::array<double, 3> links;  // the sum of those inside it that take a step along each axis
+  int points;
+};
+
+struct GalerkinSums {
+  std::unique_ptr<BuiltRows> rows;
+  AlignedArray<AggregateInterior> interiors;
+};
+
+// Collective. With no coordinates, all links count as steps along the first axis.
+GalerkinSums galerkin_sums(const LevelOperator &op, const Aggregates &aggregates, const Coordinates *coordinates);
+
+}  // namespace srj

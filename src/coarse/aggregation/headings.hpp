@@ -1,0 +1,55 @@
+// The ways that the links between boxes go.
+#pragma once
+
+#include "coarse/aggregation/coordinates.hpp"
+
+namespace srj {
+
+// The sums of an aggregate's links that leave it on each side: all of them, and those that go straight ahead. Only the
+// second compare with the links inside, as a box stencil's others also leave sideways.
+struct Outward {
+  std::array<double, side_count> all{}, straight{};
+};
+
+// The way that a link goes, in forms that need no branch.
+struct Heading {
+  std::array<std::uint8_t, 3> side{side_count, side_count, side_count};  // along each axis
+  Outward share;                                                         // 1 for the sums that it adds to
+  int axes = 0;                                                          // that it steps along
+
+  explicit Heading(unsigned sides = 0) : axes(__builtin_popcount(sides)) {
+    for (int s = 0; s < side_count; s++) {
+      if ((sides >> s & 1) == 0) continue;
+      side[s / 2] = s;
+      share.all[s] = 1;
+      share.straight[s] = sides == 1U << s ? 1 : 0;
+    }
+  }
+};
+
+// The headings of the few offsets that a grid has.
+class HeadingTable {
+ public:
+  HeadingTable() {
+    for (unsigned sides = 0; sides < headings_.size(); sides++) headings_[sides] = Heading(sides);
+  }
+
+  const Heading &operator()(Coordinates from, Coordinates to) {
+    constexpr std::uint64_t golden_ratio = 0x9e3779b97f4a7c15;
+    const auto offset = static_cast<std::uint64_t>(to - from);
+    Known &known = known_[offset * golden_ratio >> (64 - bits)];
+    if (known.offset != offset) known = {offset, sides_between(from, to)};
+    return headings_[known.sides];
+  }
+
+ private:
+  static constexpr int bits = 10;
+  struct Known {
+    std::uint64_t offset = 0;
+    unsigned sides = 0;
+  };
+  std::array<Known, 1 << bits> known_{};
+  std::array<Heading, 1 << side_count> headings_;
+};
+
+}  // namespace srj

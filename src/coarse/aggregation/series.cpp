@@ -1,0 +1,132 @@
+#include "coarse/aggregation/series.hpp"
+
+#include <cmath>
+
+#include "coarse/aggregation/star_folding.hpp"
+#include "operator/redistribute.hpp"
+
+namespace srj {
+namespace {
+
+// A path's resistance is at most this many times what it would be in a uniform medium. More would trust links that
+// others bypass.
+constexpr double longest_path = 1.25;
+
+// A root with its neighbours is 3 points across, so its centre lies this many links behind its face.
+constexpr double aggregate_depth = 1;
+// In a uniform medium, the links inside an aggregate are at most this many times those that leave it.
+constexpr double stiff_aggregate = 2;
+
+// For each side of an aggregate, the resistance from there to its centre, over that of the links on that side. A byte
+// holds it to 2%, and the two ends of a link agree exactly.
+constexpr int steps_per_unit = 64, most_steps = 255;
+struct alignas(std::int64_t) Depths {
+  std::array<std::uint8_t, side_count + 2> side;  // then zeros, for a link that takes no step along an axis
+};
+
+// Also turns the row_sum at a wall into that of a path from the centre.
+Depths depths_of(AggregateInterior &interior, const Outward &outward, const BoxShape &shape, double limit) {
+  Depths depths{};
+  double wall_path = HUGE_VAL;
+  for (int axis = 0; axis < 3; axis++) {
+    if (shape.length(axis) == 1 || !(interior.links[axis] > 0)) continue;
+    // A line may be longer than its box, by a point that joined it.
+    const bool is_line = interior.links[(axis + 1) % 3] == 0 && interior.links[(axis + 2) % 3] == 0;
+    const int links = std::max(is_line ? interior.points : std::min(shape.length(axis), interior.points), 2) - 1;
+    const double to_centre = 0.5 * links * links / interior.links[axis];
+    for (const int side : {2 * axis, 2 * axis + 1}) {
+      depths.side[side] = static_cast<std::uint8_t>(
+          std::min<double>(most_steps, steps_per_unit * outward.straight[side] * to_centre + 0.5));
+      if (outward.all[side] > 0) continue;
+      const double straight_share = outward.all[side ^ 1] > 0 ? outward.straight[side ^ 1] / outward.all[side ^ 1] : 1;
+      wall_path = std::min(wall_path, 1 + interior.row_sum * straight_share * to_centre);
+    }
+  }
+  // With no side to lie on, a row sum comes from a mass term, which is only summed.
+  if (interior.row_sum > 0 && wall_path < HUGE_VAL) interior.row_sum /= std::min(wall_path, limit);
+  return depths;
+}
+
+// Links that are not negative and row sums that are not negative make a matrix semidefinite, whatever their values.
+void drop_negative_row_sums(GalerkinSums &sums) {
+  for (PetscInt row = 0; row < sums.rows->count; row++)
+    sums.interiors[row].row_sum = std::max(sums.interiors[row].row_sum, 0.0);
+}
+
+// Divides each link by path(row, column, link), its path's resistance over its own.
+template <class Path>
+void lengthen_links(GalerkinSums &sums, bool is_symmetric, Path path) {
+  BuiltRows &rows = *sums.rows;
+  const AlignedArray<double> reverse =
+      is_symmetric ? AlignedArray<double>() : reversed_entries(rows, [](PetscInt, PetscInt) { return true; });
+  const double *next = reverse.data();
+  for (PetscInt row = 0; row < rows.count; row++)
+    rows.change_couplings(row, sums.interiors[row].row_sum, [&](PetscInt column, double value) {
+      // Leaving out a positive coupling adds energy, which is safe.
+      if (is_symmetric) return std::min(value, 0.0) / path(row, column, std::abs(value));
+      const double diffusion = std::min(0.0, std::max(value, *next++));
+      return value - diffusion * (1 - 1 / path(row, column, -diffusion));
+    });
+}
+
+}  // namespace
+
+void put_boxes_in_series(GalerkinSums &sums, Ghosts &ghosts, Coordinates *boxes, const BoxShape &shape,
+                         bool is_symmetric) {
+  const Rows &rows = *sums.rows;
+  if (is_symmetric) drop_negative_row_sums(sums);
+  const double limit = longest_path * std::max({shape.length(0), shape.length(1), shape.length(2)});
+  HeadingTable headings;
+  const AlignedArray<Depths> depths(rows.count + rows.ghost_count);
+  std::optional<StarFolding> folding;
+  if (is_symmetric && folds_into_star(rows, boxes)) folding.emplace(rows, boxes);
+  for (PetscInt row = 0; row < rows.count; row++) {
+    Outward outward;
+    rows.for_each_entry(row, [&](PetscInt column, double value) {
+      const Outward &share = headings(boxes[row], boxes[column]).share;
+      const double link = std::max(-value, 0.0);
+      for (int side = 0; side < side_count; side++) {
+        outward.all[side] += share.all[side] * link;
+        outward.straight[side] += share.straight[side] * link;
+      }
+    });
+    depths[row] = depths_of(sums.interiors[row], outward, shape, limit);
+    if (folding) folding->note(row, outward);
+  }
+  auto *words = reinterpret_cast<std::int64_t *>(depths.data());
+  ghosts.update(words, words + rows.count);
+
+  const auto path = [&](PetscInt row, PetscInt column, double) {
+    int steps = 0;
+    for (const int side : headings(boxes[row], boxes[column]).side)
+      steps = std::max(steps, depths[row].side[side] + depths[column].side[side ^ 1]);
+    return std::min(1 + static_cast<double>(steps) / steps_per_unit, limit);
+  };
+  if (!folding) return lengthen_links(sums, is_symmetric, path);
+  sums.rows = folding->folded(ghosts, sums.interiors.data(), path);
+  ghosts = Ghosts(*sums.rows);
+  ghosts.update(boxes, boxes + sums.rows->count);
+}
+
+void put_aggregates_in_series(GalerkinSums &sums, const Ghosts &ghosts, bool is_symmetric) {
+  const Rows &rows = *sums.rows;
+  if (is_symmetric) drop_negative_row_sums(sums);
+  const AlignedArray<double> depths(rows.count + rows.ghost_count);
+  const AlignedArray<double> inner_resistances(rows.count + rows.ghost_count);  // of a typical link
+  for (PetscInt row = 0; row < rows.count; row++) {
+    const double inner = sums.interiors[row].links[0], outward = rows.own_entry(row, row);
+    if (!(inner > 0)) continue;
+    // An aggregate that is stiff beside its surroundings adds no resistance.
+    depths[row] = aggregate_depth * std::clamp(stiff_aggregate * outward / inner, 0.0, 1.0);
+    inner_resistances[row] = (sums.interiors[row].points - 1) / inner;
+  }
+  ghosts.update(depths.data(), depths.data() + rows.count);
+  ghosts.update(inner_resistances.data(), inner_resistances.data() + rows.count);
+  lengthen_links(sums, is_symmetric, [&](PetscInt row, PetscInt column, double link) {
+    // A weaker link leaves by the aggregate's long side, as across an anisotropy, and has less of the depth behind it.
+    const auto behind = [&](PetscInt end) { return depths[end] * std::min(1.0, link * inner_resistances[end]); };
+    return 1 + (behind(row) + behind(column));
+  });
+}
+
+}  // namespace srj

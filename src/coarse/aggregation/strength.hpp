@@ -1,0 +1,38 @@
+// Which of a point's links are strong: those along which sweeps leave the error smooth.
+#pragma once
+
+#include <optional>
+
+#include "coarse/interpolation/block_rows.hpp"
+
+namespace srj {
+
+struct Link {
+  int neighbour;
+  float strength;  // its size beside the two diagonal entries
+};
+
+struct Links {
+  const Link *first, *last;
+  float least_strong;
+
+  const Link *begin() const { return first; }
+  const Link *end() const { return last; }
+};
+
+class LinkStrength {
+ public:
+  // Collective. A link is strong from `threshold` times its row's strongest.
+  LinkStrength(const LevelOperator &op, BlockRows &rows, float threshold);
+
+  // One for each of the point's blocks, in their order. They last until the next call.
+  Links of(int point);
+
+ private:
+  BlockRows &rows_;
+  float threshold_;
+  AlignedArray<double> weights_;  // for each point, the reciprocal of the root of its largest diagonal entry
+  std::vector<Link> links_;
+};
+
+}  // namespace srj

@@ -1,0 +1,165 @@
+#include "coarse/interpolation/low_modes.hpp"
+
+#include "coarse/clusters.hpp"
+#include "coarse/interpolation/block_rows.hpp"
+#include "operator/redistribute.hpp"
+#include "support/vectors.hpp"
+
+namespace srj {
+namespace {
+
+// Enough to spread a wall's effect over an aggregate.
+constexpr int sweeps_for_guess = 4;
+// A guess needs sweeps if one Jacobi sweep changes more than the first share of its rows by more than the second.
+constexpr double wrong_rows = 0.02, clear_change = 0.01;
+// Walls cannot explain this share of such rows, but scaled unknowns may.
+constexpr double rows_wrong_by_scale = 0.25;
+// Where the diagonal dominates, sweeps leave nothing of a mode. It keeps this share of the guess.
+constexpr double least_kept = 0.01;
+
+// Gauss-Seidel sweeps, forth and back in turn. They need no bound on the spectrum and no copy of the matrix.
+template <class Width>
+void relax(const LevelOperator &op, double *x, Width width, int sweeps) {
+  const Rows &rows = op.rows;
+  const std::ptrdiff_t size = op.block_size, points = rows.count / size;
+  const std::unique_ptr<BuiltRows> factor = size > 1 ? block_factor(rows, op.block_size, nullptr) : nullptr;
+  std::vector<double> changes(size * width);
+  const auto change_of = [&](PetscInt row, double *__restrict sum) {
+    const double scale = real_part(op.summary.inverse_diagonal[row]);
+    for (int k = 0; k < width; k++) sum[k] = 0;
+    rows.for_each_entry(row, [&](PetscInt column, double value) {
+      const double entry = scale * value;
+      for (int k = 0; k < width; k++) sum[k] += entry * x[std::ptrdiff_t{column} * width + k];
+    });
+  };
+  for (int sweep = 0; sweep < sweeps; sweep++) {
+    op.ghosts.update(x, x + std::ptrdiff_t{rows.count} * width, width);
+    for (std::ptrdiff_t step = 0; step < points; step++) {
+      const std::ptrdiff_t first = (sweep % 2 == 0 ? step : points - 1 - step) * size;
+      if constexpr (!std::is_same_v<Width, int>) {
+        double change[Width::value];
+        change_of(static_cast<PetscInt>(first), change);
+        for (int k = 0; k < width; k++) x[first * width + k] -= change[k];
+      } else {
+        for (int i = 0; i < size; i++) change_of(static_cast<PetscInt>(first + i), &changes[i * width]);
+        for (std::ptrdiff_t row = first; row < first + size; row++)
+          for (int j = 0; j < size; j++)
+            for (int k = 0; k < width; k++)
+              x[row * width + k] -=
+                  (factor ? real_part(factor->own.values[row * size + j]) : 1) * changes[j * width + k];
+      }
+    }
+  }
+  op.ghosts.update(x, x + std::ptrdiff_t{rows.count} * width, width);
+}
+
+// How much a sweep changes the modes in a row, beside the terms that it sums.
+struct Defect {
+  double mean, share_of_wrong_rows;
+};
+
+Defect defect_of(const LevelOperator &op, const LowModes &modes) {
+  op.ghosts.update(modes.values.data(), modes.values.data() + std::ptrdiff_t{op.rows.count} * modes.count, modes.count);
+  std::array<double, 3> sums{};
+  for_each_sampled_row(op.rows, [&](PetscInt row) {
+    if (op.summary.strongest[row] < 0) return;
+    double change = 0;
+    for (int k = 0; k < modes.count; k++) {
+      double sum = 0, size = std::numeric_limits<double>::min();
+      op.rows.for_each_entry(row, [&](PetscInt column, double value) {
+        const double term = value * modes.values[std::ptrdiff_t{column} * modes.count + k];
+        sum += term;
+        size += std::abs(term);
+      });
+      change = std::max(change, std::abs(sum) / size);
+    }
+    sums = {sums[0] + 1, sums[1] + change, sums[2] + (change > clear_change ? 1 : 0)};
+  });
+  reduce(op.rows.comm, sums.data(), sums.size(), MPI_SUM);
+  return {sums[1] / std::max(sums[0], 1.0), sums[2] / std::max(sums[0], 1.0)};
+}
+
+LowModes new_modes(const Rows &rows, int count) {
+  return {count, AlignedArray<double>(std::size_t(rows.count + rows.ghost_count) * count)};
+}
+
+LowModes relaxed(const LevelOperator &op, const LowModes &guess, int sweeps) {
+  LowModes mode = new_modes(op.rows, 1);
+  std::copy_n(guess.values.data(), op.rows.count, mode.values.data());
+  relax(op, mode.values.data(), Fixed<1>(), sweeps);
+  for (PetscInt row = 0; row < op.rows.count; row++)
+    if (!(mode.values[row] / guess.values[row] > least_kept)) mode.values[row] = least_kept * guess.values[row];
+  op.ghosts.update(mode.values.data(), mode.values.data() + op.rows.count);
+  return mode;
+}
+
+// Scaling the unknowns scales the mode the other way. The diagonal shows by how much: as a square if the rows were
+// scaled alike.
+LowModes scalar_mode(const LevelOperator &op, LowModes guess) {
+  Defect defect = defect_of(op, guess);
+  // Sweeps would carry a flow's inlet all the way downstream.
+  if (defect.share_of_wrong_rows <= (op.advection > 0 ? rows_wrong_by_scale : wrong_rows)) return guess;
+  const bool is_rough = defect.share_of_wrong_rows > rows_wrong_by_scale;
+  for (int roots = 1; is_rough && roots >= (op.advection > 0 ? 0 : 1); roots--) {
+    LowModes other = new_modes(op.rows, 1);
+    for (PetscInt row = 0; row < op.rows.count; row++) {
+      const double ratio = op.diagonal(row) > 0 ? op.summary.smallest_diagonal / op.diagonal(row) : 0;
+      other.values[row] = roots == 1 ? std::sqrt(ratio) : ratio;
+    }
+    if (const Defect found = defect_of(op, other); found.mean < defect.mean)
+      std::tie(guess, defect) = std::pair{std::move(other), found};
+  }
+  LowModes mode = relaxed(op, guess, defect.share_of_wrong_rows > wrong_rows ? sweeps_for_guess : 0);
+  mode.is_rough = is_rough;
+  return mode;
+}
+
+struct AttachedModes {
+  explicit AttachedModes(Mat matrix) {
+    MatNullSpace space = nullptr;
+    SRJ_CALL(MatGetNearNullSpace(matrix, &space));
+    if (!space) SRJ_CALL(MatGetNullSpace(matrix, &space));
+    if (space) SRJ_CALL(MatNullSpaceGetVecs(space, &has_constant, &count, &vectors));
+  }
+
+  PetscBool has_constant = PETSC_FALSE;
+  PetscInt count = 0;
+  const Vec *vectors = nullptr;
+};
+
+}  // namespace
+
+bool has_attached_modes(Mat matrix) {
+  MatNullSpace space = nullptr;
+  SRJ_CALL(MatGetNearNullSpace(matrix, &space));
+  return space && AttachedModes(matrix).count > 0;
+}
+
+LowModes low_modes_of(Mat matrix, const LevelOperator &op) {
+  const std::ptrdiff_t rows = op.rows.count, size = op.block_size;
+  const AttachedModes attached(matrix);
+  // A null space with fewer vectors than that is only a part of the low modes.
+  const bool is_used = has_attached_modes(matrix) || attached.count > size;
+  const int given = is_used ? static_cast<int>(attached.count) : 0;
+  const int constants = attached.has_constant || given == 0 ? op.block_size : 0, width = constants + given;
+  LowModes modes = new_modes(op.rows, width);
+  for (std::ptrdiff_t row = 0; row < rows && constants > 0; row++) modes.values[row * width + row % size] = 1;
+  for (int k = 0; k < given; k++) {
+    const ReadArray values(attached.vectors[k]);
+    for (std::ptrdiff_t row = 0; row < rows; row++) modes.values[row * width + constants + k] = real_part(values[row]);
+  }
+  if (width == 1 && size == 1) return scalar_mode(op, std::move(modes));
+  const bool is_wrong = defect_of(op, modes).share_of_wrong_rows > wrong_rows;
+  // One sweep makes the modes obey any penalty within a point.
+  relax(op, modes.values.data(), width, is_wrong ? 2 : 1);
+  return modes;
+}
+
+LowModes low_mode_of_transpose(const LevelOperator &op) {
+  const std::unique_ptr<BuiltRows> rows = transposed(op.rows, op.row_scale);
+  LowModes constant = new_modes(*rows, 1);
+  std::fill_n(constant.values.data(), rows->count, 1.0);
+  return scalar_mode({*rows, Ghosts(*rows), nullptr, summarize(*rows, nullptr), op.advection}, std::move(constant));
+}
+
+}  // namespace srj

@@ -1,0 +1,25 @@
+// Vectors that the operator nearly annihilates, and which the coarse levels must therefore hold. Sweeps on A x = 0
+// leave just those (Brezina and others, SIAM Review 47, 2005).
+#pragma once
+
+#include "coarse/level_operator.hpp"
+
+namespace srj {
+
+// `count` values for each row, and for each of its ghosts after relaxing.
+struct LowModes {
+  int count = 0;
+  AlignedArray<double> values;
+  bool is_rough = false;  // a single mode that differs widely between neighbours, as scaled unknowns make it
+};
+
+// Whether the matrix has a near null space or a null space with more than the constants in it.
+bool has_attached_modes(Mat matrix);
+
+// Collective. Those that the matrix has attached, or else the constants of each component; relaxed where they need it.
+LowModes low_modes_of(Mat matrix, const LevelOperator &op);
+
+// Collective. For one unknown a point.
+LowModes low_mode_of_transpose(const LevelOperator &op);
+
+}  // namespace srj

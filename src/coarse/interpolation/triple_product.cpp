@@ -1,0 +1,163 @@
+#include "coarse/interpolation/triple_product.hpp"
+
+#include <numeric>
+
+#include "coarse/interpolation/row_product.hpp"
+#include "operator/redistribute.hpp"
+
+namespace srj {
+namespace {
+
+// The fill is first judged after this share of the rows, as the first ones may not be typical.
+constexpr double trial_share = 0.1;
+// So few entries cost nothing, however they compare with the level above.
+constexpr double harmless_entries = 1e4;
+
+// Gustavson's product, one row of Pᵀ (Â P) at a time. A row of Â P is kept only from its first use to its last.
+template <class Size, class Width, class Components>
+class TripleProduct {
+ public:
+  TripleProduct(const Rows &fine, BlockRows &rows, const Interpolation &p, CoarsePoints &coarse, Size size, Width width,
+                Components components)
+      : size_(size),
+        width_(width),
+        components_(components),
+        fine_(fine),
+        rows_(rows),
+        p_{p, ghost_rows_of(p, fine, rows, coarse), rows.points()},
+        coarse_(coarse),
+        starts_(coarse.count() + 2),
+        uses_(p.starts[rows.points()]),
+        products_(rows.points()),
+        product_(coarse.count(), product_entries()) {
+    for (PetscInt k = 0; k < p.starts[rows.points()]; k++) starts_[p.sources[k] + 2]++;
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    for (int point = 0; point < rows.points(); point++)
+      for (PetscInt k = p.starts[point]; k < p.starts[point + 1]; k++) uses_[starts_[p.sources[k] + 1]++] = {point, k};
+  }
+
+  std::unique_ptr<BuiltRows> run(double most_fill) {
+    const int unknowns = width_ * components_;
+    const Messages received = exchanged(fine_.comm, rows_for_other_ranks());
+    std::vector<std::tuple<int, int, const double *>> parts;  // row, column, block
+    for (const auto &[rank, message] : received)
+      for (const double *at = message.data(); at != message.data() + message.size(); at += 2 + sum_entries())
+        parts.emplace_back(coarse_.place_of(static_cast<PetscInt>(at[0])),
+                           coarse_.place_of(static_cast<PetscInt>(at[1])), at + 2);
+    std::stable_sort(parts.begin(), parts.end(),
+                     [](const auto &a, const auto &b) { return std::get<0>(a) < std::get<0>(b); });
+
+    std::vector<PetscInt> first_rows = coarse_.first_of_each_rank();
+    for (PetscInt &first : first_rows) first *= unknowns;
+    auto result = std::make_unique<BuiltRows>(fine_.comm, first_rows, fine_.entries() / 2);
+    const double most_entries = most_fill * max_over(fine_.comm, static_cast<double>(fine_.entries()));
+    double entries = 0;
+    bool fills_in = false;
+    RowSum sum(coarse_.count(), sum_entries());
+    auto part = parts.begin();
+    for (int row = 0; row < coarse_.own() && !fills_in; row++) {
+      add_row(row, sum);
+      for (; part != parts.end() && std::get<0>(*part) == row; ++part) {
+        double *block = sum.block_for(std::get<1>(*part), sum_entries());
+        std::transform(block, block + sum_entries(), std::get<2>(*part), block, std::plus<>());
+      }
+      std::sort(sum.columns(), sum.columns() + sum.count());
+      for (int i = 0; i < unknowns; i++, result->end_row())
+        for (const int *column = sum.columns(); column != sum.columns() + sum.count(); column++)
+          for (int j = 0; j < unknowns; j++)
+            result->add(coarse_.global(*column) * unknowns + j, sum.block_of(*column)[i * unknowns + j]);
+      entries += static_cast<double>(sum.count()) * sum_entries();
+      fills_in = entries > harmless_entries + most_entries * std::max(trial_share, (row + 1.0) / coarse_.own());
+      sum.clear(sum_entries());
+    }
+    if (on_any_rank(fine_.comm, fills_in)) return nullptr;
+    result->finish();
+    return result;
+  }
+
+ private:
+  struct Use {
+    int point;
+    PetscInt block;  // of P
+  };
+  // A row of Â P: its blocks, and after them their columns.
+  struct Product {
+    std::unique_ptr<double[]> blocks;
+    int count = 0, uses_left = 0;
+  };
+
+  auto product_entries() const { return size_ * width_ * components_ * components_; }
+  auto sum_entries() const { return width_ * width_ * components_ * components_; }
+  int *columns_of(const Product &row) const {
+    return reinterpret_cast<int *>(row.blocks.get() + std::ptrdiff_t{row.count} * product_entries());
+  }
+
+  void multiply_row(int point, Product &row) {
+    rows_.for_each_block(point, size_ * components_, [&](int neighbour, const double *block) {
+      p_.add_to(product_, size_, width_, components_, block, neighbour);
+    });
+    row.count = product_.count();
+    row.uses_left = static_cast<int>(p_.own.starts[point + 1] - p_.own.starts[point]);
+    row.blocks.reset(new double[std::size_t(row.count) * product_entries() + (row.count + 1) / 2]);
+    for (std::ptrdiff_t k = 0; k < row.count; k++) {
+      const int column = columns_of(row)[k] = product_.columns()[k];
+      for (int i = 0; i < product_entries(); i++) row.blocks[k * product_entries() + i] = product_.block_of(column)[i];
+    }
+    product_.clear(product_entries());
+  }
+
+  void add_row(int coarse_point, RowSum &sum) {
+    for (PetscInt use = starts_[coarse_point]; use < starts_[coarse_point + 1]; use++) {
+      const auto [point, block] = uses_[use];
+      Product &row = products_[point];
+      if (!row.blocks) multiply_row(point, row);
+      const float *weights = p_.own.weights.data() + std::ptrdiff_t{block} * size_ * width_;
+      const int *columns = columns_of(row);
+      for (std::ptrdiff_t k = 0, count = row.count; k < count; k++)
+        add_product<true>(width_, size_, width_ * components_ * components_, weights,
+                          &row.blocks[k * product_entries()], sum.block_for(columns[k], sum_entries()));
+      if (--row.uses_left == 0) row.blocks.reset();
+    }
+  }
+
+  // Each block follows its row and its column.
+  Messages rows_for_other_ranks() {
+    Messages messages;
+    RowSum sum(coarse_.count(), sum_entries());
+    for (int row = coarse_.own(); row < coarse_.count(); row++, sum.clear(sum_entries())) {
+      add_row(row, sum);
+      for (const int *column = sum.columns(); column != sum.columns() + sum.count(); column++) {
+        std::vector<double> &message = messages[owner_of(coarse_.first_of_each_rank(), coarse_.global(row))];
+        message.insert(message.end(),
+                       {static_cast<double>(coarse_.global(row)), static_cast<double>(coarse_.global(*column))});
+        message.insert(message.end(), sum.block_of(*column), sum.block_of(*column) + sum_entries());
+      }
+    }
+    return messages;
+  }
+
+  Size size_;
+  Width width_;
+  Components components_;
+  const Rows &fine_;
+  BlockRows &rows_;
+  InterpolationRows p_;
+  CoarsePoints &coarse_;
+  std::vector<PetscInt> starts_;  // of the rows of Pᵀ
+  AlignedArray<Use> uses_;
+  std::vector<Product> products_;
+  RowSum product_;
+};
+
+}  // namespace
+
+std::unique_ptr<BuiltRows> triple_product(const Rows &fine, BlockRows &rows, const Interpolation &interpolation,
+                                          CoarsePoints &coarse, double most_fill) {
+  std::unique_ptr<BuiltRows> result;
+  with_sizes_of(interpolation, [&](auto size, auto width, auto components) {
+    result = TripleProduct(fine, rows, interpolation, coarse, size, width, components).run(most_fill);
+  });
+  return result;
+}
+
+}  // namespace srj

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "coarse/interpolation/interpolation.hpp"
+
+namespace srj {
+
+// Collective. Pᵀ Â P, or null as soon as it is clear that it would have more than `most_fill` times the entries of Â.
+// MatPtAP takes several times as long, since it knows nothing of the blocks.
+std::unique_ptr<BuiltRows> triple_product(const Rows &fine, BlockRows &rows, const Interpolation &interpolation,
+                                          CoarsePoints &coarse, double most_fill);
+
+}  // namespace srj

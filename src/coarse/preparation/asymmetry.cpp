@@ -1,0 +1,78 @@
+#include "coarse/preparation/asymmetry.hpp"
+
+#include <array>
+
+#include "operator/redistribute.hpp"
+
+namespace srj {
+namespace {
+
+// An entry and its reverse are equal up to this share.
+constexpr double assembly_round_off = 1e-12;
+
+// Of the smallest diagonal entry. A smaller sum with noise spares the search for each entry's reverse.
+constexpr double negligible_skew = 1e-7;
+
+// Calls visit(row, column, difference) once for each pair within this rank that differs.
+template <class Visit>
+void compare_own_entries(const LevelOperator &op, Visit visit) {
+  const auto [starts, columns, values] = op.rows.own;
+  // Rows come in order, so each earlier row's entries above the diagonal are met in order too.
+  const AlignedArray<PetscInt> first_unmatched(op.rows.count);
+  PetscInt *next = first_unmatched.data();
+  for (PetscInt row = 0; row < op.rows.count; row++) {
+    op.rows.prefetch_after(row);
+    PetscInt k = starts[row];
+    for (const PetscInt end = starts[row + 1]; k < end && columns[k] < row; k++) {
+      const PetscInt other = columns[k], last = starts[other + 1];
+      PetscInt at = next[other];
+      for (; at < last && columns[at] < row; at++) visit(other, columns[at], op.scale(other) * real_part(values[at]));
+      const double reverse = at < last && columns[at] == row ? op.scale(other) * real_part(values[at++]) : 0;
+      next[other] = at;
+      const double difference = op.scale(row) * real_part(values[k]) - reverse;
+      if (std::abs(difference) > assembly_round_off * std::abs(reverse)) visit(row, other, difference);
+    }
+    while (k < starts[row + 1] && columns[k] == row) k++;
+    next[row] = k;
+  }
+  for (PetscInt row = 0; row < op.rows.count; row++)
+    for (PetscInt at = next[row]; at < starts[row + 1]; at++)
+      visit(row, columns[at], op.scale(row) * real_part(values[at]));
+}
+
+}  // namespace
+
+Asymmetry asymmetry_of(const LevelOperator &op, int components) {
+  const Rows &rows = op.rows;
+  const std::vector<int> &fixed_rows = op.summary.fixed_rows;
+  bool has_links_to_fixed_rows =
+      std::any_of(fixed_rows.begin(), fixed_rows.end(), [&](int row) { return rows.is_coupled(row); });
+  if (std::abs(op.summary.skew) < negligible_skew * op.summary.smallest_diagonal)
+    return {0, on_any_rank(rows.comm, has_links_to_fixed_rows)};
+  const AlignedArray<float> is_fixed(rows.count + rows.ghost_count), shares(rows.count);
+  for (const int row : fixed_rows) is_fixed[row] = 1;
+  op.ghosts.update(is_fixed.data(), is_fixed.data() + rows.count);
+  float largest = 0;
+  const auto add_to = [&](PetscInt row, double difference) {
+    const double share = difference * real_part(op.summary.inverse_diagonal[row]) / op.scale(row);
+    largest = std::max(largest, shares[row] += static_cast<float>(std::abs(share)));
+  };
+  const auto note = [&](PetscInt row, PetscInt column, double difference) {
+    if (difference == 0 || (components > 1 && (rows.global(column) - rows.first_row - row) % components != 0)) return;
+    if (is_fixed[row] + is_fixed[column] > 0) return void(has_links_to_fixed_rows = true);
+    add_to(row, difference);
+    if (column < rows.count) add_to(column, difference);
+  };
+  compare_own_entries(op, note);
+  const Mirror mirror(rows, op.row_scale);
+  for (PetscInt row = 0; row < rows.count && rows.ghost_count > 0; row++)
+    for (PetscInt k = rows.ghost.begin(row); k < rows.ghost.end(row); k++) {
+      const PetscInt column = rows.count + rows.ghost.columns[k];
+      note(row, column, op.scale(row) * real_part(rows.ghost.values[k]) - mirror.entry(row, column));
+    }
+  std::array<double, 2> maxima{largest, has_links_to_fixed_rows ? 1.0 : 0.0};
+  reduce(rows.comm, maxima.data(), maxima.size(), MPI_MAX);
+  return {maxima[0], maxima[1] > 0};
+}
+
+}  // namespace srj

@@ -1,0 +1,21 @@
+// How a matrix differs from its transpose, from all its entries on all ranks.
+#pragma once
+
+#include "coarse/level_operator.hpp"
+
+namespace srj {
+
+struct Asymmetry {
+  // The largest share of a row's diagonal by which the row differs from its column. Fixed rows and their
+  // columns are left out.
+  double largest = 0;
+  bool has_links_to_fixed_rows = false;
+
+  // A smaller difference does not disturb conjugate gradients.
+  bool is_negligible() const { return largest < 1e-6; }
+};
+
+// Collective. Of Â. With several `components` a point, the entries between different ones are left out.
+Asymmetry asymmetry_of(const LevelOperator &op, int components = 1);
+
+}  // namespace srj

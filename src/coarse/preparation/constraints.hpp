@@ -1,0 +1,34 @@
+// Boundary rows that are constraints: a ghost value as an average, an extrapolation or a Robin condition. Beside the
+// equations they give Jacobi complex eigenvalues, however harmless the operator. The substitution x = U y, where U
+// solves each constraint for its own unknown, turns them into rows that only hold a value.
+#pragma once
+
+#include "operator/redistribute.hpp"
+#include "operator/sparse/ghosts.hpp"
+
+namespace srj {
+
+// Collective. Whether there are constraints that make the matrix nonsymmetric.
+bool has_asymmetric_constraints(const Rows &rows, int block_size);
+
+class Substitution {
+ public:
+  // Collective, as are the next two.
+  Substitution(const Rows &rows, int block_size);
+
+  // A U
+  std::unique_ptr<BuiltRows> applied_to(const Rows &rows) const;
+  // y ← U y, or Uᵀ y
+  void apply(PetscScalar *y, bool transposed) const;
+
+  double count() const { return count_; }
+
+ private:
+  // Of U − I. Own columns come first, and ghosts are numbered from the count of rows on.
+  std::vector<Triplet> entries_;
+  Ghosts ghosts_;
+  PetscInt rows_, ghost_count_;
+  double count_ = 0;
+};
+
+}  // namespace srj

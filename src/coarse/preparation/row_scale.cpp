@@ -1,0 +1,114 @@
+#include "coarse/preparation/row_scale.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "operator/redistribute.hpp"
+
+namespace srj {
+namespace {
+
+// Volumes on a strongly graded grid stay within this. A flow is symmetric under a scale too, but an exponential one.
+constexpr double widest_scale = 1e12;
+
+// A link below this share of both its diagonal entries may be what round-off left of a zero.
+constexpr double negligible_link = 1e-9;
+
+bool tells_the_scale(double entry, double diagonal, double reverse, double other_diagonal) {
+  return std::isnormal(reverse / entry) &&
+         std::max(std::abs(entry / diagonal), std::abs(reverse / other_diagonal)) > negligible_link;
+}
+
+// Disjoint sets whose members know their scale relative to their root's.
+class ScaleForest {
+ public:
+  explicit ScaleForest(std::size_t size) : parent_(size), ratio_(size) {
+    std::iota(parent_.data(), parent_.data() + size, 0);
+    std::fill_n(ratio_.data(), size, 1.0);
+  }
+
+  PetscInt root(PetscInt member) {
+    while (parent_[parent_[member]] != parent_[member]) {
+      ratio_[member] *= ratio_[parent_[member]];
+      parent_[member] = parent_[parent_[member]];
+    }
+    return parent_[member];
+  }
+  // After root().
+  double scale(PetscInt member) const { return ratio_[member]; }
+
+  // scale(a) = ratio · scale(b). The lower root stays, which keeps the trees flat when members come in order.
+  void join(PetscInt a, PetscInt b, double ratio) {
+    const PetscInt root_a = root(a), root_b = root(b), higher = std::max(root_a, root_b);
+    if (root_a == root_b) return;
+    const double between_roots = ratio * ratio_[b] / ratio_[a];
+    parent_[higher] = std::min(root_a, root_b);
+    ratio_[higher] = higher == root_a ? between_roots : 1 / between_roots;
+  }
+
+ private:
+  AlignedArray<PetscInt> parent_;
+  AlignedArray<double> ratio_;
+};
+
+// Each rank has its own trees. In rounds, a tree takes its scale from a neighbour that is tied to a lower root.
+void join_ranks(const Rows &rows, const Ghosts &ghosts, const Mirror &mirror, const double *diagonal,
+                ScaleForest &forest, double *scale) {
+  std::vector<PetscInt> lowest_root(rows.count + rows.ghost_count);
+  std::vector<double> factor(rows.count, 1), joined(rows.count + rows.ghost_count);
+  std::iota(lowest_root.begin(), lowest_root.begin() + rows.count, rows.first_row);
+  const std::vector<PetscInt> shared = ghosts.shared_rows();
+  for (bool has_changed = true; on_any_rank(rows.comm, std::exchange(has_changed, false));) {
+    for (const PetscInt row : shared) {
+      lowest_root[row] = lowest_root[forest.root(row)];
+      joined[row] = scale[row] * factor[forest.root(row)];
+    }
+    ghosts.update(lowest_root.data(), lowest_root.data() + rows.count);
+    ghosts.update(joined.data(), joined.data() + rows.count);
+    for (const PetscInt row : shared)
+      for (PetscInt k = rows.ghost.begin(row), root = forest.root(row); k < rows.ghost.end(row); k++) {
+        const PetscInt ghost = rows.count + rows.ghost.columns[k];
+        if (lowest_root[ghost] >= lowest_root[root]) continue;
+        const double entry = real_part(rows.ghost.values[k]), reverse = mirror.entry(row, ghost);
+        if (!tells_the_scale(entry, diagonal[row], reverse, diagonal[ghost])) continue;
+        lowest_root[root] = lowest_root[ghost];
+        factor[root] = std::abs(joined[ghost] * reverse / (scale[row] * entry));
+        has_changed = true;
+      }
+  }
+  for (PetscInt row = 0; row < rows.count; row++) scale[row] *= factor[forest.root(row)];
+}
+
+}  // namespace
+
+std::optional<AlignedArray<double>> symmetrizing_scale(const LevelOperator &op) {
+  const Rows &rows = op.rows;
+  const AlignedArray<double> diagonal(rows.count + rows.ghost_count);
+  for (PetscInt row = 0; row < rows.count; row++) diagonal[row] = op.diagonal(row);
+  op.ghosts.update(diagonal.data(), diagonal.data() + rows.count);
+  const Mirror mirror(rows);
+  ScaleForest forest(rows.count);
+  for (PetscInt row = 0; row < rows.count; row++)
+    for (PetscInt k = rows.own.begin(row); k < rows.own.end(row); k++) {
+      const PetscInt column = rows.own.columns[k];
+      if (column >= row || forest.root(column) == forest.root(row)) continue;
+      const double entry = real_part(rows.own.values[k]), reverse = mirror.entry(row, column);
+      if (tells_the_scale(entry, diagonal[row], reverse, diagonal[column]))
+        forest.join(row, column, std::abs(reverse / entry));
+    }
+  AlignedArray<double> scale(rows.count);
+  for (PetscInt row = 0; row < rows.count; row++) {
+    forest.root(row);
+    scale[row] = forest.scale(row);
+  }
+  if (size_of(rows.comm) > 1) join_ranks(rows, op.ghosts, mirror, diagonal.data(), forest, scale.data());
+  bool is_too_wide = false;
+  for (PetscInt row = 0; row < rows.count; row++) {
+    is_too_wide |= !(scale[row] < widest_scale && scale[row] > 1 / widest_scale);
+    scale[row] = std::copysign(scale[row], diagonal[row]);
+  }
+  if (on_any_rank(rows.comm, is_too_wide)) return std::nullopt;
+  return scale;
+}
+
+}  // namespace srj

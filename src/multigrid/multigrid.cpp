@@ -1,0 +1,91 @@
+#include "multigrid/multigrid.hpp"
+
+#include "support/events.hpp"
+#include "sweep/sweeper.hpp"
+
+namespace srj {
+namespace {
+
+// Coarse levels that are this far off for the lowest modes cost about a cycle.
+constexpr double largest_low_mode_change = 0.35;
+// Diagonal entries within this ratio leave float room for the inner products.
+constexpr double widest_diagonal_for_float = 1e16;
+
+}  // namespace
+
+Multigrid::Multigrid(RowSource source, const RowSample &sample, const MultigridParameters &parameters)
+    : parameters_(parameters), machine_(machine_of(comm_of(source.matrix()))) {
+  {
+    const LoggedScope scope(events.coarsen);
+    hierarchy_ = std::make_unique<Hierarchy>(std::move(source), sample, parameters.coarsening);
+  }
+  set_precision(parameters.in_float);
+}
+
+void Multigrid::set_precision(bool in_float) {
+  parameters_.in_float = in_float;
+  if (!hierarchy_->defect().empty()) return;
+  const RowSummary &summary = hierarchy_->levels().front().summary;
+  in_float &= summary.largest_diagonal < widest_diagonal_for_float * summary.smallest_diagonal;
+  const FlushSubnormals flush(in_float);
+  cycles_ = {};
+  if (in_float)
+    cycles_ = Cycles<float>{std::make_unique<MultigridCycle<float>>(*hierarchy_, parameters_, machine_), nullptr};
+  else
+    cycles_ = Cycles<double>{std::make_unique<MultigridCycle<double>>(*hierarchy_, parameters_, machine_), nullptr};
+}
+
+bool Multigrid::renew(RowSource source) {
+  if (!hierarchy_->defect().empty() || hierarchy_->levels().size() == 1) return false;
+  const FlushSubnormals flush(is_in_float());
+  const auto image = [&] { return with_cycle([](auto &cycle) { return cycle.low_mode_image(); }); };
+  MPI_Comm comm = comm_of(source.matrix());
+  if (!hierarchy_->may_suit(source)) return false;
+  if (!first_image_) first_image_ = image();
+  if (!hierarchy_->renew_fine_level(std::move(source))) return false;
+  std::visit([](auto &cycles) { cycles.backward.reset(), cycles.forward->renew_fine_level(); }, cycles_);
+  const std::vector<double> now = image(), &first = *first_image_;
+  std::array<double, 2> squares{};
+  for (std::size_t i = 0; i < now.size(); i++) {
+    squares[0] += std::pow(now[i] - first[i], 2);
+    squares[1] += std::pow(first[i], 2);
+  }
+  reduce(comm, squares.data(), squares.size(), MPI_SUM);
+  return std::sqrt(squares[0] / squares[1]) < largest_low_mode_change;
+}
+
+// With Â = S A the map is Â⁻¹ S, and its transpose S Â⁻ᵀ.
+template <class Real>
+void Multigrid::apply_in(Cycles<Real> &cycles, Vec b, Vec x, bool transposed, SweepCount most_sweeps) {
+  const FlushSubnormals flush(is_in_float());
+  if (transposed && !cycles.backward)
+    cycles.backward = std::make_unique<MultigridCycle<Real>>(*hierarchy_, parameters_, machine_, cycles.forward.get());
+  MultigridCycle<Real> &cycle = transposed ? *cycles.backward : *cycles.forward;
+  const PetscScalar *inverse_diagonal = hierarchy_->levels().front().summary.inverse_diagonal.data();
+  const double *row_scale = transposed ? hierarchy_->row_scale() : nullptr;
+  const double scale = is_in_float() ? scale_for(largest_product(inverse_diagonal, b)) : 1, unscale = 1 / scale;
+  const ReadArray input(b);
+  const WriteArray output(x);
+  const auto load = [=, from = input.data(), rhs = cycle.level(0).fields->rhs.data()](int first, int end, Real *) {
+    for (int i = first; i < end; i++)
+      rhs[i] = static_cast<Real>(scale * real_part(inverse_diagonal[i] * from[i]) / (row_scale ? row_scale[i] : 1));
+  };
+  const auto store = [=, to = output.data()](int first, int end, const Real *result, const Real *) {
+    for (int i = first; i < end; i++) to[i] = unscale * result[i] * (row_scale ? row_scale[i] : 1);
+  };
+  cycle.apply({load, store}, most_sweeps);
+}
+
+void Multigrid::apply(Vec b, Vec x, bool transposed, SweepCount most_sweeps) {
+  transposed &= !hierarchy_->equals_its_transpose();
+  const Substitution *substitution = hierarchy_->substitution();
+  OwnedVec substituted;
+  if (substitution && transposed) {
+    b = substituted = copy_of(b);
+    substitution->apply(WriteArray(b), true);
+  }
+  std::visit([&](auto &cycles) { apply_in(cycles, b, x, transposed, most_sweeps); }, cycles_);
+  if (substitution && !transposed) substitution->apply(WriteArray(x), false);
+}
+
+}  // namespace srj

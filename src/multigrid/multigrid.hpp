@@ -1,0 +1,55 @@
+// A matrix's levels and a cycle through them, as a linear map.
+#pragma once
+
+#include <variant>
+
+#include "multigrid/cycle.hpp"
+#include "support/floating_point.hpp"
+
+namespace srj {
+
+class Multigrid {
+ public:
+  // Collective, as is all that is not const.
+  Multigrid(RowSource source, const RowSample &sample, const MultigridParameters &parameters);
+
+  const MultigridParameters &parameters() const { return parameters_; }
+  // If it has a defect, nothing else may be used.
+  const Hierarchy &hierarchy() const { return *hierarchy_; }
+  const Machine &machine() const { return machine_; }
+  bool is_in_float() const { return cycles_.index() == 0; }
+
+  // x = M b, or Mᵀ b. With fewer sweeps than the cycle's, it is a weaker map.
+  void apply(Vec b, Vec x, bool transposed, SweepCount most_sweeps = max_cycle_sweeps);
+
+  // Returns use(cycle), for callers that work on its fields.
+  template <class Use>
+  decltype(auto) with_cycle(Use use) const {
+    return std::visit([&](const auto &cycles) -> decltype(auto) { return use(*cycles.forward); }, cycles_);
+  }
+
+  // Keeps the levels, and nothing that was found in the other precision.
+  void set_precision(bool in_float);
+
+  // Moves on to a matrix that may be much like the first, as in Newton's method: the fine level gets its values, and
+  // the coarse levels stay. Returns false, and is then of no further use, if they would not suit it.
+  bool renew(RowSource source);
+  bool has_old_coarse_levels() const { return first_image_.has_value(); }
+
+ private:
+  template <class Real>
+  struct Cycles {
+    std::unique_ptr<MultigridCycle<Real>> forward, backward;
+  };
+
+  template <class Real>
+  void apply_in(Cycles<Real> &cycles, Vec b, Vec x, bool transposed, SweepCount most_sweeps);
+
+  MultigridParameters parameters_;
+  Machine machine_;
+  std::unique_ptr<Hierarchy> hierarchy_;
+  std::variant<Cycles<float>, Cycles<double>> cycles_;
+  std::optional<std::vector<double>> first_image_;  // of a low mode, under the matrix that the levels were built from
+};
+
+}  // namespace srj

@@ -1,0 +1,108 @@
+#include "multigrid/schedule.hpp"
+
+#include "scheme/smoothing.hpp"
+
+namespace srj {
+namespace {
+
+// A last level that is not inverted is swept to this reduction, or with at most this many sweeps.
+constexpr double last_level_reduction = 0.02;
+constexpr SweepCount most_last_sweeps = 32;
+// If it is the only one, and the spectrum is complex.
+constexpr SweepCount most_only_sweeps = 512;
+
+// Up to this, Gershgorin's bound is as sharp as an estimate with its margin.
+constexpr double sharp_gershgorin = 2.1;
+// For the top of Jacobi's spectrum, and of a visit's narrow one.
+constexpr double top_margin = 1.1, visit_margin = 1.05;
+// Two weights on a wider interval would let its middle grow nearly singular. The Krylov method takes what is below.
+constexpr double lowest_visit_eigenvalue = 0.15;
+// With a flow only the top is estimated. Sums of upwind links are up to twice too diffusive, which sets the bottom.
+constexpr double lowest_with_flow = 0.5;
+// A visit may overshoot by the first factor, or go backwards by the second, and still be of use.
+constexpr double largest_overshoot = 5;
+constexpr double largest_reversal = 0.1;
+
+// Where rows differ from their columns by more than this share, the spectrum fills a disc, and only damped Jacobi is
+// safe.
+constexpr double advection_rules = 0.2, advection_weight = 0.8, disc_top = 2;
+
+double largest_of(const Eigenvalues &values) {
+  double largest = 0;
+  for (const auto &value : values) largest = std::max(largest, std::abs(value));
+  return largest;
+}
+
+double rightmost_of(const Eigenvalues &values) {
+  double rightmost = 0;
+  for (const auto &value : values) rightmost = std::max(rightmost, value.real());
+  return rightmost;
+}
+
+bool has_blocks(const Level &level) { return level.block_size > 1 || level.clusters; }
+
+// Central differences reach out of the disc, and need an ellipse that is taller than it is wide.
+Foci foci_for_flow(const Interval &band, const Eigenvalues &estimates) {
+  const Foci disc{band.max / (2 * advection_weight), 0};
+  Eigenvalues points{band.min};
+  for (const auto &value : estimates)
+    points.emplace_back(std::max(value.real(), band.min), top_margin * std::abs(value.imag()));
+  const bool is_inside = std::all_of(points.begin(), points.end(),
+                                     [&](auto point) { return std::abs(point - disc.centre) < disc.centre; });
+  return is_inside ? disc : safe_foci(upper_hull(points), false);
+}
+
+}  // namespace
+
+Steps LevelSchedule::steps_of_length(SweepCount sweeps) const {
+  return foci ? chebyshev_recurrence(*foci, sweeps) : chebyshev_cycle(band, sweeps);
+}
+
+bool needs_estimate(const Level &level) { return level.summary.gershgorin > sharp_gershgorin || has_blocks(level); }
+
+LevelSchedule schedule_sweeps(const Level &level, const Eigenvalues &estimates, SweepCount sweeps) {
+  const bool is_only_level = sweeps == 0 && !level.rows;
+  double top = level.summary.gershgorin;
+  // Gershgorin's bound is for scalar Jacobi.
+  if (const double found = top_margin * largest_of(estimates); found > 0)
+    top = has_blocks(level) ? found : std::min(top, found);
+  // The ellipse takes care of the imaginary parts.
+  if (level.advection > advection_rules) top = std::min(top, std::max(disc_top, top_margin * rightmost_of(estimates)));
+  LevelSchedule schedule;
+  schedule.band = two_grid_band(top, sweeps);
+  if (sweeps == 0) {
+    const double bottom = has_blocks(level) ? 0 : level.summary.least_dominance;
+    schedule.band.min = std::min(std::max(bottom, band_for(top, most_last_sweeps, last_level_reduction).min), top);
+    sweeps = sweeps_for(schedule.band, last_level_reduction);
+  }
+  if (level.advection > advection_rules) schedule.foci = foci_for_flow(schedule.band, estimates);
+  // A polynomial gains little until its degree reaches the ellipse's height over its distance from zero.
+  if (is_only_level && schedule.foci && schedule.foci->distance_squared < 0)
+    sweeps =
+        std::clamp(2 * static_cast<SweepCount>(std::sqrt(-schedule.foci->distance_squared) / schedule.foci->centre),
+                   sweeps, most_only_sweeps);
+  schedule.steps = schedule.steps_of_length(sweeps);
+  return schedule;
+}
+
+std::vector<double> two_weights(const Eigenvalues &estimates, bool is_symmetric, double proven_top) {
+  if (estimates.empty()) return {1};
+  const double top = std::max(1.0, largest_of(estimates));
+  double bottom = is_symmetric ? top : lowest_with_flow * top;
+  for (const auto &value : is_symmetric ? estimates : Eigenvalues()) bottom = std::min(bottom, value.real());
+  bottom = std::max(bottom, lowest_visit_eigenvalue * top);
+  // Their polynomial turns negative at the sum of the interval's ends.
+  return chebyshev_weights({bottom, visit_margin * std::max(top, proven_top - bottom)}, 2);
+}
+
+double peak_of(const std::vector<double> &weights, double top) {
+  return weights.size() == 1 ? top : std::pow(weights[0] + weights[1], 2) / (4 * weights[0] * weights[1]);
+}
+
+bool is_beyond_damping(const Eigenvalues &estimates) {
+  return estimates.empty() || std::any_of(estimates.begin(), estimates.end(), [](auto value) {
+           return std::abs(value) > largest_overshoot || value.real() < -largest_reversal;
+         });
+}
+
+}  // namespace srj

@@ -1,0 +1,40 @@
+// Keeps a multigrid from solve to solve, and from matrix to matrix for as long as it works.
+#pragma once
+
+#include "multigrid/multigrid.hpp"
+#include "solve/operands.hpp"
+
+namespace srj {
+
+// All that is not const is collective.
+class MultigridCache {
+ public:
+  // The operator has changed.
+  void follow(const Operands &operands);
+
+  const RowSample &sample();
+  // Whether there is one for the current matrix, or one that could be carried over to it.
+  bool has_multigrid();
+  // Builds or changes one if it must.
+  Multigrid &get(const MultigridParameters &parameters);
+  const Multigrid *if_any() const { return multigrid_.get(); }
+  void drop() { multigrid_.reset(); }
+  // Changes whenever a cycle's fields do.
+  int generation() const { return generation_; }
+
+  // Levels that have been carried over are given up once they work clearly worse than they did at first.
+  void note_solve(int cycles, double reduction);
+
+ private:
+  const RowSource &source();
+
+  Operands operands_{};
+  std::optional<RowSource> source_;
+  std::optional<RowSample> sample_;
+  std::unique_ptr<Multigrid> multigrid_;
+  bool is_stale_ = false, is_worn_ = false;
+  double first_cycles_for_a_digit_ = 0;
+  int generation_ = 0;
+};
+
+}  // namespace srj

@@ -1,0 +1,63 @@
+// Discretizations that defeat sums over aggregates, with no option but the KSP's or the PC's type.
+#include <cmath>
+
+#include "support/discretizations.hpp"
+#include "support/grid_problems.hpp"
+#include "support/solver.hpp"
+
+namespace srj::test {
+namespace {
+
+using HardKinds = RealScalars;
+
+void expect_at_most(int most_passes, Mat matrix, const std::string &krylov = "cg") {
+  const OwnedVec b = smooth_source(matrix);
+  Solver ksp(matrix, "-ksp_rtol 1e-7 -ksp_max_it 10000 -ksp_srj_coarse always");
+  EXPECT_TRUE(converged(ksp.solve(b), 1e-7));
+  EXPECT_LE(ksp.passes(), most_passes);
+  const Outcome outcome =
+      Solver(matrix, "-ksp_rtol 1e-7 -ksp_max_it 500 -pc_type srj -pc_srj_coarse always -ksp_type " + krylov).solve(b);
+  EXPECT_TRUE(converged(outcome, 2e-7));
+  EXPECT_LE(outcome.sweeps, most_passes);
+}
+
+TEST_F(HardKinds, ANormalisedGraphLaplacian) { expect_at_most(14, normalised_graph(70).matrix()); }
+
+TEST_F(HardKinds, ScaledUnknowns) {
+  Discretization system = finite_volumes(70, [](double, double) { return 1; });
+  const auto unit = [](PetscInt row) { return std::pow(100, hashed({static_cast<int>(row), 0, 0})); };
+  system.entries = scaled(system.entries, [&](PetscInt row, PetscInt column) { return unit(row) * unit(column); });
+  expect_at_most(18, system.matrix());
+}
+
+TEST_F(HardKinds, InteriorPenalty) { expect_at_most(8, interior_penalty(30, 10).matrix()); }
+TEST_F(HardKinds, QuadraticElements) { expect_at_most(12, quadratic_elements(30).matrix()); }
+TEST_F(HardKinds, APlate) { expect_at_most(55, floating_plate(60, 8).matrix()); }
+TEST_F(HardKinds, ACutFunction) { expect_at_most(25, cut_function(70).matrix()); }
+TEST_F(HardKinds, Rubber) { expect_at_most(48, plane_strain(40, 40, 100).matrix()); }
+TEST_F(HardKinds, Contact) { expect_at_most(30, contact(32, 1e3).matrix()); }
+TEST_F(HardKinds, AWallLayer) { expect_at_most(20, wall_layer(70, 100).matrix()); }
+TEST_F(HardKinds, RotatedAnisotropy) { expect_at_most(32, rotated_diffusion(70, 30, 1e-3).matrix()); }
+
+TEST_F(HardKinds, APatchyLandscape) {
+  const auto patches = [](double x, double y) { return std::pow(1e5, hashed({int(23 * x), int(23 * y), 0})); };
+  expect_at_most(24, rotated_diffusion(70, 0, 1, patches).matrix());
+}
+
+TEST_F(HardKinds, StaggeredVelocitiesWithNoBlockSize) {
+  expect_at_most(40, staggered_velocities(50, [](double, double y) { return y < 0.5 ? 1 : 1e-2; }).matrix());
+}
+
+TEST_F(HardKinds, AFlowWithSeveralUnknownsAPoint) {
+  Discretization system{2 * 50 * 50, {}, 2};
+  for (const auto &[row, column, value] : advection(50, 2, true))
+    for (const PetscInt component : {0, 1}) {
+      system.entries.push_back({2 * row + component, 2 * column + component, value});
+      if (row == column)
+        system.entries.push_back({2 * row + component, 2 * row + 1 - component, component == 0 ? 0.05 : -0.05});
+    }
+  expect_at_most(28, system.matrix(), "gmres -ksp_pc_side right");
+}
+
+}  // namespace
+}  // namespace srj::test

@@ -1,0 +1,227 @@
+// A multigrid cycle is the fixed linear map that its description says.
+#include "multigrid/multigrid.hpp"
+
+#include <numeric>
+
+#include "support/discretizations.hpp"
+#include "support/grid_problems.hpp"
+#include "support/solver.hpp"
+#include "sweep/generic_path.hpp"
+
+namespace srj::test {
+namespace {
+
+using Cycles = RealScalars;
+
+OwnedMat interpolation_of(const Transfer &transfer, Mat fine_matrix, Mat coarse_matrix) {
+  const AijRows fine(fine_matrix), coarse(coarse_matrix);
+  std::vector<PetscInt> own(coarse.count), columns(transfer.coarse_values);
+  std::iota(own.begin(), own.end(), coarse.first_row);
+  if (transfer.owners)
+    transfer.owners->update(own.data(), columns.data());
+  else
+    columns = own;
+  OwnedMat matrix;
+  SRJ_CALL(MatCreateAIJ(PETSC_COMM_WORLD, fine.count, coarse.count, PETSC_DETERMINE, PETSC_DETERMINE, 60, nullptr, 60,
+                        nullptr, matrix.receive()));
+  const auto set = [&](PetscInt row, int value, double weight) {
+    SRJ_CALL(MatSetValue(matrix, fine.first_row + row, columns[value], weight, ADD_VALUES));
+  };
+  for (PetscInt row = 0; row < fine.count; row++) {
+    if (!transfer.interpolation && transfer.aggregate_of[row] < transfer.coarse_values)
+      set(row, transfer.aggregate_of[row], 1);
+    if (!transfer.interpolation) continue;
+    const Interpolation &p = *transfer.interpolation;
+    const auto within = static_cast<int>(row % p.fine_unknowns());
+    for (PetscInt k = p.starts[row / p.fine_unknowns()]; k < p.starts[row / p.fine_unknowns() + 1]; k++)
+      for (int j = 0; j < p.coarse_size; j++)
+        set(row, p.sources[k] * p.coarse_unknowns() + j + within % p.components,
+            p.block(k)[within / p.components * p.coarse_size + j]);
+  }
+  finish_assembly(matrix);
+  return matrix;
+}
+
+// Cluster by cluster, with PETSc's inversion.
+OwnedMat inverse_of_clusters(Mat matrix, const Aggregates &clusters, int block_size) {
+  const AijRows rows(matrix);
+  std::vector<std::vector<PetscInt>> members(clusters.count);
+  for (PetscInt row = 0; row < rows.count; row++)
+    members[clusters.of_point[row / block_size]].push_back(rows.first_row + row);
+  Entries entries;
+  for (const std::vector<PetscInt> &cluster : members) {
+    const auto size = static_cast<PetscInt>(cluster.size());
+    std::vector<PetscScalar> block(cluster.size() * cluster.size());
+    SRJ_CALL(MatGetValues(matrix, size, cluster.data(), size, cluster.data(), block.data()));
+    OwnedMat dense;
+    SRJ_CALL(MatCreateSeqDense(PETSC_COMM_SELF, size, size, block.data(), dense.receive()));
+    SRJ_CALL(MatSeqDenseInvert(dense));
+    for (PetscInt k = 0; k < size * size; k++)
+      entries.push_back({cluster[k / size], cluster[k % size], real_part(block[k])});
+  }
+  return assemble(rows.global_count(), entries, rows.count);
+}
+
+// The recursion as a textbook has it, on PETSc's matrices and the generic path.
+class PlainCycle {
+ public:
+  PlainCycle(Mat fine, const Hierarchy &hierarchy, const std::vector<LevelSchedule> &schedule)
+      : hierarchy_(hierarchy), schedule_(schedule) {
+    for (const Level &level : hierarchy.levels()) {
+      matrices_.push_back(level.rows ? mat_of(*level.rows) : mat_of(AijRows(fine)));
+      SRJ_CALL(MatSetBlockSize(matrices_.back(), level.block_size));
+      SRJ_CALL(PCCreate(PETSC_COMM_WORLD, pcs_.emplace_back().receive()));
+      PC pc = pcs_.back();
+      SRJ_CALL(PCSetType(pc, level.clusters ? PCMAT : level.block_size > 1 ? PCPBJACOBI : PCJACOBI));
+      if (level.clusters) inverse_blocks_ = inverse_of_clusters(matrices_.back(), *level.clusters, level.block_size);
+      SRJ_CALL(PCSetOperators(pc, matrices_.back(), level.clusters ? inverse_blocks_ : matrices_.back()));
+    }
+  }
+
+  OwnedVec solve(std::size_t index, Vec b) const {
+    OwnedVec x = vector_like(b), residual = copy_of(b);
+    SRJ_CALL(VecSet(x, 0));
+    for (const double weight : schedule_[index].weights) {
+      SRJ_CALL(VecAXPY(x, weight, visit(index, residual)));
+      op(index).residual(b, x, residual);
+    }
+    return x;
+  }
+
+ private:
+  UserOperator op(std::size_t index) const { return {matrices_[index], pcs_[index]}; }
+
+  OwnedVec visit(std::size_t index, Vec b) const {
+    OwnedVec x = vector_like(b), residual = vector_like(b);
+    const Level &level = hierarchy_.levels()[index];
+    if (level.is_solved_directly) {
+      Solver exact(matrices_[index],
+                   "-ksp_type gmres -ksp_gmres_restart 200 -pc_type jacobi -ksp_rtol 1e-14 -ksp_max_it 200");
+      return std::move(exact.solve(b).x);
+    }
+    GenericPath().run(op(index), schedule_[index].steps, b, x, Start::zero);
+    if (index + 1 == schedule_.size()) return x;
+    const OwnedMat interpolation = interpolation_of(*level.transfer, matrices_[index], matrices_[index + 1]);
+    const OwnedVec coarse = vector_for(matrices_[index + 1]);
+    op(index).residual(b, x, residual);
+    SRJ_CALL(MatMultTranspose(interpolation, residual, coarse));
+    SRJ_CALL(MatMultAdd(interpolation, solve(index + 1, coarse), x, x));
+    GenericPath().run(op(index), schedule_[index].steps, b, x, Start::guess);
+    return x;
+  }
+
+  const Hierarchy &hierarchy_;
+  const std::vector<LevelSchedule> &schedule_;
+  std::vector<OwnedMat> matrices_;
+  OwnedMat inverse_blocks_;
+  std::vector<OwnedPC> pcs_;
+};
+
+Hierarchy hierarchy_of(Mat matrix, CoarseningChoice choice = CoarseningChoice::automatic) {
+  return {RowSource(matrix), sample_rows(matrix, nullptr, AijRows(matrix)), choice};
+}
+
+template <class Real>
+double distance_from_plain(Mat matrix, const Hierarchy &hierarchy, const Machine &machine, int visits) {
+  MultigridParameters parameters;
+  parameters.visits = visits;
+  MultigridCycle<Real> cycle(hierarchy, parameters, machine);
+  EXPECT_GT(cycle.schedule().size(), 2U);
+  const OwnedVec b = smooth_source(matrix), x = vector_like(b);
+  SparseFields<Real> &fields = *cycle.level(0).fields;
+  for (int i = 0; i < cycle.level(0).count; i++)
+    fields.rhs[i] = static_cast<Real>(real_part(hierarchy.levels()[0].summary.inverse_diagonal[i] * ReadArray(b)[i]));
+  cycle.apply({});
+  std::copy_n(fields.x.data(), cycle.level(0).count, WriteArray(x).data());
+  return distance(x, PlainCycle(matrix, hierarchy, cycle.schedule()).solve(0, b));
+}
+
+void expect_plain_cycle(Mat matrix, const Hierarchy &hierarchy) {
+  SCOPED_TRACE(coarsening_names[static_cast<int>(hierarchy.coarsening())]);
+  for (const KernelSet &kernels : usable_kernels()) {
+    const Machine small_caches{&kernels, 1e4, 1.5e5, false};
+    EXPECT_LT(distance_from_plain<double>(matrix, hierarchy, small_caches, 0), 1e-9);
+    EXPECT_LT(distance_from_plain<float>(matrix, hierarchy, small_caches, 1), 2e-3);
+  }
+}
+
+TEST_F(Cycles, TheTunedCycleIsThePlainOne) {
+  for (const OwnedMat &matrix : {grid_problems()[5].matrix({75, 70, 1}), grid_problems()[0].matrix({17, 16, 15}),
+                                 flow_matrix(40, 100), triangle_matrix(50), split_basin_matrix(32, 8, false),
+                                 element_matrix(2, 24, 2), without_dm(element_matrix(2, 24, 2))})
+    expect_plain_cycle(matrix, hierarchy_of(matrix));
+}
+
+TEST_F(Cycles, SoIsOneThatSweepsClusters) {
+  for (const Discretization &system : {wall_layer(50, 100), contact(24, 1e3)}) {
+    const OwnedMat matrix = system.matrix();
+    const Hierarchy hierarchy = hierarchy_of(matrix, CoarseningChoice::smoothed);
+    EXPECT_TRUE(hierarchy.levels()[0].clusters);
+    expect_plain_cycle(matrix, hierarchy);
+  }
+}
+
+TEST_F(Cycles, SmoothedLevelsAreWhatMatPtAPMakes) {
+  for (const Discretization &system :
+       {normalised_graph(50), plane_strain(30, 25, 1.5), with_hub(quadratic_elements(20), 1e-3, true)}) {
+    const OwnedMat matrix = system.matrix();
+    const Hierarchy hierarchy = hierarchy_of(matrix, CoarseningChoice::smoothed);
+    ASSERT_GT(hierarchy.levels().size(), 2U);
+    for (std::size_t index = 0; index < 2; index++) {
+      const Level &fine = hierarchy.levels()[index], &coarse = hierarchy.levels()[index + 1];
+      const OwnedMat above = mat_of(*hierarchy.rows_of(fine)), found = mat_of(*coarse.rows);
+      OwnedMat expected;
+      SRJ_CALL(
+          MatPtAP(above, interpolation_of(*fine.transfer, above, found), MAT_INITIAL_MATRIX, 2, expected.receive()));
+      const OwnedVec noise = noise_for(found);
+      EXPECT_LT(distance(product(found, noise), product(expected, noise)), 1e-12);
+    }
+  }
+}
+
+TEST_F(Cycles, ABoxStencilIn3DFoldsIntoASymmetricStar) {
+  const OwnedMat matrix = element_matrix(3, 24, 1);
+  const Hierarchy hierarchy = hierarchy_of(matrix);
+  const Level &next = hierarchy.levels()[1];
+  EXPECT_LT(next.entries, 8 * next.unknowns);
+  const OwnedMat star = mat_of(*next.rows);
+  const OwnedVec u = noise_for(star, 1), v = noise_for(star, 2), image = product(star, u);
+  EXPECT_NEAR(real_dot(image, v), real_dot(u, product(star, v)), 1e-13 * norm(image) * norm(v));
+}
+
+TEST_F(Cycles, ThePcIsLinearHasItsTransposeAndMakesNoReduction) {
+  const std::array matrices{grid_problems()[2].matrix({60, 50, 1}), without_dm(element_matrix(2, 24, 2)),
+                            grid_problems()[6].matrix({60, 50, 1}), flow_matrix(50, 100),
+                            ghost_row_matrix(50, {1, 2, -0.3})};
+  for (std::size_t k = 0; k < matrices.size(); k++) {
+    SCOPED_TRACE(k);
+    Solver solver(matrices[k], std::string("-pc_type srj -pc_srj_coarse always -ksp_type ") +
+                                   (k < 2 ? "cg" : "gmres -ksp_pc_side right"));
+    const OwnedVec u = smooth_source(matrices[k]), v = product(matrices[k], noise_for(matrices[k], 2)),
+                   sum = copy_of(u);
+    const Outcome outcome = solver.solve(u);
+    EXPECT_TRUE(converged(outcome, 2e-8));
+    EXPECT_LE(outcome.sweeps, 17);
+    const OwnedVec pu = applied(solver.pc(), u);
+    const PetscLogDouble reductions = petsc_allreduce_ct;
+    const OwnedVec pv = applied(solver.pc(), v);
+    EXPECT_TRUE(PetscDefined(USE_DEBUG) || petsc_allreduce_ct == reductions);
+    const double scale = norm(pu) * norm(v);
+    EXPECT_NEAR(real_dot(pu, v), real_dot(u, applied(solver.pc(), v, true)), 1e-11 * scale);
+    EXPECT_EQ(std::abs(real_dot(pu, v) - real_dot(u, pv)) < 1e-11 * scale, k < 2);
+    SRJ_CALL(VecAXPY(sum, 1, v));
+    SRJ_CALL(VecAXPY(pv, 1, pu));
+    EXPECT_LT(distance(applied(solver.pc(), sum), pv), 1e-10);
+  }
+}
+
+TEST_F(Cycles, ThePcIsDefinite) {
+  for (const int problem : {1, 5}) {
+    const OwnedMat matrix = grid_problems()[problem].matrix({24, 23, 1});
+    const Solver solver(matrix, "-ksp_type cg -pc_type srj -pc_srj_coarse always");
+    EXPECT_GT(lowest_eigenvalue_of(matrix, [&](Vec x) { return applied(solver.pc(), x); }), 0);
+  }
+}
+
+}  // namespace
+}  // namespace srj::test
