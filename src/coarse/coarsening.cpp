@@ -15,8 +15,9 @@ namespace {
 // Boxes leave out positive couplings, which is harmless up to this share of all.
 constexpr double most_positive_for_boxes = 0.02;
 // Sums over aggregates leave them out too, and take the constants for the lowest mode. They do badly beyond this share
-// of positive couplings, or of rows with a negative sum.
-constexpr double most_positive_for_sums = 0.2;
+// of positive couplings, which staggered velocities exceed and quadratic elements do not, or of rows with a negative
+// sum.
+constexpr double most_positive_for_sums = 0.18;
 constexpr double most_negative_sums = 0.1;
 // A link is strong from this share of its row's strongest; a stretched quadrilateral's diagonals, at a quarter, must
 // not be. Smoothing mends small aggregates, so it can also leave out those of a stretched hexahedron, and the links

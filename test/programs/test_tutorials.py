@@ -96,14 +96,14 @@ class CoarseGrids(unittest.TestCase):
         return [int(count) for count in re.findall(r"converged due to \w+ iterations (\d+)", output)]
 
     def test_a_matrix_free_jacobian_gets_them_from_pmat(self):
-        self.assertLess(max(self.iterations("snes-ex5", "-da_refine 5 -par 5 -snes_mf_operator -ksp_type srj")), 100)
+        self.assertLess(max(self.iterations("snes-ex5", "-da_refine 6 -par 5 -snes_mf_operator -ksp_type srj")), 100)
 
     def test_a_cantilever_keeps_them(self):
         flags = ("-run_type 0 -cells 40,4,4 -lx 5 -alpha .01 -max_conv_its 1 -petscspace_degree 1 -snes_type ksponly "
                  "-ksp_rtol 1e-8")
         (passes,) = self.iterations("snes-ex56", f"{flags} -ksp_type cg -pc_type srj -pc_srj_coarse always")
-        (sweeps,) = self.iterations("snes-ex56", f"{flags} -ksp_type srj")
-        self.assertLess(sweeps, 1.5 * 8 * passes + 200)
+        (sweeps,) = self.iterations("snes-ex56", f"{flags} -ksp_type srj -ksp_srj_coarse always")
+        self.assertLess(sweeps, 1.5 * 8 * passes)
 
     def test_taos_variant_of_jacobi_gets_them(self):
         options = "-mx 100 -my 100 -tao_type nls -tao_max_it 3 -tao_nls_ksp_type srj -tao_nls_ksp_rtol 1e-8"

@@ -27,7 +27,7 @@ TEST_F(Efforts, ManyShortSolvesAddUpToACaseForCoarseGrids) {
 }
 
 TEST_F(Efforts, SlowCheapGridsGiveWayToStrongOnesForGood) {
-  const OwnedMat matrix = rotated_diffusion(100, 30, 1e-3).matrix();
+  const OwnedMat matrix = rotated_diffusion(160, 25, 1e-5).matrix();
   const OwnedVec b = smooth_source(matrix);
   Solver cheap(matrix, "-ksp_srj_coarsening aggregates"), solver(matrix);
   EXPECT_TRUE(converged(cheap.solve(b)));

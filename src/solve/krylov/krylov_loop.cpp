@@ -31,6 +31,8 @@ constexpr int cycles_for_checkpoint = 12;
 constexpr double reducible_share = 1e-3;
 // A direction with a smaller Rayleigh quotient is a null vector, as far as double can tell.
 constexpr double null_quotient = 1e-15;
+// A product by finite differences is this accurate, at worst, beside the terms that it sums.
+constexpr double noise_of_differences = 1e-6;
 
 // Why the true residual is due.
 enum class Event { due, aim_met, slow, standstill, breakdown };
@@ -41,7 +43,6 @@ class KrylovLoop {
       : solve_(solve), system_(solve.system), x_(solve.x), kept_(kept) {}
 
   KrylovResult run() {
-    const double first_norm = x_.norm();
     x_.checkpoint();
     start();
     while (result_.outcome.fault == Fault::none && run_to_true_residual()) {
@@ -50,13 +51,13 @@ class KrylovLoop {
       x_.checkpoint();
     }
     x_.accept();
-    const double reduction = x_.norm() / first_norm;
+    const double reduction = x_.norm() / first_norm_;
     if (system_.may_take_strong())
       system_.effort().count(result_.cycles, reduction, multigrid_->hierarchy().is_symmetric());
     system_.cache().note_solve(result_.cycles, reduction);
     if (reduction < 1)
       result_.outcome.predicted_sweeps =
-          std::ceil(static_cast<double>(x_.sweeps()) * std::log(solve_.target / first_norm) / std::log(reduction));
+          std::ceil(static_cast<double>(x_.sweeps()) * std::log(solve_.target / first_norm_) / std::log(reduction));
     return result_;
   }
 
@@ -109,7 +110,7 @@ class KrylovLoop {
     inform(solve_.owner.object, text(result_.cycles, " passes so far; the true residual is ", x_.norm()));
     // A residual that is about to get more effort must not look like divergence to the test.
     if ((ratio < 1 || event == Event::due || sweeps_left() == 0 || solve_.host.may_accept_later()) &&
-        solve_.host.test(x_.sweeps(), x_.norm()))
+        solve_.host.test(x_.sweeps(), norm_to_test()))
       return false;
 
     if (ratio < least_gain) {
@@ -141,18 +142,19 @@ class KrylovLoop {
         return Event::breakdown;
       const double gain = last_.norms.*task.norm / loaded.*task.norm / achieved;
       achieved *= gain;
+      updated_norm_ = achieved * start;
       promised_ *= gain;
       since_restart_ *= gain;
       progress_.push_back(last_.progress);
       if (achieved <= reduction) return Event::aim_met;
-      const double remaining = std::clamp(solve_.target / (achieved * start), PETSC_MACHINE_EPSILON, 1.0);
+      const double remaining = std::clamp(solve_.target / updated_norm_, PETSC_MACHINE_EPSILON, 1.0);
       if (const std::optional<Event> event = judge_progress(remaining)) return *event;
       // A test of the user's may be content at any time.
       if (sweeps_left() == 0 || !task.has_default_test) return Event::due;
       if (is_fused_in_float() && krylov().is_symmetric() && result_.cycles - first_cycle >= slow_cycles &&
           achieved < promised_gain)
         return Event::due;
-      solve_.host.show(x_.sweeps(), achieved * start);
+      solve_.host.show(x_.sweeps(), updated_norm_);
     }
   }
 
@@ -264,9 +266,18 @@ class KrylovLoop {
 
   double whole_preconditioned_norm() const { return std::max(x_.norms().preconditioned, x_.norms().with_null_part); }
 
+  double backward_error() const { return whole_preconditioned_norm() / (summary().gershgorin * norm(solve_.task.x)); }
+
+  // Finite differences cannot tell a residual from their own noise. Below that the updated one counts, as in GMRES.
+  double norm_to_test() const {
+    const bool is_noise = has_type(solve_.task.op.matrix, {MATMFFD}) && backward_error() < noise_of_differences &&
+                          x_.norm() < promised_gain * first_norm_;
+    return is_noise ? std::min(x_.norm(), updated_norm_) : x_.norm();
+  }
+
   bool is_near_round_off() const {
     CycleResult result;
-    result.backward_error = whole_preconditioned_norm() / (summary().gershgorin * norm(solve_.task.x));
+    result.backward_error = backward_error();
     return result.is_near_round_off() && x_.norm() <= best_norm_ / promised_gain;
   }
 
@@ -303,7 +314,8 @@ class KrylovLoop {
   std::vector<double> progress_;             // of each step with this multigrid
   Norms reference_;                          // of the true residual when it last fell clearly
   double promised_ = 1, since_restart_ = 1;  // the updated residual's reductions since then, and since the restart
-  double best_norm_ = solve_.x.norm();
+  double first_norm_ = solve_.x.norm(), best_norm_ = first_norm_;
+  double updated_norm_ = HUGE_VAL;
   int stalls_ = 0;
   bool trusts_float_ = false;
   std::string slowness_;
