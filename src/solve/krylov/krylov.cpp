@@ -34,25 +34,22 @@ class KrylovOnFields final : public Krylov {
       for (int i = first; i < end; i++) rhs[i] = static_cast<Real>(scale * real_part(inverse[i] * r[i]));
       for (int i = first; i < end; i++) rhs[i] = weights[i] > 0 ? rhs[i] : 0;
     };
+    is_loaded_ = true;
     const Norms norms = update_blocks(fill);
     return space_.has_constant_null_vector ? remove_constant() : norms;
   }
 
   KrylovStep step(SweepCount most_sweeps, Vec x) override {
     const FlushSubnormals flush(is_float);
+    if (!is_symmetric() && used_ > 0 && (is_loaded_ || has_stalled_)) step_along_old_directions(x);
+    is_loaded_ = false;
     const auto [curvature, descent] = orthogonalize(precondition_and_project(most_sweeps));
     const double length = descent / curvature;
     if (!(curvature > 0) || !std::isfinite(length)) return {{NAN, NAN, NAN}, NAN, quotient_};
 
     const WriteArray values(x);
-    PetscScalar *solution = values;
-    const Real *p = fields_.x.data(), *q = fields_.spare.data();
-    Real *rhs = fields_.rhs.data();
-    const double unscaled_length = length / scale_;
-    const Norms norms = update_blocks([&](int first, int end) {
-      for (int i = first; i < end; i++) solution[i] += unscaled_length * p[i];
-      for (int i = first; i < end; i++) rhs[i] -= static_cast<Real>(length) * q[i];
-    });
+    const Norms norms = update_blocks(
+        [&](int first, int end) { advance(first, end, length, fields_.x.data(), fields_.spare.data(), values); });
     keep_direction(curvature);
     // Conjugate gradients lower the error's energy by this much.
     if (is_symmetric()) return {norms, std::sqrt(length * descent) / scale_, quotient_};
@@ -85,6 +82,30 @@ class KrylovOnFields final : public Krylov {
 
   double dot(int first, int end, const Real *u, const Real *v) const {
     return sum_of<Real>(first, end, [=, weights = space_.weights](int i) { return weights[i] * u[i] * v[i]; });
+  }
+
+  // Round-off leaves a part of the residual along GCR's directions, which no new one can remove.
+  void step_along_old_directions(Vec x) {
+    Real *rhs = fields_.rhs.data();
+    std::vector<double> lengths(used_);
+    const Norms before = update_blocks([&](int first, int end) {
+      for (std::size_t k = 0; k < used_; k++)
+        lengths[k] += dot(first, end, rhs, directions_[k].q.data()) / directions_[k].curvature;
+    });
+    reduce(space_.comm, lengths.data(), lengths.size(), MPI_SUM);
+    const WriteArray values(x);
+    const Norms after = update_blocks([&, solution = values.data()](int first, int end) {
+      for (std::size_t k = 0; k < used_; k++)
+        advance(first, end, lengths[k], directions_[k].p.data(), directions_[k].q.data(), solution);
+    });
+    has_stalled_ &= std::pow(after.natural / before.natural, 2) > 1 - least_gain_for_residual;
+  }
+
+  void advance(int first, int end, double length, const Real *p, const Real *q, PetscScalar *solution) const {
+    const double unscaled_length = length / scale_;
+    Real *rhs = fields_.rhs.data();
+    for (int i = first; i < end; i++) solution[i] += unscaled_length * p[i];
+    for (int i = first; i < end; i++) rhs[i] -= static_cast<Real>(length) * q[i];
   }
 
   // Runs the cycle, and returns how much of each direction its result z holds.
@@ -166,7 +187,7 @@ class KrylovOnFields final : public Krylov {
   KrylovSpace<Real> space_;
   SparseFields<Real> &fields_;
   int count_;
-  bool has_stalled_ = false;
+  bool has_stalled_ = false, is_loaded_ = false;
   std::vector<Direction> directions_;
   std::size_t used_ = 0;
   double scale_ = 1, quotient_ = 0;

@@ -10,7 +10,7 @@ namespace {
 // The updated residual drifts from the true one by round-off, so it is trusted over this reduction only. After the true
 // one has stalled, the third is enough to tell whether it does so again.
 constexpr double trusted_in_float = 1e-4, trusted_in_double = 1e-10, trusted_after_stall = 0.03;
-// A slow solve takes the true residual sooner, while the difference is too small to set conjugate gradients back.
+// A slow solve takes the true residual sooner, while the difference is too small to set the Krylov method back.
 constexpr int slow_cycles = 6;
 // The true residual is taken once the updated one is this share of the target.
 constexpr double aim = 0.95;
@@ -75,16 +75,11 @@ class KrylovLoop {
       kept_.steps = fused_krylov(*multigrid_);
     if (!x_.is_fully_measured()) x_.measure_cheaply(summary().inverse_diagonal.data());
     solve_fixed_rows();
-    restart();
+    krylov().restart();
     progress_.clear();
     reference_ = x_.norms();
     promised_ = 1;
     stalls_ = 0;
-  }
-
-  void restart() {
-    krylov().restart();
-    since_restart_ = 1;
   }
 
   Krylov &krylov() const { return general_ ? *general_ : *kept_.steps; }
@@ -98,8 +93,6 @@ class KrylovLoop {
 
   // Returns false if the KSP's test or its limit ends the solve.
   bool run_to_true_residual() {
-    // GCR could never remove the part of the drift that lies along the directions that it keeps.
-    if (!krylov().is_symmetric() && since_restart_ <= trusted()) restart();
     const Norms loaded = krylov().load(x_.residual(), whole_preconditioned_norm());
     if (is_inconsistent(loaded)) return fail(Fault::inconsistent);
     const Event event = take_steps(loaded);
@@ -144,15 +137,13 @@ class KrylovLoop {
       achieved *= gain;
       updated_norm_ = achieved * start;
       promised_ *= gain;
-      since_restart_ *= gain;
       progress_.push_back(last_.progress);
       if (achieved <= reduction) return Event::aim_met;
       const double remaining = std::clamp(solve_.target / updated_norm_, PETSC_MACHINE_EPSILON, 1.0);
       if (const std::optional<Event> event = judge_progress(remaining)) return *event;
       // A test of the user's may be content at any time.
       if (sweeps_left() == 0 || !task.has_default_test) return Event::due;
-      if (is_fused_in_float() && krylov().is_symmetric() && result_.cycles - first_cycle >= slow_cycles &&
-          achieved < promised_gain)
+      if (is_fused_in_float() && result_.cycles - first_cycle >= slow_cycles && achieved < promised_gain)
         return Event::due;
       solve_.host.show(x_.sweeps(), updated_norm_);
     }
@@ -217,7 +208,7 @@ class KrylovLoop {
   }
 
   bool try_again_or_fail(Fault fault) {
-    restart();
+    krylov().restart();
     promised_ = 1;
     return ++stalls_ < most_restarts || solve_.host.may_accept_later() || fail(fault);
   }
@@ -311,9 +302,9 @@ class KrylovLoop {
   OwnedVec substituted_;             // a correction before its substitution
   KrylovResult result_;
   KrylovStep last_{};
-  std::vector<double> progress_;             // of each step with this multigrid
-  Norms reference_;                          // of the true residual when it last fell clearly
-  double promised_ = 1, since_restart_ = 1;  // the updated residual's reductions since then, and since the restart
+  std::vector<double> progress_;  // of each step with this multigrid
+  Norms reference_;               // of the true residual when it last fell clearly
+  double promised_ = 1;           // the updated residual's reduction since then
   double first_norm_ = solve_.x.norm(), best_norm_ = first_norm_;
   double updated_norm_ = HUGE_VAL;
   int stalls_ = 0;
