@@ -25,7 +25,8 @@ constexpr double exact_enough = 1e-6;
 // by the third.
 constexpr double similar_top = 1.1, similar_bottom = 2, carried_top_margin = 1.05;
 // Within a disc of this radius around 1, an estimate costs more than it could save, even for complex eigenvalues.
-constexpr double small_disc = 0.5;
+// For real ones a wider disc will do.
+constexpr double small_disc = 0.5, small_real_disc = 0.7;
 
 Spectrum proven(Origin origin, const Interval &interval) {
   Spectrum spectrum;
@@ -108,8 +109,9 @@ Spectrum Tracker::fresh_spectrum(const BoundsRequest &request, Vec hint, Variant
 }
 
 // A strongly dominant diagonal shows in the rows, and a direct solver as the PC in one product.
-std::optional<Spectrum> Tracker::spectrum_near_one() const {
-  if (const double radius = sweeper_->distance_from_identity().value_or(1); radius < small_disc)
+std::optional<Spectrum> Tracker::spectrum_near_one() {
+  const double radius = sweeper_->distance_from_identity().value_or(1);
+  if (radius < small_disc || (radius < small_real_disc && estimator().is_self_adjoint()))
     return proven(Origin::gershgorin, {1 - radius, 1 + radius});
   if (sweeper_->inverse_diagonal()) return std::nullopt;
   const OwnedVec noise = sweeper_->new_vector(), image = sweeper_->new_vector(), work = sweeper_->new_vector();

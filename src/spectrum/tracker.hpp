@@ -72,7 +72,7 @@ class Tracker {
   bool is_refinable() const { return spectrum_.origin == Origin::estimate || spectrum_.origin == Origin::slepc; }
   Estimator &estimator();
   Spectrum fresh_spectrum(const BoundsRequest &request, Vec hint, Variant variant);
-  std::optional<Spectrum> spectrum_near_one() const;
+  std::optional<Spectrum> spectrum_near_one();
   double quotient(Vec vector) const;
   double top_indicator() const;
   bool resembles_last_operator(Need need) const;
