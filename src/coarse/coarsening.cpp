@@ -19,11 +19,15 @@ constexpr double most_positive_for_boxes = 0.02;
 // sum.
 constexpr double most_positive_for_sums = 0.18;
 constexpr double most_negative_sums = 0.1;
-// A link is strong from this share of its row's strongest; a stretched quadrilateral's diagonals, at a quarter, must
-// not be. Smoothing mends small aggregates, so it can also leave out those of a stretched hexahedron, and the links
-// between staggered velocities, at a half. A block's size mixes its strong and weak parts, and all of a hexahedron's
-// neighbours must count.
-constexpr float strong_link = 0.3F, strong_for_smoothing = 0.55F, strong_block = 0.08F;
+// A link is strong from this share of its row's strongest. A stretched quadrilateral's diagonals, at a quarter, must
+// not be.
+constexpr float strong_link = 0.3F;
+// Smoothing mends small aggregates, so it can also leave out the links between staggered velocities, at a half.
+constexpr float strong_for_smoothing = 0.55F;
+// If constants are no low mode the unknowns may be of several kinds, and only the strongest links stay within one.
+constexpr float strong_among_mixed_unknowns = 0.75F;
+// A block's size mixes its strong and weak parts, and all of a hexahedron's neighbours must count.
+constexpr float strong_block = 0.08F;
 // A level with more than this many times the entries of the one above has filled in, as a random graph's does.
 constexpr double most_fill = 1.5;
 // Smoothing the aggregates gives a flow central differences, which is harmless up to this asymmetry.
@@ -125,19 +129,20 @@ class ByAggregates final : public Coarsening {
 
 class BySmoothedAggregates final : public Coarsening {
  public:
-  explicit BySmoothedAggregates(LowModes modes) : modes_(std::move(modes)) {}
+  explicit BySmoothedAggregates(LowModes modes) : modes_(std::move(modes)), may_be_mixed_(modes_.is_rough) {}
 
   std::optional<Coarsened> next(const LevelOperator &op, double most_unknowns) override {
     BlockRows rows(op);
     const bool is_smoothed = op.advection < weak_advection;
-    LinkStrength strength(op, rows,
-                          op.block_size > 1 ? strong_block
-                          : is_smoothed     ? strong_for_smoothing
-                                            : strong_link);
-    const Aggregates aggregates = graph_aggregates(op, strength);
-    if (!is_worth_a_level(op.rows.comm, static_cast<double>(aggregates.count) * modes_.count, most_unknowns))
-      return std::nullopt;
     const LowModes modes = std::move(modes_);
+    const float threshold = op.block_size > 1 ? strong_block
+                            : !is_smoothed    ? strong_link
+                            : may_be_mixed_   ? strong_among_mixed_unknowns
+                                              : strong_for_smoothing;
+    LinkStrength strength(op, rows, threshold, modes.is_rough ? modes.values.data() : nullptr);
+    const Aggregates aggregates = graph_aggregates(op, strength);
+    if (!is_worth_a_level(op.rows.comm, static_cast<double>(aggregates.count) * modes.count, most_unknowns))
+      return std::nullopt;
     Interpolation tentative = tentative_interpolation(op, aggregates, modes, modes_);
     const CoarsePoints own(op.rows.comm, aggregates.count);
     if (is_smoothed) {
@@ -156,6 +161,7 @@ class BySmoothedAggregates final : public Coarsening {
 
  private:
   LowModes modes_;
+  bool may_be_mixed_;
 };
 
 class ByLinearInterpolation final : public Coarsening {

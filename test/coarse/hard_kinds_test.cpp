@@ -44,8 +44,21 @@ TEST_F(HardKinds, APatchyLandscape) {
   expect_at_most(24, rotated_diffusion(70, 0, 1, patches).matrix());
 }
 
+TEST_F(HardKinds, AnElasticBodyWithNoBlockSizeAndNoModes) {
+  Discretization body = plane_strain(40, 40, 1.5);
+  body.block_size = 1;
+  body.coordinates.clear();
+  expect_at_most(40, body.matrix());
+}
+
 TEST_F(HardKinds, StaggeredVelocitiesWithNoBlockSize) {
   expect_at_most(40, staggered_velocities(50, [](double, double y) { return y < 0.5 ? 1 : 1e-2; }).matrix());
+}
+
+TEST_F(HardKinds, AFlowInConservationFormWithScaledUnknowns) {
+  const auto unit = [](PetscInt, PetscInt column) { return std::pow(10, hashed({static_cast<int>(column), 0, 0})); };
+  const Discretization flow = with_vortex(finite_volumes(70, [](double, double) { return 1; }), 35, 35, 60, 1);
+  expect_at_most(40, assemble(flow.size, scaled(flow.entries, unit)), "gmres -ksp_pc_side right");
 }
 
 TEST_F(HardKinds, AFlowWithSeveralUnknownsAPoint) {

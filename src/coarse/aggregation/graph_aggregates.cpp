@@ -3,11 +3,11 @@
 namespace srj {
 namespace {
 
-// A root takes no neighbour for which the link is below this share of its own strongest. All links of a hub look strong
-// from the hub, and it would take every point.
-constexpr float noticed_link = 0.03F;
+// A root takes no neighbour for which the link is below this share of its own strongest. Else a soft point would join
+// two stiff regions, and a hub would take every point.
+constexpr float noticed_link = 0.2F;
 
-constexpr int unassigned = -1, left_out = -2;
+constexpr int unassigned = -1, left_out = -2, postponed = -3;
 
 }  // namespace
 
@@ -18,31 +18,41 @@ Aggregates graph_aggregates(const LevelOperator &op, LinkStrength &strength) {
   for (int point = 0; point < points; point++)
     label[point] = op.summary.needs_coarse_level(point, size) ? unassigned : left_out;
 
-  // A point whose strong neighbours are all free becomes a root. Any other remembers its strongest taken one.
-  const AlignedArray<int> host(points);
+  // The strongest neighbour that is in an aggregate, if it is strong. It has no branches, which a mesh would make
+  // unpredictable.
+  const auto host_for = [&](int point, const Links &links) {
+    float best = 0;
+    int host = 0;
+    for (const auto &[other, link] : links) {
+      const float taken = label[other < points ? other : point] >= 0 ? link : 0;
+      host = taken > best ? other : host;
+      best = std::max(best, taken);
+    }
+    return best >= links.least_strong ? host : unassigned;
+  };
+
+  // A point whose strong neighbours are all free becomes a root, unless none of them notices it.
+  const AlignedArray<int> hosts(points);
   for (int point = 0; point < points; point++) {
     if (label[point] != unassigned) continue;
     const Links links = strength.of(point);
-    // Without branches, which a mesh would make unpredictable.
-    float best = 0;
-    int best_host = 0;
-    for (const auto &[other, link] : links) {
-      const float taken = label[other < points ? other : point] >= 0 ? link : 0;
-      best_host = taken > best ? other : best_host;
-      best = std::max(best, taken);
-    }
-    host[point] = best_host;
-    if (best >= links.least_strong) continue;
+    hosts[point] = host_for(point, links);
+    if (hosts[point] != unassigned) continue;
+    label[point] = postponed;
     for (const auto &[other, link] : links)
-      if (link >= links.least_strong && other < points && label[other] == unassigned &&
+      if (link >= links.least_strong && other < points && (label[other] == unassigned || label[other] == postponed) &&
           link >= noticed_link * op.summary.strongest[std::ptrdiff_t{other} * size])
-        label[other] = result.count;
-    label[point] = result.count++;
+        label[point] = label[other] = result.count;
+    if (label[point] >= 0) result.count++;
   }
+  for (int point = 0; point < points; point++)
+    if (label[point] == unassigned) label[point] = label[hosts[point]];
   for (int point = 0; point < points; point++) {
-    if (label[point] == unassigned) label[point] = label[host[point]];
-    if (label[point] == left_out) label[point] = result.count;
+    if (label[point] != postponed) continue;
+    const int host = host_for(point, strength.of(point));
+    label[point] = host == unassigned ? result.count++ : label[host];
   }
+  std::replace(label, label + points, left_out, result.count);
   return result;
 }
 

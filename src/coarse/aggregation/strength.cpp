@@ -2,8 +2,8 @@
 
 namespace srj {
 
-LinkStrength::LinkStrength(const LevelOperator &op, BlockRows &rows, float threshold)
-    : rows_(rows), threshold_(threshold), weights_(rows.points() + rows.ghost_points().size()) {
+LinkStrength::LinkStrength(const LevelOperator &op, BlockRows &rows, float threshold, const double *mode)
+    : rows_(rows), threshold_(threshold), mode_(mode), weights_(rows.points() + rows.ghost_points().size()) {
   const int size = rows.block_size();
   PetscInt most_entries = 0;
   for (int point = 0; point < rows.points(); point++) {
@@ -13,7 +13,7 @@ LinkStrength::LinkStrength(const LevelOperator &op, BlockRows &rows, float thres
                                               op.rows.ghost.begin(first + size) - op.rows.ghost.begin(first));
     for (PetscInt row = first; row < first + size; row++)
       if (op.summary.strongest[row] >= 0) largest = std::max(largest, op.diagonal(row));
-    weights_[point] = largest > 0 ? 1 / std::sqrt(largest) : 0;
+    weights_[point] = largest > 0 ? 1 / (mode ? largest * mode[point] * mode[point] : largest) : 0;
   }
   links_.resize(most_entries);
   std::vector<PetscInt> first_points = op.rows.first_rows;
@@ -31,12 +31,16 @@ Links LinkStrength::of(int point) {
   Link *next = links_.data();
   float strongest = 0;
   const auto add = [&, weights = weights_.data(), weight = weights_[point]](int neighbour, double magnitude) {
-    const auto strength = static_cast<float>(magnitude * weight * weights[neighbour]);
+    const auto strength = static_cast<float>(magnitude * std::min(weight, weights[neighbour]));
     *next++ = {neighbour, strength};
     strongest = std::max(strongest, strength);
   };
   // Sweeps leave the two ends of a positive coupling apart, so they do not belong together.
-  if (size == 1)
+  if (mode_)
+    rows_.for_each_block(point, Fixed<1>(), [&, here = mode_[point]](int neighbour, const double *entry) {
+      add(neighbour, -*entry * here * mode_[neighbour]);
+    });
+  else if (size == 1)
     rows_.for_each_block(point, Fixed<1>(), [&](int neighbour, const double *entry) { add(neighbour, -*entry); });
   else
     rows_.for_each_block(point, size, [&](int neighbour, const double *block) {

@@ -9,7 +9,7 @@ namespace srj {
 
 struct Link {
   int neighbour;
-  float strength;  // its size beside the two diagonal entries
+  float strength;  // its size beside the larger of the two diagonal entries
 };
 
 struct Links {
@@ -22,8 +22,9 @@ struct Links {
 
 class LinkStrength {
  public:
-  // Collective. A link is strong from `threshold` times its row's strongest.
-  LinkStrength(const LevelOperator &op, BlockRows &rows, float threshold);
+  // Collective. A link is strong from `threshold` times its row's strongest. With a `mode`, the unknowns count as
+  // scaled to make that constant. It has values for the ghosts too, and must outlive this.
+  LinkStrength(const LevelOperator &op, BlockRows &rows, float threshold, const double *mode = nullptr);
 
   // One for each of the point's blocks, in their order. They last until the next call.
   Links of(int point);
@@ -31,7 +32,8 @@ class LinkStrength {
  private:
   BlockRows &rows_;
   float threshold_;
-  AlignedArray<double> weights_;  // for each point, the reciprocal of the root of its largest diagonal entry
+  const double *mode_;
+  AlignedArray<double> weights_;  // for each point, the reciprocal of its largest diagonal entry
   std::vector<Link> links_;
 };
 
