@@ -4,6 +4,7 @@ project(petscsrj VERSION 0.1.0 DESCRIPTION "Scheduled Relaxation Jacobi for PETS
 option(SRJ_BUILD_EXAMPLES "Build the examples and the benchmark's programs" ${PROJECT_IS_TOP_LEVEL})
 option(SRJ_BUILD_TESTS "Build the tests" OFF)
 option(SRJ_WERROR "Treat warnings as errors" OFF)
+option(SRJ_X86_KERNELS "Compile the kernels for AVX2 and AVX-512 too" ON)
 option(SRJ_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)

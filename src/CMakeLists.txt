@@ -27,7 +27,7 @@ endif()
 
 srj_add_kernels(portable 16)
 set(parts srj_core srj_scheme srj_kernels_portable)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+if(SRJ_X86_KERNELS AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   srj_add_kernels(avx2 32 -mavx2 -mfma)
   srj_add_kernels(avx512 64 -mavx512f -mfma)
   list(APPEND parts srj_kernels_avx2 srj_kernels_avx512)

@@ -11,7 +11,7 @@ from harness import SOURCE, blocks_of, run, true_residuals
 
 CONSUMER = SOURCE / "test" / "programs" / "consumer"
 # The sources are compiled three times here.
-QUICK_BUILD = "-DCMAKE_BUILD_TYPE=None -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=20"
+QUICK_BUILD = "-DCMAKE_BUILD_TYPE=None -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=20 -DSRJ_X86_KERNELS=OFF"
 
 
 def shell(command, folder, **variables):
