@@ -28,6 +28,10 @@ bool has_moved(const Rows &rows, PetscInt row, double diagonal, const RowSummary
 
 Hierarchy::Hierarchy(RowSource source, const RowSample &sample, CoarseningChoice choice)
     : source_(std::move(source)), layout_(layout_of(source_.matrix())), coarsening_(choice) {
+  if (!sample.grid && lacks_locality(*source_.rows())) {
+    renumbering_.emplace(*source_.rows(), static_cast<int>(block_size_of(source_.matrix())));
+    source_.replace_rows(renumbering_->applied_to(*source_.rows()));
+  }
   prepare_fine_level();
   if (!defect_.empty()) return;
   const std::shared_ptr<const Rows> rows = source_.rows();
@@ -68,6 +72,8 @@ void Hierarchy::read_fine_level() {
   const std::shared_ptr<const Rows> rows = source_.rows();
   Level &fine = levels_.front();
   fine.summary = summarize(*rows, row_scale(), fine.block_size);
+  user_inverse_diagonal_ = AlignedArray<PetscScalar>(renumbering_ ? rows->count : 0);
+  for (int row = 0; renumbering_ && row < rows->count; row++) user_inverse_diagonal_[user_rows()(row)] = fine.summary.inverse_diagonal[row];
   asymmetry_ = asymmetry_of(operator_of(fine, *rows));
   fine.advection = is_symmetric()         ? 0
                    : fine.block_size == 1 ? asymmetry_.largest
@@ -80,7 +86,7 @@ void Hierarchy::prepare_fine_level() {
   Level &fine = add_level(*rows, Ghosts(*rows), static_cast<int>(block_size_of(source_.matrix())));
   read_fine_level();
   if (!std::isfinite(fine.summary.gershgorin)) defect_ = "an entry is not finite";
-  if (defect_.empty() && !is_symmetric() && has_asymmetric_constraints(*rows, fine.block_size)) {
+  if (defect_.empty() && !is_symmetric() && !renumbering_ && has_asymmetric_constraints(*rows, fine.block_size)) {
     source_.replace_rows(substitution_.emplace(*rows, fine.block_size).applied_to(*rows));
     rows = source_.rows();
     fine.ghosts = Ghosts(*rows);
@@ -104,7 +110,7 @@ void Hierarchy::prepare_fine_level() {
 // mode serves both sides of the Galerkin product.
 LowModes Hierarchy::adapt_to_low_modes(const Rows &rows) {
   Level &fine = levels_.front();
-  LowModes modes = low_modes_of(source_.matrix(), operator_of(fine, rows));
+  LowModes modes = low_modes_of(source_.matrix(), user_rows(), operator_of(fine, rows));
   if (modes.count > 1 || fine.block_size > 1) return modes;
   if (!is_symmetric()) {
     const LowModes left = low_mode_of_transpose(operator_of(fine, rows));
@@ -123,7 +129,7 @@ LowModes Hierarchy::adapt_to_low_modes(const Rows &rows) {
 bool Hierarchy::may_suit(const RowSource &source) const {
   const Level &fine = levels_.front();
   if (layout_of(source.matrix()) != layout_ || block_size_of(source.matrix()) != fine.block_size) return false;
-  if (substitution_) return true;
+  if (substitution_ || renumbering_) return true;
   const std::shared_ptr<const Rows> rows = source.rows();
   const RowSummary &first = first_summary_ ? *first_summary_ : fine.summary;
   bool is_new = false;
@@ -134,6 +140,7 @@ bool Hierarchy::may_suit(const RowSource &source) const {
 bool Hierarchy::renew_fine_level(RowSource source) {
   Level &fine = levels_.front();
   source_ = std::move(source);
+  if (renumbering_) source_.replace_rows(renumbering_->applied_to(*source_.rows()));
   std::shared_ptr<const Rows> rows = source_.rows();
   if (substitution_) {
     source_.replace_rows(substitution_.emplace(*rows, fine.block_size).applied_to(*rows));

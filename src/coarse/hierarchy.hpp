@@ -7,6 +7,7 @@
 #include "coarse/coarsening.hpp"
 #include "coarse/preparation/asymmetry.hpp"
 #include "coarse/preparation/constraints.hpp"
+#include "coarse/preparation/renumbering.hpp"
 #include "operator/matrix_rows.hpp"
 
 namespace srj {
@@ -41,6 +42,11 @@ class Hierarchy {
   std::shared_ptr<const Rows> rows_of(const Level &level) const { return level.rows ? level.rows : source_.rows(); }
   CoarseningChoice coarsening() const { return coarsening_; }
 
+  // The fine level may be numbered afresh.
+  UserRows user_rows() const { return renumbering_ ? renumbering_->user_rows() : UserRows(); }
+  const PetscScalar *inverse_diagonal_by_user_rows() const {
+    return (renumbering_ ? user_inverse_diagonal_ : levels_.front().summary.inverse_diagonal).data();
+  }
   // If there is one, the fine level's matrix is A U.
   const Substitution *substitution() const { return substitution_ ? &*substitution_ : nullptr; }
   // Factors for the fine rows that make the diagonal positive, and the matrix symmetric if it can be; may be null.
@@ -61,7 +67,9 @@ class Hierarchy {
   void solve_directly(Level &level);
 
   RowSource source_;
-  std::optional<Substitution> substitution_;
+  std::optional<Renumbering> renumbering_;
+  AlignedArray<PetscScalar> user_inverse_diagonal_;
+  std::optional<Substitution> substitution_;  // never with a renumbering
   AlignedArray<double> row_scale_;
   Asymmetry asymmetry_;
   std::deque<Level> levels_;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "coarse/level_operator.hpp"
+#include "coarse/preparation/renumbering.hpp"
 
 namespace srj {
 
@@ -17,7 +18,7 @@ struct LowModes {
 bool has_attached_modes(Mat matrix);
 
 // Collective. Those that the matrix has attached, or else the constants of each component; relaxed where they need it.
-LowModes low_modes_of(Mat matrix, const LevelOperator &op);
+LowModes low_modes_of(Mat matrix, UserRows user_rows, const LevelOperator &op);
 
 // Collective. For one unknown a point.
 LowModes low_mode_of_transpose(const LevelOperator &op);

@@ -29,9 +29,9 @@ class KrylovOnFields final : public Krylov {
     const FlushSubnormals flush(is_float);
     const ReadArray values(residual);
     const double scale = scale_ = scale_for(preconditioned_norm);
-    const auto fill = [=, r = values.data(), inverse = space_.inverse_diagonal, weights = space_.weights,
+    const auto fill = [=, r = values.data(), inverse = space_.inverse_diagonal, weights = space_.weights, user = space_.user_rows,
                        rhs = fields_.rhs.data()](int first, int end) {
-      for (int i = first; i < end; i++) rhs[i] = static_cast<Real>(scale * real_part(inverse[i] * r[i]));
+      for (int i = first; i < end; i++) rhs[i] = static_cast<Real>(scale * real_part(inverse[i] * r[user(i)]));
       for (int i = first; i < end; i++) rhs[i] = weights[i] > 0 ? rhs[i] : 0;
     };
     is_loaded_ = true;
@@ -104,7 +104,8 @@ class KrylovOnFields final : public Krylov {
   void advance(int first, int end, double length, const Real *p, const Real *q, PetscScalar *solution) const {
     const double unscaled_length = length / scale_;
     Real *rhs = fields_.rhs.data();
-    for (int i = first; i < end; i++) solution[i] += unscaled_length * p[i];
+    const UserRows user = space_.user_rows;
+    for (int i = first; i < end; i++) solution[user(i)] += unscaled_length * p[i];
     for (int i = first; i < end; i++) rhs[i] -= static_cast<Real>(length) * q[i];
   }
 

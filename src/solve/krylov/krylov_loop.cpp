@@ -73,7 +73,7 @@ class KrylovLoop {
       general_ = general_krylov(*multigrid_, op, solve_.task.x);
     else if (std::exchange(kept_.generation, system_.cache().generation()) != system_.cache().generation())
       kept_.steps = fused_krylov(*multigrid_);
-    if (!x_.is_fully_measured()) x_.measure_cheaply(summary().inverse_diagonal.data());
+    if (!x_.is_fully_measured()) x_.measure_cheaply(multigrid_->hierarchy().inverse_diagonal_by_user_rows());
     solve_fixed_rows();
     krylov().restart();
     progress_.clear();
@@ -232,24 +232,25 @@ class KrylovLoop {
   void measure() {
     x_.take_direct_update();
     x_.update_residual();
-    x_.measure_cheaply(summary().inverse_diagonal.data());
+    x_.measure_cheaply(multigrid_->hierarchy().inverse_diagonal_by_user_rows());
   }
 
   // The fused steps leave them out, so that the rest is symmetric and no penalty drowns it.
   void solve_fixed_rows() {
     if (general_) return;
     const PetscScalar *inverse_diagonal = summary().inverse_diagonal.data();
+    const UserRows user = multigrid_->hierarchy().user_rows();
     {
       const ReadArray r(x_.residual());
       std::array<double, 2> squares{};
       for (const int row : summary().fixed_rows) {
-        squares[0] += std::pow(real_part(r[row]) / x_.norms().residual, 2);
-        squares[1] += std::pow(real_part(inverse_diagonal[row] * r[row]) / x_.norms().preconditioned, 2);
+        squares[0] += std::pow(real_part(r[user(row)]) / x_.norms().residual, 2);
+        squares[1] += std::pow(real_part(inverse_diagonal[row] * r[user(row)]) / x_.norms().preconditioned, 2);
       }
       reduce(comm_of(solve_.task.x), squares.data(), squares.size(), MPI_SUM);
       if (!(std::sqrt(std::max(squares[0], squares[1])) > share_for_fixed_rows * solve_.target / x_.norm())) return;
       const WriteArray solution(unknowns());
-      for (const int row : summary().fixed_rows) solution[row] += inverse_diagonal[row] * r[row];
+      for (const int row : summary().fixed_rows) solution[user(row)] += inverse_diagonal[row] * r[user(row)];
     }
     substitute_back();
     measure();

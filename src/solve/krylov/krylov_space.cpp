@@ -9,17 +9,19 @@ constexpr double symmetric_enough = 1e-6;
 // The user's operator and the multigrid, through copies to Vecs.
 struct GeneralOperator {
   GeneralOperator(const Hierarchy &hierarchy, const FieldLayout &layout, bool transposed, Vec model)
-      : fields(layout), in(vector_like(model)), out(vector_like(model)) {
+      : fields(layout), in(vector_like(model)), out(vector_like(model)), inverse_diagonal(layout.count), diagonal(layout.count), weights(layout.count) {
     const RowSummary &summary = hierarchy.levels().front().summary;
     const double *scale = hierarchy.row_scale();
-    for (int i = 0; i < layout.count; i++) {
-      inverse_diagonal.push_back(summary.inverse_diagonal[i] == PetscScalar(0) ? 1 : summary.inverse_diagonal[i]);
-      diagonal.push_back(1 / std::abs(real_part(inverse_diagonal[i])));
-      weights.push_back(diagonal[i] * (!scale ? 1 : transposed ? 1 / std::abs(scale[i]) : std::abs(scale[i])));
+    const UserRows user = hierarchy.user_rows();
+    for (int row = 0; row < layout.count; row++) {
+      const int i = user(row);
+      inverse_diagonal[i] = summary.inverse_diagonal[row] == PetscScalar(0) ? 1 : summary.inverse_diagonal[row];
+      diagonal[i] = 1 / std::abs(real_part(inverse_diagonal[i]));
+      weights[i] = diagonal[i] * (!scale ? 1 : transposed ? 1 / std::abs(scale[row]) : std::abs(scale[row]));
     }
     // A penalty would drown the inner products.
     for (const int row : summary.fixed_rows)
-      if (summary.largest_diagonal > 0) weights[row] = std::min(weights[row], summary.largest_diagonal);
+      if (summary.largest_diagonal > 0) weights[user(row)] = std::min(weights[user(row)], summary.largest_diagonal);
   }
 
   SparseFields<double> fields;
@@ -57,6 +59,7 @@ KrylovSpace<Real> fused_space(const Hierarchy &hierarchy, MultigridCycle<Real> &
   return {fine.comm,
           fine.sweeper->layout(),
           *fine.fields,
+          hierarchy.user_rows(),
           fine.level.summary.inverse_diagonal.data(),
           fine.diagonal.data(),
           hierarchy.row_scale() ? unscaled->data() : fine.diagonal.data(),
@@ -95,6 +98,7 @@ KrylovSpace<double> general_space(Multigrid &multigrid, const UserOperator &op, 
   KrylovSpace<double> space{comm_of(model),
                             layout,
                             kept->fields,
+                            {},
                             kept->inverse_diagonal.data(),
                             kept->weights.data(),
                             kept->diagonal.data(),

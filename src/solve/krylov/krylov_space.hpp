@@ -11,6 +11,7 @@ struct KrylovSpace {
   MPI_Comm comm;
   FieldLayout layout;
   SparseFields<Real> &fields;
+  UserRows user_rows;  // where the fields' rows lie in a Vec
   const PetscScalar *inverse_diagonal;
   const Real *weights;   // of the inner product, in which the operator is self-adjoint if it is symmetric
   const Real *diagonal;  // |D|, up to a constant factor
