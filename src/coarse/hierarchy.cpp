@@ -73,7 +73,8 @@ void Hierarchy::read_fine_level() {
   Level &fine = levels_.front();
   fine.summary = summarize(*rows, row_scale(), fine.block_size);
   user_inverse_diagonal_ = AlignedArray<PetscScalar>(renumbering_ ? rows->count : 0);
-  for (int row = 0; renumbering_ && row < rows->count; row++) user_inverse_diagonal_[user_rows()(row)] = fine.summary.inverse_diagonal[row];
+  for (int row = 0; renumbering_ && row < rows->count; row++)
+    user_inverse_diagonal_[user_rows()(row)] = fine.summary.inverse_diagonal[row];
   asymmetry_ = asymmetry_of(operator_of(fine, *rows));
   fine.advection = is_symmetric()         ? 0
                    : fine.block_size == 1 ? asymmetry_.largest

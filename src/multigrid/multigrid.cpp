@@ -63,13 +63,15 @@ void Multigrid::apply_in(Cycles<Real> &cycles, Vec b, Vec x, bool transposed, Sw
   MultigridCycle<Real> &cycle = transposed ? *cycles.backward : *cycles.forward;
   const PetscScalar *inverse_diagonal = hierarchy_->levels().front().summary.inverse_diagonal.data();
   const double *row_scale = transposed ? hierarchy_->row_scale() : nullptr;
-  const double scale = is_in_float() ? scale_for(largest_product(hierarchy_->inverse_diagonal_by_user_rows(), b)) : 1, unscale = 1 / scale;
+  const double scale = is_in_float() ? scale_for(largest_product(hierarchy_->inverse_diagonal_by_user_rows(), b)) : 1,
+               unscale = 1 / scale;
   const UserRows user = hierarchy_->user_rows();
   const ReadArray input(b);
   const WriteArray output(x);
   const auto load = [=, from = input.data(), rhs = cycle.level(0).fields->rhs.data()](int first, int end, Real *) {
     for (int i = first; i < end; i++)
-      rhs[i] = static_cast<Real>(scale * real_part(inverse_diagonal[i] * from[user(i)]) / (row_scale ? row_scale[i] : 1));
+      rhs[i] =
+          static_cast<Real>(scale * real_part(inverse_diagonal[i] * from[user(i)]) / (row_scale ? row_scale[i] : 1));
   };
   const auto store = [=, to = output.data()](int first, int end, const Real *result, const Real *) {
     for (int i = first; i < end; i++) to[user(i)] = unscale * result[i] * (row_scale ? row_scale[i] : 1);

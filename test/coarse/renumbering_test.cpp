@@ -19,11 +19,14 @@ Discretization shuffled(const Discretization &system) {
   std::iota(number.begin(), number.end(), 0);
   std::mt19937 random(1);
   for (std::size_t rank = 1; rank < first_rows.size(); rank++)
-    std::shuffle(number.begin() + first_rows[rank - 1] / system.block_size, number.begin() + first_rows[rank] / system.block_size, random);
+    std::shuffle(number.begin() + first_rows[rank - 1] / system.block_size,
+                 number.begin() + first_rows[rank] / system.block_size, random);
   return renumbered(system, number);
 }
 
-int side_for(double entries_in_a_cell) { return static_cast<int>(std::sqrt(1.1e5 * size_of(PETSC_COMM_WORLD) / entries_in_a_cell)); }
+int side_for(double entries_in_a_cell) {
+  return static_cast<int>(std::sqrt(1.1e5 * size_of(PETSC_COMM_WORLD) / entries_in_a_cell));
+}
 
 TEST_F(Renumberings, KeepPenaltiesScalesTransposesAndEditsRight) {
   Discretization system = rotated_diffusion(side_for(9), 0, 1, [](double x, double y) { return 1 + 50 * x * y; });
@@ -45,7 +48,8 @@ TEST_F(Renumberings, KeepPenaltiesScalesTransposesAndEditsRight) {
 TEST_F(Renumberings, KeepBlocksAndModesRight) {
   const OwnedMat matrix = shuffled(plane_strain(side_for(36), side_for(36), 1.5)).matrix();
   EXPECT_TRUE(lacks_locality(AijRows(matrix)));
-  const Outcome outcome = Solver(matrix, "-ksp_type cg -pc_type srj -pc_srj_coarse always").solve(smooth_source(matrix));
+  const Outcome outcome =
+      Solver(matrix, "-ksp_type cg -pc_type srj -pc_srj_coarse always").solve(smooth_source(matrix));
   EXPECT_TRUE(converged(outcome, 2e-8));
   EXPECT_LE(outcome.sweeps, 20);
 }

@@ -146,7 +146,8 @@ LowModes low_modes_of(Mat matrix, UserRows user_rows, const LevelOperator &op) {
   for (std::ptrdiff_t row = 0; row < rows && constants > 0; row++) modes.values[row * width + row % size] = 1;
   for (int k = 0; k < given; k++) {
     const ReadArray values(attached.vectors[k]);
-    for (std::ptrdiff_t row = 0; row < rows; row++) modes.values[row * width + constants + k] = real_part(values[user_rows(static_cast<int>(row))]);
+    for (std::ptrdiff_t row = 0; row < rows; row++)
+      modes.values[row * width + constants + k] = real_part(values[user_rows(static_cast<int>(row))]);
   }
   if (width == 1 && size == 1) return scalar_mode(op, std::move(modes));
   const bool is_wrong = defect_of(op, modes).share_of_wrong_rows > wrong_rows;

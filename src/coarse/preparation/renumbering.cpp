@@ -7,7 +7,8 @@ namespace {
 
 // With fewer entries than this, the matrix stays in cache whatever its order.
 constexpr std::size_t cached_entries = 100000;
-// The mean distance to a neighbour, as a share of the rows. It is a third in a random order, and a few percent in a band.
+// The mean distance to a neighbour, as a share of the rows. It is a third in a random order, and a few percent in a
+// band.
 constexpr double scattered_distance = 0.1;
 // The rows that are read next are known, and lie anywhere.
 constexpr int rows_ahead = 8;

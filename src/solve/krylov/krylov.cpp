@@ -29,8 +29,8 @@ class KrylovOnFields final : public Krylov {
     const FlushSubnormals flush(is_float);
     const ReadArray values(residual);
     const double scale = scale_ = scale_for(preconditioned_norm);
-    const auto fill = [=, r = values.data(), inverse = space_.inverse_diagonal, weights = space_.weights, user = space_.user_rows,
-                       rhs = fields_.rhs.data()](int first, int end) {
+    const auto fill = [=, r = values.data(), inverse = space_.inverse_diagonal, weights = space_.weights,
+                       user = space_.user_rows, rhs = fields_.rhs.data()](int first, int end) {
       for (int i = first; i < end; i++) rhs[i] = static_cast<Real>(scale * real_part(inverse[i] * r[user(i)]));
       for (int i = first; i < end; i++) rhs[i] = weights[i] > 0 ? rhs[i] : 0;
     };

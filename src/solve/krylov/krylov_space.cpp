@@ -9,7 +9,12 @@ constexpr double symmetric_enough = 1e-6;
 // The user's operator and the multigrid, through copies to Vecs.
 struct GeneralOperator {
   GeneralOperator(const Hierarchy &hierarchy, const FieldLayout &layout, bool transposed, Vec model)
-      : fields(layout), in(vector_like(model)), out(vector_like(model)), inverse_diagonal(layout.count), diagonal(layout.count), weights(layout.count) {
+      : fields(layout),
+        in(vector_like(model)),
+        out(vector_like(model)),
+        inverse_diagonal(layout.count),
+        diagonal(layout.count),
+        weights(layout.count) {
     const RowSummary &summary = hierarchy.levels().front().summary;
     const double *scale = hierarchy.row_scale();
     const UserRows user = hierarchy.user_rows();
