@@ -31,7 +31,7 @@ if(SRJ_X86_KERNELS AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   srj_add_kernels(avx2 32 -mavx2 -mfma)
   srj_add_kernels(avx512 64 -mavx512f -mfma)
   list(APPEND parts srj_kernels_avx2 srj_kernels_avx512)
-  target_compile_definitions(srj_core PRIVATE SRJ_HAVE_X86_KERNELS)
+  target_compile_definitions(srj_core PUBLIC SRJ_HAVE_X86_KERNELS)
 endif()
 list(TRANSFORM parts REPLACE ".+" "$<TARGET_OBJECTS:\\0>" OUTPUT_VARIABLE objects)
 

@@ -72,6 +72,8 @@ std::unique_ptr<BuiltRows> block_factor(const Rows &rows, int block_size, const 
   std::vector<PetscInt> unknowns;
   std::vector<double> diagonal;
   DenseInverter inverter;
+  constexpr int points_ahead = 4;
+  std::ptrdiff_t place = 0;
   for (int point = 0; point < points; point++) {
     const int cluster = clusters ? clusters->of_point[point] : 0;
     const int *first = clusters ? &members->points[members->starts[cluster]] : &point;
@@ -86,7 +88,16 @@ std::unique_ptr<BuiltRows> block_factor(const Rows &rows, int block_size, const 
       diagonal.resize(size);
       for (std::size_t i = 0; i < size; i++) {
         const PetscInt *columns = rows.own.columns, *last = columns + rows.own.end(unknowns[i]);
-        const PetscInt *at = std::lower_bound(columns + rows.own.begin(unknowns[i]), last, unknowns[0]);
+        const PetscInt *begin = columns + rows.own.begin(unknowns[i]);
+        // A search in a long row misses the cache at each step, and the block is usually where the last one was.
+        const bool is_as_before =
+            place < last - begin && begin[place] == unknowns[0] && (place == 0 || begin[place - 1] < unknowns[0]);
+        const PetscInt *at = is_as_before ? begin + place : std::lower_bound(begin, last, unknowns[0]);
+        place = at - begin;
+        const std::ptrdiff_t later =
+            rows.own.begin(std::min(unknowns[i] + points_ahead * block_size, rows.count)) + place;
+        __builtin_prefetch(columns + later);
+        __builtin_prefetch(rows.own.values + later + i);
         for (std::size_t j = 0; j < size; j++)
           for (; at != last && *at <= unknowns[j]; at++)
             if (*at == unknowns[j]) block[i * size + j] += real_part(rows.own.values[at - columns]);

@@ -61,7 +61,7 @@ std::optional<Coarsened> with_interpolation(const LevelOperator &op, BlockRows &
 }
 
 Coarsened with_sums(Aggregates aggregates, GalerkinSums sums, Ghosts ghosts) {
-  return {{std::move(aggregates.of_point), std::nullopt, aggregates.count, std::nullopt},
+  return {{AggregateMap(std::move(aggregates.of_point)), std::nullopt, aggregates.count, std::nullopt},
           {},
           std::move(sums.rows),
           std::move(ghosts),

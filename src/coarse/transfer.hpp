@@ -8,8 +8,28 @@
 
 namespace srj {
 
+// Sums and copies. Along a grid's line, each few rows belong to the next aggregate, and vectors take such runs.
+class AggregateMap {
+ public:
+  AggregateMap() = default;
+  explicit AggregateMap(AlignedArray<int> of_row);
+
+  // Calls in_run(first row, first aggregate, aggregates, rows in each) and one_by_one(first row, end).
+  template <class InRun, class OneByOne>
+  void for_each_part(int first, int end, InRun in_run, OneByOne one_by_one) const;
+  const int *data() const { return of_row_.data(); }
+
+ private:
+  struct Run {
+    int first, end, step;
+  };
+
+  AlignedArray<int> of_row_;
+  std::vector<Run> runs_;
+};
+
 struct Transfer {
-  AlignedArray<int> aggregate_of;  // for sums and copies; the last place is for points in none
+  AggregateMap aggregate_of;  // the last place is for points in none
   std::optional<Interpolation> interpolation;
   int coarse_values = 0;
   std::optional<Ghosts> owners;  // of those values, unless they are just this rank's rows of the next grid

@@ -146,6 +146,12 @@ void MultigridCycle<Real>::renew_fine_level() {
 }
 
 template <class Real>
+void MultigridCycle<Real>::skip_coarse_levels() {
+  schedule_.resize(1);
+  schedule_level(0);
+}
+
+template <class Real>
 void MultigridCycle<Real>::visit(std::size_t index, const Steps &before, const Steps &after, Start start,
                                  const FusedWork<Real> &work) {
   CycleLevel<Real> &here = *levels_[index];

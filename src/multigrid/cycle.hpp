@@ -26,6 +26,8 @@ class MultigridCycle {
   std::vector<double> low_mode_image();
   // After Hierarchy::renew_fine_level().
   void renew_fine_level();
+  // From now on it only sweeps the fine level, for longer.
+  void skip_coarse_levels();
 
   // A level that does harm ends it early.
   const std::vector<LevelSchedule> &schedule() const { return schedule_; }

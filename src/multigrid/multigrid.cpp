@@ -35,6 +35,12 @@ void Multigrid::set_precision(bool in_float) {
     cycles_ = Cycles<double>{std::make_unique<MultigridCycle<double>>(*hierarchy_, parameters_, machine_), nullptr};
 }
 
+bool Multigrid::skip_coarse_levels() {
+  if (with_cycle([](const auto &cycle) { return cycle.schedule().size(); }) == 1) return false;
+  std::visit([](auto &cycles) { cycles.backward.reset(), cycles.forward->skip_coarse_levels(); }, cycles_);
+  return true;
+}
+
 bool Multigrid::renew(RowSource source) {
   if (!hierarchy_->defect().empty() || hierarchy_->levels().size() == 1) return false;
   const FlushSubnormals flush(is_in_float());

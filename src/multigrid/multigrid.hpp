@@ -31,6 +31,9 @@ class Multigrid {
   // Keeps the levels, and nothing that was found in the other precision.
   void set_precision(bool in_float);
 
+  // For coarse levels that do harm. Returns false if none was in use.
+  bool skip_coarse_levels();
+
   // Moves on to a matrix that may be much like the first, as in Newton's method: the fine level gets its values, and
   // the coarse levels stay. Returns false, and is then of no further use, if they would not suit it.
   bool renew(RowSource source);

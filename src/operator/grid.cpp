@@ -18,6 +18,8 @@ constexpr int rare_diagonal = 8;
 std::vector<PetscInt> local_diagonals(const Rows &rows) {
   std::map<PetscInt, int> counts;
   for_each_sampled_row(rows, [&](PetscInt row) {
+    // A hub's row tells nothing, and a mesh soon has more diagonals than any stencil with all its sides.
+    if (rows.length(row) > 2 * max_diagonals + 1 || counts.size() > std::size_t{rare_diagonal} * max_diagonals) return;
     for (PetscInt k = rows.own.begin(row); k < rows.own.end(row); k++)
       if (rows.own.values[k] != PetscScalar(0) && rows.own.columns[k] != row)
         counts[std::abs(rows.own.columns[k] - row)]++;

@@ -71,9 +71,9 @@ BuiltRows::BuiltRows(MPI_Comm communicator, std::vector<PetscInt> first_row_of_r
   set_layout(*this, communicator, std::move(first_row_of_rank));
 }
 
-void BuiltRows::Storage::grow() {
-  columns.reserve(used + 1, used);
-  values.reserve(used + 1, used);
+void BuiltRows::Storage::grow(std::size_t more) {
+  columns.reserve(used + more, used);
+  values.reserve(used + more, used);
 }
 
 void BuiltRows::finish() {

@@ -50,9 +50,10 @@ struct Rows {
 
   // For loops that read rows in order, but in too many places or with too much work between for the processor to
   // notice.
-  void prefetch_after(PetscInt row) const {
-    constexpr PetscInt ahead = 256, per_line = 8;
-    for (PetscInt k = own.starts[row] + ahead, end = own.starts[row + 1] + ahead; k < end; k += per_line) {
+  void prefetch_after(PetscInt row, PetscInt rows = 1) const {
+    constexpr std::ptrdiff_t ahead = 256, per_line = 8;
+    for (std::ptrdiff_t k = own.starts[row] + ahead, end = own.starts[std::min(row + rows, count)] + ahead; k < end;
+         k += per_line) {
       __builtin_prefetch(own.values + k);
       __builtin_prefetch(own.columns + k);
     }
@@ -123,14 +124,21 @@ class BuiltRows : public Rows {
   // Adds an entry to the current row. The column is a global number.
   void add(PetscInt column, double value) {
     const PetscInt local = column - first_row;
-    Storage &block = local >= 0 && local < count ? own_storage_ : ghost_storage_;
-    if (static_cast<std::size_t>(block.used) == block.columns.size()) block.grow();
-    block.columns[block.used] = &block == &own_storage_ ? local : column;
-    block.values[block.used++] = value;
+    if (local >= 0 && local < count)
+      own_storage_.add(local, value);
+    else
+      ghost_storage_.add(column, value);
+  }
+  // Makes room for that many entries in this rank's columns, which the caller numbers from its first row.
+  std::pair<PetscInt *, PetscScalar *> add_own(std::size_t entries) {
+    const std::size_t first = own_storage_.used;
+    if (first + entries > own_storage_.columns.size()) own_storage_.grow(entries);
+    own_storage_.used += entries;
+    return {own_storage_.columns.data() + first, own_storage_.values.data() + first};
   }
   void end_row() {
-    own_storage_.starts[++finished_rows_] = own_storage_.used;
-    ghost_storage_.starts[finished_rows_] = ghost_storage_.used;
+    own_storage_.starts[++finished_rows_] = static_cast<PetscInt>(own_storage_.used);
+    if (ghost_storage_.used > 0) ghost_storage_.starts[finished_rows_] = static_cast<PetscInt>(ghost_storage_.used);
   }
   // After the last row.
   void finish();
@@ -140,16 +148,20 @@ class BuiltRows : public Rows {
   template <class Change>
   void change_couplings(PetscInt row, double row_sum, Change change) {
     PetscScalar *diagonal = nullptr;
-    for (Storage *block : {&own_storage_, &ghost_storage_})
-      for (PetscInt k = block->starts[row], end = block->starts[row + 1]; k < end; k++) {
-        const PetscInt column = block->columns[k] + (block == &own_storage_ ? 0 : count);
-        const double changed = change(column, real_part(block->values[k]));
-        block->values[k] = changed;
-        if (column == row)
-          diagonal = &block->values[k];
+    const auto change_block = [&](const Storage &block, PetscInt first_column) {
+      const PetscInt *columns = block.columns.data();
+      PetscScalar *values = block.values.data();
+      for (std::ptrdiff_t k = block.starts[row], end = block.starts[row + 1]; k < end; k++) {
+        const double changed = change(first_column + columns[k], real_part(values[k]));
+        values[k] = changed;
+        if (first_column + columns[k] == row)
+          diagonal = values + k;
         else
           row_sum -= changed;
       }
+    };
+    change_block(own_storage_, 0);
+    if (ghost_count > 0) change_block(ghost_storage_, count);
     if (diagonal) *diagonal = row_sum;
   }
 
@@ -157,10 +169,15 @@ class BuiltRows : public Rows {
   struct Storage {
     AlignedArray<PetscInt> starts, columns;
     AlignedArray<PetscScalar> values;
-    PetscInt used = 0;
+    std::size_t used = 0;
 
     Storage(PetscInt rows, std::size_t entries) : starts(rows + 1), columns(entries), values(entries) {}
-    void grow();
+    void add(PetscInt column, double value) {
+      if (used == columns.size()) grow(1);
+      columns.data()[used] = column;
+      values.data()[used++] = value;
+    }
+    __attribute__((noinline)) void grow(std::size_t more);
     RowBlock view() const { return {starts.data(), columns.data(), values.data()}; }
   };
 

@@ -30,14 +30,14 @@ class Effort {
   void take_levels(const std::string &why);
   void take_double(const std::string &why);
   void take_strong(const std::string &why);
+  // For the viewer.
+  void note(const char *step, const std::string &why);
 
   MultigridParameters parameters(const Settings &settings) const;
   // Those that it took, in words.
   const std::vector<std::string> &steps() const { return steps_; }
 
  private:
-  void note(const char *step, const std::string &why);
-
   Owner owner_;
   bool in_double_ = false, is_strong_ = false;
   double lost_ = 0;  // beside the next step, by the solves so far

@@ -1,4 +1,4 @@
-// The sums between boxes, which mostly follow a learnt pattern, are those of PᵀAP.
+// The sums between boxes, which mostly come in runs, are those of PᵀAP.
 #include "coarse/aggregation/galerkin_sums.hpp"
 
 #include <map>

@@ -28,8 +28,8 @@ OwnedMat interpolation_of(const Transfer &transfer, Mat fine_matrix, Mat coarse_
     SRJ_CALL(MatSetValue(matrix, fine.first_row + row, columns[value], weight, ADD_VALUES));
   };
   for (PetscInt row = 0; row < fine.count; row++) {
-    if (!transfer.interpolation && transfer.aggregate_of[row] < transfer.coarse_values)
-      set(row, transfer.aggregate_of[row], 1);
+    if (!transfer.interpolation && transfer.aggregate_of.data()[row] < transfer.coarse_values)
+      set(row, transfer.aggregate_of.data()[row], 1);
     if (!transfer.interpolation) continue;
     const Interpolation &p = *transfer.interpolation;
     const auto within = static_cast<int>(row % p.fine_unknowns());

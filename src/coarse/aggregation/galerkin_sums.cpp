@@ -2,8 +2,9 @@
 
 #include <cmath>
 
-#include "coarse/aggregation/sum_pattern.hpp"
+#include "coarse/aggregation/shifted_sums.hpp"
 #include "support/scatter.hpp"
+#include "support/sorting.hpp"
 
 namespace srj {
 namespace {
@@ -47,29 +48,18 @@ class Summation {
   GalerkinSums run(const Coordinates *coordinates) {
     const Rows &rows = op_.rows;
     const Members members(aggregates_, static_cast<int>(rows.count));
-    GalerkinSums result{std::make_unique<BuiltRows>(rows.comm, first_, rows.entries() / 2),
+    GalerkinSums result{std::make_unique<BuiltRows>(rows.comm, first_, rows.entries()),
                         AlignedArray<AggregateInterior>(aggregates_.count)};
-    SumPattern pattern(op_, aggregates_, coordinates);
-    double *inner = sums_.data() + inside_;
+    ShiftedSums shifted(op_, aggregates_, members);
     for (int aggregate = 0; aggregate < aggregates_.count; aggregate++) {
-      AggregateInterior &interior = result.interiors[aggregate];
-      const AggregatePoints found{aggregate, &members.points[members.starts[aggregate]],
-                                  members.starts[aggregate + 1] - members.starts[aggregate]};
-      row_.clear();
-      if (coordinates && pattern.fits(found)) {
-        interior.row_sum = sum_by_pattern(found, pattern);
-      } else {
-        interior.row_sum = sum_by_scatter(found, coordinates);
-        if (coordinates) pattern.note_miss(found, places_.data());
+      const int points = members.starts[aggregate + 1] - members.starts[aggregate];
+      const double row_sum = sum_by_scatter(&members.points[members.starts[aggregate]], points, coordinates);
+      write_row(aggregate, points, row_sum, result);
+      const int copies = coordinates ? shifted.sum_after(aggregate, places_.data()) : 0;
+      for (int copy = 0; copy < copies; copy++) {
+        take_sums(shifted, copy);
+        write_row(++aggregate, points, shifted.row_sum(copy), result);
       }
-      // A link to a point that sweeps alone keep near zero is a wall.
-      interior.row_sum -= std::exchange(sums_[aggregates_.count], 0);
-      interior.links = {-(inner[1] + inner[3] + inner[5] + inner[7]) / 2,
-                        -(inner[2] + inner[3] + inner[6] + inner[7]) / 2,
-                        -(inner[4] + inner[5] + inner[6] + inner[7]) / 2};
-      interior.points = found.count;
-      std::fill_n(inner, axis_sets, 0.0);
-      write_row(aggregate, interior.row_sum, *result.rows);
     }
     result.rows->finish();
     return result;
@@ -77,6 +67,11 @@ class Summation {
 
  private:
   static constexpr int axis_sets = 8;
+
+  struct Link {
+    int place;
+    double sum;
+  };
 
   // Appends the row's entries and the places that they add to, and returns its sum unless that is round-off.
   double list_entries(int point, const Coordinates *coordinates, int &count) {
@@ -86,6 +81,7 @@ class Summation {
     if (const std::size_t needed = count + end - begin + ghost_end - ghost_begin; needed > places_.size()) {
       places_.resize(2 * needed);
       values_.resize(2 * needed);
+      links_.resize(2 * needed);
     }
     op_.rows.prefetch_after(point);
     const int *aggregate_of = aggregates_.of_point.data(), aggregate = aggregate_of[point], inside = inside_;
@@ -106,54 +102,58 @@ class Summation {
       row_sum += *value++ = scale * real_part(ghost.values[k]);
     }
     count = static_cast<int>(place - places_.data());
-    return row_sum_of(point, row_sum);
-  }
-
-  double row_sum_of(int point, double row_sum) const {
     const double share = std::abs(row_sum * real_part(op_.summary.inverse_diagonal[point]));
-    return share > negligible_row_sum * std::abs(op_.scale(point)) ? row_sum : 0;
+    return share > negligible_row_sum * std::abs(scale) ? row_sum : 0;
   }
 
   bool is_link(int place) const { return place < inside_ && place != aggregates_.count; }
 
-  // These two leave the links in the row and the other sums at their places, and return the sum of the rows.
-  double sum_by_pattern(const AggregatePoints &found, SumPattern &pattern) {
-    const RowBlock own = op_.rows.own;
-    double total = 0;
-    for (const int *point = found.points; point != found.points + found.count; point++) {
-      double row_sum = 0;
-      for (PetscInt k = own.starts[*point]; k < own.starts[*point + 1]; k++) row_sum += real_part(own.values[k]);
-      total += row_sum_of(*point, op_.scale(*point) * row_sum);
-    }
-    for (const auto &[place, sum] : pattern.sums(found))
-      if (!is_link(place))
-        sums_[place] = sum;
+  // These two leave the sums at their places, and list the links in order.
+  void take_sums(const ShiftedSums &shifted, int copy) {
+    const std::vector<int> &places = shifted.places();
+    Link *next = links_.data();
+    for (std::size_t k = 0; k < places.size(); k++)
+      if (const double sum = shifted.sum(copy, k); places[k] >= aggregates_.count)
+        sums_[places[k]] = sum;
       else if (sum != 0)
-        row_.emplace_back(place, sum);
-    return total;
+        *next++ = {places[k] + 1 + copy, sum};
+    last_link_ = next;
   }
 
-  double sum_by_scatter(const AggregatePoints &found, const Coordinates *coordinates) {
+  // Returns the sum of the rows.
+  double sum_by_scatter(const int *points, int size, const Coordinates *coordinates) {
     double *sums = sums_.data(), total = 0;
     int count = 0;
-    for (int k = 0; k < found.count; k++) total += list_entries(found.points[k], coordinates, count);
+    for (int k = 0; k < size; k++) total += list_entries(points[k], coordinates, count);
     scatter_add(sums, places_.data(), 0, count, [values = values_.data()](int k) { return values[k]; });
+    Link *next = links_.data();
     for (const int *place = places_.data(), *end = place + count; place != end; place++)
-      if (is_link(*place) && sums[*place] != 0) row_.emplace_back(*place, std::exchange(sums[*place], 0));
-    std::sort(row_.begin(), row_.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
+      if (is_link(*place) && sums[*place] != 0) *next++ = {*place, std::exchange(sums[*place], 0)};
+    sort_few(links_.data(), last_link_ = next, [](const Link &a, const Link &b) { return a.place < b.place; });
     return total;
   }
 
-  void write_row(int aggregate, double row_sum, BuiltRows &coarse) {
-    double diagonal = row_sum;
-    for (const auto &link : row_) diagonal -= link.second;
-    auto link = row_.begin();
-    for (; link != row_.end() && link->first < aggregate; ++link) coarse.add(own_first_ + link->first, link->second);
-    coarse.add(own_first_ + aggregate, diagonal);
-    for (; link != row_.end(); ++link) {
-      const int place = link->first;
-      coarse.add(place < aggregates_.count ? own_first_ + place : remote_[place - aggregates_.count - 1], link->second);
-    }
+  void write_row(int aggregate, int points, double row_sum, GalerkinSums &result) {
+    // A link to a point that sweeps alone keep near zero is a wall.
+    row_sum -= std::exchange(sums_[aggregates_.count], 0);
+    double diagonal = row_sum, *inner = sums_.data() + inside_;
+    const Link *link = links_.data(), *end = last_link_;
+    for (const Link *other = link; other != end; other++) diagonal -= other->sum;
+    result.interiors[aggregate] = {
+        row_sum,
+        diagonal,
+        {-(inner[1] + inner[3] + inner[5] + inner[7]) / 2, -(inner[2] + inner[3] + inner[6] + inner[7]) / 2,
+         -(inner[4] + inner[5] + inner[6] + inner[7]) / 2},
+        points};
+    std::fill_n(inner, axis_sets, 0.0);
+    BuiltRows &coarse = *result.rows;
+    const Link *remote = end;
+    while (remote != link && remote[-1].place > aggregates_.count) remote--;
+    auto [columns, values] = coarse.add_own(1 + (remote - link));
+    for (; link != remote && link->place < aggregate; link++) *columns++ = link->place, *values++ = link->sum;
+    *columns++ = aggregate, *values++ = diagonal;
+    for (; link != remote; link++) *columns++ = link->place, *values++ = link->sum;
+    for (; link != end; link++) coarse.add(remote_[link->place - aggregates_.count - 1], link->sum);
     coarse.end_row();
   }
 
@@ -168,7 +168,8 @@ class Summation {
   // Of the current aggregate:
   std::vector<int> places_;
   std::vector<double> values_;
-  std::vector<std::pair<int, double>> row_;  // its links, by place
+  std::vector<Link> links_;
+  Link *last_link_ = nullptr;
 };
 
 }  // namespace

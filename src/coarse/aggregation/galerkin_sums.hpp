@@ -7,7 +7,8 @@ namespace srj {
 
 // What the sums lose of an aggregate's inside.
 struct AggregateInterior {
-  double row_sum;               // the sum of its rows, without round-off
+  double row_sum;  // the sum of its rows, without round-off
+  double diagonal;
   std::array<double, 3> links;  // the sum of those inside it that take a step along each axis
   int points;
 };

@@ -2,13 +2,15 @@
 #pragma once
 
 #include "coarse/aggregation/coordinates.hpp"
+#include "support/vectorised.hpp"
 
 namespace srj {
 
 // The sums of an aggregate's links that leave it on each side: all of them, and those that go straight ahead. Only the
 // second compare with the links inside, as a box stencil's others also leave sideways.
 struct Outward {
-  std::array<double, side_count> all{}, straight{};
+  using BySide = Vector<float, side_count + 2>;
+  BySide all{}, straight{};  // over the diagonal entry
 };
 
 // The way that a link goes, in forms that need no branch.
@@ -16,11 +18,13 @@ struct Heading {
   std::array<std::uint8_t, 3> side{side_count, side_count, side_count};  // along each axis
   Outward share;                                                         // 1 for the sums that it adds to
   int axes = 0;                                                          // that it steps along
+  int first_side = side_count;
 
   explicit Heading(unsigned sides = 0) : axes(__builtin_popcount(sides)) {
     for (int s = 0; s < side_count; s++) {
       if ((sides >> s & 1) == 0) continue;
       side[s / 2] = s;
+      first_side = std::min(first_side, s);
       share.all[s] = 1;
       share.straight[s] = sides == 1U << s ? 1 : 0;
     }
@@ -34,12 +38,15 @@ class HeadingTable {
     for (unsigned sides = 0; sides < headings_.size(); sides++) headings_[sides] = Heading(sides);
   }
 
-  const Heading &operator()(Coordinates from, Coordinates to) {
+  const Heading &operator[](unsigned sides) const { return headings_[sides]; }
+
+  // As sides_between().
+  unsigned sides(Coordinates from, Coordinates to) {
     constexpr std::uint64_t golden_ratio = 0x9e3779b97f4a7c15;
     const auto offset = static_cast<std::uint64_t>(to - from);
     Known &known = known_[offset * golden_ratio >> (64 - bits)];
     if (known.offset != offset) known = {offset, sides_between(from, to)};
-    return headings_[known.sides];
+    return known.sides;
   }
 
  private:

@@ -19,31 +19,37 @@ constexpr double stiff_aggregate = 2;
 
 // For each side of an aggregate, the resistance from there to its centre, over that of the links on that side. A byte
 // holds it to 2%, and the two ends of a link agree exactly.
-constexpr int steps_per_unit = 64, most_steps = 255;
+constexpr float steps_per_unit = 64, most_steps = 255;
 struct alignas(std::int64_t) Depths {
   std::array<std::uint8_t, side_count + 2> side;  // then zeros, for a link that takes no step along an axis
 };
 
-// Also turns the row_sum at a wall into that of a path from the centre.
-Depths depths_of(AggregateInterior &interior, const Outward &outward, const BoxShape &shape, double limit) {
-  Depths depths{};
-  double wall_path = HUGE_VAL;
+// Also turns the row sum at a wall into that of a path from the centre.
+Depths depths_of(AggregateInterior &interior, const Outward &outward, double diagonal, const BoxShape &shape,
+                 double limit) {
+  std::array<float, 3> to_centre{};
   for (int axis = 0; axis < 3; axis++) {
     if (shape.length(axis) == 1 || !(interior.links[axis] > 0)) continue;
     // A line may be longer than its box, by a point that joined it.
     const bool is_line = interior.links[(axis + 1) % 3] == 0 && interior.links[(axis + 2) % 3] == 0;
     const int links = std::max(is_line ? interior.points : std::min(shape.length(axis), interior.points), 2) - 1;
-    const double to_centre = 0.5 * links * links / interior.links[axis];
-    for (const int side : {2 * axis, 2 * axis + 1}) {
-      depths.side[side] = static_cast<std::uint8_t>(
-          std::min<double>(most_steps, steps_per_unit * outward.straight[side] * to_centre + 0.5));
-      if (outward.all[side] > 0) continue;
-      const double straight_share = outward.all[side ^ 1] > 0 ? outward.straight[side ^ 1] / outward.all[side ^ 1] : 1;
-      wall_path = std::min(wall_path, 1 + interior.row_sum * straight_share * to_centre);
-    }
+    to_centre[axis] = static_cast<float>(0.5 * links * links * diagonal / interior.links[axis]);
+  }
+  const auto [x, y, z] = to_centre;
+  const Outward::BySide steps = steps_per_unit * outward.straight * Outward::BySide{x, x, y, y, z, z} + 0.5F;
+  Depths depths{};
+  for (int side = 0; side < side_count; side++)
+    depths.side[side] = static_cast<std::uint8_t>(std::min(most_steps, steps[side]));
+  if (!(interior.row_sum > 0)) return depths;
+
+  double wall_path = HUGE_VAL;
+  for (int side = 0; side < side_count; side++) {
+    if (outward.all[side] > 0 || to_centre[side / 2] == 0) continue;
+    const double straight_share = outward.all[side ^ 1] > 0 ? outward.straight[side ^ 1] / outward.all[side ^ 1] : 1;
+    wall_path = std::min(wall_path, 1 + interior.row_sum / diagonal * straight_share * to_centre[side / 2]);
   }
   // With no side to lie on, a row sum comes from a mass term, which is only summed.
-  if (interior.row_sum > 0 && wall_path < HUGE_VAL) interior.row_sum /= std::min(wall_path, limit);
+  if (wall_path < HUGE_VAL) interior.row_sum /= std::min(wall_path, limit);
   return depths;
 }
 
@@ -80,26 +86,31 @@ void put_boxes_in_series(GalerkinSums &sums, Ghosts &ghosts, Coordinates *boxes,
   const AlignedArray<Depths> depths(rows.count + rows.ghost_count);
   std::optional<StarFolding> folding;
   if (is_symmetric && folds_into_star(rows, boxes)) folding.emplace(rows, boxes);
-  for (PetscInt row = 0; row < rows.count; row++) {
-    Outward outward;
-    rows.for_each_entry(row, [&](PetscInt column, double value) {
-      const Outward &share = headings(boxes[row], boxes[column]).share;
-      const double link = std::max(-value, 0.0);
-      for (int side = 0; side < side_count; side++) {
-        outward.all[side] += share.all[side] * link;
-        outward.straight[side] += share.straight[side] * link;
-      }
-    });
-    depths[row] = depths_of(sums.interiors[row], outward, shape, limit);
-    if (folding) folding->note(row, outward);
-  }
+  const AlignedArray<std::uint8_t> sides(rows.entries());
+  vectorised([&, next = sides.data()]() mutable {
+    for (PetscInt row = 0; row < rows.count; row++) {
+      Outward outward;
+      const double diagonal = sums.interiors[row].diagonal, inverse = diagonal > 0 ? 1 / diagonal : 0;
+      rows.for_each_entry(row, [&, here = boxes[row]](PetscInt column, double value) {
+        const Outward &share = headings[ *next++ = headings.sides(here, boxes[column])].share;
+        const float link = std::max(static_cast<float>(-value * inverse), 0.0F);
+        outward.all += share.all * link;
+        outward.straight += share.straight * link;
+      });
+      depths[row] = depths_of(sums.interiors[row], outward, diagonal, shape, limit);
+      if (folding) folding->note(row, outward);
+    }
+  });
   auto *words = reinterpret_cast<std::int64_t *>(depths.data());
   ghosts.update(words, words + rows.count);
 
-  const auto path = [&](PetscInt row, PetscInt column, double) {
-    int steps = 0;
-    for (const int side : headings(boxes[row], boxes[column]).side)
-      steps = std::max(steps, depths[row].side[side] + depths[column].side[side ^ 1]);
+  // It is called for each entry in turn.
+  const auto path = [&, next = sides.data()](PetscInt row, PetscInt column, double) mutable {
+    const Heading &heading = headings[*next++];
+    const auto along = [&](int side) { return depths[row].side[side] + depths[column].side[side ^ 1]; };
+    const int steps = heading.axes <= 1
+                          ? along(heading.first_side)
+                          : std::max({along(heading.side[0]), along(heading.side[1]), along(heading.side[2])});
     return std::min(1 + static_cast<double>(steps) / steps_per_unit, limit);
   };
   if (!folding) return lengthen_links(sums, is_symmetric, path);
@@ -114,7 +125,7 @@ void put_aggregates_in_series(GalerkinSums &sums, const Ghosts &ghosts, bool is_
   const AlignedArray<double> depths(rows.count + rows.ghost_count);
   const AlignedArray<double> inner_resistances(rows.count + rows.ghost_count);  // of a typical link
   for (PetscInt row = 0; row < rows.count; row++) {
-    const double inner = sums.interiors[row].links[0], outward = rows.own_entry(row, row);
+    const double inner = sums.interiors[row].links[0], outward = sums.interiors[row].diagonal;
     if (!(inner > 0)) continue;
     // An aggregate that is stiff beside its surroundings adds no resistance.
     depths[row] = aggregate_depth * std::clamp(stiff_aggregate * outward / inner, 0.0, 1.0);

@@ -54,12 +54,12 @@ std::unique_ptr<BuiltRows> StarFolding::folded(const Ghosts &ghosts, const Aggre
   auto star = std::make_unique<BuiltRows>(rows_.comm, rows_.first_rows, rows_.entries());
   for (PetscInt row = 0; row < rows_.count; row++, star->end_row())
     rows_.for_each_entry(row, [&, here = gains_[row]](PetscInt column, double value) {
-      const Heading &heading = headings(boxes_[row], boxes_[column]);
+      const Heading &heading = headings[headings.sides(boxes_[row], boxes_[column])];
+      const double resistance = path(row, column, -value);
       if (heading.axes > 1 && here.folds && gains_[column].folds) return;
-      const int side = *std::min_element(heading.side.begin(), heading.side.end());
+      const int side = heading.first_side;
       const int steps = heading.axes == 1 ? here.side[side] + gains_[column].side[side ^ 1] : 0;
-      star->add(rows_.global(column),
-                std::min(value, 0.0) * (1 + steps / (2.0 * parts_per_unit)) / path(row, column, -value));
+      star->add(rows_.global(column), std::min(value, 0.0) * (1 + steps / (2.0 * parts_per_unit)) / resistance);
     });
   star->finish();
   for (PetscInt row = 0; row < star->count; row++)

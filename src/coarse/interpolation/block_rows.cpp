@@ -1,5 +1,7 @@
 #include "coarse/interpolation/block_rows.hpp"
 
+#include "support/vectorised.hpp"
+
 namespace srj {
 
 BlockRows::BlockRows(const LevelOperator &op)
@@ -46,11 +48,13 @@ void BlockRows::read(int point) {
   if (neighbours_.size() < least) neighbours_.resize(least);
   if (blocks_.size() < least * area) blocks_.resize(least * area);
   point_ = point;
-  for (int i = 0; i < size_; i++) rows.prefetch_after(first + i);
-  if (size_ == 2   ? read_whole_blocks(point, Fixed<2>())
-      : size_ == 3 ? read_whole_blocks(point, Fixed<3>())
-                   : read_whole_blocks(point, size_))
-    return;
+  rows.prefetch_after(first, size_);
+  const auto read_whole = [=] {
+    return size_ == 2   ? read_whole_blocks(point, Fixed<2>())
+           : size_ == 3 ? read_whole_blocks(point, Fixed<3>())
+                        : read_whole_blocks(point, size_);
+  };
+  if (vectorised(read_whole)) return;
   count_ = 0;
   for (int i = 0; i < size_; i++)
     rows.for_each_entry(first + i, [&](PetscInt column, double value) {

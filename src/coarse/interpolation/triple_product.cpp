@@ -4,6 +4,7 @@
 
 #include "coarse/interpolation/row_product.hpp"
 #include "operator/redistribute.hpp"
+#include "support/vectorised.hpp"
 
 namespace srj {
 namespace {
@@ -107,6 +108,10 @@ class TripleProduct {
   }
 
   void add_row(int coarse_point, RowSum &sum) {
+    vectorised([&] { add_products(coarse_point, sum); });
+  }
+
+  void add_products(int coarse_point, RowSum &sum) {
     for (PetscInt use = starts_[coarse_point]; use < starts_[coarse_point + 1]; use++) {
       const auto [point, block] = uses_[use];
       Product &row = products_[point];

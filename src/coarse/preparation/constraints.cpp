@@ -87,7 +87,7 @@ std::unique_ptr<BuiltRows> Substitution::applied_to(const Rows &rows) const {
   }
 
   auto result =
-      std::make_unique<BuiltRows>(rows.comm, rows.first_rows, rows.entries() + 2 * most_couplings * entries_.size());
+      std::make_unique<BuiltRows>(rows.comm, rows.first_rows, rows.entries() + entries_.size() * 2 * most_couplings);
   std::vector<std::pair<PetscInt, double>> row_entries;
   for (PetscInt row = 0; row < rows.count; row++, result->end_row()) {
     row_entries.clear();

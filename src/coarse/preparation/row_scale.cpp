@@ -14,6 +14,10 @@ constexpr double widest_scale = 1e12;
 // A link below this share of both its diagonal entries may be what round-off left of a zero.
 constexpr double negligible_link = 1e-9;
 
+// Of the diagonal, and well above the asymmetry that counts as none. So many rows are looked at for one.
+constexpr double clear_mismatch = 1e-5;
+constexpr PetscInt checked_rows = 10000;
+
 bool tells_the_scale(double entry, double diagonal, double reverse, double other_diagonal) {
   return std::isnormal(reverse / entry) &&
          std::max(std::abs(entry / diagonal), std::abs(reverse / other_diagonal)) > negligible_link;
@@ -51,9 +55,43 @@ class ScaleForest {
   AlignedArray<double> ratio_;
 };
 
+// Joins the rows from `first` up to `end`, which the forest numbers from 0. With `checks`, returns false at a link that
+// closes a loop with another ratio than the loop's.
+bool join_rows(const LevelOperator &op, PetscInt first, PetscInt end, bool checks, ScaleForest &forest) {
+  const Rows &rows = op.rows;
+  for (PetscInt row = first; row < end; row++)
+    for (PetscInt k = rows.own.begin(row); k < rows.own.end(row) && rows.own.columns[k] < row; k++) {
+      const PetscInt column = rows.own.columns[k], a = row - first, b = column - first;
+      if (b < 0) continue;
+      const bool is_joined = forest.root(a) == forest.root(b);
+      if (is_joined && !checks) continue;
+      const double entry = real_part(rows.own.values[k]), reverse = rows.own_entry(column, row);
+      const double diagonal = op.diagonal(row), other_diagonal = op.diagonal(column);
+      if (!is_joined && tells_the_scale(entry, diagonal, reverse, other_diagonal))
+        forest.join(a, b, std::abs(reverse / entry));
+      if (is_joined &&
+          std::abs(forest.scale(a) * std::abs(entry) - forest.scale(b) * std::abs(reverse)) >
+              clear_mismatch * (forest.scale(a) * std::abs(diagonal) + forest.scale(b) * std::abs(other_diagonal)))
+        return false;
+    }
+  return true;
+}
+
+// Collective. A flow usually shows in the first loops that one looks at.
+bool is_ruled_out(const LevelOperator &op) {
+  const PetscInt first = op.rows.count / 2, end = std::min(first + checked_rows, op.rows.count);
+  ScaleForest forest(end - first);
+  return on_any_rank(op.rows.comm, !join_rows(op, first, end, true, forest));
+}
+
 // Each rank has its own trees. In rounds, a tree takes its scale from a neighbour that is tied to a lower root.
-void join_ranks(const Rows &rows, const Ghosts &ghosts, const Mirror &mirror, const double *diagonal,
-                ScaleForest &forest, double *scale) {
+void join_ranks(const LevelOperator &op, ScaleForest &forest, double *scale) {
+  const Rows &rows = op.rows;
+  const Ghosts &ghosts = op.ghosts;
+  const AlignedArray<double> diagonal(rows.count + rows.ghost_count);
+  for (PetscInt row = 0; row < rows.count; row++) diagonal[row] = op.diagonal(row);
+  ghosts.update(diagonal.data(), diagonal.data() + rows.count);
+  const Mirror mirror(rows);
   std::vector<PetscInt> lowest_root(rows.count + rows.ghost_count);
   std::vector<double> factor(rows.count, 1), joined(rows.count + rows.ghost_count);
   std::iota(lowest_root.begin(), lowest_root.begin() + rows.count, rows.first_row);
@@ -82,30 +120,20 @@ void join_ranks(const Rows &rows, const Ghosts &ghosts, const Mirror &mirror, co
 }  // namespace
 
 std::optional<AlignedArray<double>> symmetrizing_scale(const LevelOperator &op) {
+  if (is_ruled_out(op)) return std::nullopt;
   const Rows &rows = op.rows;
-  const AlignedArray<double> diagonal(rows.count + rows.ghost_count);
-  for (PetscInt row = 0; row < rows.count; row++) diagonal[row] = op.diagonal(row);
-  op.ghosts.update(diagonal.data(), diagonal.data() + rows.count);
-  const Mirror mirror(rows);
   ScaleForest forest(rows.count);
-  for (PetscInt row = 0; row < rows.count; row++)
-    for (PetscInt k = rows.own.begin(row); k < rows.own.end(row); k++) {
-      const PetscInt column = rows.own.columns[k];
-      if (column >= row || forest.root(column) == forest.root(row)) continue;
-      const double entry = real_part(rows.own.values[k]), reverse = mirror.entry(row, column);
-      if (tells_the_scale(entry, diagonal[row], reverse, diagonal[column]))
-        forest.join(row, column, std::abs(reverse / entry));
-    }
+  join_rows(op, 0, rows.count, false, forest);
   AlignedArray<double> scale(rows.count);
   for (PetscInt row = 0; row < rows.count; row++) {
     forest.root(row);
     scale[row] = forest.scale(row);
   }
-  if (size_of(rows.comm) > 1) join_ranks(rows, op.ghosts, mirror, diagonal.data(), forest, scale.data());
+  if (size_of(rows.comm) > 1) join_ranks(op, forest, scale.data());
   bool is_too_wide = false;
   for (PetscInt row = 0; row < rows.count; row++) {
     is_too_wide |= !(scale[row] < widest_scale && scale[row] > 1 / widest_scale);
-    scale[row] = std::copysign(scale[row], diagonal[row]);
+    scale[row] = std::copysign(scale[row], real_part(op.summary.inverse_diagonal[row]));
   }
   if (on_any_rank(rows.comm, is_too_wide)) return std::nullopt;
   return scale;

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "operator/rows.hpp"
-#include "operator/sparse/slice.hpp"
+#include "operator/sparse/slice_columns.hpp"
 
 namespace srj {
 
@@ -37,64 +37,67 @@ class SlicePattern {
     width_ = slice.width;
     indices_.assign(indices, indices + words * width_);
     offsets_.clear();
-    places_.clear();
+    sources_.assign((std::size_t{1} + width_) * Lanes, none);
     zeros_.clear();
     for (int lane = 0; lane < Lanes; lane++) {
       int column = 0;
       for (PetscInt k = rows.starts[first + lane]; k < rows.starts[first + lane + 1]; k++) {
         const int offset = offsets_.emplace_back(static_cast<int>(rows.columns[k]) - first);
         const bool is_zero = real_part(inverse_diagonal[first + lane]) * real_part(rows.values[k]) == 0;
-        if (offset != lane && is_zero) zeros_.push_back(static_cast<int>(places_.size()));
         const bool is_coupling = offset != lane && !is_zero;
         while (is_coupling && offset_at(column, lane) != offset) column++;
-        places_.push_back((is_coupling ? ++column : 0) * Lanes + lane);
+        int &source = sources_[(is_coupling ? ++column : 0) * Lanes + lane];
+        const int entry = static_cast<int>(offsets_.size()) - 1;
+        if (is_coupling || (offset == lane && source == none))
+          source = entry;
+        else
+          zeros_.push_back(entry);
       }
-      ends_[lane] = static_cast<int>(places_.size());
+      ends_[lane] = static_cast<int>(offsets_.size());
     }
   }
 
-  // The same columns, and zeros where the pattern has no place.
-  bool fits(const RowBlock &rows, int first) const {
+  // A slice fits if it has the same columns, and zeros where the pattern has no place.
+  template <class Real>
+  bool write_if_fits(const RowBlock &rows, const PetscScalar *inverse_diagonal, int first, Slice &slice, Real *values,
+                     std::int32_t *indices) const {
     const PetscInt start = rows.starts[first];
+    const PetscScalar *stored = rows.values + start;
+    const int count = ends_.back();
     PetscInt mismatch = offsets_.empty();
     for (int lane = 0; lane < Lanes; lane++) mismatch |= rows.starts[first + lane + 1] - start - ends_[lane];
     if (mismatch != 0) return false;
-    for (int k = 0; k < ends_.back(); k++) mismatch |= rows.columns[start + k] - first - offsets_[k];
-    for (const int k : zeros_) mismatch |= real_part(rows.values[start + k]) != 0;
-    return mismatch == 0;
-  }
+    for (int k = 0; k < count; k++) mismatch |= rows.columns[start + k] - first - offsets_[k];
+    for (const int k : zeros_) mismatch |= real_part(stored[k]) != 0;
+    if (mismatch != 0) return false;
 
-  // For one that fits.
-  template <class Real>
-  void write(const RowBlock &rows, const PetscScalar *inverse_diagonal, int first, Slice &slice, Real *values,
-             std::int32_t *indices) const {
-    const PetscScalar *stored = rows.values + rows.starts[first];
-    const int *places = places_.data(), *offsets = offsets_.data();
-    std::fill_n(values, (1 + width_) * Lanes, Real{0});
-    for (int lane = 0, k = 0; lane < Lanes; lane++) {
-      const double scale = real_part(inverse_diagonal[first + lane]);
-      double centre = 0;
-      // The diagonal and the zeros go to the centre's place, which is written last.
-      for (const int end = ends_[lane]; k < end; k++) {
-        const double value = scale * real_part(stored[k]);
-        centre += centre_is_row_sum<Real> || offsets[k] == lane ? value : 0;
-        values[places[k]] = static_cast<Real>(-value);
-      }
-      values[lane] = static_cast<Real>(centre);
-    }
+    const auto entries_of = [&](std::ptrdiff_t column) {
+      return [stored, sources = &sources_[column * Lanes]](int lane) {
+        return sources[lane] == none ? 0 : real_part(stored[sources[lane]]);
+      };
+    };
+    SliceColumns<Real, Lanes> columns(inverse_diagonal + first);
+    columns.add_diagonal(entries_of(0));
+    for (std::ptrdiff_t column = 1; column <= width_; column++)
+      columns.write_couplings(entries_of(column), values + column * Lanes);
+    columns.write_centre(values);
     std::copy(indices_.begin(), indices_.end(), indices);
     slice.kind = kind_;
     slice.width = width_;
+    return true;
   }
 
  private:
+  static constexpr int none = -1;
+
   std::uint32_t digest_ = 0;
   SliceKind kind_ = SliceKind::diagonals;
   std::uint16_t width_ = 0;
   std::vector<std::int32_t> indices_;
-  std::array<int, Lanes> ends_{};      // of the rows, among the slice's entries
-  std::vector<int> offsets_, places_;  // of each entry: its column from the first row, and its place among the values
-  std::vector<int> zeros_;             // the entries that were left out
+  std::array<int, Lanes> ends_{};  // of the rows, among the slice's entries
+  std::vector<int> offsets_;       // of each entry: its column, counted from the first row
+  std::vector<int> sources_;       // of each value: its entry, or none
+  std::vector<int> zeros_;         // the entries that were left out
 };
 
 }  // namespace srj

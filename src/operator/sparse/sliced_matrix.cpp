@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "operator/sparse/slice_pattern.hpp"
+#include "support/vectorised.hpp"
 
 namespace srj {
 namespace {
@@ -20,7 +21,7 @@ constexpr int widest_windows(int longest) {
 // Rows longer than this many times the slice's mean would make the others mostly padding.
 constexpr int longest_over_mean = 3;
 // After so many slices in a row that did not fit a kind, it is tried only this seldom.
-constexpr int first_tries = 4, slices_between_tries = 16;
+constexpr int first_tries = 4, slices_between_tries = 16, first_comparisons = 256;
 // A constant stencil has a few kinds of slice for each place of a line's end in a slice.
 constexpr std::size_t remembered_slices = 2048;
 // A prime, as the digests of patterns differ by multiples of the grid's strides.
@@ -29,12 +30,14 @@ constexpr std::size_t remembered_patterns = 509;
 struct Known {
   std::uint32_t digest, count;
   std::size_t place;
+  // Of indices:
+  int noted_until = 0;
+  SliceKind kind = SliceKind::diagonals;
 };
 
 // Where the `count` values from `place` on were stored before, or else `place`, which is then remembered.
 template <class Value>
-std::size_t place_of_equal(const AlignedArray<Known> &table, const Value *stored, std::size_t place,
-                           std::uint32_t count) {
+Known &known_equal(const AlignedArray<Known> &table, const Value *stored, std::size_t place, std::uint32_t count) {
   constexpr std::uint32_t golden_ratio = 0x9e3779b9;
   const std::size_t words = count * sizeof(Value) / sizeof(std::uint32_t);
   std::uint32_t sum = count;
@@ -48,7 +51,7 @@ std::size_t place_of_equal(const AlignedArray<Known> &table, const Value *stored
   if (known.digest != digest || known.count != count ||
       std::memcmp(stored + known.place, stored + place, count * sizeof(Value)) != 0)
     known = {digest, count, place};
-  return known.place;
+  return known;
 }
 
 template <class Real, int Lanes>
@@ -69,10 +72,10 @@ class SliceWriter {
       values_ = matrix_.values.data() + std::size_t{used_values_} * Lanes;
       indices_ = matrix_.indices.data() + used_indices_;
       slice_ = {used_values_, used_indices_, 0, 0, SliceKind::diagonals};
-      for (int row = first_; row < std::min(first_ + Lanes, matrix_.layout.count); row++) rows_.prefetch_after(row);
+      rows_.prefetch_after(first_, Lanes);
       if (first_ + Lanes > matrix_.layout.count || rows_.ghost.begin(first_ + Lanes) != rows_.ghost.begin(first_))
         write_any_rows();
-      else if (!write_rows_in_step())
+      else if (!vectorised([this] { return write_rows_in_step(); }))
         write_by_pattern_or_learn();
       matrix_.slices[first_ / Lanes] = shared_or_kept();
       matrix_.slices_of_kind[static_cast<int>(slice_.kind)]++;
@@ -96,7 +99,7 @@ class SliceWriter {
     const int end = std::min(first_ + Lanes, matrix_.layout.count);
     const std::size_t entries =
         rows_.own.begin(end) - rows_.own.begin(first_) + rows_.ghost.begin(end) - rows_.ghost.begin(first_);
-    const std::size_t room = 2 * longest_over_mean * entries + 3 * std::size_t{Lanes},
+    const std::size_t room = entries * 2 * longest_over_mean + 3 * std::size_t{Lanes},
                       used = std::size_t{used_values_} * Lanes;
     matrix_.values.reserve(used + room, used);
     matrix_.indices.reserve(used_indices_ + room, used_indices_);
@@ -113,30 +116,28 @@ class SliceWriter {
     if (mismatch != 0) return false;
 
     const PetscScalar *stored = rows_.own.values + starts[0];
-    double centre[Lanes] = {};
-    for (PetscInt k = 0; k < length; k++) {
-      const int offset = static_cast<int>(columns[k]) - first_;
-      double column[Lanes];
-      for (int lane = 0; lane < Lanes; lane++)
-        column[lane] = real_part(inverse_diagonal_[first_ + lane]) * real_part(stored[lane * length + k]);
-      for (int lane = 0; (by_differences || offset == 0) && lane < Lanes; lane++) centre[lane] += column[lane];
-      if (offset == 0 || std::all_of(column, column + Lanes, [](double value) { return value == 0; })) continue;
-      indices_[slice_.width++] = offset;
-      for (int lane = 0; lane < Lanes; lane++) values_[slice_.width * Lanes + lane] = static_cast<Real>(-column[lane]);
-      note_load(offset, Lanes);
+    SliceColumns<Real, Lanes> slice(inverse_diagonal_ + first_);
+    int width = 0;
+    for (std::ptrdiff_t k = 0; k < length; k++) {
+      const int offset = indices_[width] = static_cast<int>(columns[k]) - first_;
+      const auto entry = [=](std::ptrdiff_t lane) { return real_part(stored[lane * length + k]); };
+      if (offset == 0)
+        slice.add_diagonal(entry);
+      else
+        width += slice.write_couplings(entry, values_ + (1 + width) * Lanes);
     }
-    for (int lane = 0; lane < Lanes; lane++) values_[lane] = static_cast<Real>(centre[lane]);
+    slice.write_centre(values_);
+    slice_.width = width;
     return true;
   }
 
   void write_by_pattern_or_learn() {
-    const std::uint32_t digest = SlicePattern<Lanes>::digest_of(rows_.own, first_);
+    const std::uint32_t digest = vectorised([this] { return SlicePattern<Lanes>::digest_of(rows_.own, first_); });
     SlicePattern<Lanes> &pattern = patterns_[digest % patterns_.size()];
     const bool repeats = pattern.repeats(digest);
-    if (pattern.fits(rows_.own, first_)) {
-      pattern.write(rows_.own, inverse_diagonal_, first_, slice_, values_, indices_);
-      return note_column_loads();
-    }
+    if (vectorised(
+            [&] { return pattern.write_if_fits(rows_.own, inverse_diagonal_, first_, slice_, values_, indices_); }))
+      return;
     write_any_rows();
     if (repeats && slice_.kind <= SliceKind::windows)
       pattern.learn(rows_.own, inverse_diagonal_, first_, slice_, indices_);
@@ -214,14 +215,16 @@ class SliceWriter {
     }
     slice_.kind = Kind;
     slice_.width = width;
-    note_column_loads();
     return true;
   }
 
-  void note_column_loads() {
+  // For the slices of this kind from row `first` up to `end`.
+  void note_column_loads(int first, int end) {
     const std::ptrdiff_t words = words_in_column(slice_.kind, Lanes);
+    const int span = end - first + (slice_.kind == SliceKind::windows ? Lanes : 0), step = matrix_.layout.block_rows;
     for (int column = 0; column < slice_.width; column++)
-      note_load(indices_[column * words], slice_.kind == SliceKind::windows ? 2 * Lanes : Lanes);
+      for (int at = 0; at < span; at += step)
+        note_load(first - first_ + indices_[column * words] + at, std::min(step, span - at));
   }
 
   void write_gathers(int width) {
@@ -268,7 +271,7 @@ class SliceWriter {
   void note_load(int offset, int count) {
     const int block_rows = matrix_.layout.block_rows, reader = first_ / block_rows,
               ghosts = static_cast<int>(matrix_.blocks_read.size());
-    for (const int row : {std::max(first_ + offset, 0), first_ + offset + count - 1}) {
+    for (const int row : {std::max(first_ + offset, 0), std::max(first_ + offset + count - 1, 0)}) {
       if (row >= noted_.first && row < noted_.second && noted_by_ == reader) continue;
       const int block = row < matrix_.layout.padded ? row / block_rows : ghosts;
       noted_ = {block * block_rows, std::min((block + 1) * block_rows, matrix_.layout.padded)};
@@ -282,10 +285,22 @@ class SliceWriter {
     const std::uint32_t vectors = 1 + slice_.width + (slice_.tail + Lanes - 1) / Lanes,
                         indices = words_in_column(slice_.kind, Lanes) * slice_.width + 2 * slice_.tail;
     if (slice_.kind <= SliceKind::windows) {
-      slice_.indices = place_of_equal(known_indices_, matrix_.indices.data(), used_indices_, indices);
-      slice_.values =
-          place_of_equal(known_values_, matrix_.values.data(), std::size_t{used_values_} * Lanes, vectors * Lanes) /
-          Lanes;
+      Known &known = known_equal(known_indices_, matrix_.indices.data(), used_indices_, indices);
+      slice_.indices = known.place;
+      // Offsets that repeat are taken to serve the rest of their block, and need no further note there.
+      const int step = matrix_.layout.block_rows, end = first_ - first_ % step + step;
+      if (known.place == used_indices_)
+        note_column_loads(first_, first_ + Lanes);
+      else if (std::exchange(known.noted_until, end) != end || slice_.kind != known.kind)
+        note_column_loads(first_, std::min(end, matrix_.layout.padded));
+      known.kind = slice_.kind;
+      // Values that vary are compared only now and then.
+      if (new_values_++ < first_comparisons || new_values_ % slices_between_tries < 2)
+        slice_.values =
+            known_equal(known_values_, matrix_.values.data(), std::size_t{used_values_} * Lanes, vectors * Lanes)
+                .place /
+            Lanes;
+      if (slice_.values != used_values_) new_values_ = 0;
     }
     if (slice_.indices == used_indices_) used_indices_ += indices;
     if (slice_.values == used_values_) used_values_ += vectors;
@@ -301,6 +316,7 @@ class SliceWriter {
   std::pair<int, int> noted_;  // the rows of the block that was noted last, which spares most divisions
   int noted_by_ = -1;
   std::array<int, 2> misses_{};  // slices in a row that did not fit diagonals, and windows
+  int new_values_ = 0;           // slices in a row with values of their own
   std::uint32_t used_values_ = 0, used_indices_ = 0;
 
   // The slice that is being written.

@@ -105,8 +105,8 @@ class KrylovOnFields final : public Krylov {
     const double unscaled_length = length / scale_;
     Real *rhs = fields_.rhs.data();
     const UserRows user = space_.user_rows;
-    for (int i = first; i < end; i++) solution[user(i)] += unscaled_length * p[i];
-    for (int i = first; i < end; i++) rhs[i] -= static_cast<Real>(length) * q[i];
+    for_each_index(first, end, [=](int i) { solution[user(i)] += unscaled_length * p[i]; });
+    for_each_index(first, end, [=, step = static_cast<Real>(length)](int i) { rhs[i] -= step * q[i]; });
   }
 
   // Runs the cycle, and returns how much of each direction its result z holds.
@@ -132,7 +132,7 @@ class KrylovOnFields final : public Krylov {
     const auto subtract = [&](int first, int end, Real *p) {
       for (std::size_t k = 0; k < used_; k++) {
         const Real share = static_cast<Real>(shares[k]), *old = directions_[k].p.data();
-        for (int i = first; i < end; i++) p[i] -= share * old[i];
+        for_each_index(first, end, [=](int i) { p[i] -= share * old[i]; });
       }
     };
     const bool finds_quotient = used_ == 0 || !is_float;

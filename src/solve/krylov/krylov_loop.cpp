@@ -226,6 +226,10 @@ class KrylovLoop {
     if (system_.may_take_strong() || multigrid_->has_old_coarse_levels())
       return step_up("the cheap grids made no progress");
     if (multigrid_->is_in_float()) return go_on_in_double("float made no progress");
+    if (!multigrid_->hierarchy().is_symmetric() && multigrid_->skip_coarse_levels()) {
+      system_.effort().note("long cycles on the fine grid", "the coarse grids made no progress");
+      return start(), true;
+    }
     return fail(multigrid_->hierarchy().has_constant_null_vector() ? Fault::inconsistent : Fault::standstill);
   }
 
