@@ -35,6 +35,8 @@ constexpr double weak_advection = 0.2;
 // Sweeps do not smooth along an axis below this share of the strongest, and linear interpolation halves them all.
 constexpr double weakest_axis = 0.1;
 
+// Points that join a box make it longer.
+constexpr int most_in_short_box = 8;
 // Up to this asymmetry a flow cuts no box by itself.
 constexpr double strong_advection = 0.8;
 
@@ -85,7 +87,10 @@ class ByBoxes final : public Coarsening {
     coordinates_ = std::move(boxes);
     ghosts.update(coordinates_.data(), coordinates_.data() + sums.rows->count);
     put_boxes_in_series(sums, ghosts, coordinates_.data(), shape, is_symmetric_);
-    return with_sums(std::move(aggregates), std::move(sums), std::move(ghosts));
+    Coarsened coarse = with_sums(std::move(aggregates), std::move(sums), std::move(ghosts));
+    coarse.transfer.has_long_boxes =
+        shape.longest() > 2 || op.rows.global_count() / coarse.rows->global_count() > most_in_short_box;
+    return coarse;
   }
 
   void follow_rows(const Ghosts &owners, const Rows &rows, const Ghosts &ghosts) override {

@@ -8,10 +8,13 @@
 namespace srj {
 namespace {
 
-// With fewer rows than this, a rank's sweep is shorter than a message. Grids then move to a quarter of the ranks or
-// fewer.
-constexpr double least_rows_per_rank = 1000;
-constexpr int gathered_together = 4;
+// A level's size counts the rows of a star. Longer rows count for more, but no point for more than the second number,
+// as aggregates need many points on a rank.
+constexpr double entries_in_a_star = 7, largest_point = 5;
+// Below the first size a rank's sweep is shorter than a message. Ranks then join up to the second, which bounds what
+// any of them receives, however many there are.
+constexpr double least_size_per_rank = 1000, gathered_size = 5000;
+constexpr int thin_ranks_together = 4;
 // A rank whose links to one other make up this share of its diagonal is at most three points thick along them.
 constexpr double thin_rank_share = 0.15;
 
@@ -45,7 +48,7 @@ std::vector<int> joined_with_partners(const Rows &rows) {
   };
   for (int rank = 0; rank < ranks; rank++) {
     const auto [low, high] = std::minmax({first_of(rank), first_of(partners[rank])});
-    if (low == high || members[low] + members[high] > gathered_together) continue;
+    if (low == high || members[low] + members[high] > thin_ranks_together) continue;
     first[high] = low;
     members[low] += members[high];
   }
@@ -54,14 +57,30 @@ std::vector<int> joined_with_partners(const Rows &rows) {
 }
 
 // Where each rank's rows go.
-std::vector<int> destinations_for(const Rows &rows, bool joins_thin_ranks) {
-  std::vector<int> destinations(size_of(rows.comm));
+std::vector<int> destinations_for(const Rows &rows, int block_size, bool joins_thin_ranks) {
+  const int ranks = size_of(rows.comm);
+  std::vector<int> destinations(ranks);
   std::iota(destinations.begin(), destinations.end(), 0);
   if (joins_thin_ranks) destinations = joined_with_partners(rows);
-  const double most_ranks = std::max(1.0, static_cast<double>(rows.global_count()) / least_rows_per_rank);
-  for (int group = gathered_together;
-       ranks_with_rows(Migration(rows.first_rows, destinations).first_rows()) > most_ranks; group *= gathered_together)
-    for (int &rank : destinations) rank -= rank % group;
+  const std::vector<PetscInt> first_rows = Migration(rows.first_rows, destinations).first_rows();
+  const auto unknowns = static_cast<double>(rows.global_count());
+  const double size = std::min(sum_over(rows.comm, static_cast<double>(rows.entries())) / entries_in_a_star,
+                               largest_point * unknowns / block_size);
+  if (size > std::max(gathered_size, least_size_per_rank * ranks_with_rows(first_rows))) return destinations;
+
+  std::vector<int> hosts(ranks);
+  const double most_rows = size > gathered_size ? unknowns * gathered_size / size : unknowns;
+  for (int first = 0, end = 0; first < ranks; first = end) {
+    while (end < ranks && (first_rows[end] == first_rows[first] || first_rows[end + 1] == first_rows[end] ||
+                           static_cast<double>(first_rows[end + 1] - first_rows[first]) <= most_rows))
+      end++;
+    // A rank that has gathered one level leaves the next gathering to an idle neighbour.
+    int host = first;
+    while (host + 1 < end && first_rows[host + 1] == first_rows[host]) host++;
+    if (first_rows[host + 1] < first_rows[end] && first_rows[host + 2] == first_rows[host + 1]) host++;
+    std::fill(hosts.begin() + first, hosts.begin() + end, host);
+  }
+  for (int &rank : destinations) rank = hosts[rank];
   return destinations;
 }
 
@@ -83,7 +102,8 @@ bool has_thin_rank(const Rows &rows) {
 
 void gather(Coarsened &coarse, Coarsening &coarsening) {
   if (size_of(coarse.rows->comm) == 1) return;
-  const Migration migration(coarse.rows->first_rows, destinations_for(*coarse.rows, coarsening.stays_within_ranks()));
+  const Migration migration(coarse.rows->first_rows,
+                            destinations_for(*coarse.rows, coarse.block_size, coarsening.stays_within_ranks()));
   if (migration.first_rows() != coarse.rows->first_rows) {
     std::vector<PetscInt> had(coarse.rows->count);
     if (!had.empty()) std::iota(had.begin(), had.end(), migration.new_number(coarse.rows->first_row));

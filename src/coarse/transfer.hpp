@@ -33,6 +33,7 @@ struct Transfer {
   std::optional<Interpolation> interpolation;
   int coarse_values = 0;
   std::optional<Ghosts> owners;  // of those values, unless they are just this rank's rows of the next grid
+  bool has_long_boxes = false;   // over two points along an axis, which takes more sweeps to smooth
 
   // coarse += Pᵀ (diagonal · residual), for the rows from `first` up to `end`, which bound whole points.
   template <class Real>

@@ -14,11 +14,22 @@ constexpr double entries_in_a_long_row = 16;
 // level.
 // Smoothed aggregates serve the harder problems, for which dearer cycles pay.
 constexpr double shrinkage_for_two = 3.5, smoothed_shrinkage_for_two = 2.5;
+// A message takes about as long as sweeping this many entries. A coarse level that waits for longer than it works keeps
+// its two visits and gets fewer sweeps, which loses less than one visit would.
+constexpr double entries_for_a_message = 5000;
+constexpr int usual_neighbours = 6;
+constexpr SweepCount waiting_sweeps = 2;
 // Krylov steps for the top of Jacobi's spectrum.
 constexpr int steps_for_top = 10;
 
+bool waits_for_messages(const Level &level) {
+  return level.entries < entries_for_a_message * std::min(level.ranks - 1, usual_neighbours) * level.ranks;
+}
+
 SweepCount sweeps_for_level(const Hierarchy &hierarchy, std::size_t index) {
   const Level &level = hierarchy.levels()[index];
+  if (index > 0 && waits_for_messages(level) && level.transfer && !level.transfer->has_long_boxes)
+    return waiting_sweeps;
   if (hierarchy.coarsening() == CoarseningChoice::aggregates || hierarchy.coarsening() == CoarseningChoice::smoothed)
     return index == 0 ? usual_sweeps : coarse_mesh_sweeps;
   return index == 0 && level.entries <= entries_in_a_long_row * level.unknowns ? star_sweeps : usual_sweeps;

@@ -8,13 +8,22 @@ namespace {
 
 using ManyRanks = RealScalars;
 
-TEST_F(ManyRanks, GridsAreGatheredInGroupsOfFour) {
-  const OwnedMat matrix = grid_problems()[0].matrix({120, 120, 1});
+TEST_F(ManyRanks, GridsAreGatheredInSeveralGroups) {
+  const OwnedMat matrix = grid_problems()[0].matrix({190, 190, 1});
   Solver solver(matrix, "-ksp_srj_coarse always");
   EXPECT_TRUE(converged(solver.solve(smooth_source(matrix))));
   EXPECT_LE(solver.passes(), 7);
   EXPECT_TRUE(contains(solver.view(), "on 1 rank, solved directly"));
-  EXPECT_TRUE(size_of(PETSC_COMM_WORLD) != 8 || contains(solver.view(), "grid 1: 3600 unknowns on 2 ranks"));
+  if (size_of(PETSC_COMM_WORLD) == 8) {
+    EXPECT_TRUE(contains(solver.view(), "unknowns on 2 ranks"));
+  }
+}
+
+TEST_F(ManyRanks, BoxesThatRanksCutKeepTheirResistance) {
+  const OwnedMat matrix = grid_problems()[1].matrix({45, 45, 45});
+  Solver solver(matrix, "-ksp_srj_coarse always");
+  EXPECT_TRUE(converged(solver.solve(smooth_source(matrix))));
+  EXPECT_LE(solver.passes(), 7);
 }
 
 TEST_F(ManyRanks, SoAreThoseOfMeshesSystemsAndScaledRows) {

@@ -24,6 +24,7 @@ class BoxShape {
  public:
   void double_along(int axis) { inside_ |= length(axis) * unit_step(axis); }
   int length(int axis) const { return coordinate(inside_, axis) + 1; }
+  int longest() const { return std::max({length(0), length(1), length(2)}); }
   bool holds_both(Coordinates a, Coordinates b) const { return ((a ^ b) & ~inside_) == 0; }
   // The box's coordinates on the next grid.
   Coordinates box_of(Coordinates point) const {

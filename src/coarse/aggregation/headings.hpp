@@ -6,6 +6,9 @@
 
 namespace srj {
 
+// Counts as one more side: that of a link between two parts of a box, which a rank's border or a weak link has cut.
+constexpr int within_box = side_count;
+
 // The sums of an aggregate's links that leave it on each side: all of them, and those that go straight ahead. Only the
 // second compare with the links inside, as a box stencil's others also leave sideways.
 struct Outward {
@@ -15,16 +18,16 @@ struct Outward {
 
 // The way that a link goes, in forms that need no branch.
 struct Heading {
-  std::array<std::uint8_t, 3> side{side_count, side_count, side_count};  // along each axis
-  Outward share;                                                         // 1 for the sums that it adds to
-  int axes = 0;                                                          // that it steps along
-  int first_side = side_count;
+  std::array<std::uint8_t, 3> side{};  // those that it steps towards, with the first repeated
+  Outward share;                       // 1 for the sums that it adds to
+  int axes = 0;                        // that it steps along
 
-  explicit Heading(unsigned sides = 0) : axes(__builtin_popcount(sides)) {
-    for (int s = 0; s < side_count; s++) {
+  explicit Heading(unsigned sides = 0) {
+    if (sides == 0) sides = 1U << within_box;
+    side.fill(__builtin_ctz(sides));
+    for (int s = 0; s <= within_box && axes < 3; s++) {
       if ((sides >> s & 1) == 0) continue;
-      side[s / 2] = s;
-      first_side = std::min(first_side, s);
+      side[axes++] = s;
       share.all[s] = 1;
       share.straight[s] = sides == 1U << s ? 1 : 0;
     }

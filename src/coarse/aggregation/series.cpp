@@ -21,13 +21,15 @@ constexpr double stiff_aggregate = 2;
 // holds it to 2%, and the two ends of a link agree exactly.
 constexpr float steps_per_unit = 64, most_steps = 255;
 struct alignas(std::int64_t) Depths {
-  std::array<std::uint8_t, side_count + 2> side;  // then zeros, for a link that takes no step along an axis
+  std::array<std::uint8_t, side_count + 2> side;  // the last two are both for links within the box
 };
 
 // Also turns the row sum at a wall into that of a path from the centre.
 Depths depths_of(AggregateInterior &interior, const Outward &outward, double diagonal, const BoxShape &shape,
                  double limit) {
   std::array<float, 3> to_centre{};
+  // The way that a link within the box goes is not known, so it gets the shortest.
+  float least = std::numeric_limits<float>::max();
   for (int axis = 0; axis < 3; axis++) {
     if (shape.length(axis) == 1 || !(interior.links[axis] > 0)) continue;
     // A line may be longer than its box, by a point that joined it.
@@ -35,11 +37,14 @@ Depths depths_of(AggregateInterior &interior, const Outward &outward, double dia
     const int links = std::max(is_line ? interior.points : std::min(shape.length(axis), interior.points), 2) - 1;
     to_centre[axis] = static_cast<float>(0.5 * links * links * diagonal / interior.links[axis]);
   }
+  for (int axis = 0; axis < 3; axis++)
+    if (shape.length(axis) > 1) least = std::min(least, to_centre[axis]);
   const auto [x, y, z] = to_centre;
-  const Outward::BySide steps = steps_per_unit * outward.straight * Outward::BySide{x, x, y, y, z, z} + 0.5F;
+  const Outward::BySide steps = steps_per_unit * outward.straight * Outward::BySide{x, x, y, y, z, z, least} + 0.5F;
   Depths depths{};
-  for (int side = 0; side < side_count; side++)
+  for (int side = 0; side <= within_box; side++)
     depths.side[side] = static_cast<std::uint8_t>(std::min(most_steps, steps[side]));
+  depths.side[within_box ^ 1] = depths.side[within_box];
   if (!(interior.row_sum > 0)) return depths;
 
   double wall_path = HUGE_VAL;
@@ -81,7 +86,7 @@ void put_boxes_in_series(GalerkinSums &sums, Ghosts &ghosts, Coordinates *boxes,
                          bool is_symmetric) {
   const Rows &rows = *sums.rows;
   if (is_symmetric) drop_negative_row_sums(sums);
-  const double limit = longest_path * std::max({shape.length(0), shape.length(1), shape.length(2)});
+  const double limit = longest_path * shape.longest();
   HeadingTable headings;
   const AlignedArray<Depths> depths(rows.count + rows.ghost_count);
   std::optional<StarFolding> folding;
@@ -108,8 +113,8 @@ void put_boxes_in_series(GalerkinSums &sums, Ghosts &ghosts, Coordinates *boxes,
   const auto path = [&, next = sides.data()](PetscInt row, PetscInt column, double) mutable {
     const Heading &heading = headings[*next++];
     const auto along = [&](int side) { return depths[row].side[side] + depths[column].side[side ^ 1]; };
-    const int steps = heading.axes <= 1
-                          ? along(heading.first_side)
+    const int steps = heading.axes == 1
+                          ? along(heading.side[0])
                           : std::max({along(heading.side[0]), along(heading.side[1]), along(heading.side[2])});
     return std::min(1 + static_cast<double>(steps) / steps_per_unit, limit);
   };

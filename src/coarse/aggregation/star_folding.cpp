@@ -57,8 +57,8 @@ std::unique_ptr<BuiltRows> StarFolding::folded(const Ghosts &ghosts, const Aggre
       const Heading &heading = headings[headings.sides(boxes_[row], boxes_[column])];
       const double resistance = path(row, column, -value);
       if (heading.axes > 1 && here.folds && gains_[column].folds) return;
-      const int side = heading.first_side;
-      const int steps = heading.axes == 1 ? here.side[side] + gains_[column].side[side ^ 1] : 0;
+      const int side = heading.side[0];
+      const int steps = heading.axes == 1 && side != within_box ? here.side[side] + gains_[column].side[side ^ 1] : 0;
       star->add(rows_.global(column), std::min(value, 0.0) * (1 + steps / (2.0 * parts_per_unit)) / resistance);
     });
   star->finish();

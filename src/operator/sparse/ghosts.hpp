@@ -22,6 +22,16 @@ class Ghosts {
     SRJ_CALL(PetscSFBcastEnd(forest_, unit.type, own, ghosts, MPI_REPLACE));
   }
 
+  // The same in two steps, between which work may be done that changes no shared row and reads no ghost.
+  template <class Value>
+  void begin_update(const Value *own, Value *ghosts) const {
+    if (forest_) SRJ_CALL(PetscSFBcastBegin(forest_, mpi_type<Value>(), own, ghosts, MPI_REPLACE));
+  }
+  template <class Value>
+  void end_update(const Value *own, Value *ghosts) const {
+    if (forest_) SRJ_CALL(PetscSFBcastEnd(forest_, mpi_type<Value>(), own, ghosts, MPI_REPLACE));
+  }
+
   template <class Value>
   void add_to_owners(const Value *ghosts, Value *own, int width = 1) const {
     if (!forest_) return;

@@ -116,11 +116,15 @@ template <class Real>
 void SparseSweeper<Real>::run(const std::vector<Stage> &stages) {
   const int block_rows = layout().block_rows;
   double products = 0;
-  for (const auto &[index, first_block, end_block] : wavefront_.tasks(static_cast<int>(stages.size()))) {
+  for (const auto &[action, index, first_block, end_block] : wavefront_.tasks(static_cast<int>(stages.size()))) {
     const Stage &stage = stages[index];
-    if (first_block == end_block && stage.kernel && stage.reads_ghosts) {
-      ghosts_.update(stage.kernel->in, const_cast<Real *>(stage.kernel->in) + layout().padded);
-      products++;
+    if (action != Wavefront::Action::run && stage.kernel && stage.reads_ghosts) {
+      Real *ghosts = const_cast<Real *>(stage.kernel->in) + layout().padded;
+      if (action == Wavefront::Action::send)
+        ghosts_.begin_update(stage.kernel->in, ghosts);
+      else
+        ghosts_.end_update(stage.kernel->in, ghosts);
+      products += action == Wavefront::Action::send;
     }
     for (int first = first_block * block_rows; first < end_block * block_rows; first += block_rows) {
       if (stage.kernel) kernel_(*stage.kernel, first, std::min(first + block_rows, layout().padded));

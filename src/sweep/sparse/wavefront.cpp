@@ -40,18 +40,18 @@ const std::vector<Wavefront::Task> &Wavefront::tasks(int stages) {
   return tasks;
 }
 
-// Takes the blocks through the first stage in their order, and every block further as soon as it can go. What is left
-// near the boundary waits for an exchange at each stage.
+// Takes the inner blocks through the first stage while the ghosts travel, and every block further as soon as it can go.
+// What is left near the boundary waits for an exchange at each stage.
 void Wavefront::append_tile(int first_stage, int end_stage, std::vector<Task> &tasks) const {
   const int blocks = static_cast<int>(neighbours_.size());
   std::vector<int> next(blocks, first_stage), candidates;
-  int exchanged = first_stage;
+  int received = first_stage - 1;
   const auto run = [&](int block) {
     Task &last = tasks.back();
-    if (last.stage == next[block] && last.end == block && last.first < last.end)
+    if (last.action == Action::run && last.stage == next[block] && last.end == block)
       last.end++;
     else
-      tasks.push_back({next[block], block, block + 1});
+      tasks.push_back({Action::run, next[block], block, block + 1});
     next[block]++;
     if (end_stage == first_stage + 1) return;
     candidates.insert(candidates.end(), neighbours_[block].begin(), neighbours_[block].end());
@@ -59,21 +59,27 @@ void Wavefront::append_tile(int first_stage, int end_stage, std::vector<Task> &t
   };
   const auto can_run = [&](int block) {
     const int stage = next[block];
-    return stage > first_stage && stage < end_stage && (!is_boundary_[block] || stage <= exchanged) &&
+    return stage > first_stage && stage < end_stage && (!is_boundary_[block] || stage <= received) &&
            std::all_of(neighbours_[block].begin(), neighbours_[block].end(),
                        [&](int other) { return next[other] >= stage; });
   };
-  for (; exchanged < end_stage; exchanged++) {
-    tasks.push_back({exchanged, 0, 0});
+  const auto advance = [&](bool on_boundary) {
     for (int block = 0; block < blocks; block++) {
+      if (is_boundary_[block] != on_boundary) continue;
       if (next[block] == first_stage) run(block);
-      if (is_boundary_[block]) candidates.push_back(block);
+      if (on_boundary) candidates.push_back(block);
       while (!candidates.empty()) {
         const int candidate = candidates.back();
         candidates.pop_back();
         if (can_run(candidate)) run(candidate);
       }
     }
+  };
+  for (int stage = first_stage; stage < end_stage; stage++) {
+    tasks.push_back({Action::send, stage});
+    if (stage == first_stage) advance(false);
+    tasks.push_back({Action::receive, received = stage});
+    advance(true);
   }
 }
 

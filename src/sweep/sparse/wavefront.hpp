@@ -8,9 +8,12 @@ namespace srj {
 
 class Wavefront {
  public:
-  // One stage on the blocks from `first` up to `end`. If there are none, the ghosts for that stage are exchanged.
+  enum class Action { run, send, receive };
+
+  // Runs one stage on the blocks from `first` up to `end`, or begins or ends the exchange of that stage's ghosts.
   struct Task {
-    int stage, first, end;
+    Action action;
+    int stage, first = 0, end = 0;
   };
 
   // `neighbours` lists the blocks that each block reads. A boundary block reads ghosts, or is read by other ranks.
