@@ -42,8 +42,11 @@ package: library
 	cd $(BUILD) && cpack --config CPackSourceConfig.cmake
 	@if command -v dpkg >/dev/null; then cd $(BUILD) && cpack; else echo "This system has no dpkg, so no .deb is built."; fi
 
-bench: all
-	@$(NEED) plots bench
+# The hard kinds are those of the tests.
+bench:
+	@$(NEED) build test plots bench
+	@$(CONFIGURE) -DSRJ_BUILD_TESTS=ON
+	@$(COMPILE) --target diffusion hard-kinds
 	$(PYTHON) examples/scripts/bench.py $(BUILD) $(if $(QUICK),--quick) $(if $(DOCS),--docs .) $(if $(ROW),--row '$(ROW)')
 
 figures: all

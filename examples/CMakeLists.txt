@@ -8,7 +8,7 @@ function(srj_add_example name)
 endfunction()
 
 srj_add_example(diffusion diffusion/main.c diffusion/problems.c diffusion/assembly.c diffusion/elements.c
-                diffusion/renumber.c diffusion/memory.c diffusion/pfmg.c)
+                diffusion/renumber.c diffusion/measuring.c diffusion/pfmg.c)
 
 # The benchmark's PFMG, where PETSc has hypre and their numbers are of the same types.
 file(STRINGS ${SRJ_PETSC_CONFIGURATION} hypre_lines REGEX "define PETSC_(HAVE_HYPRE|USE_COMPLEX|USE_64BIT_INDICES) ")

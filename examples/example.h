@@ -8,6 +8,8 @@
 /* PETSC_SUCCESS, which PETSc 3.18 lacks. */
 #define SUCCESS ((PetscErrorCode)0)
 
+EXTERN_C_BEGIN
+
 typedef struct {
   PetscInt sweeps;
   PetscReal residual;     /* |b - A x|, relative to |b|, or to the first residual if b is zero */
@@ -71,5 +73,7 @@ MatStencil ExamplePoint(const DMDALocalInfo *info, PetscInt row);
 
 /* The next point towards -x, +x, -y, +y, -z or +z, for a side from 0 to 5. */
 MatStencil ExampleNeighbour(MatStencil at, int side);
+
+EXTERN_C_END
 
 #endif

@@ -9,7 +9,7 @@ static const char help[] =
     "starts\n";
 
 #include "assembly.h"
-#include "memory.h"
+#include "measuring.h"
 #include "pfmg.h"
 #include "renumber.h"
 
@@ -38,17 +38,6 @@ static PetscErrorCode FillSource(const Problem *problem, System *system, const P
   PetscFunctionReturn(SUCCESS);
 }
 
-static PetscErrorCode ReportResources(PetscLogDouble first_seconds) {
-  double megabytes;
-  PetscMPIInt ranks;
-
-  PetscFunctionBeginUser;
-  PetscCall(GetPeakMegabytes(&megabytes));
-  PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "ranks=%d peak_mb=%.0f first=%.6f ", ranks, megabytes, first_seconds));
-  PetscFunctionReturn(SUCCESS);
-}
-
 int main(int argc, char **argv) {
   PetscInt n = 65, solves = 1, *points = NULL;
   PetscBool unstructured = PETSC_FALSE;
@@ -56,8 +45,7 @@ int main(int argc, char **argv) {
   DM grid;
   System system;
   KSP ksp;
-  Result total = {0};
-  PetscLogDouble first_seconds = 0;
+  Series series = {0};
 
   PetscCall(ExampleInitialize(&argc, &argv, help));
   PetscCall(ExampleGetSize(3, &n));
@@ -78,18 +66,13 @@ int main(int argc, char **argv) {
   PetscCall(KSPSetFromOptions(ksp));
   PetscCall(PfmgFromOptions(ksp, grid));
   PetscCall(WarmMemoryFromOptions(system.A));
-  for (PetscInt solve = 0; solve < solves && total.reason >= 0; solve++) {
-    const Result before = total;
+  for (PetscInt solve = 0; solve < solves && series.total.reason >= 0; solve++) {
     PetscCall(FillSource(&problem, &system, points, solve));
-    PetscCall(ExampleSolve(ksp, system.b, system.x, &total));
-    total.seconds += before.seconds;
-    if (solve == 0) first_seconds = total.seconds;
-    total.residual = PetscMax(total.residual, before.residual);
+    PetscCall(SolveInSeries(ksp, system.b, system.x, &series));
   }
-  PetscCall(ReportResources(first_seconds));
-  PetscCall(ExampleReport(&total, system.x, NULL));
+  PetscCall(ReportSeries(&series, system.x));
   PetscCall(PetscFree(points));
   PetscCall(KSPDestroy(&ksp));
   PetscCall(ExampleFinalize(&system));
-  return total.reason < 0;
+  return series.total.reason < 0;
 }

@@ -8,11 +8,11 @@ from typing import Optional
 import matplotlib.pyplot as plt
 from matplotlib.ticker import LogLocator, NullLocator
 
-from bench_cases import HARD_CASES, HEADLINE, ONE_GRID, OPERATORS, SIDES, SRJ, Problem
+from bench_cases import HARD_KINDS, HEADLINE, ONE_GRID, OPERATORS, SIDES, SMALL_AND_FAST, SRJ, Problem
 from many_ranks import table_of_counts
 from peers import peers
 from plots import save
-from programs import Programs
+from programs import OVER_TCP, Programs
 from race import MANY_SOLVES, Race, Timing, race, timing
 from tables import publish, quotient, rounded, shown, table
 
@@ -54,8 +54,8 @@ class Bench:
                 self.raced[problem] = race(self.programs, self.sized(problem), self.repeats)
         return [self.raced[problem] for problem in problems]
 
-    def time_of(self, problem: Problem, solver: str) -> float:
-        return min(timing(self.programs, self.sized(problem), solver, 1).first for _ in range(self.repeats))
+    def time_of(self, problem: Problem, solver: str, programs: Optional[Programs] = None) -> float:
+        return min(timing(programs or self.programs, self.sized(problem), solver, 1).first for _ in range(self.repeats))
 
     def headline(self) -> None:
         publish("headline", race_table(self.races(HEADLINE)), self.project)
@@ -83,8 +83,11 @@ class Bench:
             rows.append([str(self.sized(problem)), *(shown(self.time_of(problem, one)) for one in (tuned, smoothed))])
         publish("smoother", table(["Seconds", "PCMG with SOR", "PCMG with SRJ's smoother"], rows), self.project)
 
-    def hard_cases(self) -> None:
-        publish("hard cases", race_table(self.races(HARD_CASES)), self.project)
+    def hard_kinds(self) -> None:
+        publish("hard kinds", race_table(self.races(HARD_KINDS)), self.project)
+
+    def small_and_fast(self) -> None:
+        publish("small and fast", race_table(self.races(SMALL_AND_FAST)), self.project)
 
     def sizes(self) -> None:
         figure, panels = plt.subplots(1, 2, figsize=(10, 4), layout="constrained", sharey=True)
@@ -111,17 +114,28 @@ class Bench:
         problems = [self.sized(Problem("diffusion", 3, 65, 100, ranks=ranks)) for ranks in (2, 27)]
         publish("messages", table_of_counts(self.programs, problems), self.project)
 
+    def network(self) -> None:
+        transports = (self.programs, Programs(self.programs.build, OVER_TCP))
+        rows = []
+        for problem in (Problem("diffusion", 3, n, 100, ranks=2) for n in (65, 129)):
+            solvers = (SRJ, peers(self.sized(problem))["tuned PCMG"])
+            times = (self.time_of(problem, solver, programs) for programs in transports for solver in solvers)
+            rows.append([str(self.sized(problem)), *map(shown, times)])
+        header = ["Seconds", "SRJ, shared memory", "PCMG, shared memory", "SRJ, TCP", "PCMG, TCP"]
+        publish("network", table(header, rows), self.project)
+
     def optimizer(self) -> None:
         rows = []
         for levels, n in ((15, 1024), (32, 32768)):
             options = f"-dim 2 -n 5 -ksp_srj_levels {levels} -ksp_srj_effective_n {n} -log_view"
-            event = self.programs.run("diffusion", options, may_fail=True).event("SRJSchedule")
-            rows.append([str(levels), str(n), rounded(1e3 * event.seconds)])
+            seconds = self.programs.run("diffusion", options, may_fail=True).logged("SRJSchedule", 2)
+            rows.append([str(levels), str(n), rounded(1e3 * seconds)])
         publish("optimizer", table(["Levels", "N", "ms for the scheme and its order"], rows), self.project)
 
 
 def main() -> None:
-    parts = ["headline", "operators", "variants", "smoother", "hard_cases", "sizes", "ranks", "optimizer"]
+    parts = ["headline", "operators", "variants", "smoother", "hard_kinds", "small_and_fast", "sizes", "ranks",
+             "network", "optimizer"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path, help="the build folder, which also receives sizes.png")
     parser.add_argument("--quick", action="store_true", help="small grids only")
@@ -131,7 +145,7 @@ def main() -> None:
     arguments = parser.parse_args()
     bench = Bench(Programs(arguments.build), arguments.quick, arguments.docs)
     if arguments.row:
-        problems = {str(problem): problem for problem in OPERATORS + HARD_CASES}
+        problems = {str(problem): problem for problem in OPERATORS + HARD_KINDS + SMALL_AND_FAST}
         if arguments.row not in problems:
             parser.error("--row must be one of: " + "; ".join(problems))
         print(race_table(bench.races([problems[arguments.row]]), True))

@@ -3,7 +3,10 @@ from dataclasses import dataclass, replace
 
 SRJ = "-ksp_type srj"
 ONE_GRID = f"{SRJ} -ksp_srj_coarse none"
-WITHOUT_DM = ("mesh", "ghost_rows", "two_phase", "tunnel", "ocean")
+# With the cells along a side that make about 150,000 unknowns.
+HARD_SIDES = {"rotated": 400, "wall_layer": 400, "quadratic": 200, "dg": 200, "plate": 400, "graph": 400, "cut": 400,
+              "staggered": 280, "rubber": 280, "contact": 200}
+WITHOUT_DM = ("mesh", "ghost_rows", "two_phase", "tunnel", "ocean", *HARD_SIDES)
 
 
 @dataclass(frozen=True)
@@ -27,13 +30,17 @@ class Problem:
         return int(self.n ** self.dim)
 
     @property
+    def program(self) -> str:
+        return "hard-kinds" if self.name in HARD_SIDES else "diffusion"
+
+    @property
     def options(self) -> str:
         return (f"-problem {self.name} -dim {self.dim} -n {self.n} -contrast {self.contrast} -peclet {self.peclet} "
                 "-ksp_max_it 10000 -warm_memory")
 
     @property
     def tolerance(self) -> float:
-        return 1e-6 if self.name in ("bubbles", "rock", "two_phase", "tunnel", "ocean") else 1e-8
+        return 1e-6 if self.name in ("bubbles", "rock", "two_phase", "tunnel", "ocean", *HARD_SIDES) else 1e-8
 
     @property
     def is_symmetric(self) -> bool:
@@ -59,8 +66,10 @@ OPERATORS = [*on_grid(3, 129), Problem("diffusion", 3, 129, ranks=2), *on_grid(2
              Problem("mesh", 2, 709), Problem("two_phase", 2, 385), Problem("tunnel", 3, 2049), Problem("ocean", 3, 97),
              Problem("ghost_rows", 2, 513)]
 
+HARD_KINDS = [Problem(name, 2, side) for name, side in HARD_SIDES.items()]
+
 # Small grids and fast flows.
-HARD_CASES = [Problem("diffusion", 2, 33, 100), Problem("diffusion", 3, 17, 100), Problem("rock", 2, 129),
+SMALL_AND_FAST = [Problem("diffusion", 2, 33, 100), Problem("diffusion", 3, 17, 100), Problem("rock", 2, 129),
               Problem("flow", 2, 513, peclet=10000), Problem("central", 2, 257, peclet=1000)]
 
 # The README's rows.

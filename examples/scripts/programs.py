@@ -7,12 +7,13 @@ import signal
 import subprocess
 import tempfile
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Optional
 
 MPI_ENVIRONMENT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
                    "OMPI_MCA_rmaps_base_oversubscribe": "1", "OPENBLAS_NUM_THREADS": "1"}
+OVER_TCP = {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,tcp", "OMPI_MCA_btl_tcp_if_include": "lo"}
 # SRJ asks for huge pages by itself. This gives them to all of a program's memory, and so to every peer.
 HUGE_PAGES = {"GLIBC_TUNABLES": ":".join(f"glibc.malloc.{setting}" for setting in (
     "hugetlb=1", "mmap_max=0", f"trim_threshold={8 << 30}", f"top_pad={64 << 20}"))}
@@ -20,15 +21,6 @@ HUGE_PAGES = {"GLIBC_TUNABLES": ":".join(f"glibc.malloc.{setting}" for setting i
 
 class ProgramFailed(Exception):
     pass
-
-
-@dataclass
-class Event:
-    """A line of -log_view."""
-    seconds: float
-    messages: float
-    message_bytes: float
-    reductions: float
 
 
 @dataclass
@@ -40,9 +32,9 @@ class Output:
         """A value from the closing line."""
         return float(re.findall(rf"\b{key}=(\S+)", self.text)[-1])
 
-    def event(self, name: str) -> Event:
-        fields = re.findall(rf"^{name} .*", self.text, re.MULTILINE)[0].split()
-        return Event(*(float(fields[column]) for column in (3, 7, 8, 9)))
+    def logged(self, line: str, column: int) -> float:
+        """A number after the name that starts a line of -log_view."""
+        return float(re.findall(rf"^{re.escape(line)}:? (.*)", self.text, re.MULTILINE)[0].split()[column])
 
     def history(self) -> tuple[list[int], list[float]]:
         """The sweeps and relative residuals that -ksp_monitor printed."""
@@ -53,6 +45,7 @@ class Output:
 @dataclass
 class Programs:
     build: Path
+    environment: dict[str, str] = field(default_factory=dict)
 
     def has(self, name: str) -> bool:
         return (self.build / "bin" / name).exists()
@@ -64,7 +57,7 @@ class Programs:
         command = launcher + [str(self.build / "bin" / name)] + shlex.split(options)
         start = time.perf_counter()
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
-                              env={**MPI_ENVIRONMENT, **HUGE_PAGES, **os.environ}) as process:
+                              env={**MPI_ENVIRONMENT, **HUGE_PAGES, **os.environ, **self.environment}) as process:
             try:
                 text, errors = process.communicate(timeout=limit)
             except subprocess.TimeoutExpired:

@@ -36,7 +36,8 @@ class Timing:
 
 def timing(programs: Programs, problem: Problem, solver: str, solves: int, limit: Optional[float] = None) -> Timing:
     try:
-        output = programs.run("diffusion", f"{problem.options} -solves {solves} {solver}", problem.ranks, limit=limit)
+        options = f"{problem.options} -solves {solves} {solver}"
+        output = programs.run(problem.program, options, problem.ranks, limit=limit)
     except ProgramFailed:
         return Timing()
     # A Krylov method stops by its updated residual, which drifts from the true one.

@@ -19,6 +19,10 @@ endforeach()
 srj_add_fortran_program(tutorial-ksp-ex2f ${SRJ_TUTORIALS}/ksp/ksp/tutorials/ex2f.F90 UNLINKED)
 srj_add_fortran_program(fortran-setters ${CMAKE_CURRENT_SOURCE_DIR}/setters.F90)
 
+add_executable(hard-kinds hard_kinds.cpp ${PROJECT_SOURCE_DIR}/examples/diffusion/measuring.c $<TARGET_OBJECTS:srj_example>)
+target_include_directories(hard-kinds PRIVATE .. ${PROJECT_SOURCE_DIR}/examples)
+target_link_libraries(hard-kinds PRIVATE test-problems srj_internals)
+
 add_executable(life-cycle life_cycle.c)
 target_link_libraries(life-cycle PRIVATE srj::SLEPc srj::PETSc)
 

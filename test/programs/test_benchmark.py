@@ -4,7 +4,7 @@ import unittest
 from dataclasses import replace
 from pathlib import Path
 
-from bench_cases import OPERATORS, SRJ, Problem
+from bench_cases import HARD_KINDS, OPERATORS, SRJ, Problem
 from harness import IS_COMPLEX, RANKS, closing_line, program, run
 from peers import peers
 from tables import publish, quotient, table
@@ -17,12 +17,12 @@ def small(problem):
 @unittest.skipIf(IS_COMPLEX, "complex scalars have no coarse correction")
 class Problems(unittest.TestCase):
     def test_each_is_solved_in_few_passes(self):
-        for place, problem in enumerate(map(small, OPERATORS)):
+        for place, problem in enumerate(map(small, OPERATORS + HARD_KINDS)):
             with self.subTest(problem=str(problem)):
                 options = f"{problem.options} {SRJ} -ksp_srj_coarse always"
-                result = closing_line(run("diffusion", options, RANKS[place % len(RANKS)]))
+                result = closing_line(run(problem.program, options, RANKS[place % len(RANKS)]))
                 self.assertLess(result["residual"], problem.tolerance)
-                self.assertLess(result["sweeps"], 400)
+                self.assertLess(result["sweeps"], 400 if problem.program == "diffusion" else 800)
 
     def test_multigrid_gets_its_coarse_operators(self):
         for problem in map(small, (OPERATORS[1], OPERATORS[11])):

@@ -1,4 +1,4 @@
-#include "memory.h"
+#include "measuring.h"
 
 #include <sys/mman.h>
 
@@ -29,7 +29,7 @@ PetscErrorCode WarmMemoryFromOptions(Mat A) {
   PetscFunctionReturn(SUCCESS);
 }
 
-PetscErrorCode GetPeakMegabytes(double *megabytes) {
+static PetscErrorCode GetPeakMegabytes(double *megabytes) {
   char line[256];
   FILE *status = fopen("/proc/self/status", "r");
 
@@ -39,5 +39,29 @@ PetscErrorCode GetPeakMegabytes(double *megabytes) {
     if (strncmp(line, "VmHWM:", strlen("VmHWM:")) == 0) *megabytes = strtod(line + strlen("VmHWM:"), NULL) / 1024;
   if (status) fclose(status);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, megabytes, 1, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD));
+  PetscFunctionReturn(SUCCESS);
+}
+
+PetscErrorCode SolveInSeries(KSP ksp, Vec b, Vec x, Series *series) {
+  const Result before = series->total;
+
+  PetscFunctionBeginUser;
+  PetscCall(ExampleSolve(ksp, b, x, &series->total));
+  if (before.reason == KSP_CONVERGED_ITERATING) series->first_seconds = series->total.seconds;
+  series->total.seconds += before.seconds;
+  series->total.residual = PetscMax(series->total.residual, before.residual);
+  PetscFunctionReturn(SUCCESS);
+}
+
+PetscErrorCode ReportSeries(const Series *series, Vec x) {
+  double megabytes;
+  PetscMPIInt ranks;
+
+  PetscFunctionBeginUser;
+  PetscCall(GetPeakMegabytes(&megabytes));
+  PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
+  PetscCall(
+      PetscPrintf(PETSC_COMM_WORLD, "ranks=%d peak_mb=%.0f first=%.6f ", ranks, megabytes, series->first_seconds));
+  PetscCall(ExampleReport(&series->total, x, NULL));
   PetscFunctionReturn(SUCCESS);
 }
