@@ -8,11 +8,8 @@
 #include <cmath>
 #include <vector>
 
-// PETSc comes first, as its headers cannot be read as C.
-#include <petscdmda.h>
-#include <petscsrj.h>
-extern "C" {
 #include "example.h"
+extern "C" {
 #include "spherical_series.h"
 }
 

@@ -6,6 +6,7 @@
 #include "petsc/options.hpp"
 #include "petsc/view.hpp"
 #include "solve/solver.hpp"
+#include "support/compat.hpp"
 #include "support/events.hpp"
 
 namespace srj {
@@ -36,9 +37,7 @@ PetscErrorCode KSPSetUp_SRJ(KSP ksp) {
     KspData &data = data_of(ksp);
     require_consistent(data.solver.settings(), data.solver.owner());
     data.default_pc.update(ksp);
-    PetscBool scales = PETSC_FALSE;
-    SRJ_CALL(PCGetDiagonalScale(ksp->pc, &scales));
-    if (scales) throw InvalidArgument("KSPSRJ does not support PCSetDiagonalScale()");
+    if (has_diagonal_scale(ksp->pc)) throw InvalidArgument("KSPSRJ does not support PCSetDiagonalScale()");
   });
 }
 

@@ -59,6 +59,14 @@ inline bool has_failed_on_this_rank(PC pc) {
   return reason != PC_NOERROR;
 }
 
+inline bool has_diagonal_scale([[maybe_unused]] PC pc) {
+  PetscBool scales = PETSC_FALSE;
+#if PETSC_VERSION_LT(3, 26, 0)
+  SRJ_CALL(PCGetDiagonalScale(pc, &scales));
+#endif
+  return scales == PETSC_TRUE;
+}
+
 inline void fill_with_infinity(Vec vector) {
 #if PETSC_VERSION_GE(3, 22, 0)
   SRJ_CALL(VecFlag(vector, 1));
