@@ -18,6 +18,9 @@ constexpr double inversion_work = 8, least_direct = 32, largest_direct = 160;
 constexpr double slowest_coarsening = 0.9;
 // A level whose Gershgorin discs stay this far from zero is solved by a few sweeps.
 constexpr double well_conditioned = 0.1;
+// Weights in float give a null vector an energy of up to ten times double's round-off. Taking that for a true pivot
+// would make a huge constant, in which float loses the rest.
+constexpr double noise_of_weights = 30;
 
 bool has_moved(const Rows &rows, PetscInt row, double diagonal, const RowSummary &first) {
   const double ratio = diagonal * real_part(first.inverse_diagonal[row]);
@@ -199,7 +202,8 @@ void Hierarchy::solve_directly(Level &level) {
     level.rows->for_each_entry(row,
                                [&](PetscInt column, double value) { level.inverse[row * size + column] += value; });
   // Sums keep a row sum exact. A product with weights leaves the round-off of all the fine rows in each entry.
-  const double noise = levels_.front().transfer->interpolation ? levels_.front().unknowns / level.unknowns : 1;
+  const double noise =
+      levels_.front().transfer->interpolation ? noise_of_weights * levels_.front().unknowns / level.unknowns : 1;
   DenseInverter().invert(level.inverse.data(), size, is_symmetric() ? Pivots::positive : Pivots::of_any_sign, noise);
   level.is_solved_directly = true;
 }

@@ -185,10 +185,12 @@ class Summarizer {
     const RunVector inverse = 1 / diagonal;
     Floats lowest{};
     const LinkNoise::Factors *noise = noise_.data();
+    // One row of each point, from further on.
+    const PetscScalar *next_values = values + std::max<std::ptrdiff_t>(entries_ahead, run_lanes * shape.period);
     const auto add_couplings = [&](std::ptrdiff_t first, std::ptrdiff_t end) {
       for (std::ptrdiff_t k = first; k < end; k++) {
         RunVector entries, factor, other_factor;
-        __builtin_prefetch(values + run_lanes * k + entries_ahead);
+        __builtin_prefetch(next_values + k % run_lanes * shape.period + k);
         load_lanes(entries, values + k, shape.period);
         std::memcpy(&factor, noise[k].first + point, sizeof(factor));
         std::memcpy(&other_factor, noise[k].second + point, sizeof(factor));

@@ -87,7 +87,8 @@ LevelSchedule schedule_sweeps(const Level &level, const Eigenvalues &estimates, 
 
 std::vector<double> two_weights(const Eigenvalues &estimates, bool is_symmetric, double proven_top) {
   if (estimates.empty()) return {1};
-  const double top = std::max(1.0, largest_of(estimates));
+  // An estimate above the proven top is round-off.
+  const double top = std::clamp(largest_of(estimates), 1.0, proven_top > 0 ? std::max(proven_top, 1.0) : HUGE_VAL);
   double bottom = is_symmetric ? top : lowest_with_flow * top;
   for (const auto &value : is_symmetric ? estimates : Eigenvalues()) bottom = std::min(bottom, value.real());
   bottom = std::max(bottom, lowest_visit_eigenvalue * top);

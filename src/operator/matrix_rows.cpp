@@ -48,12 +48,12 @@ struct MirroredBlocks {
           if (upper.columns[k] > row) visit(upper.columns[k], Block{row, k});
     };
     for_each_block([&](PetscInt column, Block) { starts[column + 2]++; });
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    std::partial_sum(starts.data(), starts.data() + starts.size(), starts.data());
     for_each_block([&](PetscInt column, Block block) { blocks[starts[column + 1]++] = block; });
   }
 
-  std::vector<PetscInt> starts;
-  std::vector<Block> blocks;
+  AlignedArray<PetscInt> starts;
+  AlignedArray<Block> blocks;
 };
 
 // What an MPISBAIJ matrix stores in later ranks' columns. PETSc lends no array of that.
@@ -77,6 +77,30 @@ std::unique_ptr<BuiltRows> entries_for_later_ranks(Mat matrix) {
   return rows;
 }
 
+// Row `i` of a point, in this rank's columns. `size` may be a constant.
+template <class Size>
+void add_own_entries(const StoredBlocks &own, const MirroredBlocks *lower, PetscInt point, std::ptrdiff_t i, Size size,
+                     BuiltRows &rows) {
+  const std::ptrdiff_t area = size * size, first = own.starts[point], end = own.starts[point + 1];
+  const std::ptrdiff_t first_lower = lower ? lower->starts[point] : 0, end_lower = lower ? lower->starts[point + 1] : 0;
+  PetscInt *columns = nullptr;
+  PetscScalar *values = nullptr;
+  std::tie(columns, values) = rows.add_own((end - first + end_lower - first_lower) * size);
+  const auto add_block = [&](std::ptrdiff_t other, auto place) {
+    for (std::ptrdiff_t j = 0; j < size; j++) {
+      *columns++ = static_cast<PetscInt>(other * size + j);
+      *values++ = own.values[place(j)];
+    }
+  };
+  for (std::ptrdiff_t k = first_lower; k < end_lower; k++)
+    add_block(lower->blocks[k].row, [&](auto j) { return lower->blocks[k].place * area + i * size + j; });
+  for (std::ptrdiff_t k = first; k < end; k++) {
+    // Only the upper half of a symmetric matrix's diagonal block is sure to be set.
+    const std::ptrdiff_t mirrored = lower && own.columns[k] == point ? i : 0;
+    add_block(own.columns[k], [&](auto j) { return k * area + (j < mirrored ? i * size + j : j * size + i); });
+  }
+}
+
 std::unique_ptr<BuiltRows> rows_of_blocks(Mat matrix) {
   const bool is_upper = stores_upper_triangle(matrix);
   const std::ptrdiff_t size = block_size_of(matrix), area = size * size;
@@ -96,25 +120,16 @@ std::unique_ptr<BuiltRows> rows_of_blocks(Mat matrix) {
   for (const auto &part : ghost_entries) entries += part->entries();
 
   auto rows = std::make_unique<BuiltRows>(comm_of(matrix), layout_of(matrix), entries);
-  const auto add_block = [&](std::ptrdiff_t first_column, auto entry) {
-    for (std::ptrdiff_t j = 0; j < size; j++) rows->add(static_cast<PetscInt>(first_column + j), real_part(entry(j)));
-  };
   for (PetscInt point = 0; point < own.points; point++)
     for (std::ptrdiff_t i = 0; i < size; i++, rows->end_row()) {
-      if (lower)
-        for (PetscInt k = lower->starts[point]; k < lower->starts[point + 1]; k++)
-          add_block(rows->first_row + lower->blocks[k].row * size,
-                    [&](auto j) { return own.values[lower->blocks[k].place * area + i * size + j]; });
-      for (PetscInt k = own.starts[point]; k < own.starts[point + 1]; k++) {
-        // Only the upper half of a symmetric matrix's diagonal block is sure to be set.
-        const std::ptrdiff_t mirrored = is_upper && own.columns[k] == point ? i : 0;
-        add_block(rows->first_row + own.columns[k] * size,
-                  [&](auto j) { return own.values[k * area + (j < mirrored ? i * size + j : j * size + i)]; });
-      }
-      if (ghost)
-        for (PetscInt k = ghost->starts[point]; k < ghost->starts[point + 1]; k++)
-          add_block(ghost_points[ghost->columns[k]] * size,
-                    [&](auto j) { return ghost->values[k * area + j * size + i]; });
+      if (size == 1)
+        add_own_entries(own, lower ? &*lower : nullptr, point, 0, std::integral_constant<std::ptrdiff_t, 1>(), *rows);
+      else
+        add_own_entries(own, lower ? &*lower : nullptr, point, i, size, *rows);
+      for (PetscInt k = ghost ? ghost->starts[point] : 0; ghost && k < ghost->starts[point + 1]; k++)
+        for (std::ptrdiff_t j = 0; j < size; j++)
+          rows->add(static_cast<PetscInt>(ghost_points[ghost->columns[k]] * size + j),
+                    real_part(ghost->values[k * area + j * size + i]));
       for (const auto &part : ghost_entries)
         part->for_each_entry(static_cast<PetscInt>(point * size + i),
                              [&](PetscInt column, double value) { rows->add(part->global(column), value); });

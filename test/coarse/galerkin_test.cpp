@@ -58,6 +58,8 @@ void expect_plain_sums(Mat matrix, bool scales_rows) {
     found.rows->for_each_entry(aggregate,
                                [&](PetscInt column, double value) { rest.row[found.rows->global(column)] -= value; });
     for (const auto &[column, value] : rest.row) worst = std::max(worst, std::abs(value) / rest.magnitude);
+    worst =
+        std::max(worst, std::abs(found.rows->own_entry(aggregate, aggregate) - found.interiors[aggregate].diagonal));
     for (int axis = 0; axis < 3; axis++)
       worst =
           std::max(worst, std::abs(rest.links_inside[axis] - found.interiors[aggregate].links[axis]) / rest.magnitude);

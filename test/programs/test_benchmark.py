@@ -24,6 +24,10 @@ class Problems(unittest.TestCase):
                 self.assertLess(result["residual"], problem.tolerance)
                 self.assertLess(result["sweeps"], 400 if problem.program == "diffusion" else 800)
 
+    def test_rounded_weights_do_not_hide_a_null_space(self):
+        options = f"{Problem('bubbles', 2, 1025).options} -ksp_srj_coarsening smoothed -ksp_max_it 100"
+        self.assertLess(closing_line(run("diffusion", options))["residual"], 1e-6)
+
     def test_multigrid_gets_its_coarse_operators(self):
         for problem in map(small, (OPERATORS[1], OPERATORS[11])):
             for peer in ("tuned PCMG", "Galerkin PCMG"):

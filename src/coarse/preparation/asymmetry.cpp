@@ -49,19 +49,15 @@ Asymmetry asymmetry_of(const LevelOperator &op, int components) {
       std::any_of(fixed_rows.begin(), fixed_rows.end(), [&](int row) { return rows.is_coupled(row); });
   if (std::abs(op.summary.skew) < negligible_skew * op.summary.smallest_diagonal)
     return {0, on_any_rank(rows.comm, has_links_to_fixed_rows)};
-  const AlignedArray<float> is_fixed(rows.count + rows.ghost_count), shares(rows.count);
+  const AlignedArray<float> is_fixed(rows.count + rows.ghost_count);
   for (const int row : fixed_rows) is_fixed[row] = 1;
   op.ghosts.update(is_fixed.data(), is_fixed.data() + rows.count);
-  float largest = 0;
-  const auto add_to = [&](PetscInt row, double difference) {
-    const double share = difference * real_part(op.summary.inverse_diagonal[row]) / op.scale(row);
-    largest = std::max(largest, shares[row] += static_cast<float>(std::abs(share)));
-  };
+  const AlignedArray<double> differences(rows.count + rows.ghost_count);
   const auto note = [&](PetscInt row, PetscInt column, double difference) {
     if (difference == 0 || (components > 1 && (rows.global(column) - rows.first_row - row) % components != 0)) return;
     if (is_fixed[row] + is_fixed[column] > 0) return void(has_links_to_fixed_rows = true);
-    add_to(row, difference);
-    if (column < rows.count) add_to(column, difference);
+    differences[row] += std::abs(difference);
+    differences[column] += std::abs(difference);
   };
   compare_own_entries(op, note);
   const Mirror mirror(rows, op.row_scale);
@@ -70,6 +66,10 @@ Asymmetry asymmetry_of(const LevelOperator &op, int components) {
       const PetscInt column = rows.count + rows.ghost.columns[k];
       note(row, column, op.scale(row) * real_part(rows.ghost.values[k]) - mirror.entry(row, column));
     }
+  double largest = 0;
+  for (PetscInt row = 0; row < rows.count; row++)
+    largest =
+        std::max(largest, std::abs(differences[row] * real_part(op.summary.inverse_diagonal[row]) / op.scale(row)));
   std::array<double, 2> maxima{largest, has_links_to_fixed_rows ? 1.0 : 0.0};
   reduce(rows.comm, maxima.data(), maxima.size(), MPI_MAX);
   return {maxima[0], maxima[1] > 0};

@@ -22,7 +22,7 @@ constexpr int most_restarts = 3;
 // A rate is taken over the first number of cycles. It safely predicts only the second number of times those so far.
 constexpr std::size_t judged_cycles = 4;
 constexpr double longest_prediction = 6;
-// GCR is at a standstill if, at the rate of this many cycles, it needs this many times the sweeps that are left.
+// A solve is at a standstill if, at the rate of this many cycles, it needs this many times the sweeps that are left.
 constexpr std::size_t cycles_for_standstill = 72;
 constexpr double hopeless_for_limit = 20;
 // A solve this long may go wrong, and is worth a copy of x to go back to.
@@ -165,7 +165,9 @@ class KrylovLoop {
       slowness_ = system_.effort().case_for_strong(predicted, remaining, multigrid_->hierarchy().is_symmetric());
       if (!slowness_.empty()) return Event::slow;
     }
-    if (krylov().is_symmetric() || cycles <= cycles_for_standstill || solve_.host.may_accept_later())
+    // Conjugate gradients come to no standstill, unless float makes them.
+    if ((krylov().is_symmetric() && !multigrid_->is_in_float()) || cycles <= cycles_for_standstill ||
+        solve_.host.may_accept_later())
       return std::nullopt;
     const double sweeps = cycles_for(remaining, cycles_for_standstill) * static_cast<double>(cycle_sweeps());
     return sweeps > hopeless_for_limit * static_cast<double>(sweeps_left()) && sweeps_left() > x_.sweeps()
