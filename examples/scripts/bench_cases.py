@@ -70,7 +70,7 @@ HARD_KINDS = [Problem(name, 2, side) for name, side in HARD_SIDES.items()]
 
 # Small grids and fast flows.
 SMALL_AND_FAST = [Problem("diffusion", 2, 33, 100), Problem("diffusion", 3, 17, 100), Problem("rock", 2, 129),
-              Problem("flow", 2, 513, peclet=10000), Problem("central", 2, 257, peclet=1000)]
+                  Problem("flow", 2, 513, peclet=10000), Problem("central", 2, 257, peclet=1000)]
 
 # The README's rows.
 HEADLINE = [Problem("diffusion", 3, 129, 100), Problem("elasticity", 3, 65), Problem("diffusion", 2, 1025, 100),
