@@ -134,7 +134,9 @@ void Iteration::run_round() {
   if (is_over_) return;
 
   const double top = settings.has_weights() ? usual_top : system.spectrum().interval.max;
-  const double terms = top * norm(task.x);
+  // Before its removal, a correction's part in the null space is this large, and leaves its round-off behind.
+  const double lowest = system.spectrum().interval.min, null_part = x.norms().with_null_part - x.norms().preconditioned;
+  const double terms = top * (norm(task.x) + (lowest > 0 && null_part > 0 ? null_part / lowest : 0));
   result.backward_error = x.norms().preconditioned / terms;
   result.null_error = x.norms().with_null_part / terms;
   result.test_may_accept = host.may_accept_later();
