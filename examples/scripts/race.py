@@ -1,7 +1,7 @@
 """Finds a problem's best peers, and times SRJ against them."""
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Optional
 
 from bench_cases import SRJ, Problem
@@ -11,6 +11,8 @@ from programs import ProgramFailed, Programs
 MANY_SOLVES = 10
 # The first peer gets this many seconds. A later one is stopped when it cannot win any more, with these margins.
 FIRST_LIMIT, LIMIT_FACTOR, LIMIT_MARGIN = 120.0, 1.1, 0.3
+# Beyond this many points, a peer must first come within that factor of the best on a grid of half the side.
+MOST_POINTS_FOR_ALL, NEAR_THE_BEST = 500_000, 1.6
 
 
 @dataclass
@@ -47,15 +49,26 @@ def timing(programs: Programs, problem: Problem, solver: str, solves: int, limit
     return Timing(output["first"], later, output["peak_mb"], output.wall_seconds - output["seconds"])
 
 
-def search(programs: Programs, problem: Problem) -> list[str]:
-    """The best peer for one solve, and the best for many."""
+def trials(programs: Programs, problem: Problem, names: list[str]) -> dict[str, Timing]:
     found: dict[str, Timing] = {}
-    limit = FIRST_LIMIT
-    for name, options in peers(problem).items():
-        result = found[name] = timing(programs, problem, options, 2, limit)
+    limit, options = FIRST_LIMIT, peers(problem)
+    for name in filter(options.__contains__, names):
+        result = found[name] = timing(programs, problem, options[name], 2, limit)
         limit = min(limit, LIMIT_FACTOR * (result.untimed + result.many) + LIMIT_MARGIN)
     if all(math.isinf(result.first) for result in found.values()):
         raise ProgramFailed(f"no peer solves {problem}")
+    return found
+
+
+def search(programs: Programs, problem: Problem) -> list[str]:
+    """The best peer for one solve, and the best for many."""
+    names = list(peers(problem))
+    if problem.points > MOST_POINTS_FOR_ALL:
+        found = trials(programs, replace(problem, n=(problem.n + 1) // 2), names)
+        first, many = min(result.first for result in found.values()), min(result.many for result in found.values())
+        names = [name for name, result in found.items()
+                 if result.first < NEAR_THE_BEST * first or result.many < NEAR_THE_BEST * many]
+    found = trials(programs, problem, names)
     return [min(found, key=lambda name: found[name].first), min(found, key=lambda name: found[name].many)]
 
 

@@ -2,6 +2,7 @@
 #include "support/discretizations.hpp"
 #include "support/grid_problems.hpp"
 #include "support/solver.hpp"
+#include "support/text.hpp"
 
 namespace srj::test {
 namespace {
@@ -84,7 +85,7 @@ TEST_F(Efforts, EachCoarseningAndCycleCanBeChosen) {
                                       {"grid_sweeps 3", "3 + 3 sweeps"},
                                       {"visits 2", "applied twice"}})
     for (const std::string owner : {"-ksp_srj_", "-ksp_type cg -pc_type srj -pc_srj_"}) {
-      Solver solver(matrix, owner + "coarse always " + owner + option);
+      Solver solver(matrix, text(owner, "coarse always ", owner, option));
       EXPECT_TRUE(converged(solver.solve(smooth_source(matrix))));
       EXPECT_TRUE(contains(solver.view(), shown));
     }
