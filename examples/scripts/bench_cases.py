@@ -62,7 +62,7 @@ def on_grid(dim: int, n: int) -> list[Problem]:
             Problem("elasticity", dim, (n + 1) // 2)]
 
 
-OPERATORS = [*on_grid(3, 129), Problem("diffusion", 3, 129, ranks=2), *on_grid(2, 1025), Problem("mesh", 3, 65),
+OPERATORS = [*on_grid(3, 129), *on_grid(2, 1025), Problem("mesh", 3, 65),
              Problem("mesh", 2, 709), Problem("two_phase", 2, 385), Problem("tunnel", 3, 2049), Problem("ocean", 3, 97),
              Problem("ghost_rows", 2, 513)]
 

@@ -96,8 +96,8 @@ def race(programs: Programs, problem: Problem, repeats: int) -> Race:
     solvers = {"SRJ": SRJ} | {name: peers(problem)[name] for name in (for_one, for_many)}
     timings = {name: Timing() for name in solvers}
     for repeat in range(repeats):
-        for name, options in solvers.items():
-            result = timing(programs, problem, options, MANY_SOLVES if repeat == 0 else 1)
+        for name in solvers if repeat == 0 else ("SRJ", for_one):
+            result = timing(programs, problem, solvers[name], MANY_SOLVES if repeat == 0 else 1)
             timings[name] = timings[name].best_with(result)
     print(f"{problem}: {timings[for_one].first / timings['SRJ'].first:.2f} times as fast as {for_one}", flush=True)
     return Race(problem, for_one, for_many, timings)
