@@ -1,22 +1,19 @@
 """Times SRJ against its best peers. Run it with nothing else on the machine."""
 import argparse
 import math
-import re
 from pathlib import Path
 from typing import Optional
 
 import matplotlib.pyplot as plt
 from matplotlib.ticker import LogLocator, NullLocator
 
-from bench_cases import HARD_KINDS, HEADLINE, ONE_GRID, OPERATORS, SIDES, SMALL_AND_FAST, SRJ, Problem
+from bench_cases import HARD_KINDS, HEADLINE, OPERATORS, SIDES, SMALL_AND_FAST, SRJ, Problem
 from many_ranks import table_of_counts
 from peers import peers
 from plots import save
 from programs import OVER_TCP, Programs
 from race import MANY_SOLVES, Race, Timing, race, timing
 from tables import publish, quotient, rounded, shown, table
-
-INSTRUCTION_SETS = {"avx512": "AVX-512", "avx2": "AVX2", "portable": "Portable"}
 
 
 def in_parts(found: Timing) -> str:
@@ -63,17 +60,12 @@ class Bench:
     def operators(self) -> None:
         publish("operators", race_table(self.races(OPERATORS), True), self.project)
 
-    def variants(self) -> None:
-        view = self.programs.run("diffusion", "-n 33 -ksp_srj_coarse always -ksp_view").text
-        sets = list(INSTRUCTION_SETS)
-        widest = sets.index(re.findall(r"kernel: tuned sparse, \w+, (\w+)", view)[0])
-        kernels = {f"{INSTRUCTION_SETS[name]} kernels": f"{SRJ} -srj_instructions {name}"
-                   for name in sets[widest:widest + 2]}
+    def preconditioner(self) -> None:
         rows = []
         for problem in HEADLINE:
-            solvers = [*kernels.values(), ONE_GRID, f"{problem.krylov} -pc_type srj"]
+            solvers = (SRJ, f"{problem.krylov} -pc_type srj")
             rows.append([str(self.sized(problem)), *(shown(self.time_of(problem, solver)) for solver in solvers)])
-        publish("variants", table(["Seconds", *kernels, "One grid", "As a PC"], rows), self.project)
+        publish("preconditioner", table(["Seconds", "`-ksp_type srj`", "CG with `-pc_type srj`"], rows), self.project)
 
     def smoother(self) -> None:
         rows = []
@@ -134,8 +126,8 @@ class Bench:
 
 
 def main() -> None:
-    parts = ["headline", "operators", "variants", "smoother", "hard_kinds", "small_and_fast", "sizes", "ranks",
-             "network", "optimizer"]
+    parts = ["headline", "operators", "preconditioner", "smoother", "hard_kinds", "small_and_fast", "sizes",
+             "ranks", "network", "optimizer"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path, help="the build folder, which also receives sizes.png")
     parser.add_argument("--quick", action="store_true", help="small grids only")
