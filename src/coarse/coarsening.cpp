@@ -28,6 +28,11 @@ constexpr float strong_for_smoothing = 0.55F;
 constexpr float strong_among_mixed_unknowns = 0.75F;
 // A block's size mixes its strong and weak parts, and all of a hexahedron's neighbours must count.
 constexpr float strong_block = 0.08F;
+// A root and its neighbours are about 3 points on a line, 6 in a plane and 12 in space. In a plane, a second sweep
+// over nearly all links smooths the interpolation enough for plates and slanted anisotropy, and halves their passes.
+// A line needs none, and in space the next level would fill in.
+constexpr double fewest_in_a_plane = 4.5, most_in_a_plane = 7.5;
+constexpr float strong_in_a_plane = 0.1F;
 // A level with more than this many times the entries of the one above has filled in, as a random graph's does.
 constexpr double most_fill = 1.5;
 // Smoothing the aggregates gives a flow central differences, which is harmless up to this asymmetry.
@@ -43,6 +48,13 @@ constexpr double strong_advection = 0.8;
 bool is_worth_a_level(MPI_Comm comm, double own_unknowns, double most_unknowns) {
   const double unknowns = sum_over(comm, own_unknowns);
   return unknowns > 0 && unknowns <= most_unknowns;
+}
+
+bool are_planar(const LevelOperator &op, const Aggregates &aggregates) {
+  const int *first = aggregates.of_point.data();
+  const auto points = static_cast<double>(op.rows.count - std::count(first, first + op.rows.count, aggregates.count));
+  const double size = sum_over(op.rows.comm, points) / sum_over(op.rows.comm, static_cast<double>(aggregates.count));
+  return size > fewest_in_a_plane && size < most_in_a_plane;
 }
 
 // Takes the interpolation, unless the next level would fill in.
@@ -134,7 +146,8 @@ class ByAggregates final : public Coarsening {
 
 class BySmoothedAggregates final : public Coarsening {
  public:
-  explicit BySmoothedAggregates(LowModes modes) : modes_(std::move(modes)), may_be_mixed_(modes_.is_rough) {}
+  explicit BySmoothedAggregates(LowModes modes)
+      : modes_(std::move(modes)), may_be_mixed_(modes_.is_rough), is_planar_(!may_be_mixed_) {}
 
   std::optional<Coarsened> next(const LevelOperator &op, double most_unknowns) override {
     BlockRows rows(op);
@@ -152,7 +165,12 @@ class BySmoothedAggregates final : public Coarsening {
     const CoarsePoints own(op.rows.comm, aggregates.count);
     if (is_smoothed) {
       CoarsePoints points = own;
-      Interpolation interpolation = smoothed(tentative, op, rows, strength, modes, points);
+      is_planar_ = is_planar_ && op.block_size * modes.count == 1 && are_planar(op, aggregates);
+      if (is_planar_) strength.set_threshold(strong_in_a_plane);
+      Interpolation interpolation =
+          op.block_size * modes.count > 1
+              ? smoothed_by_blocks(tentative, op, rows, points)
+              : smoothed_along_links(tentative, op, rows, strength, modes, is_planar_ ? 2 : 1, points);
       if (std::optional<Coarsened> coarse = with_interpolation(op, rows, interpolation, points)) return coarse;
     }
     return with_interpolation(op, rows, tentative, own);
@@ -167,6 +185,7 @@ class BySmoothedAggregates final : public Coarsening {
  private:
   LowModes modes_;
   bool may_be_mixed_;
+  bool is_planar_;  // on every level so far
 };
 
 class ByLinearInterpolation final : public Coarsening {

@@ -28,6 +28,7 @@ class LinkStrength {
 
   // One for each of the point's blocks, in their order. They last until the next call.
   Links of(int point);
+  void set_threshold(float threshold) { threshold_ = threshold; }
 
  private:
   BlockRows &rows_;

@@ -37,6 +37,12 @@ class RowSum {
   const double *block_of(int column) const { return blocks_.data() + column * entries_; }
 
   template <class Entries>
+  void scale(double factor, Entries entries) {
+    for (std::ptrdiff_t k = 0; k < count_; k++)
+      for (int i = 0; i < entries; i++) blocks_[std::ptrdiff_t{columns_[k]} * entries + i] *= factor;
+  }
+
+  template <class Entries>
   void clear(Entries entries) {
     for (std::ptrdiff_t k = std::exchange(count_, 0); k-- > 0;) {
       is_used_[columns_[k]] = 0;

@@ -15,6 +15,8 @@ constexpr double smoothing_weight = 1.5;
 constexpr double hub_length = 10;
 // A mode that keeps less than this share of its size within an aggregate depends on the others there.
 constexpr double independent = 1e-6;
+// In a row of the smoothed interpolation.
+constexpr std::size_t usual_blocks = 5;
 
 // Gram-Schmidt on the aggregate's rows. A column gets a mean square of 1, so that constants stay constants, on which
 // float's differences rely.
@@ -50,25 +52,79 @@ void factor_modes(const LevelOperator &op, const int *members, int count, int si
     std::copy_n(&work[std::size_t(k) * size * width], size * width, tentative.block(tentative.starts[members[k]]));
 }
 
-// Sums a row of Â P with the weak links moved to the diagonal, so that the mode is kept and the next level stays
-// sparse. Returns the row's Gershgorin bound.
-double add_filtered_row(int point, BlockRows &rows, const Links &links, const double *mode,
-                        const InterpolationRows &tentative, RowSum &product) {
-  constexpr Fixed<1> one;
-  const Link *link = links.begin();
-  double weak = 0, strong = 0;
-  rows.for_each_block(point, one, [&](int neighbour, const double *entry) {
-    if ((link++)->strength < links.least_strong) return void(weak += *entry * mode[neighbour]);
-    strong += std::abs(*entry * mode[neighbour]);
-    tentative.add_to(product, one, one, one, entry, neighbour);
-  });
-  if (strong == 0 || mode[point] == 0) return 0;
-  const double diagonal = weak / mode[point];
-  tentative.add_to(product, one, one, one, &diagonal, point);
-  return std::abs(diagonal) + strong / std::abs(mode[point]);
+// The longest row that is smoothed.
+double longest_row(const Rows &rows) {
+  return hub_length * sum_over(rows.comm, static_cast<double>(rows.entries())) /
+         static_cast<double>(rows.global_count());
 }
 
-// The same for a row of B Â P with all its links, where B is the inverse of the point's diagonal block.
+// Empties the sum into the point's row.
+template <class Entries>
+void append_row(Interpolation &result, int point, RowSum &sum, Entries entries) {
+  PetscInt next = result.starts[point];
+  result.reserve(next + sum.count(), next);
+  for (int k = 0; k < sum.count(); k++, next++)
+    std::copy_n(sum.block_of(result.sources[next] = sum.columns()[k]), int{entries}, result.block(next));
+  result.starts[point + 1] = next;
+  sum.clear(entries);
+}
+
+// The rows of a Jacobi sweep on Â with its weak links moved to the diagonal, so that the mode is kept and the next
+// level stays sparse. A point that is in no aggregate has none.
+class FilteredSweep {
+ public:
+  FilteredSweep(const Interpolation &tentative, const LevelOperator &op, BlockRows &rows, LinkStrength &strength,
+                const LowModes &modes)
+      : starts_(rows.points() + 1), entries_(op.rows.entries() + rows.points() + 1) {
+    const AlignedArray<double> mode(op.rows.count + op.rows.ghost_count);
+    for (PetscInt row = 0; row < op.rows.count; row++)
+      mode[row] = op.summary.strongest[row] >= 0 ? modes.values[row] : 0;
+    op.ghosts.update(mode.data(), mode.data() + op.rows.count);
+    const double longest = longest_row(op.rows);
+    Entry *next = entries_.data();
+    for (int point = 0; point < rows.points(); starts_[++point] = next - entries_.data()) {
+      if (tentative.starts[point + 1] == tentative.starts[point]) continue;
+      *next++ = {1, point};
+      if (mode[point] != 0 && static_cast<double>(op.rows.length(point)) <= longest)
+        next = add_links(point, rows, strength.of(point), mode.data(), next);
+    }
+  }
+
+  void add_row(int point, const InterpolationRows &source, RowSum &sum) const {
+    constexpr Fixed<1> one;
+    for (std::ptrdiff_t k = starts_[point], end = starts_[point + 1]; k < end; k++)
+      source.add_to(sum, one, one, one, &entries_[k].weight, entries_[k].neighbour);
+  }
+
+ private:
+  struct Entry {
+    double weight;
+    int neighbour;
+  };
+
+  // The entry before `first` is the point's own. Returns the row's end.
+  static Entry *add_links(int point, BlockRows &rows, const Links &links, const double *mode, Entry *first) {
+    const Link *link = links.begin();
+    Entry *next = first;
+    double weak = 0, strong = 0;
+    rows.for_each_block(point, Fixed<1>(), [&](int neighbour, const double *entry) {
+      const double term = *entry * mode[neighbour];
+      if ((link++)->strength < links.least_strong) return void(weak += term);
+      strong += std::abs(term);
+      *next++ = {*entry, neighbour};
+    });
+    if (strong == 0) return first;
+    const double weight = smoothing_weight * std::abs(mode[point]) / (std::abs(weak) + strong);
+    first[-1].weight -= weight * weak / mode[point];
+    for (Entry *entry = first; entry != next; entry++) entry->weight *= -weight;
+    return next;
+  }
+
+  AlignedArray<std::ptrdiff_t> starts_;
+  AlignedArray<Entry> entries_;
+};
+
+// Sums a row of B Â P, where B is the inverse of the point's diagonal block. Returns the Gershgorin bound of B Â.
 template <class Size, class Width>
 double add_whole_row(int point, Size size, Width width, BlockRows &rows, const double *inverse,
                      const InterpolationRows &tentative, RowSum &product, std::vector<double> &work) {
@@ -104,48 +160,46 @@ Interpolation tentative_interpolation(const LevelOperator &op, const Aggregates 
   return tentative;
 }
 
-Interpolation smoothed(const Interpolation &tentative, const LevelOperator &op, BlockRows &rows, LinkStrength &strength,
-                       const LowModes &modes, CoarsePoints &coarse) {
+Interpolation smoothed_along_links(const Interpolation &tentative, const LevelOperator &op, BlockRows &rows,
+                                   LinkStrength &strength, const LowModes &modes, int sweeps, CoarsePoints &coarse) {
+  const FilteredSweep sweep(tentative, op, rows, strength, modes);
+  const auto swept = [&](const Interpolation &last) {
+    const InterpolationRows source{last, ghost_rows_of(last, op.rows, rows, coarse), rows.points()};
+    Interpolation result(1, 1, rows.points(), usual_blocks * rows.points());
+    RowSum sum(coarse.count(), 1);
+    for (int point = 0; point < rows.points(); point++) {
+      sweep.add_row(point, source, sum);
+      append_row(result, point, sum, Fixed<1>());
+    }
+    return result;
+  };
+  Interpolation result = swept(tentative);
+  while (--sweeps > 0) result = swept(result);
+  return result;
+}
+
+Interpolation smoothed_by_blocks(const Interpolation &tentative, const LevelOperator &op, BlockRows &rows,
+                                 CoarsePoints &coarse) {
   const InterpolationRows source{tentative, ghost_rows_of(tentative, op.rows, rows, coarse), rows.points()};
-  const bool is_scalar = op.block_size == 1 && modes.count == 1;
-  std::vector<double> mode(is_scalar ? op.rows.count + op.rows.ghost_count : 0), inverse, work;
-  if (is_scalar) {
-    for (PetscInt row = 0; row < op.rows.count; row++)
-      mode[row] = op.summary.strongest[row] >= 0 ? modes.values[row] : 0;
-    op.ghosts.update(mode.data(), mode.data() + op.rows.count);
-  }
-  const std::unique_ptr<BuiltRows> factor = is_scalar ? nullptr : block_factor(op.rows, op.block_size, nullptr);
-  const double longest = hub_length * sum_over(op.rows.comm, static_cast<double>(op.rows.entries())) /
-                         static_cast<double>(op.rows.global_count());
-  constexpr std::size_t usual_blocks = 5;
-  Interpolation result(op.block_size, modes.count, rows.points(), usual_blocks * rows.points());
-  RowSum product(coarse.count(), std::size_t(op.block_size) * modes.count);
+  const std::unique_ptr<BuiltRows> factor = block_factor(op.rows, op.block_size, nullptr);
+  const double longest = longest_row(op.rows);
+  Interpolation result(op.block_size, tentative.coarse_size, rows.points(), usual_blocks * rows.points());
+  RowSum sum(coarse.count(), std::size_t(op.block_size) * tentative.coarse_size);
+  std::vector<double> inverse(std::size_t(op.block_size) * op.block_size), work;
   with_sizes_of(result, [&](auto size, auto width, auto) {
-    for (int point = 0; point < rows.points(); point++, product.clear(size * width)) {
+    for (int point = 0; point < rows.points(); append_row(result, point++, sum, size * width)) {
       const PetscInt first = PetscInt{point} * size, own = tentative.starts[point];
-      const bool is_aggregated = tentative.starts[point + 1] > own;
-      double bound = 0;
-      if (is_aggregated) product.block_for(tentative.sources[own], size * width);
-      if (!is_aggregated || static_cast<double>(op.rows.length(first)) > longest) {
-      } else if (is_scalar) {
-        bound = add_filtered_row(point, rows, strength.of(point), mode.data(), source, product);
-      } else {
-        inverse.resize(size * size);
+      if (tentative.starts[point + 1] == own) continue;
+      if (static_cast<double>(op.rows.length(first)) <= longest) {
         for (int i = 0; i < size * size; i++) {
           const double diagonal = op.diagonal(first + i % size);
           inverse[i] = diagonal == 0 ? 0 : real_part(factor->own.values[std::ptrdiff_t{first} * size + i]) / diagonal;
         }
-        bound = add_whole_row(point, size, width, rows, inverse.data(), source, product, work);
+        const double bound = add_whole_row(point, size, width, rows, inverse.data(), source, sum, work);
+        sum.scale(bound > 0 ? -smoothing_weight / bound : 0, size * width);
       }
-      const double weight = bound > 0 ? smoothing_weight / bound : 0;
-      PetscInt next = result.starts[point];
-      result.reserve(next + product.count(), next);
-      for (int k = 0; k < product.count(); k++, next++) {
-        const double *change = product.block_of(result.sources[next] = product.columns()[k]);
-        for (int i = 0; i < size * width; i++)
-          result.block(next)[i] = static_cast<float>((k == 0 ? tentative.block(own)[i] : 0) - weight * change[i]);
-      }
-      result.starts[point + 1] = next;
+      double *block = sum.block_for(tentative.sources[own], size * width);
+      for (int i = 0; i < size * width; i++) block[i] += tentative.block(own)[i];
     }
   });
   return result;

@@ -11,8 +11,13 @@ namespace srj {
 Interpolation tentative_interpolation(const LevelOperator &op, const Aggregates &aggregates, const LowModes &modes,
                                       LowModes &next);
 
-// Collective. That interpolation after one block Jacobi sweep. `modes` are those of this level.
-Interpolation smoothed(const Interpolation &tentative, const LevelOperator &op, BlockRows &rows, LinkStrength &strength,
-                       const LowModes &modes, CoarsePoints &coarse);
+// Collective. That interpolation after Jacobi sweeps along the strong links, for one unknown a point and one mode.
+// `modes` are those of this level.
+Interpolation smoothed_along_links(const Interpolation &tentative, const LevelOperator &op, BlockRows &rows,
+                                   LinkStrength &strength, const LowModes &modes, int sweeps, CoarsePoints &coarse);
+
+// Collective. For any other, after one block Jacobi sweep with all links.
+Interpolation smoothed_by_blocks(const Interpolation &tentative, const LevelOperator &op, BlockRows &rows,
+                                 CoarsePoints &coarse);
 
 }  // namespace srj

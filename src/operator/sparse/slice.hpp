@@ -7,7 +7,7 @@ namespace srj {
 
 // A slice is as many consecutive rows as a vector has lanes. Each of its columns holds at most one coupling of each
 // row. What a column stores to find its neighbours, counted from the slice's first row, depends on the slice's kind.
-enum class SliceKind : std::uint16_t {
+enum class SliceKind : std::uint8_t {
   diagonals,      // one offset, for a plain load: the rows of a stencil
   windows,        // one offset, then a byte for each lane that picks from the two vectors there: a well-ordered mesh
   short_gathers,  // 16 bits for each lane, which hold its offset plus `short_reach`: any mesh with a narrow band
@@ -36,6 +36,12 @@ struct Slice {
   std::uint32_t tail;     // single couplings of rows far longer than the others; each has a lane and an offset
   std::uint16_t width;    // columns
   SliceKind kind;
+  bool is_sorted;
 };
+
+// Rows of unlike lengths, as quadratic elements have, would make a slice mostly padding. This many slices of gathers
+// then hold their rows in order of length, and count their offsets from the first of all those rows (Kreutzer and
+// others, SIAM J. Sci. Comput. 36, 2014). A byte holds a row's place among them.
+constexpr int sorted_slices = 16;
 
 }  // namespace srj

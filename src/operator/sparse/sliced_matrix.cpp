@@ -4,6 +4,8 @@
 #include <cstring>
 #include <limits>
 
+#include "operator/sparse/block_reads.hpp"
+#include "operator/sparse/row_order.hpp"
 #include "operator/sparse/slice_pattern.hpp"
 #include "support/vectorised.hpp"
 
@@ -61,25 +63,16 @@ class SliceWriter {
       : rows_(rows),
         inverse_diagonal_(inverse_diagonal),
         matrix_(matrix),
-        patterns_(std::min<std::size_t>(remembered_patterns, 1 + rows.count / Lanes)) {}
+        patterns_(std::min<std::size_t>(remembered_patterns, 1 + rows.count / Lanes)),
+        reads_(matrix.layout) {}
 
   void write_all() {
-    const int block_rows = matrix_.layout.block_rows, blocks = (matrix_.layout.padded + block_rows - 1) / block_rows;
-    matrix_.blocks_read.resize(blocks);
-    last_reader_.assign(blocks + 1, -1);
-    for (first_ = 0; first_ < matrix_.layout.count; first_ += Lanes) {
-      make_room();
-      values_ = matrix_.values.data() + std::size_t{used_values_} * Lanes;
-      indices_ = matrix_.indices.data() + used_indices_;
-      slice_ = {used_values_, used_indices_, 0, 0, SliceKind::diagonals};
-      rows_.prefetch_after(first_, Lanes);
-      if (first_ + Lanes > matrix_.layout.count || rows_.ghost.begin(first_ + Lanes) != rows_.ghost.begin(first_))
-        write_any_rows();
-      else if (!vectorised([this] { return write_rows_in_step(); }))
-        write_by_pattern_or_learn();
-      matrix_.slices[first_ / Lanes] = shared_or_kept();
-      matrix_.slices_of_kind[static_cast<int>(slice_.kind)]++;
+    for (first_ = 0; first_ < matrix_.layout.count;) {
+      const bool is_sorted = write_sorted();
+      if (!is_sorted) write_one();
+      first_ += is_sorted ? sorted_slices * Lanes : Lanes;
     }
+    matrix_.blocks_read = reads_.take();
     matrix_.values.trim(std::size_t{used_values_} * Lanes);
     matrix_.indices.trim(used_indices_);
     matrix_.stored_bytes = std::size_t{used_values_} * Lanes * sizeof(Real) + used_indices_ * sizeof(std::int32_t);
@@ -94,15 +87,54 @@ class SliceWriter {
     Real value;
   };
 
-  // For the widest form that the next slice can take.
-  void make_room() {
-    const int end = std::min(first_ + Lanes, matrix_.layout.count);
+  // Makes room for the widest form that a slice of some of the next `rows` can take.
+  void start_slice(int rows) {
+    const int end = std::min(first_ + rows, matrix_.layout.count);
     const std::size_t entries =
         rows_.own.begin(end) - rows_.own.begin(first_) + rows_.ghost.begin(end) - rows_.ghost.begin(first_);
     const std::size_t room = entries * 2 * longest_over_mean + 3 * std::size_t{Lanes},
                       used = std::size_t{used_values_} * Lanes;
     matrix_.values.reserve(used + room, used);
     matrix_.indices.reserve(used_indices_ + room, used_indices_);
+    if (couplings_.size() <= entries + Lanes) couplings_.resize(entries + Lanes + 1);
+    values_ = matrix_.values.data() + used;
+    indices_ = matrix_.indices.data() + used_indices_;
+    slice_ = {used_values_, used_indices_, 0, 0, SliceKind::diagonals, rows > Lanes};
+  }
+
+  void end_slice(int index) {
+    matrix_.slices[index] = shared_or_kept();
+    matrix_.slices_of_kind[static_cast<int>(slice_.kind)]++;
+  }
+
+  void write_one() {
+    start_slice(Lanes);
+    rows_.prefetch_after(first_, Lanes);
+    if (first_ + Lanes > matrix_.layout.count || rows_.ghost.begin(first_ + Lanes) != rows_.ghost.begin(first_))
+      write_any_rows();
+    else if (!vectorised([this] { return write_rows_in_step(); }))
+      write_by_pattern_or_learn();
+    end_slice(first_ / Lanes);
+  }
+
+  // Only where diagonals keep failing, and within one block.
+  bool write_sorted() {
+    constexpr int rows = sorted_slices * Lanes;
+    if (slice_.kind == SliceKind::diagonals || first_ % rows != 0 || first_ + rows > matrix_.layout.count) return false;
+    const int block_rows = matrix_.layout.block_rows;
+    if (misses_[0] < first_tries || first_ % block_rows + rows > block_rows ||
+        ++chances_to_sort_ % slices_between_tries == 0)
+      return false;
+    std::uint8_t *order = &matrix_.sorted_rows[first_];
+    if (!sort_by_length<Lanes>(rows_, first_, order, &matrix_.sorted_places[first_])) return false;
+    for (int slice = 0; slice < sorted_slices; slice++, order += Lanes) {
+      start_slice(rows);
+      rows_.prefetch_after(std::min(first_ + rows + slice * Lanes, matrix_.layout.count), Lanes);
+      const int longest = read_couplings([=](int lane) { return order[lane]; });
+      write_gathers(std::min(longest, widest_gathers()));
+      end_slice(first_ / Lanes + slice);
+    }
+    return true;
   }
 
   // The usual slice of a stencil: each row has the columns of the row before, plus one.
@@ -143,10 +175,13 @@ class SliceWriter {
       pattern.learn(rows_.own, inverse_diagonal_, first_, slice_, indices_);
   }
 
+  // Of the couplings that were read last. Longer rows go on in the tail.
+  int widest_gathers() const {
+    return std::min<int>(longest_over_mean * ends_.back() / Lanes, std::numeric_limits<std::uint16_t>::max() / 3);
+  }
+
   void write_any_rows() {
-    const int longest = read_couplings();
-    const int most =
-        std::min<int>(longest_over_mean * ends_.back() / Lanes, std::numeric_limits<std::uint16_t>::max() / 3);
+    const int longest = read_couplings([](int lane) { return lane; }), most = widest_gathers();
     const auto tries = [&](int misses) {
       return longest <= most && (misses < first_tries || misses % slices_between_tries == 0);
     };
@@ -161,18 +196,16 @@ class SliceWriter {
   }
 
   // Writes the centres, and returns the most couplings in a row. Each row's end is marked with `none`.
-  int read_couplings() {
-    const int count = std::min(Lanes, matrix_.layout.count - first_), rows = matrix_.layout.count;
-    const std::size_t most = rows_.own.begin(first_ + count) - rows_.own.begin(first_) +
-                             rows_.ghost.begin(first_ + count) - rows_.ghost.begin(first_) + Lanes + 1;
-    if (couplings_.size() < most) couplings_.resize(most);
+  template <class RowOf>
+  int read_couplings(RowOf row_of) {
+    const int rows = matrix_.layout.count;
     Coupling *couplings = couplings_.data();
     int used = 0, longest = 0;
     for (int lane = 0; lane < Lanes; lane++) {
-      const int row = first_ + lane;
+      const int row = first_ + row_of(lane);
       double centre = 0;
       begins_[lane] = used;
-      if (lane < count) {
+      if (row < rows) {
         const double scale = real_part(inverse_diagonal_[row]);
         rows_.for_each_entry(row, [&](PetscInt column, double entry) {
           const double value = scale * entry;
@@ -221,10 +254,9 @@ class SliceWriter {
   // For the slices of this kind from row `first` up to `end`.
   void note_column_loads(int first, int end) {
     const std::ptrdiff_t words = words_in_column(slice_.kind, Lanes);
-    const int span = end - first + (slice_.kind == SliceKind::windows ? Lanes : 0), step = matrix_.layout.block_rows;
+    const int span = end - first + (slice_.kind == SliceKind::windows ? Lanes : 0);
     for (int column = 0; column < slice_.width; column++)
-      for (int at = 0; at < span; at += step)
-        note_load(first - first_ + indices_[column * words] + at, std::min(step, span - at));
+      reads_.note_range(first_, first + indices_[column * words], span);
   }
 
   void write_gathers(int width) {
@@ -258,26 +290,11 @@ class SliceWriter {
       }
     }
     // A narrow band is taken to be read whole.
-    const int step = matrix_.layout.block_rows;
-    if (highest - lowest < Lanes * step && first_ + highest < matrix_.layout.padded) {
-      for (int offset = lowest; offset < highest + step; offset += step) note_load(std::min(offset, highest), 1);
-      return;
-    }
+    if (highest - lowest < Lanes * matrix_.layout.block_rows && first_ + highest < matrix_.layout.padded)
+      return reads_.note_range(first_, first_ + lowest, highest - lowest + 1);
     for (int lane = 0; lane < Lanes; lane++)
-      for (int k = begins_[lane]; k < ends_[lane]; k++) note_load(couplings_[k].offset, 1);
-    note_load(0, 1);
-  }
-
-  void note_load(int offset, int count) {
-    const int block_rows = matrix_.layout.block_rows, reader = first_ / block_rows,
-              ghosts = static_cast<int>(matrix_.blocks_read.size());
-    for (const int row : {std::max(first_ + offset, 0), std::max(first_ + offset + count - 1, 0)}) {
-      if (row >= noted_.first && row < noted_.second && noted_by_ == reader) continue;
-      const int block = row < matrix_.layout.padded ? row / block_rows : ghosts;
-      noted_ = {block * block_rows, std::min((block + 1) * block_rows, matrix_.layout.padded)};
-      noted_by_ = reader;
-      if (std::exchange(last_reader_[block], reader) != reader) matrix_.blocks_read[reader].push_back(block);
-    }
+      for (int k = begins_[lane]; k < ends_[lane]; k++) reads_.note(first_, first_ + couplings_[k].offset);
+    reads_.note(first_, first_);
   }
 
   // The slice, with an earlier one's indices or values in place of its own where they are the same.
@@ -312,10 +329,9 @@ class SliceWriter {
   SlicedMatrix<Real> &matrix_;
   AlignedArray<Known> known_values_{remembered_slices}, known_indices_{remembered_slices};
   std::vector<SlicePattern<Lanes>> patterns_;
-  std::vector<int> last_reader_;
-  std::pair<int, int> noted_;  // the rows of the block that was noted last, which spares most divisions
-  int noted_by_ = -1;
+  BlockReads reads_;
   std::array<int, 2> misses_{};  // slices in a row that did not fit diagonals, and windows
+  int chances_to_sort_ = 0;      // some are left out, so that diagonals are tried again
   int new_values_ = 0;           // slices in a row with values of their own
   std::uint32_t used_values_ = 0, used_indices_ = 0;
 
@@ -339,7 +355,11 @@ void write_slices(const Rows &rows, const PetscScalar *inverse_diagonal, SlicedM
 
 template <class Real>
 SlicedMatrix<Real>::SlicedMatrix(const Rows &rows, const PetscScalar *inverse_diagonal, const FieldLayout &layout)
-    : layout(layout), entries(rows.entries()), slices(layout.padded / layout.lanes) {
+    : layout(layout),
+      entries(rows.entries()),
+      slices(layout.padded / layout.lanes),
+      sorted_rows(layout.padded),
+      sorted_places(layout.padded) {
   // Enough for the padding of most meshes. Pages that stay unused cost nothing.
   const std::size_t room = 2 * entries;
   values = AlignedArray<Real>(room);

@@ -26,8 +26,10 @@ struct FieldLayout {
   static int usual_block(const Rows &rows) {
     constexpr std::size_t shortest = 1024, longest = 4096, fewest_blocks = 128, most_entries = 8 * longest;
     const std::size_t count = rows.count;
-    return static_cast<int>(
-        std::clamp(std::min(count / fewest_blocks, most_entries * count / (rows.entries() + 1)), shortest, longest));
+    const std::size_t wanted = std::min(count / fewest_blocks, most_entries * count / (rows.entries() + 1));
+    // Sorted slices fill a multiple of this.
+    constexpr std::size_t unit = shortest / 4;
+    return static_cast<int>(std::clamp(wanted, shortest, longest) / unit * unit);
   }
 };
 
@@ -66,6 +68,7 @@ struct SlicedMatrix {
   AlignedArray<Slice> slices;
   AlignedArray<Real> values;
   AlignedArray<std::int32_t> indices;
+  AlignedArray<std::uint8_t> sorted_rows, sorted_places;  // within sorted slices: each lane's row, and each row's lane
   std::size_t stored_bytes = 0;
   std::array<int, std::size(slice_kind_names)> slices_of_kind{};
   std::vector<std::vector<int>> blocks_read;  // by each block; the number after the last stands for the ghosts

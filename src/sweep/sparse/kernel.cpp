@@ -107,7 +107,7 @@ class SliceKernel : Simd<Real> {
     Real rest[lanes] = {};
     for (Index k = 0; k < slice.tail; k++) {
       const std::int32_t lane = tail[2 * k], offset = tail[2 * k + 1];
-      rest[lane] += couplings[width * lanes + k] * (is_float ? in[offset] - in[lane] : in[offset]);
+      rest[lane] += couplings[width * lanes + k] * (is_float ? in[offset] - own[lane] : in[offset]);
     }
     return sum + load(rest);
   }
@@ -132,6 +132,20 @@ class SliceKernel : Simd<Real> {
     return slice;
   }
 
+  static SRJ_INLINE Vector negated_product(const SliceSweep<Real> &sweep, const Slice &slice, const Real *in,
+                                           Vector own) {
+    const Real *values = sweep.values + Index{slice.values} * lanes;
+    return sum_slice(slice, values + lanes, sweep.indices + slice.indices, in, own) - load(values) * own;
+  }
+
+  // In the order of the lanes.
+  static void sum_sorted(const SliceSweep<Real> sweep, const Slice *slices, Index row, Real *sums) {
+    const Real *in = sweep.in + row;
+    for (Index slice = 0; slice < sorted_slices; slice++)
+      store(sums + slice * lanes,
+            negated_product(sweep, slices[slice], in, gather(in, sweep.sorted_rows + row + slice * lanes)));
+  }
+
   // Calls finish(row, in, −BA in) for each slice.
   template <class Finish>
   static SRJ_INLINE void for_each_slice(const SliceSweep<Real> &sweep, int first, int end, Finish finish) {
@@ -141,11 +155,14 @@ class SliceKernel : Simd<Real> {
         slice = for_each_alike<6>(sweep, slice, last, row, finish);
       } else if (slice->kind == SliceKind::diagonals && slice->width == 4) {
         slice = for_each_alike<4>(sweep, slice, last, row, finish);
+      } else if (slice->is_sorted) {
+        Real sums[sorted_slices * lanes];
+        sum_sorted(sweep, slice, row, sums);
+        for (const Slice *next = slice + sorted_slices; slice != next; slice++, row += lanes)
+          finish(row, load(sweep.in + row), gather(sums, sweep.sorted_places + row));
       } else {
-        const Real *values = sweep.values + Index{slice->values} * lanes, *in = sweep.in + row;
-        const Vector own = load(in);
-        finish(row, own,
-               sum_slice(*slice, values + lanes, sweep.indices + slice->indices, in, own) - load(values) * own);
+        const Vector own = load(sweep.in + row);
+        finish(row, own, negated_product(sweep, *slice, sweep.in + row, own));
         row += lanes;
         slice++;
       }

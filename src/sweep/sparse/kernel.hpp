@@ -17,6 +17,7 @@ struct SliceSweep {
   const Slice *slices;
   const Real *values;
   const std::int32_t *indices;
+  const std::uint8_t *sorted_rows, *sorted_places;
   SliceResult result;
   const Real *in, *rhs;
   Real *out;

@@ -47,6 +47,22 @@ SweepSlices<Real> kernel_of(const SparseKernels &kernels) {
     return kernels.sweep_double;
 }
 
+template <class Real>
+SliceSweep<Real> kernel_on(const SlicedMatrix<Real> &matrix, SliceResult result, const Real *in, const Real *rhs,
+                           Real *out, const Step &step) {
+  return {matrix.slices.data(),
+          matrix.values.data(),
+          matrix.indices.data(),
+          matrix.sorted_rows.data(),
+          matrix.sorted_places.data(),
+          result,
+          in,
+          rhs,
+          out,
+          static_cast<Real>(step.weight),
+          static_cast<Real>(step.momentum)};
+}
+
 }  // namespace
 
 template <class Real>
@@ -65,15 +81,7 @@ SparseSweeper<Real>::SparseSweeper(const Rows &rows, const PetscScalar *inverse_
 template <class Real>
 SliceSweep<Real> SparseSweeper<Real>::block_kernel(const Step &step, const Real *residual, const Real *start,
                                                    Real *out) const {
-  return {blocks_->slices.data(),
-          blocks_->values.data(),
-          blocks_->indices.data(),
-          SliceResult::update,
-          residual,
-          start,
-          out,
-          static_cast<Real>(step.weight),
-          static_cast<Real>(step.momentum)};
+  return kernel_on(*blocks_, SliceResult::update, residual, start, out, step);
 }
 
 template <class Real>
@@ -100,8 +108,7 @@ void SparseSweeper<Real>::add_sweep(std::vector<Stage> &stages, const Step &step
 template <class Real>
 SliceSweep<Real> SparseSweeper<Real>::kernel_for(SliceResult result, const Real *in, const Real *rhs, Real *out,
                                                  const Step &step) const {
-  return {matrix_.slices.data(),          matrix_.values.data(),           matrix_.indices.data(), result, in, rhs, out,
-          static_cast<Real>(step.weight), static_cast<Real>(step.momentum)};
+  return kernel_on(matrix_, result, in, rhs, out, step);
 }
 
 // The padding is only ever multiplied by zero, but a NaN from an earlier run would survive that.
