@@ -21,7 +21,7 @@ Point point_of(const Grid &grid, PetscInt point) {
 
 // Doubles only, so that one reduction adds the ranks' findings.
 struct Totals {
-  double rows = 0, nonzeros = 0, varying = 0, out_of_reach = 0, off_axis = 0, jumps = 0;
+  double rows = 0, nonzeros = 0, varying = 0, out_of_reach = 0, off_axis = 0, jumps = 0, not_dominant = 0;
   std::array<double, 3> coupling{};
 };
 
@@ -97,6 +97,7 @@ RowSample sample_rows(Mat matrix, DM dm, const Rows &rows) {
       totals.nonzeros += value != 0;
     });
     totals.rows++;
+    totals.not_dominant += size > 2 + PETSC_SMALL;
     if (const PetscInt before = row - block_size; before >= 0 && rows.is_coupled(before)) {
       const double ratio = rows.own_entry(before, before) / diagonal;
       totals.varying += ratio != 1;
@@ -110,6 +111,7 @@ RowSample sample_rows(Mat matrix, DM dm, const Rows &rows) {
   const auto place = static_cast<std::size_t>(row_sum_quantile * static_cast<double>(dominances.size()));
   double lowest = -max_over(rows.comm, dominances.empty() ? -1 : -dominances[place]);
   sample.has_jumps = totals.jumps > 0;
+  sample.is_diagonally_dominant = totals.not_dominant == 0;
   if (totals.out_of_reach > 0 || totals.rows == 0) sample.grid.reset();
   if (sample.grid) {
     sample.is_constant_star =

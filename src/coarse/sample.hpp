@@ -7,10 +7,11 @@
 namespace srj {
 
 struct RowSample {
-  std::optional<Grid> grid;      // if the matrix looks like a stencil on one
-  double entries = 0;            // of the whole matrix
-  double inverse_condition = 1;  // a guess at κ_m / κ_M for Jacobi; jumps can make the truth far smaller
-  bool has_jumps = false;        // some neighbours' diagonal entries differ manyfold
+  std::optional<Grid> grid;             // if the matrix looks like a stencil on one
+  double entries = 0;                   // of the whole matrix
+  double inverse_condition = 1;         // a guess at κ_m / κ_M for Jacobi; jumps can make the truth far smaller
+  bool is_diagonally_dominant = false;  // up to round-off
+  bool has_jumps = false;               // some neighbours' diagonal entries differ manyfold
 
   // On a grid:
   bool is_constant_star = false;     // most rows are the same as the one before

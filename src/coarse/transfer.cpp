@@ -107,13 +107,18 @@ void Transfer::prolong_rows(int first, int end, const Real *coarse, Real *__rest
   };
   if (!interpolation) return vectorised([=] { aggregate_of.for_each_part(first, end, copy_run, copy_rows); });
   for_each_point(*interpolation, first, end, [=](auto row, auto blocks, auto size, auto width) {
-    for (int i = 0; i < size; i++) {
-      Real sum = 0;
+    const auto add_rows = [&](int from, auto count) {
+      std::array<Real, decltype(count)::value> sums{};
       blocks([&](auto value, const float *weights) {
-        for (int j = 0; j < width; j++) sum += weights[i * width + j] * coarse[value + j];
+        for (int i = 0; i < count; i++)
+          for (int j = 0; j < width; j++) sums[i] += weights[(from + i) * width + j] * coarse[value + j];
       });
-      x[row + i] += sum;
-    }
+      for (int i = 0; i < count; i++) x[row + from + i] += sums[i];
+    };
+    if constexpr (std::is_same_v<decltype(size), int>)
+      for (int i = 0; i < size; i++) add_rows(i, Fixed<1>());
+    else
+      add_rows(0, size);
   });
 }
 

@@ -48,9 +48,18 @@ struct Rows {
       visit(count + ghost.columns[k], real_part(ghost.values[k]));
   }
 
+  // For loops that read rows out of order. GCC drops the calls of a function that only prefetches, unless it is
+  // inlined.
+  __attribute__((always_inline)) void prefetch(PetscInt row, bool with_values = true) const {
+    constexpr PetscInt per_line = 8;
+    for (PetscInt k = own.starts[row]; k < own.starts[row + 1] + per_line - 1; k += per_line) {
+      __builtin_prefetch(own.columns + k);
+      if (with_values) __builtin_prefetch(own.values + k);
+    }
+  }
   // For loops that read rows in order, but in too many places or with too much work between for the processor to
   // notice.
-  void prefetch_after(PetscInt row, PetscInt rows = 1) const {
+  __attribute__((always_inline)) void prefetch_after(PetscInt row, PetscInt rows = 1) const {
     constexpr std::ptrdiff_t ahead = 256, per_line = 8;
     for (std::ptrdiff_t k = own.starts[row] + ahead, end = own.starts[std::min(row + rows, count)] + ahead; k < end;
          k += per_line) {

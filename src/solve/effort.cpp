@@ -11,7 +11,7 @@ struct Cost {
 };
 
 constexpr Cost cheap_cost{40, 8};
-// Whatever its size, the cheap hierarchy takes this many more updates of an entry.
+// Whatever its size, the cheap hierarchy takes this many more updates of an entry. So does SLEPc's estimate.
 constexpr double fixed_set_up = 2.5e6;
 // A cheap cycle with its Krylov step.
 constexpr double cycle_work = 25;
@@ -40,7 +40,8 @@ std::string Effort::case_for_levels(const OneGridWork &ahead, double entries, Sw
   const bool only_levels_fit = limit_margin * ahead.sweeps > left &&
                                -sweeps_for_a_digit * std::log10(ahead.reduction) <= std::min(left, ahead.sweeps);
   const double loss = lost_ + loss_beside(cheap_cost, work_of(ahead, owner_.role), ahead.reduction);
-  if (!only_levels_fit && !(loss > cheap_cost.set_up + fixed_set_up / entries)) return "";
+  const double cost = cheap_cost.set_up + (ahead.includes_estimate ? 0 : fixed_set_up / entries);
+  if (!only_levels_fit && !(loss > cost)) return "";
   return text("one grid would take about ", std::round(ahead.sweeps), " sweeps",
               only_levels_fit ? text(", with ", sweeps_left, " left")
               : lost_ > 0     ? ", after the solves so far"

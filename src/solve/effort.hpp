@@ -12,6 +12,7 @@ namespace srj {
 struct OneGridWork {
   double sweeps, reduction;
   bool is_on_constant_star;
+  bool includes_estimate = false;  // of bounds that no formula gives
 };
 
 class Effort {

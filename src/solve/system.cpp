@@ -40,8 +40,10 @@ Sweeper &System::sweeper() {
 
 OneGridWork System::guessed_work(double reduction) {
   const RowSample &sample = cache_.sample();
-  return {static_cast<double>(sweeps_for({sample.inverse_condition, 1}, reduction)), reduction,
-          sample.is_constant_star};
+  // The guess is for diffusion. On any other small matrix, the estimate is worth its cost.
+  const bool is_reliable = sample.is_diagonally_dominant;
+  return {static_cast<double>(sweeps_for({sample.inverse_condition, 1}, reduction)), reduction, sample.is_constant_star,
+          is_reliable && !sample.is_constant_star};
 }
 
 bool System::may_take_strong() const {

@@ -34,12 +34,12 @@ TEST(Nesting, NestedVectors) {
 TEST(Nesting, SubdomainsWithAnyOffset) {
   const OwnedMat matrix = diffusion_matrix(2, 20, 10);
   const OwnedVec b = noise_for(matrix);
-  const Outcome plain = Solver(matrix).solve(b);
+  const Outcome plain = Solver(matrix, "-ksp_srj_coarse none").solve(b);
   DM grid = nullptr;
   SRJ_CALL(MatGetDM(matrix, &grid));
   for (const PetscInt offset : {-2, 7}) {
     SRJ_CALL(DMDASetOffset(grid, offset, offset, 0, 50, 50, 1));
-    Solver solver(matrix);
+    Solver solver(matrix, "-ksp_srj_coarse none");
     const Outcome outcome = solver.solve(b);
     EXPECT_TRUE(converged(outcome));
     EXPECT_EQ(outcome.sweeps, plain.sweeps);

@@ -33,7 +33,7 @@ TEST_F(CoarseChoice, AutoTakesItWhereOneGridWouldBeSlow) {
 
 TEST_F(CoarseChoice, AutoAddsItOnceTheBoundsTurnOutWorse) {
   const OwnedMat island = conduction_matrix(
-      {{36, 36, 1}}, [](const Place &at, int) { return std::hypot(at[0] - 0.5, at[1] - 0.5) < 0.3 ? 1e4 : 1; }, 2);
+      {{8, 8, 8}}, [](const Place &at, int) { return std::hypot(at[0] - 0.5, at[1] - 0.5) < 0.3 ? 1e4 : 1; }, 2);
   Solver solver(island, "-ksp_rtol 1e-7");
   const int estimates = event_count("EPSSolve");
   const Outcome outcome = solver.solve(smooth_source(island));

@@ -18,13 +18,22 @@ TEST_F(Efforts, CoarseGridsAreTakenIfOnlyTheyFitTheLimit) {
 }
 
 TEST_F(Efforts, ManyShortSolvesAddUpToACaseForCoarseGrids) {
-  const OwnedMat matrix = diffusion_matrix(2, 40, 10);
+  const OwnedMat matrix = diffusion_matrix(2, 14, 10);
   const OwnedVec b = smooth_source(matrix);
   Solver solver(matrix);
   solver.solve(b);
   EXPECT_TRUE(contains(solver.view(), "one grid because"));
   for (int solve = 0; solve < 30; solve++) EXPECT_TRUE(converged(solver.solve(b)));
   EXPECT_TRUE(contains(solver.view(), "after the solves so far"));
+}
+
+TEST_F(Efforts, SmallDiffusionTakesCoarseGridsInPlaceOfAnEstimate) {
+  const OwnedMat matrix = diffusion_matrix(2, 33, 100);
+  const int estimates = event_count("EPSSolve");
+  Solver solver(matrix);
+  EXPECT_TRUE(converged(solver.solve(smooth_source(matrix))));
+  EXPECT_LE(solver.passes(), 7);
+  EXPECT_EQ(event_count("EPSSolve"), estimates);
 }
 
 TEST_F(Efforts, SlowCheapGridsGiveWayToStrongOnesForGood) {

@@ -81,7 +81,7 @@ TEST(Learning, CostsLittleAtFirstAndNothingLater) {
 TEST(Learning, CarriesOverToASimilarOperatorOnly) {
   const OwnedMat matrix = diffusion_matrix(2, 33, 10);
   const OwnedVec b = ones_for(matrix);
-  Solver solver(matrix);
+  Solver solver(matrix, "-ksp_srj_coarse none");
   const Outcome first = solver.solve(b);
   const int estimates = event_count("EPSSolve");
   SRJ_CALL(MatShift(matrix, 1e-4));

@@ -1,6 +1,7 @@
 // Every tuned kernel against the generic path.
 #include <cmath>
 
+#include "operator/sparse/sliced_matrix.hpp"
 #include "scheme/refinement.hpp"
 #include "support/grid_problems.hpp"
 #include "support/solver.hpp"
@@ -52,6 +53,19 @@ class Comparison {
           const Machine machine{&kernels, cache / 8, cache, false};
           check(*make_sparse_path(rows, ReadArray(sweeper_->inverse_diagonal()), variant, ghosts, machine), variant);
         }
+  }
+
+  // Whether some rank stores such a slice in float, for each kernel.
+  template <class Holds>
+  bool has_slice(Holds holds) const {
+    const AijRows rows(matrix_);
+    for (const KernelSet &kernels : all_kernels()) {
+      const SlicedMatrix<float> copy(rows, ReadArray(sweeper_->inverse_diagonal()),
+                                     {rows, kernels.vector_bytes / 4, 1});
+      const Slice *first = copy.slices.data();
+      if (!on_any_rank(rows.comm, std::any_of(first, first + copy.slices.size(), holds))) return false;
+    }
+    return true;
   }
 
   void check_stencil() {
@@ -299,6 +313,34 @@ TEST_F(Kernels, TheTuningForSeveralNodes) {
 TEST_F(Kernels, WavefrontsOnManyBlocks) {
   for (const GridSpec &spec : {GridSpec{{90, 250, 1}}, {{20, 30, 40}, 1, false, {false, false, true}}})
     Comparison(plain_grid_matrix(spec, varying_rule)).check_sparse();
+}
+
+// A band in which a few rows are long, and whose neighbours come in runs of that length.
+OwnedMat uneven_band(int run) {
+  constexpr int size = 5000, band = 400;
+  Entries entries;
+  for (int row = 0; row < size; row++) {
+    const int runs = row == 700 ? 150 : hashed({row, 0, 0}) < 0.2 ? 20 : 4;
+    entries.push_back({row, row, 2.0 * runs * run});
+    for (int k = 0; k < runs * run; k++) {
+      const int column = row + static_cast<int>(band * (hashed({row, k / run, 1}) - 0.5)) + k % run;
+      if (column >= 0 && column < size) entries.push_back({row, column, -hashed({row, k, 2})});
+    }
+  }
+  return assemble(size, entries);
+}
+
+TEST_F(Kernels, UnevenRowsAreSortedAndRunsAreSegments) {
+  for (const auto &[run, kind] :
+       {std::pair{1, SliceKind::short_gathers}, {3, SliceKind::segments}, {6, SliceKind::segments}}) {
+    Comparison comparison(uneven_band(run));
+    for (const bool is_sorted : {false, true})
+      EXPECT_TRUE(comparison.has_slice([=, kind = kind](const Slice &slice) {
+        return slice.kind == kind && slice.is_sorted == is_sorted;
+      })) << run
+          << is_sorted;
+    comparison.check_sparse();
+  }
 }
 
 TEST_F(Kernels, SparseMatrices) {

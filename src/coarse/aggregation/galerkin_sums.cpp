@@ -53,7 +53,8 @@ class Summation {
     ShiftedSums shifted(op_, aggregates_, members);
     for (int aggregate = 0; aggregate < aggregates_.count; aggregate++) {
       const int points = members.starts[aggregate + 1] - members.starts[aggregate];
-      const double row_sum = sum_by_scatter(&members.points[members.starts[aggregate]], points, coordinates);
+      const double row_sum = sum_by_scatter(&members.points[members.starts[aggregate]], points,
+                                            members.points.data() + rows.count, coordinates);
       write_row(aggregate, points, row_sum, result);
       const int copies = coordinates ? shifted.sum_after(aggregate, places_.data()) : 0;
       for (int copy = 0; copy < copies; copy++) {
@@ -67,6 +68,8 @@ class Summation {
 
  private:
   static constexpr int axis_sets = 8;
+  // An aggregate's rows lie apart, so they are fetched this many ahead.
+  static constexpr int rows_ahead = 12;
 
   struct Link {
     int place;
@@ -83,7 +86,6 @@ class Summation {
       values_.resize(2 * needed);
       links_.resize(2 * needed);
     }
-    op_.rows.prefetch_after(point);
     const int *aggregate_of = aggregates_.of_point.data(), aggregate = aggregate_of[point], inside = inside_;
     const Coordinates here = coordinates ? coordinates[point] : 0;
     const double scale = op_.scale(point);
@@ -106,8 +108,6 @@ class Summation {
     return share > negligible_row_sum * std::abs(scale) ? row_sum : 0;
   }
 
-  bool is_link(int place) const { return place < inside_ && place != aggregates_.count; }
-
   // These two leave the sums at their places, and list the links in order.
   void take_sums(const ShiftedSums &shifted, int copy) {
     const std::vector<int> &places = shifted.places();
@@ -121,14 +121,23 @@ class Summation {
   }
 
   // Returns the sum of the rows.
-  double sum_by_scatter(const int *points, int size, const Coordinates *coordinates) {
+  double sum_by_scatter(const int *points, int size, const int *end_of_members, const Coordinates *coordinates) {
     double *sums = sums_.data(), total = 0;
     int count = 0;
-    for (int k = 0; k < size; k++) total += list_entries(points[k], coordinates, count);
+    for (const int *point = points; point != points + size; point++) {
+      if (end_of_members - point > rows_ahead) op_.rows.prefetch(point[rows_ahead]);
+      total += list_entries(*point, coordinates, count);
+    }
     scatter_add(sums, places_.data(), 0, count, [values = values_.data()](int k) { return values[k]; });
+    // With the other sums out of the way, the one branch is seldom taken.
+    std::array<double, axis_sets> inner{};
+    std::swap_ranges(inner.begin(), inner.end(), sums + inside_);
+    const double to_none = std::exchange(sums[aggregates_.count], 0);
     Link *next = links_.data();
     for (const int *place = places_.data(), *end = place + count; place != end; place++)
-      if (is_link(*place) && sums[*place] != 0) *next++ = {*place, std::exchange(sums[*place], 0)};
+      if (sums[*place] != 0) *next++ = {*place, std::exchange(sums[*place], 0)};
+    std::copy(inner.begin(), inner.end(), sums + inside_);
+    sums[aggregates_.count] = to_none;
     sort_few(links_.data(), last_link_ = next, [](const Link &a, const Link &b) { return a.place < b.place; });
     return total;
   }

@@ -2,21 +2,31 @@
 #pragma once
 
 #include "coarse/interpolation/interpolation.hpp"
+#include "support/vectorised.hpp"
 
 namespace srj {
 
 // sum += A B for a block A of rows × inner and a block B of inner × columns. Both are stored by rows, unless A is
-// `transposed`. The sizes may be constants.
+// `transposed`. The sizes may be constants. Compilers do not find these short vectors by themselves.
 template <bool transposed = false, class Rows, class Inner, class Columns, class Left, class Right>
 inline void add_product(Rows rows, Inner inner, Columns columns, const Left *__restrict a, const Right *__restrict b,
                         double *__restrict sum) {
-  for (int i = 0; i < rows; i++)
-    for (int j = 0; j < columns; j++) {
-      double total = sum[i * columns + j];
-      for (int k = 0; k < inner; k++)
-        total += static_cast<double>(a[transposed ? k * rows + i : i * inner + k]) * b[k * columns + j];
-      sum[i * columns + j] = total;
+  const auto add_lanes = [=](int j, auto lanes) {
+    using Doubles = Vector<double, decltype(lanes)::value>;
+    for (int i = 0; i < rows; i++) {
+      Doubles total, right{};
+      std::memcpy(&total, sum + i * columns + j, sizeof(total));
+      for (int k = 0; k < inner; k++) {
+        for (int lane = 0; lane < lanes; lane++) right[lane] = b[k * columns + j + lane];
+        total += static_cast<double>(a[transposed ? k * rows + i : i * inner + k]) * right;
+      }
+      std::memcpy(sum + i * columns + j, &total, sizeof(total));
     }
+  };
+  int j = 0;
+  for (; j + 4 <= columns; j += 4) add_lanes(j, Fixed<4>());
+  if (j + 2 <= columns) add_lanes(std::exchange(j, j + 2), Fixed<2>());
+  if (j < columns) add_lanes(j, Fixed<1>());
 }
 
 // A sparse row of blocks that is being summed. Each column has its own place, so that adding needs no search.
@@ -65,10 +75,14 @@ struct InterpolationRows {
   void add_to(RowSum &sum, Fine fine, Coarse coarse, Components components, const double *block, int neighbour) const {
     const Interpolation &rows = neighbour < own_points ? own : ghosts;
     const int row = neighbour < own_points ? neighbour : neighbour - own_points;
-    for (PetscInt k = rows.starts[row], end = rows.starts[row + 1]; k < end; k++)
-      add_product(fine * components * components, fine, coarse, block,
-                  rows.weights.data() + std::ptrdiff_t{k} * fine * coarse,
-                  sum.block_for(rows.sources[k], fine * coarse * components * components));
+    for (PetscInt k = rows.starts[row], end = rows.starts[row + 1]; k < end; k++) {
+      const float *weights = rows.weights.data() + std::ptrdiff_t{k} * fine * coarse;
+      double *to = sum.block_for(rows.sources[k], fine * coarse * components * components);
+      if (components > 1)
+        add_product(Fixed<1>(), Fixed<1>(), components * components, weights, block, to);
+      else
+        add_product(fine, fine, coarse, block, weights, to);
+    }
   }
 
   const Interpolation &own;

@@ -13,14 +13,6 @@ constexpr double scattered_distance = 0.1;
 // The rows that are read next are known, and lie anywhere.
 constexpr int rows_ahead = 8;
 
-void prefetch_row(const RowBlock &block, PetscInt row, bool with_values) {
-  constexpr PetscInt per_line = 8;
-  for (PetscInt k = block.starts[row]; k < block.starts[row + 1]; k += per_line) {
-    __builtin_prefetch(block.columns + k);
-    if (with_values) __builtin_prefetch(block.values + k);
-  }
-}
-
 }  // namespace
 
 bool lacks_locality(const Rows &rows) {
@@ -45,7 +37,7 @@ Renumbering::Renumbering(const Rows &rows, int block_size) : user_rows_(rows.cou
   };
   for (int next = 0, start = 0; next < points; next++) {
     while (queued == next) enqueue(start++);
-    if (next + rows_ahead < queued) prefetch_row(rows.own, PetscInt{queue[next + rows_ahead]} * block_size, false);
+    if (next + rows_ahead < queued) rows.prefetch(PetscInt{queue[next + rows_ahead]} * block_size, false);
     const int first = queue[next] * block_size;
     for (PetscInt k = rows.own.begin(first), end = rows.own.end(first); k < end; k++)
       enqueue(static_cast<int>(block_size == 1 ? rows.own.columns[k] : rows.own.columns[k] / block_size));
@@ -60,7 +52,7 @@ std::unique_ptr<BuiltRows> Renumbering::applied_to(const Rows &rows) const {
   auto result = std::make_unique<BuiltRows>(rows.comm, rows.first_rows, rows.entries());
   std::vector<std::pair<PetscInt, double>> entries;
   for (PetscInt row = 0; row < rows.count; row++, result->end_row()) {
-    if (row + rows_ahead < rows.count) prefetch_row(rows.own, user_rows_[row + rows_ahead], true);
+    if (row + rows_ahead < rows.count) rows.prefetch(user_rows_[row + rows_ahead]);
     entries.resize(rows.length(user_rows_[row]));
     auto next = entries.begin();
     rows.for_each_entry(user_rows_[row], [&](PetscInt column, double value) { *next++ = {numbers[column], value}; });

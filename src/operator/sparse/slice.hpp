@@ -5,17 +5,24 @@
 
 namespace srj {
 
-// A slice is as many consecutive rows as a vector has lanes. Each of its columns holds at most one coupling of each
-// row. What a column stores to find its neighbours, counted from the slice's first row, depends on the slice's kind.
+// A slice is as many consecutive rows as a vector has lanes. Each of its columns holds at most one coupling, or one
+// segment, of each row. What a column stores to find its neighbours, counted from the slice's first row, depends on the
+// slice's kind.
 enum class SliceKind : std::uint8_t {
-  diagonals,      // one offset, for a plain load: the rows of a stencil
-  windows,        // one offset, then a byte for each lane that picks from the two vectors there: a well-ordered mesh
+  diagonals,  // one offset, for a plain load: the rows of a stencil
+  windows,    // one offset, then a byte for each lane that picks from the two vectors there: a well-ordered mesh
+  segments,   // an offset for each lane, from which its row takes `segment_bytes` of neighbours: long rows, or blocks
   short_gathers,  // 16 bits for each lane, which hold its offset plus `short_reach`: any mesh with a narrow band
   gathers,        // an offset for each lane
 };
 
-constexpr const char *slice_kind_names[] = {"diagonals", "windows", "short gathers", "gathers"};
+constexpr const char *slice_kind_names[] = {"diagonals", "windows", "segments", "short gathers", "gathers"};
 constexpr int short_reach = 1 << 15;
+
+// With s values in a segment, a column of them takes s vectors. Vector v holds those of the rows v, v + s, v + 2s ...
+constexpr int segment_bytes = 16;
+template <class Real>
+constexpr int segment_length = segment_bytes / sizeof(Real);
 
 // The indices that one column takes.
 constexpr int words_in_column(SliceKind kind, int lanes) {

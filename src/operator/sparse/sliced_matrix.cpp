@@ -7,19 +7,21 @@
 #include "operator/sparse/block_reads.hpp"
 #include "operator/sparse/row_order.hpp"
 #include "operator/sparse/slice_pattern.hpp"
+#include "support/scatter.hpp"
 #include "support/vectorised.hpp"
 
 namespace srj {
 namespace {
 
 // A column of diagonals costs a fraction of one of gathers, so a slice may have this many more of them than its longest
-// row has couplings. So does one of windows with AVX-512, which picks by one instruction. AVX2 takes four for floats,
-// and all else loads one by one.
+// row has couplings. So does one of windows with AVX-512, which picks by one instruction. Without it they gain little.
 constexpr int widest_diagonals(int longest) { return 2 * longest; }
 template <class Real, int Lanes>
 constexpr int widest_windows(int longest) {
-  return Lanes * sizeof(Real) == 64 ? 2 * longest + 1 : Lanes == 8 ? longest + longest / 4 : longest;
+  return Lanes * sizeof(Real) == 64 ? 2 * longest + 1 : longest;
 }
+// A column of segments takes as long as one of gathers, but two or three times the memory.
+constexpr int widest_segments(int longest) { return longest * 11 / 20; }
 // Rows longer than this many times the slice's mean would make the others mostly padding.
 constexpr int longest_over_mean = 3;
 // After so many slices in a row that did not fit a kind, it is tried only this seldom.
@@ -130,8 +132,7 @@ class SliceWriter {
     for (int slice = 0; slice < sorted_slices; slice++, order += Lanes) {
       start_slice(rows);
       rows_.prefetch_after(std::min(first_ + rows + slice * Lanes, matrix_.layout.count), Lanes);
-      const int longest = read_couplings([=](int lane) { return order[lane]; });
-      write_gathers(std::min(longest, widest_gathers()));
+      write_by_lanes(read_couplings([=](int lane) { return order[lane]; }));
       end_slice(first_ / Lanes + slice);
     }
     return true;
@@ -180,19 +181,44 @@ class SliceWriter {
     return std::min<int>(longest_over_mean * ends_.back() / Lanes, std::numeric_limits<std::uint16_t>::max() / 3);
   }
 
+  // Calls write() unless that kind has long failed.
+  template <class Write>
+  bool attempt(SliceKind kind, int longest, Write write) {
+    int &misses = misses_[static_cast<int>(kind)];
+    const bool fits =
+        longest <= widest_gathers() && (misses < first_tries || misses % slices_between_tries == 0) && write();
+    misses = fits ? 0 : misses + 1;
+    return fits;
+  }
+
   void write_any_rows() {
-    const int longest = read_couplings([](int lane) { return lane; }), most = widest_gathers();
-    const auto tries = [&](int misses) {
-      return longest <= most && (misses < first_tries || misses % slices_between_tries == 0);
-    };
-    auto &[of_diagonals, of_windows] = misses_;
-    of_diagonals =
-        tries(of_diagonals) && write_columns<SliceKind::diagonals>(widest_diagonals(longest)) ? 0 : of_diagonals + 1;
-    if (of_diagonals == 0) return;
-    of_windows = tries(of_windows) && write_columns<SliceKind::windows>(widest_windows<Real, Lanes>(longest))
-                     ? 0
-                     : of_windows + 1;
-    if (of_windows > 0) write_gathers(std::min(longest, most));
+    const int longest = read_couplings([](int lane) { return lane; });
+    if (!attempt(SliceKind::diagonals, longest,
+                 [&] { return write_columns<SliceKind::diagonals>(widest_diagonals(longest)); }) &&
+        !attempt(SliceKind::windows, longest,
+                 [&] { return write_columns<SliceKind::windows>(widest_windows<Real, Lanes>(longest)); }))
+      write_by_lanes(longest);
+  }
+
+  // In a kind that has an offset for each lane.
+  void write_by_lanes(int longest) {
+    int lowest = 0, highest = 0;
+    for (int lane = 0; lane < Lanes; lane++)
+      if (begins_[lane] < ends_[lane]) {
+        lowest = std::min(lowest, couplings_[begins_[lane]].offset);
+        highest = std::max(highest, couplings_[ends_[lane] - 1].offset);
+      }
+    const bool has_segments =
+        attempt(SliceKind::segments, longest, [&] { return write_segments(widest_segments(longest)); });
+    if (!has_segments)
+      write_gathers(std::min(longest, widest_gathers()), lowest >= -short_reach && highest < short_reach);
+    const int loaded = has_segments ? segment_length<Real> : 1;
+    // A narrow band is taken to be read whole.
+    if (highest - lowest < Lanes * matrix_.layout.block_rows && first_ + highest < matrix_.layout.padded)
+      return reads_.note_range(first_, first_ + lowest, highest - lowest + loaded);
+    for (int lane = 0; lane < Lanes; lane++)
+      for (int k = begins_[lane]; k < ends_[lane]; k++) reads_.note(first_, first_ + couplings_[k].offset, loaded);
+    reads_.note(first_, first_);
   }
 
   // Writes the centres, and returns the most couplings in a row. Each row's end is marked with `none`.
@@ -259,14 +285,41 @@ class SliceWriter {
       reads_.note_range(first_, first + indices_[column * words], span);
   }
 
-  void write_gathers(int width) {
-    int lowest = 0, highest = 0;
-    for (int lane = 0; lane < Lanes; lane++)
-      if (begins_[lane] < ends_[lane]) {
-        lowest = std::min(lowest, couplings_[begins_[lane]].offset);
-        highest = std::max(highest, couplings_[ends_[lane] - 1].offset);
+  // Each segment starts at its row's first coupling that is left. A row that has none left reads the slice's start.
+  bool write_segments(int widest) {
+    constexpr int length = segment_length<Real>, column_values = length * Lanes;
+    std::array<int, Lanes> counts{};
+    places_.resize(couplings_.size());
+    for (int lane = 0; lane < Lanes; lane++) {
+      int column = -1, start = std::numeric_limits<int>::min() / 2;
+      for (int k = begins_[lane]; k < ends_[lane]; k++) {
+        const int offset = couplings_[k].offset;
+        const bool is_next = offset - length >= start;
+        start = is_next ? offset : start;
+        column += is_next;
+        places_[k] = column * column_values + offset - start;
       }
-    const bool is_short = lowest >= -short_reach && highest < short_reach;
+      if ((counts[lane] = column + 1) > widest) return false;
+    }
+    const int width = *std::max_element(counts.begin(), counts.end());
+    std::fill_n(values_ + Lanes, width * column_values, Real{0});
+    std::fill_n(indices_, width * Lanes, 0);
+    for (int lane = 0; lane < Lanes; lane++) {
+      Real *values = values_ + (1 + lane % length) * Lanes + lane / length * length;
+      const Coupling *row = &couplings_[begins_[lane]];
+      const int *places = &places_[begins_[lane]], count = ends_[lane] - begins_[lane];
+      scatter_add(values, places, 0, count, [=](int k) { return row[k].value; });
+      for (int k = 0; k < count; k++) {
+        const auto place = static_cast<unsigned>(places[k]);
+        indices_[place / column_values * Lanes + lane] = row[k].offset - static_cast<int>(place % length);
+      }
+    }
+    slice_.kind = SliceKind::segments;
+    slice_.width = width;
+    return true;
+  }
+
+  void write_gathers(int width, bool is_short) {
     slice_.kind = is_short ? SliceKind::short_gathers : SliceKind::gathers;
     slice_.width = width;
     const int words = words_in_column(slice_.kind, Lanes);
@@ -289,17 +342,12 @@ class SliceWriter {
         values_[(1 + width) * Lanes + slice_.tail++] = row[column].value;
       }
     }
-    // A narrow band is taken to be read whole.
-    if (highest - lowest < Lanes * matrix_.layout.block_rows && first_ + highest < matrix_.layout.padded)
-      return reads_.note_range(first_, first_ + lowest, highest - lowest + 1);
-    for (int lane = 0; lane < Lanes; lane++)
-      for (int k = begins_[lane]; k < ends_[lane]; k++) reads_.note(first_, first_ + couplings_[k].offset);
-    reads_.note(first_, first_);
   }
 
   // The slice, with an earlier one's indices or values in place of its own where they are the same.
   Slice shared_or_kept() {
-    const std::uint32_t vectors = 1 + slice_.width + (slice_.tail + Lanes - 1) / Lanes,
+    const std::uint32_t vectors = 1 + slice_.width * (slice_.kind == SliceKind::segments ? segment_length<Real> : 1) +
+                                  (slice_.tail + Lanes - 1) / Lanes,
                         indices = words_in_column(slice_.kind, Lanes) * slice_.width + 2 * slice_.tail;
     if (slice_.kind <= SliceKind::windows) {
       Known &known = known_equal(known_indices_, matrix_.indices.data(), used_indices_, indices);
@@ -330,7 +378,7 @@ class SliceWriter {
   AlignedArray<Known> known_values_{remembered_slices}, known_indices_{remembered_slices};
   std::vector<SlicePattern<Lanes>> patterns_;
   BlockReads reads_;
-  std::array<int, 2> misses_{};  // slices in a row that did not fit diagonals, and windows
+  std::array<int, 3> misses_{};  // for each kind before the gathers, the slices in a row that did not fit it
   int chances_to_sort_ = 0;      // some are left out, so that diagonals are tried again
   int new_values_ = 0;           // slices in a row with values of their own
   std::uint32_t used_values_ = 0, used_indices_ = 0;
@@ -341,6 +389,7 @@ class SliceWriter {
   Real *values_ = nullptr;
   std::int32_t *indices_ = nullptr;
   std::vector<Coupling> couplings_;
+  std::vector<int> places_;  // of each coupling, among its row's segments
   std::array<int, Lanes> begins_{}, ends_{};
 };
 

@@ -5,6 +5,8 @@
 #include <immintrin.h>
 #endif
 
+#include <utility>
+
 #include "sweep/simd.hpp"
 
 namespace srj {
@@ -16,6 +18,7 @@ class SliceKernel : Simd<Real> {
   using Simd<Real>::lanes, Simd<Real>::load, Simd<Real>::store;
   static constexpr bool is_float = sizeof(Real) < sizeof(double);
   static constexpr int window_words = words_in_column(SliceKind::windows, lanes);
+  static constexpr int segment = segment_length<Real>;
   static constexpr Index cache_line = 64;
 
   // Single loads beat the gather instruction on many processors, and lose little on the others.
@@ -86,6 +89,62 @@ class SliceKernel : Simd<Real> {
     return even + odd;
   }
 
+  // The segments at places[0], places[segment], and so on.
+  static SRJ_INLINE Vector load_segments(const Real *from, const std::int32_t *places) {
+#if defined(__AVX2__)
+    const auto part = [=](Index k) {
+      return _mm_loadu_ps(reinterpret_cast<const float *>(from + places[k * segment]));
+    };
+#endif
+#if defined(__AVX512F__)
+    const __m512 half = _mm512_insertf32x4(_mm512_zextps128_ps512(part(0)), part(1), 1);
+    return reinterpret_cast<Vector>(_mm512_insertf32x4(_mm512_insertf32x4(half, part(2), 2), part(3), 3));
+#elif defined(__AVX2__)
+    return reinterpret_cast<Vector>(_mm256_set_m128(part(1), part(0)));
+#else
+    Vector result{};
+    for (Index lane = 0; lane < lanes; lane += segment)
+      __builtin_memcpy(reinterpret_cast<Real *>(&result) + lane, from + places[lane], segment_bytes);
+    return result;
+#endif
+  }
+
+  // Lane i is that of source(i) of `a` and then `b`.
+  template <class Source, std::size_t... Lane>
+  static SRJ_INLINE Vector shuffled(Vector a, Vector b, Source source, std::index_sequence<Lane...>) {
+    return Vector{(source(Lane) < lanes ? a : b)[source(Lane) % lanes]...};
+  }
+
+  // In each segment, the sums of neighbouring pairs of `a`, and then those of `b`.
+  static SRJ_INLINE Vector add_pairs(Vector a, Vector b) {
+    const auto even = [](int lane) {
+      return lane - lane % segment + 2 * lane % segment + (lane % segment < segment / 2 ? 0 : lanes);
+    };
+    const auto odd = [=](int lane) { return even(lane) + 1; };
+    return shuffled(a, b, even, std::make_index_sequence<lanes>()) +
+           shuffled(a, b, odd, std::make_index_sequence<lanes>());
+  }
+
+  static SRJ_INLINE Vector sum_segments(const Real *couplings, Index width, const std::int32_t *places, const Real *in,
+                                        Vector own) {
+    Vector sums[segment] = {}, centres[segment];
+#pragma GCC unroll 4
+    for (int v = 0; v < segment; v++)
+      centres[v] = shuffled(
+          own, own, [=](int lane) { return lane - lane % segment + v; }, std::make_index_sequence<lanes>());
+    for (; width > 0; width--, places += lanes)
+#pragma GCC unroll 4
+      for (int v = 0; v < segment; v++, couplings += lanes) {
+        if (v * sizeof(Vector) % cache_line == 0) prefetch(couplings);
+        const Vector neighbours = load_segments(in, places + v);
+        sums[v] += load(couplings) * (is_float ? neighbours - centres[v] : neighbours);
+      }
+    if constexpr (is_float)
+      return add_pairs(add_pairs(sums[0], sums[1]), add_pairs(sums[2], sums[3]));
+    else
+      return add_pairs(sums[0], sums[1]);
+  }
+
   static SRJ_INLINE Vector sum_slice(const Slice &slice, const Real *couplings, const std::int32_t *indices,
                                      const Real *in, Vector own) {
     const Index width = slice.width;
@@ -96,6 +155,7 @@ class SliceKernel : Simd<Real> {
         const std::int32_t *window = indices + column * window_words;
         return pick(in + window[0], reinterpret_cast<const std::uint8_t *>(window + 1));
       });
+    if (slice.kind == SliceKind::segments) return sum_segments(couplings, width, indices, in, own);
     const bool is_short = slice.kind == SliceKind::short_gathers;
     const Vector sum =
         is_short
