@@ -75,7 +75,8 @@ std::optional<Coarsened> with_interpolation(const LevelOperator &op, BlockRows &
 }
 
 Coarsened with_sums(Aggregates aggregates, GalerkinSums sums, Ghosts ghosts) {
-  return {{AggregateMap(std::move(aggregates.of_point)), std::nullopt, aggregates.count, std::nullopt},
+  return {{AggregateMap(std::move(aggregates.of_point)), std::nullopt, aggregates.count, std::nullopt, false,
+           std::move(sums.row_sums)},
           {},
           std::move(sums.rows),
           std::move(ghosts),

@@ -12,6 +12,8 @@ namespace {
 
 // Coarse levels that are wrong by this factor in places cost about a cycle, which is less than new ones.
 constexpr double largest_drift = 1.3;
+// Rescaling needs a smooth change: between linked aggregates its factors differ by less than this.
+constexpr double roughest_change = 2;
 // A level is inverted once that takes at most the first number of operations for each fine entry, within these sizes.
 constexpr double inversion_work = 8, least_direct = 32, largest_direct = 160;
 // A level that keeps more than this share of its unknowns is not worth its sweeps.
@@ -46,6 +48,7 @@ Hierarchy::Hierarchy(RowSource source, const RowSample &sample, CoarseningChoice
       make_coarsening(coarsening_, operator_of(fine, *rows), sample, is_symmetric(), std::move(modes));
   while (coarsen(*coarsening)) {
   }
+  if (is_symmetric() && fine.transfer && !fine.transfer->interpolation) shapes_.emplace(*rows);
 }
 
 bool Hierarchy::equals_its_transpose() const {
@@ -135,13 +138,14 @@ bool Hierarchy::may_suit(const RowSource &source) const {
   if (layout_of(source.matrix()) != layout_ || block_size_of(source.matrix()) != fine.block_size) return false;
   if (substitution_ || renumbering_) return true;
   const std::shared_ptr<const Rows> rows = source.rows();
+  if (shapes_) return shapes_->are_kept_by(*rows);
   const RowSummary &first = first_summary_ ? *first_summary_ : fine.summary;
   bool is_new = false;
   for_each_sampled_row(*rows, [&](PetscInt row) { is_new |= has_moved(*rows, row, rows->own_entry(row, row), first); });
   return !on_any_rank(rows->comm, is_new);
 }
 
-bool Hierarchy::renew_fine_level(RowSource source) {
+bool Hierarchy::renew(RowSource source) {
   Level &fine = levels_.front();
   source_ = std::move(source);
   if (renumbering_) source_.replace_rows(renumbering_->applied_to(*source_.rows()));
@@ -155,15 +159,34 @@ bool Hierarchy::renew_fine_level(RowSource source) {
   fine.ghosts = Ghosts(*rows);
   read_fine_level();
   RowSummary &summary = fine.summary;
-  bool is_new = false;
-  for (PetscInt row = 0; row < rows->count; row++)
-    is_new |= has_moved(*rows, row, 1 / real_part(summary.inverse_diagonal[row]), *first_summary_);
+  const RowSummary &first = *first_summary_;
   summary.strongest = {};
-  return !on_any_rank(rows->comm, is_new || was_symmetric != is_symmetric() || summary.has_zero_diagonal ||
-                                      summary.has_negative_diagonal ||
-                                      summary.fixed_rows != first_summary_->fixed_rows ||
-                                      summary.has_row_sums != first_summary_->has_row_sums ||
-                                      !(summary.gershgorin < largest_drift * first_summary_->gershgorin));
+  if (on_any_rank(rows->comm, was_symmetric != is_symmetric() || summary.has_zero_diagonal ||
+                                  summary.has_negative_diagonal || summary.fixed_rows != first.fixed_rows ||
+                                  !(summary.gershgorin < largest_drift * first.gershgorin)))
+    return false;
+  if (shapes_)
+    return shapes_->are_kept_by(*rows) && rescale_coarse_levels(*std::exchange(first_summary_, std::nullopt));
+  bool is_new = summary.has_row_sums != first.has_row_sums;
+  for (PetscInt row = 0; row < rows->count && !is_new; row++)
+    is_new = has_moved(*rows, row, 1 / real_part(summary.inverse_diagonal[row]), first);
+  return !on_any_rank(rows->comm, is_new);
+}
+
+bool Hierarchy::rescale_coarse_levels(RowSummary old) {
+  for (auto level = levels_.begin(), next = level + 1; next != levels_.end(); level = next++) {
+    const double roughness =
+        rescale_sums(operator_of(*level, *rows_of(*level)), old, *level->transfer, *next->rows, *next->ghosts);
+    // A smooth change is sure to look rough on the last levels.
+    if (level == levels_.begin() && !(roughness < roughest_change)) return false;
+    old = std::exchange(next->summary, summarize(*next->rows, nullptr));
+    next->summary.strongest = {};
+    if (next->summary.has_zero_diagonal) return false;
+  }
+  Level &last = levels_.back();
+  if (last.is_solved_directly) solve_directly(last);
+  // With less of a mass term, more levels may be needed.
+  return last.is_solved_directly || last.summary.least_dominance > well_conditioned / largest_drift;
 }
 
 bool Hierarchy::coarsen(Coarsening &coarsening) {
@@ -197,7 +220,7 @@ bool Hierarchy::coarsen(Coarsening &coarsening) {
 
 void Hierarchy::solve_directly(Level &level) {
   const std::size_t size = level.rows->count;
-  level.inverse.resize(size * size);
+  level.inverse.assign(size * size, 0);
   for (PetscInt row = 0; row < level.rows->count; row++)
     level.rows->for_each_entry(row,
                                [&](PetscInt column, double value) { level.inverse[row * size + column] += value; });

@@ -4,6 +4,7 @@
 
 #include <deque>
 
+#include "coarse/aggregation/rescaling.hpp"
 #include "coarse/coarsening.hpp"
 #include "coarse/preparation/asymmetry.hpp"
 #include "coarse/preparation/constraints.hpp"
@@ -13,7 +14,7 @@
 namespace srj {
 
 struct Level {
-  std::shared_ptr<const Rows> rows;  // null on the fine level, whose rows are borrowed
+  std::shared_ptr<BuiltRows> rows;  // null on the fine level, whose rows are borrowed
   std::optional<Ghosts> ghosts;
   RowSummary summary;
   double unknowns = 0, entries = 0;
@@ -32,9 +33,10 @@ class Hierarchy {
 
   // Collective, and cheap. Whether it is worth trying the next.
   bool may_suit(const RowSource &source) const;
-  // Collective. Takes new values for the fine level, and keeps the others. Returns false, and is then of no further
-  // use, if the matrix is of another kind than the one that they were built from, or its diagonal has moved far.
-  bool renew_fine_level(RowSource source);
+  // Collective. Takes new values for the fine level. The others are rescaled if they can be, and else stay. Returns
+  // false, and is then of no further use, if they would not suit the matrix.
+  bool renew(RowSource source);
+  bool can_be_rescaled() const { return shapes_.has_value(); }
 
   // Why the matrix cannot be swept at all, or "". If there is a defect, nothing else is of use.
   const std::string &defect() const { return defect_; }
@@ -65,6 +67,7 @@ class Hierarchy {
   // Returns whether there is a further level to coarsen.
   bool coarsen(Coarsening &coarsening);
   void solve_directly(Level &level);
+  bool rescale_coarse_levels(RowSummary old);
 
   RowSource source_;
   std::optional<Renumbering> renumbering_;
@@ -73,7 +76,8 @@ class Hierarchy {
   AlignedArray<double> row_scale_;
   Asymmetry asymmetry_;
   std::deque<Level> levels_;
-  std::optional<RowSummary> first_summary_;  // of the fine level, once it has been renewed
+  std::optional<RowSummary> first_summary_;  // of the fine level, once it has been renewed without the others
+  std::optional<RowShapes> shapes_;          // of the fine rows, if the levels can be rescaled
   std::vector<PetscInt> layout_;
   CoarseningChoice coarsening_;
   std::string defect_;

@@ -32,8 +32,9 @@ struct Transfer {
   AggregateMap aggregate_of;  // the last place is for points in none
   std::optional<Interpolation> interpolation;
   int coarse_values = 0;
-  std::optional<Ghosts> owners;  // of those values, unless they are just this rank's rows of the next grid
-  bool has_long_boxes = false;   // over two points along an axis, which takes more sweeps to smooth
+  std::optional<Ghosts> owners;     // of those values, unless they are just this rank's rows of the next grid
+  bool has_long_boxes = false;      // over two points along an axis, which takes more sweeps to smooth
+  AlignedArray<double> row_sums{};  // of each aggregate, before the links were put in series
 
   // coarse += Pᵀ (diagonal · residual), for the rows from `first` up to `end`, which bound whole points.
   template <class Real>

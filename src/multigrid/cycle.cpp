@@ -41,9 +41,7 @@ template <class Real>
 MultigridCycle<Real>::MultigridCycle(const Hierarchy &hierarchy, const MultigridParameters &parameters,
                                      const Machine &machine, const MultigridCycle *forward)
     : hierarchy_(hierarchy), parameters_(parameters), machine_(machine), is_transposed_(forward != nullptr) {
-  const RowSummary &summary = hierarchy.levels().front().summary;
-  unit_ = summary.largest_diagonal > 0 ? std::sqrt(summary.largest_diagonal) * std::sqrt(summary.smallest_diagonal) : 1;
-  for (const Level &level : hierarchy.levels()) levels_.push_back(copy_of(level));
+  copy_levels();
   if (forward)
     schedule_ = forward->schedule_;
   else
@@ -56,6 +54,14 @@ std::unique_ptr<CycleLevel<Real>> MultigridCycle<Real>::copy_of(const Level &lev
   return std::make_unique<CycleLevel<Real>>(level, *hierarchy_.rows_of(level),
                                             level.rows ? nullptr : hierarchy_.row_scale(), is_transposed_, machine_,
                                             unit_);
+}
+
+template <class Real>
+void MultigridCycle<Real>::copy_levels() {
+  const RowSummary &summary = hierarchy_.levels().front().summary;
+  unit_ = summary.largest_diagonal > 0 ? std::sqrt(summary.largest_diagonal) * std::sqrt(summary.smallest_diagonal) : 1;
+  levels_.clear();
+  for (const Level &level : hierarchy_.levels()) levels_.push_back(copy_of(level));
 }
 
 template <class Real>
@@ -154,6 +160,17 @@ void MultigridCycle<Real>::renew_fine_level() {
   levels_.front().reset();
   levels_.front() = copy_of(hierarchy_.levels().front());
   schedule_level(0);
+}
+
+template <class Real>
+void MultigridCycle<Real>::renew_all_levels(bool keeps_weights) {
+  copy_levels();
+  if (!keeps_weights) return find_schedule();
+  for (std::size_t index = 0; index < schedule_.size() && !levels_[index]->level.is_solved_directly; index++) {
+    std::vector<double> weights = std::move(schedule_[index].weights);
+    schedule_level(index);
+    schedule_[index].weights = std::move(weights);
+  }
 }
 
 template <class Real>

@@ -24,8 +24,9 @@ class MultigridCycle {
 
   // What the fine operator makes of a smooth field, as the last level sees it. The field stays that of the first call.
   std::vector<double> low_mode_image();
-  // After Hierarchy::renew_fine_level().
+  // After Hierarchy::renew(). The weights are those of the two visits.
   void renew_fine_level();
+  void renew_all_levels(bool keeps_weights);
   // From now on it only sweeps the fine level, for longer.
   void skip_coarse_levels();
 
@@ -36,6 +37,7 @@ class MultigridCycle {
 
  private:
   std::unique_ptr<CycleLevel<Real>> copy_of(const Level &level) const;
+  void copy_levels();
   void find_schedule();
   void schedule_level(std::size_t index);
   void restrict_from(std::size_t index, const std::function<void(const FusedWork<Real> &)> &produce);
@@ -47,7 +49,7 @@ class MultigridCycle {
   MultigridParameters parameters_;
   Machine machine_;
   bool is_transposed_;
-  double unit_;
+  double unit_ = 1;
   std::vector<std::unique_ptr<CycleLevel<Real>>> levels_;
   std::vector<LevelSchedule> schedule_;
   std::vector<Real> smooth_;

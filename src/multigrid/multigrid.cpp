@@ -22,11 +22,15 @@ Multigrid::Multigrid(RowSource source, const RowSample &sample, const MultigridP
   set_precision(parameters.in_float);
 }
 
+bool Multigrid::suits_float() const {
+  const RowSummary &summary = hierarchy_->levels().front().summary;
+  return summary.largest_diagonal < widest_diagonal_for_float * summary.smallest_diagonal;
+}
+
 void Multigrid::set_precision(bool in_float) {
   parameters_.in_float = in_float;
   if (!hierarchy_->defect().empty()) return;
-  const RowSummary &summary = hierarchy_->levels().front().summary;
-  in_float &= summary.largest_diagonal < widest_diagonal_for_float * summary.smallest_diagonal;
+  in_float &= suits_float();
   const FlushSubnormals flush(in_float);
   cycles_ = {};
   if (in_float)
@@ -42,13 +46,33 @@ bool Multigrid::skip_coarse_levels() {
 }
 
 bool Multigrid::renew(RowSource source) {
-  if (!hierarchy_->defect().empty() || hierarchy_->levels().size() == 1) return false;
+  if (!hierarchy_->defect().empty() || hierarchy_->levels().size() == 1 || !hierarchy_->may_suit(source)) return false;
+  return hierarchy_->can_be_rescaled() ? renew_all_levels(std::move(source)) : renew_fine_level(std::move(source));
+}
+
+bool Multigrid::renew_all_levels(RowSource source) {
+  const std::deque<Level> &levels = hierarchy_->levels();
+  const auto note_shapes = [&] {
+    coarse_shapes_.clear();
+    for (std::size_t index = 1; index < levels.size(); index++) coarse_shapes_.emplace_back(*levels[index].rows);
+  };
+  if (coarse_shapes_.empty()) note_shapes();
+  if (!hierarchy_->renew(std::move(source)) || (is_in_float() && !suits_float())) return false;
+  bool keeps_weights = true;
+  for (std::size_t index = levels.size() - 1; index > 0 && keeps_weights; index--)
+    keeps_weights = coarse_shapes_[index - 1].are_kept_by(*levels[index].rows);
+  if (!keeps_weights) note_shapes();
+  const FlushSubnormals flush(is_in_float());
+  std::visit([=](auto &cycles) { cycles.backward.reset(), cycles.forward->renew_all_levels(keeps_weights); }, cycles_);
+  return true;
+}
+
+bool Multigrid::renew_fine_level(RowSource source) {
   const FlushSubnormals flush(is_in_float());
   const auto image = [&] { return with_cycle([](auto &cycle) { return cycle.low_mode_image(); }); };
   MPI_Comm comm = comm_of(source.matrix());
-  if (!hierarchy_->may_suit(source)) return false;
   if (!first_image_) first_image_ = image();
-  if (!hierarchy_->renew_fine_level(std::move(source))) return false;
+  if (!hierarchy_->renew(std::move(source))) return false;
   std::visit([](auto &cycles) { cycles.backward.reset(), cycles.forward->renew_fine_level(); }, cycles_);
   const std::vector<double> now = image(), &first = *first_image_;
   std::array<double, 2> squares{};

@@ -35,9 +35,9 @@ class Multigrid {
   bool skip_coarse_levels();
 
   // Moves on to a matrix that may be much like the first, as in Newton's method: the fine level gets its values, and
-  // the coarse levels stay. Returns false, and is then of no further use, if they would not suit it.
+  // the coarse levels are rescaled or stay. Returns false, and is then of no further use, if they would not suit it.
   bool renew(RowSource source);
-  bool has_old_coarse_levels() const { return first_image_.has_value(); }
+  bool has_old_coarse_levels() const { return first_image_ || !coarse_shapes_.empty(); }
 
  private:
   template <class Real>
@@ -48,11 +48,16 @@ class Multigrid {
   template <class Real>
   void apply_in(Cycles<Real> &cycles, Vec b, Vec x, bool transposed, SweepCount most_sweeps);
 
+  bool renew_all_levels(RowSource source);
+  bool renew_fine_level(RowSource source);
+  bool suits_float() const;
+
   MultigridParameters parameters_;
   Machine machine_;
   std::unique_ptr<Hierarchy> hierarchy_;
   std::variant<Cycles<float>, Cycles<double>> cycles_;
   std::optional<std::vector<double>> first_image_;  // of a low mode, under the matrix that the levels were built from
+  std::vector<RowShapes> coarse_shapes_;  // for which the visits' weights were found, once levels have been rescaled
 };
 
 }  // namespace srj

@@ -76,7 +76,22 @@ void BuiltRows::Storage::grow(std::size_t more) {
   values.reserve(used + more, used);
 }
 
+void BuiltRows::sort_ghost_entries() {
+  PetscInt *columns = ghost_storage_.columns.data();
+  PetscScalar *values = ghost_storage_.values.data();
+  std::vector<std::pair<PetscInt, double>> entries;
+  for (PetscInt row = 0; row < count && ghost_storage_.used > 0; row++) {
+    const PetscInt begin = ghost_storage_.starts[row], end = ghost_storage_.starts[row + 1];
+    if (std::is_sorted(columns + begin, columns + end)) continue;
+    entries.clear();
+    for (PetscInt k = begin; k < end; k++) entries.emplace_back(columns[k], real_part(values[k]));
+    std::sort(entries.begin(), entries.end());
+    for (PetscInt k = begin; k < end; k++) std::tie(columns[k], values[k]) = entries[k - begin];
+  }
+}
+
 void BuiltRows::finish() {
+  sort_ghost_entries();
   own_storage_.columns.trim(own_storage_.used);
   own_storage_.values.trim(own_storage_.used);
   PetscInt *const begin = ghost_storage_.columns.data(), *const end = begin + ghost_storage_.used;

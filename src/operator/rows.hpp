@@ -130,7 +130,7 @@ class BuiltRows : public Rows {
   // Expecting too many entries costs only address space, and too few a copy.
   BuiltRows(MPI_Comm communicator, std::vector<PetscInt> first_row_of_rank, std::size_t expected_entries);
 
-  // Adds an entry to the current row. The column is a global number.
+  // Adds an entry to the current row. The column is a global number. Those of other ranks may come in any order.
   void add(PetscInt column, double value) {
     const PetscInt local = column - first_row;
     if (local >= 0 && local < count)
@@ -189,6 +189,8 @@ class BuiltRows : public Rows {
     __attribute__((noinline)) void grow(std::size_t more);
     RowBlock view() const { return {starts.data(), columns.data(), values.data()}; }
   };
+
+  void sort_ghost_entries();
 
   Storage own_storage_, ghost_storage_;
   std::vector<PetscInt> ghost_numbers_;

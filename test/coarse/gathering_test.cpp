@@ -1,6 +1,7 @@
 // Coarse grids move to fewer ranks, and the passes stay those of one rank.
 #include "support/discretizations.hpp"
 #include "support/grid_problems.hpp"
+#include "support/hierarchies.hpp"
 #include "support/solver.hpp"
 
 namespace srj::test {
@@ -16,6 +17,21 @@ TEST_F(ManyRanks, GridsAreGatheredInSeveralGroups) {
   EXPECT_TRUE(contains(solver.view(), "on 1 rank, solved directly"));
   if (size_of(PETSC_COMM_WORLD) == 8) {
     EXPECT_TRUE(contains(solver.view(), "unknowns on 2 ranks"));
+  }
+}
+
+// The slices rely on it.
+TEST_F(ManyRanks, EveryGridHasItsGhostColumnsInOrder) {
+  const OwnedMat matrix = element_matrix(2, 60 * static_cast<int>(std::ceil(std::sqrt(size_of(PETSC_COMM_WORLD)))), 2);
+  const Hierarchy hierarchy = hierarchy_of(matrix, CoarseningChoice::smoothed);
+  EXPECT_EQ(hierarchy.levels().at(1).ranks, size_of(PETSC_COMM_WORLD));
+  for (const Level &level : hierarchy.levels()) {
+    const std::shared_ptr<const Rows> rows = hierarchy.rows_of(level);
+    int unsorted = 0;
+    for (PetscInt row = 0; row < rows->count && rows->ghost_count > 0; row++)
+      unsorted +=
+          !std::is_sorted(rows->ghost.columns + rows->ghost.begin(row), rows->ghost.columns + rows->ghost.end(row));
+    EXPECT_EQ(unsorted, 0);
   }
 }
 

@@ -32,11 +32,11 @@ TEST_F(HardKinds, ScaledUnknowns) {
 
 TEST_F(HardKinds, InteriorPenalty) { expect_at_most(8, interior_penalty(30, 10).matrix()); }
 TEST_F(HardKinds, QuadraticElements) { expect_at_most(12, quadratic_elements(30).matrix()); }
-TEST_F(HardKinds, APlate) { expect_at_most(55, floating_plate(60, 8).matrix()); }
+TEST_F(HardKinds, APlate) { expect_at_most(24, floating_plate(60, 8).matrix()); }
 TEST_F(HardKinds, ACutFunction) { expect_at_most(25, cut_function(70).matrix()); }
 TEST_F(HardKinds, Rubber) { expect_at_most(48, plane_strain(40, 40, 100).matrix()); }
 TEST_F(HardKinds, Contact) { expect_at_most(30, contact(32, 1e3).matrix()); }
-TEST_F(HardKinds, AWallLayer) { expect_at_most(20, wall_layer(70, 100).matrix()); }
+TEST_F(HardKinds, AWallLayer) { expect_at_most(14, wall_layer(70, 100).matrix()); }
 TEST_F(HardKinds, RotatedAnisotropy) { expect_at_most(32, rotated_diffusion(70, 30, 1e-3).matrix()); }
 
 TEST_F(HardKinds, APatchyLandscape) {
@@ -48,11 +48,11 @@ TEST_F(HardKinds, AnElasticBodyWithNoBlockSizeAndNoModes) {
   Discretization body = plane_strain(40, 40, 1.5);
   body.block_size = 1;
   body.coordinates.clear();
-  expect_at_most(40, body.matrix());
+  expect_at_most(20, body.matrix());
 }
 
 TEST_F(HardKinds, StaggeredVelocitiesWithNoBlockSize) {
-  expect_at_most(40, staggered_velocities(50, [](double, double y) { return y < 0.5 ? 1 : 1e-2; }).matrix());
+  expect_at_most(16, staggered_velocities(50, [](double, double y) { return y < 0.5 ? 1 : 1e-2; }).matrix());
 }
 
 TEST_F(HardKinds, AFlowInConservationFormWithScaledUnknowns) {

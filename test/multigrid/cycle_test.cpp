@@ -5,6 +5,7 @@
 
 #include "support/discretizations.hpp"
 #include "support/grid_problems.hpp"
+#include "support/hierarchies.hpp"
 #include "support/solver.hpp"
 #include "sweep/generic_path.hpp"
 
@@ -116,10 +117,6 @@ class PlainCycle {
   OwnedMat inverse_blocks_;
   std::vector<OwnedPC> pcs_;
 };
-
-Hierarchy hierarchy_of(Mat matrix, CoarseningChoice choice = CoarseningChoice::automatic) {
-  return {RowSource(matrix), sample_rows(matrix, nullptr, AijRows(matrix)), choice};
-}
 
 template <class Real>
 double distance_from_plain(Mat matrix, const Hierarchy &hierarchy, const Machine &machine, int visits) {

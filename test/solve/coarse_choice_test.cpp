@@ -100,8 +100,9 @@ TEST_F(CoarseChoice, SolvesCentralDifferencesFarPastTheirLimit) {
   EXPECT_TRUE(converged(Solver(central, "-ksp_max_it 100000").solve(smooth_source(central))));
 }
 
-TEST_F(CoarseChoice, CoarseGridsCarryOverToASimilarMatrixOnly) {
-  for (const char *options : {"", "-ksp_type cg -pc_type srj"}) {
+TEST_F(CoarseChoice, SmoothedAggregatesCarryOverToASimilarMatrixOnly) {
+  for (const char *options :
+       {"-ksp_srj_coarsening smoothed", "-ksp_type cg -pc_type srj -pc_srj_coarsening smoothed"}) {
     const OwnedMat changing = grid_problems()[0].matrix({150, 140, 1});
     Solver solver(changing, options);
     const Outcome first = solver.solve(b);

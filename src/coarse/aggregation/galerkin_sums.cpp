@@ -49,7 +49,7 @@ class Summation {
     const Rows &rows = op_.rows;
     const Members members(aggregates_, static_cast<int>(rows.count));
     GalerkinSums result{std::make_unique<BuiltRows>(rows.comm, first_, rows.entries()),
-                        AlignedArray<AggregateInterior>(aggregates_.count)};
+                        AlignedArray<AggregateInterior>(aggregates_.count), AlignedArray<double>(aggregates_.count)};
     ShiftedSums shifted(op_, aggregates_, members);
     for (int aggregate = 0; aggregate < aggregates_.count; aggregate++) {
       const int points = members.starts[aggregate + 1] - members.starts[aggregate];
@@ -145,6 +145,7 @@ class Summation {
   void write_row(int aggregate, int points, double row_sum, GalerkinSums &result) {
     // A link to a point that sweeps alone keep near zero is a wall.
     row_sum -= std::exchange(sums_[aggregates_.count], 0);
+    result.row_sums[aggregate] = row_sum;
     double diagonal = row_sum, *inner = sums_.data() + inside_;
     const Link *link = links_.data(), *end = last_link_;
     for (const Link *other = link; other != end; other++) diagonal -= other->sum;

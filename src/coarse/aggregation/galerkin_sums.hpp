@@ -16,6 +16,7 @@ struct AggregateInterior {
 struct GalerkinSums {
   std::unique_ptr<BuiltRows> rows;
   AlignedArray<AggregateInterior> interiors;
+  AlignedArray<double> row_sums;  // a copy of the interiors', which outlives them
 };
 
 // Collective. With no coordinates, all links count as steps along the first axis.

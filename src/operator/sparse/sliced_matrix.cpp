@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "operator/sparse/block_reads.hpp"
+#include "operator/sparse/repeats.hpp"
 #include "operator/sparse/row_order.hpp"
 #include "operator/sparse/slice_pattern.hpp"
 #include "support/scatter.hpp"
@@ -26,37 +27,8 @@ constexpr int widest_segments(int longest) { return longest * 11 / 20; }
 constexpr int longest_over_mean = 3;
 // After so many slices in a row that did not fit a kind, it is tried only this seldom.
 constexpr int first_tries = 4, slices_between_tries = 16, first_comparisons = 256;
-// A constant stencil has a few kinds of slice for each place of a line's end in a slice.
-constexpr std::size_t remembered_slices = 2048;
 // A prime, as the digests of patterns differ by multiples of the grid's strides.
 constexpr std::size_t remembered_patterns = 509;
-
-struct Known {
-  std::uint32_t digest, count;
-  std::size_t place;
-  // Of indices:
-  int noted_until = 0;
-  SliceKind kind = SliceKind::diagonals;
-};
-
-// Where the `count` values from `place` on were stored before, or else `place`, which is then remembered.
-template <class Value>
-Known &known_equal(const AlignedArray<Known> &table, const Value *stored, std::size_t place, std::uint32_t count) {
-  constexpr std::uint32_t golden_ratio = 0x9e3779b9;
-  const std::size_t words = count * sizeof(Value) / sizeof(std::uint32_t);
-  std::uint32_t sum = count;
-  for (std::uint32_t k = 0, salt = 0; k < words; k++, salt += golden_ratio) {
-    std::uint32_t word = 0;
-    std::memcpy(&word, reinterpret_cast<const char *>(stored + place) + sizeof(word) * k, sizeof(word));
-    sum += word ^ salt;
-  }
-  const std::uint32_t digest = (sum ^ (sum >> 15)) * golden_ratio;
-  Known &known = table[static_cast<int>((digest >> 16) % remembered_slices)];
-  if (known.digest != digest || known.count != count ||
-      std::memcmp(stored + known.place, stored + place, count * sizeof(Value)) != 0)
-    known = {digest, count, place};
-  return known;
-}
 
 template <class Real, int Lanes>
 class SliceWriter {
@@ -350,7 +322,7 @@ class SliceWriter {
                                   (slice_.tail + Lanes - 1) / Lanes,
                         indices = words_in_column(slice_.kind, Lanes) * slice_.width + 2 * slice_.tail;
     if (slice_.kind <= SliceKind::windows) {
-      Known &known = known_equal(known_indices_, matrix_.indices.data(), used_indices_, indices);
+      Repeats::Known &known = known_indices_.find(matrix_.indices.data(), used_indices_, indices);
       slice_.indices = known.place;
       // Offsets that repeat are taken to serve the rest of their block, and need no further note there.
       const int step = matrix_.layout.block_rows, end = first_ - first_ % step + step;
@@ -362,9 +334,7 @@ class SliceWriter {
       // Values that vary are compared only now and then.
       if (new_values_++ < first_comparisons || new_values_ % slices_between_tries < 2)
         slice_.values =
-            known_equal(known_values_, matrix_.values.data(), std::size_t{used_values_} * Lanes, vectors * Lanes)
-                .place /
-            Lanes;
+            known_values_.find(matrix_.values.data(), std::size_t{used_values_} * Lanes, vectors * Lanes).place / Lanes;
       if (slice_.values != used_values_) new_values_ = 0;
     }
     if (slice_.indices == used_indices_) used_indices_ += indices;
@@ -375,7 +345,7 @@ class SliceWriter {
   const Rows &rows_;
   const PetscScalar *inverse_diagonal_;
   SlicedMatrix<Real> &matrix_;
-  AlignedArray<Known> known_values_{remembered_slices}, known_indices_{remembered_slices};
+  Repeats known_values_, known_indices_;
   std::vector<SlicePattern<Lanes>> patterns_;
   BlockReads reads_;
   std::array<int, 3> misses_{};  // for each kind before the gathers, the slices in a row that did not fit it
