@@ -30,8 +30,8 @@ constexpr float strong_among_mixed_unknowns = 0.75F;
 constexpr float strong_block = 0.08F;
 // A root and its neighbours are about 3 points on a line, 6 in a plane and 12 in space. In a plane, a second sweep
 // over nearly all links smooths the interpolation enough for plates and slanted anisotropy, and halves their passes.
-// A line needs none, and in space the next level would fill in.
-constexpr double fewest_in_a_plane = 4.5, most_in_a_plane = 7.5;
+// A line needs none, nor does diffusion with its few positive couplings. In space the next level would fill in.
+constexpr double fewest_in_a_plane = 4.5, most_in_a_plane = 7.5, most_positive_for_one_sweep = 0.1;
 constexpr float strong_in_a_plane = 0.1F;
 // A level with more than this many times the entries of the one above has filled in, as a random graph's does.
 constexpr double most_fill = 1.5;
@@ -148,7 +148,7 @@ class ByAggregates final : public Coarsening {
 class BySmoothedAggregates final : public Coarsening {
  public:
   explicit BySmoothedAggregates(LowModes modes)
-      : modes_(std::move(modes)), may_be_mixed_(modes_.is_rough), is_planar_(!may_be_mixed_) {}
+      : modes_(std::move(modes)), may_be_mixed_(modes_.is_rough), smooths_twice_(!may_be_mixed_) {}
 
   std::optional<Coarsened> next(const LevelOperator &op, double most_unknowns) override {
     BlockRows rows(op);
@@ -166,12 +166,13 @@ class BySmoothedAggregates final : public Coarsening {
     const CoarsePoints own(op.rows.comm, aggregates.count);
     if (is_smoothed) {
       CoarsePoints points = own;
-      is_planar_ = is_planar_ && op.block_size * modes.count == 1 && are_planar(op, aggregates);
-      if (is_planar_) strength.set_threshold(strong_in_a_plane);
+      smooths_twice_ = smooths_twice_ && op.block_size * modes.count == 1 &&
+                       op.summary.positive_share > most_positive_for_one_sweep && are_planar(op, aggregates);
+      if (smooths_twice_) strength.set_threshold(strong_in_a_plane);
       Interpolation interpolation =
           op.block_size * modes.count > 1
               ? smoothed_by_blocks(tentative, op, rows, points)
-              : smoothed_along_links(tentative, op, rows, strength, modes, is_planar_ ? 2 : 1, points);
+              : smoothed_along_links(tentative, op, rows, strength, modes, smooths_twice_ ? 2 : 1, points);
       if (std::optional<Coarsened> coarse = with_interpolation(op, rows, interpolation, points)) return coarse;
     }
     return with_interpolation(op, rows, tentative, own);
@@ -186,7 +187,7 @@ class BySmoothedAggregates final : public Coarsening {
  private:
   LowModes modes_;
   bool may_be_mixed_;
-  bool is_planar_;  // on every level so far
+  bool smooths_twice_;  // on every level so far
 };
 
 class ByLinearInterpolation final : public Coarsening {

@@ -40,7 +40,7 @@ class Tutorials(unittest.TestCase):
     def solve(self, name, options, ranks, prefix=""):
         if not program(f"tutorial-{name}").exists():
             self.skipTest("this PETSc cannot build it")
-        watch = f"-{prefix}ksp_rtol 1e-6 -{prefix}ksp_monitor_true_residual -{prefix}ksp_converged_reason"
+        watch = f"-{prefix}ksp_rtol 1e-7 -{prefix}ksp_monitor_true_residual -{prefix}ksp_converged_reason"
         with tempfile.TemporaryDirectory() as folder:  # ex49 writes files
             output = run(f"tutorial-{name}", f"{LOAD} {options} {watch} -{prefix}ksp_view", ranks, cwd=folder)
         residuals = true_residuals(output)
