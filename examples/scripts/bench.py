@@ -63,9 +63,10 @@ class Bench:
     def preconditioner(self) -> None:
         rows = []
         for problem in HEADLINE:
-            solvers = (SRJ, f"{problem.krylov} -pc_type srj")
-            rows.append([str(self.sized(problem)), *(shown(self.time_of(problem, solver)) for solver in solvers)])
-        publish("preconditioner", table(["Seconds", "`-ksp_type srj`", "CG with `-pc_type srj`"], rows), self.project)
+            as_ksp, as_pc = (self.time_of(problem, solver) for solver in (SRJ, f"{problem.krylov} -pc_type srj"))
+            rows.append([str(self.sized(problem)), rounded(as_pc / as_ksp)])
+        header = ["Problem", "Time of CG with `-pc_type srj`, over that of `-ksp_type srj`"]
+        publish("preconditioner", table(header, rows), self.project)
 
     def smoother(self) -> None:
         rows = []

@@ -91,13 +91,13 @@ class Race:
 
 
 def race(programs: Programs, problem: Problem, repeats: int) -> Race:
-    """The solvers run in turn. Their first runs make all the solves, and the others only the first."""
+    """The solvers run in turn. Their first runs make all the solves, and the others only two."""
     for_one, for_many = best_peers(programs, problem)
     solvers = {"SRJ": SRJ} | {name: peers(problem)[name] for name in (for_one, for_many)}
     timings = {name: Timing() for name in solvers}
     for repeat in range(repeats):
         for name in solvers if repeat == 0 else ("SRJ", for_one):
-            result = timing(programs, problem, solvers[name], MANY_SOLVES if repeat == 0 else 1)
+            result = timing(programs, problem, solvers[name], MANY_SOLVES if repeat == 0 else 2)
             timings[name] = timings[name].best_with(result)
     print(f"{problem}: {timings[for_one].first / timings['SRJ'].first:.2f} times as fast as {for_one}", flush=True)
     return Race(problem, for_one, for_many, timings)
