@@ -25,22 +25,27 @@ PetscInt first_difference(PetscInt count, Difference difference, const PetscInt 
   return static_cast<PetscInt>(first);
 }
 
-// How many units of `step` rows, from `first` on, have no ghosts and each the columns of the one before plus `step`.
+// How many of these units of `step` rows, from `first` on, have each the columns of the one before plus `step`.
+// number(column) is the number in which they are compared.
+template <class Number>
+int units_in_step(const RowBlock &block, PetscInt first, int step, PetscInt units, Number number) {
+  if (units < 2 || !block.starts) return static_cast<int>(units);
+  const PetscInt *starts = block.starts + first, *columns = block.columns + starts[0];
+  const PetscInt period = starts[step] - starts[0];
+  const PetscInt alike =
+      first_difference((units - 1) * step, [=](auto k) { return starts[k + 1 + step] - starts[k + 1] - period; }) /
+      step;
+  const auto differs = [=](auto k) { return number(columns[k + period]) - number(columns[k]) - step; };
+  return static_cast<int>(1 + (period == 0 ? alike : first_difference(alike * period, differs, columns) / period));
+}
+
+// The same for units that have no ghosts, and are not empty.
 inline int units_in_step(const Rows &rows, PetscInt first, int step, PetscInt most) {
   PetscInt units = std::min(most, (rows.count - first) / step);
   if (const PetscInt *ghosts = rows.ghost.starts; rows.ghost_count > 0 && ghosts[first + units * step] != ghosts[first])
     units = first_difference(units * step, [=](auto k) { return ghosts[first + k + 1] - ghosts[first]; }) / step;
-  if (units < 2) return static_cast<int>(units);
-  const PetscInt *starts = rows.own.starts + first, *columns = rows.own.columns + starts[0];
-  const PetscInt period = starts[step] - starts[0];
-  if (period == 0) return 1;
-  const PetscInt alike =
-      first_difference((units - 1) * step, [=](auto k) { return starts[k + 1 + step] - starts[k + 1] - period; }) /
-      step;
-  return static_cast<int>(
-      1 + first_difference(
-              alike * period, [=](auto k) { return columns[k + period] - columns[k] - step; }, columns) /
-              period);
+  if (units > 1 && rows.own.starts[first + step] == rows.own.starts[first]) return 1;
+  return units_in_step(rows.own, first, step, units, [](PetscInt column) { return column; });
 }
 
 // How far ahead a run's values are fetched.

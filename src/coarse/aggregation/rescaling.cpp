@@ -43,7 +43,8 @@ AlignedArray<AggregateTotals> totals_of(const LevelOperator &op, const RowSummar
 RowShapes::RowShapes(const Rows &rows) {
   for_each_sampled_row(rows, [&](PetscInt row) {
     const double diagonal = rows.own_entry(row, row);
-    rows.for_each_entry(row, [&](PetscInt, double value) {
+    rows.for_each_entry(row, [&](PetscInt column, double value) {
+      columns_.push_back(rows.global(column));
       shares_.push_back(diagonal == 0 ? 0 : static_cast<float>(value / diagonal));
     });
     ends_.push_back(shares_.size());
@@ -52,7 +53,7 @@ RowShapes::RowShapes(const Rows &rows) {
 
 bool RowShapes::are_kept_by(const Rows &rows) const {
   const RowShapes other(rows);
-  bool differs = ends_ != other.ends_;
+  bool differs = ends_ != other.ends_ || columns_ != other.columns_;
   for (std::size_t row = 0, k = 0; row < ends_.size() && !differs; row++) {
     double change = 0;
     for (; k < ends_[row]; k++) change += std::abs(shares_[k] - other.shares_[k]);

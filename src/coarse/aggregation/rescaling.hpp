@@ -15,6 +15,7 @@ class RowShapes {
   bool are_kept_by(const Rows &rows) const;
 
  private:
+  std::vector<PetscInt> columns_;
   std::vector<float> shares_;
   std::vector<std::size_t> ends_;
 };

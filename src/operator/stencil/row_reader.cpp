@@ -3,24 +3,10 @@
 #include <cstdlib>
 #include <cstring>
 
+#include "operator/rows_in_step.hpp"
+
 namespace srj {
 namespace {
-
-// How many of the `count` rows from `row` on have the columns of the row before, plus one.
-template <class GlobalColumn>
-int rows_in_step(const RowBlock &block, PetscInt row, int count, GlobalColumn global) {
-  const PetscInt length = block.end(row) - block.begin(row);
-  for (int i = 1; i < count; i++)
-    if (block.end(row + i) - block.begin(row + i) != length) count = i;
-  const PetscInt *columns = block.columns + block.begin(row);
-  const PetscInt pairs = (count - 1) * length;
-  // Without an early exit this loop vectorises, and it nearly always finds nothing.
-  PetscInt mismatch = 0;
-  for (PetscInt k = 0; k < pairs; k++) mismatch |= global(columns[k + length]) - global(columns[k]) - 1;
-  for (PetscInt k = 0; mismatch != 0 && k < pairs; k++)
-    if (global(columns[k + length]) != global(columns[k]) + 1) return static_cast<int>(k / length) + 1;
-  return count;
-}
 
 bool repeats(const PetscScalar *values, PetscInt period, int times) {
   return period == 0 || std::memcmp(values, values + period, sizeof(PetscScalar) * period * (times - 1)) == 0;
@@ -62,8 +48,8 @@ void RowReader::read(const Piece &piece, const Point &first, int end) {
   for (PetscInt k = ghost.begin(row); k < ghost.end(row); k++)
     count = std::min(count, add_entry(piece, rows_.ghost_columns[ghost.columns[k]], ghost.values + k,
                                       ghost.end(row) - ghost.begin(row)));
-  count = rows_in_step(own, row, count, [](PetscInt column) { return column; });
-  count = rows_in_step(ghost, row, count, [&](PetscInt column) { return rows_.ghost_columns[column]; });
+  count = units_in_step(own, row, 1, count, [](PetscInt column) { return column; });
+  count = units_in_step(ghost, row, 1, count, [&](PetscInt column) { return rows_.ghost_columns[column]; });
 
   stretch_.count = count;
   stretch_.uniform =
