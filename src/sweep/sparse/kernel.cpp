@@ -109,29 +109,37 @@ class SliceKernel : Simd<Real> {
 #endif
   }
 
-  // Lane i is that of source(i) of `a` and then `b`.
-  template <class Source, std::size_t... Lane>
-  static SRJ_INLINE Vector shuffled(Vector a, Vector b, Source source, std::index_sequence<Lane...>) {
-    return Vector{(source(Lane) < lanes ? a : b)[source(Lane) % lanes]...};
+  // Lanes are counted through `a` and then `b`. Constant ones let the compiler see a shuffle.
+  template <int Lane>
+  static SRJ_INLINE Real lane_of(Vector a, Vector b) {
+    if constexpr (Lane < lanes)
+      return a[Lane];
+    else
+      return b[Lane - lanes];
+  }
+
+  static constexpr int first_of_pair(int lane) {
+    return lane - lane % segment + 2 * lane % segment + (lane % segment < segment / 2 ? 0 : lanes);
   }
 
   // In each segment, the sums of neighbouring pairs of `a`, and then those of `b`.
-  static SRJ_INLINE Vector add_pairs(Vector a, Vector b) {
-    const auto even = [](int lane) {
-      return lane - lane % segment + 2 * lane % segment + (lane % segment < segment / 2 ? 0 : lanes);
-    };
-    const auto odd = [=](int lane) { return even(lane) + 1; };
-    return shuffled(a, b, even, std::make_index_sequence<lanes>()) +
-           shuffled(a, b, odd, std::make_index_sequence<lanes>());
+  template <int... Lane>
+  static SRJ_INLINE Vector add_pairs(Vector a, Vector b, std::integer_sequence<int, Lane...>) {
+    return Vector{lane_of<first_of_pair(Lane)>(a, b)...} + Vector{lane_of<first_of_pair(Lane) + 1>(a, b)...};
+  }
+
+  // Fills each segment with its lane at this place.
+  template <int... Lane>
+  static SRJ_INLINE Vector spread(Vector own, int place, std::integer_sequence<int, Lane...>) {
+    return Vector{own[Lane - Lane % segment + place]...};
   }
 
   static SRJ_INLINE Vector sum_segments(const Real *couplings, Index width, const std::int32_t *places, const Real *in,
                                         Vector own) {
+    constexpr std::make_integer_sequence<int, lanes> all{};
     Vector sums[segment] = {}, centres[segment];
 #pragma GCC unroll 4
-    for (int v = 0; v < segment; v++)
-      centres[v] = shuffled(
-          own, own, [=](int lane) { return lane - lane % segment + v; }, std::make_index_sequence<lanes>());
+    for (int v = 0; v < segment; v++) centres[v] = spread(own, v, all);
     for (; width > 0; width--, places += lanes)
 #pragma GCC unroll 4
       for (int v = 0; v < segment; v++, couplings += lanes) {
@@ -140,9 +148,9 @@ class SliceKernel : Simd<Real> {
         sums[v] += load(couplings) * (is_float ? neighbours - centres[v] : neighbours);
       }
     if constexpr (is_float)
-      return add_pairs(add_pairs(sums[0], sums[1]), add_pairs(sums[2], sums[3]));
+      return add_pairs(add_pairs(sums[0], sums[1], all), add_pairs(sums[2], sums[3], all), all);
     else
-      return add_pairs(sums[0], sums[1]);
+      return add_pairs(sums[0], sums[1], all);
   }
 
   static SRJ_INLINE Vector sum_slice(const Slice &slice, const Real *couplings, const std::int32_t *indices,
