@@ -1,7 +1,6 @@
 add_library(srj_scheme OBJECT
   scheme/chebyshev.cpp scheme/dense.cpp scheme/ellipse.cpp scheme/gamma.cpp scheme/integer_cycle.cpp
-  scheme/interval.cpp scheme/optimizer.cpp scheme/ordering.cpp scheme/refinement.cpp scheme/smoothing.cpp
-  scheme/theorems.cpp)
+  scheme/interval.cpp scheme/optimizer.cpp scheme/ordering.cpp scheme/refinement.cpp scheme/smoothing.cpp)
 target_include_directories(srj_scheme PUBLIC .)
 target_include_directories(srj_scheme SYSTEM PRIVATE ${SRJ_BOOST_INCLUDE_DIR})
 

@@ -11,7 +11,8 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "scheme/theorems.hpp"
+#include "scheme/beta_from_peaks.hpp"
+#include "scheme/dense.hpp"
 #include "support/text.hpp"
 
 namespace srj {

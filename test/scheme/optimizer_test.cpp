@@ -9,8 +9,9 @@
 #include <random>
 #include <sstream>
 
+#include "scheme/beta_from_peaks.hpp"
+#include "scheme/dense.hpp"
 #include "scheme/integer_cycle.hpp"
-#include "scheme/theorems.hpp"
 #include "support/reference.hpp"
 
 namespace srj::test {
@@ -67,6 +68,28 @@ TEST(Optimizer, GivesThePapersWorkedExample) {
   EXPECT_NEAR(cycle.weights[0], 106105, 0.5);
   EXPECT_NEAR(cycle.rate, 154.5, 0.1);
   EXPECT_NEAR(performance_index(optimize(32, model_interval(32768)).levels), 8725.9, 0.05);
+}
+
+// Theorem 1: entry [i][q] is ∂ω_i/∂β_q, with β_P = 1 − Σ β_q, along which Γ keeps its height at the P `held_peaks`:
+// the interior ones and either end of the interval. At the optimum that keeps all the maxima equal.
+DenseMatrix omega_derivatives(const Levels &levels, const std::vector<double> &held_peaks) {
+  const auto &omega = levels.omega;
+  const auto &kappa = held_peaks;
+  const std::size_t count = omega.size();
+  DenseMatrix derivatives(count, std::vector<double>(count - 1, 0));
+  for (std::size_t i = 0; i < count; i++)
+    for (std::size_t j = 0; j < count; j++) {
+      // Lemma 1, with the k-th and l-th factors paired so that the product stays in range.
+      double inverse = (1 - kappa[j] * omega[i]) / (levels.beta[i] * kappa[j]);
+      for (std::size_t pair = 0; pair + 1 < count; pair++) {
+        const std::size_t k = pair < j ? pair : pair + 1, l = pair < i ? pair : pair + 1;
+        inverse *=
+            (1 - kappa[k] * omega[i]) / (kappa[k] - kappa[j]) * (1 - kappa[j] * omega[l]) / (omega[l] - omega[i]);
+      }
+      for (std::size_t q = 0; q + 1 < count; q++)
+        derivatives[i][q] += inverse * (log_factor_of(omega[q], kappa[j]) - log_factor_of(omega.back(), kappa[j]));
+    }
+  return derivatives;
 }
 
 // Checks the optimum from outside, by Theorem 1 and in the paper's own form of the conditions.

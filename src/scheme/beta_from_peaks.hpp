@@ -1,8 +1,8 @@
-// The closed forms of section 3 of the paper.
+// The closed form for β in section 3 of the paper.
 #pragma once
 
-#include "scheme/dense.hpp"
-#include "scheme/gamma.hpp"
+#include <cstddef>
+#include <vector>
 
 namespace srj {
 
@@ -16,9 +16,5 @@ std::vector<Real> beta_from_peaks(const std::vector<Real> &roots, const std::vec
       beta[i] *= (roots[i] - interior_peaks[k]) / (roots[i] - roots[k < i ? k : k + 1]);
   return beta;
 }
-
-// Theorem 1: entry [i][q] is ∂ω_i/∂β_q, with β_P = 1 − Σ β_q, along which Γ keeps its height at the P `held_peaks`:
-// the interior ones and either end of the interval. At the optimum that keeps all the maxima equal.
-DenseMatrix omega_derivatives(const Levels &levels, const std::vector<double> &held_peaks);
 
 }  // namespace srj
