@@ -1,6 +1,7 @@
 """Markdown tables, and their places in the docs."""
 import math
 import re
+from decimal import Decimal
 from pathlib import Path
 from typing import Iterable, Optional, Sequence
 
@@ -11,8 +12,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def rounded(value: float) -> str:
-    """To two digits, or to a whole number."""
-    return f"{value:.0f}" if value >= 9.95 else f"{value:#.2g}"
+    """To two digits, or to a whole number, with no exponent."""
+    return f"{value:.0f}" if value >= 9.95 else format(Decimal(f"{value:#.2g}"), "f")
 
 
 def shown(value: float) -> str:
