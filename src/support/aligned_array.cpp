@@ -1,11 +1,13 @@
 // A solve is so short that the first touch of small pages would be a large part of it, above all in a virtual machine.
-// So large blocks get huge pages.
+// So large blocks get memory that the program has touched and freed, or else huge pages.
 #include "support/aligned_array.hpp"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <cstdlib>
 #include <new>
+#include <vector>
 
 namespace srj {
 namespace {
@@ -18,10 +20,23 @@ std::shared_ptr<void> aligned_part(const std::shared_ptr<void> &block, std::size
   return {block, std::align(alignment, bytes, start, space)};
 }
 
-std::shared_ptr<void> from_heap(std::size_t bytes) {
-  const std::shared_ptr<void> block(std::calloc(bytes + cache_line, 1), [](void *start) { std::free(start); });
+// Takes over a block that has a cache line to spare.
+std::shared_ptr<void> from_heap(void *block, std::size_t bytes) {
   if (!block) throw std::bad_alloc();
-  return aligned_part(block, cache_line, bytes);
+  return aligned_part({block, [](void *start) { std::free(start); }}, cache_line, bytes);
+}
+
+// Whether the whole pages in that range are in memory already.
+bool is_resident([[maybe_unused]] void *start, [[maybe_unused]] std::size_t bytes) {
+#ifdef __linux__
+  const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+  if (!std::align(page, page, start, bytes)) return false;
+  std::vector<unsigned char> pages(bytes / page);
+  return mincore(start, pages.size() * page, pages.data()) == 0 &&
+         std::all_of(pages.begin(), pages.end(), [](unsigned char state) { return state & 1; });
+#else
+  return false;
+#endif
 }
 
 std::shared_ptr<void> on_huge_pages(std::size_t bytes) {
@@ -40,7 +55,11 @@ std::shared_ptr<void> on_huge_pages(std::size_t bytes) {
 }  // namespace
 
 std::shared_ptr<void> allocate_zeroed(std::size_t bytes) {
-  return bytes < huge_page ? from_heap(bytes) : on_huge_pages(bytes);
+  if (bytes < huge_page) return from_heap(std::calloc(bytes + cache_line, 1), bytes);
+  void *block = std::malloc(bytes + cache_line);
+  if (block && is_resident(block, bytes)) return from_heap(std::memset(block, 0, bytes + cache_line), bytes);
+  std::free(block);
+  return on_huge_pages(bytes);
 }
 
 }  // namespace srj

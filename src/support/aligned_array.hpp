@@ -8,7 +8,7 @@ namespace srj {
 
 constexpr std::size_t huge_page = std::size_t{2} << 20;
 
-// Zeroed memory, aligned for any vector width. Untouched pages of a large block cost nothing.
+// Zeroed memory, aligned for any vector width. Untouched pages of a large block add nothing to the memory in use.
 std::shared_ptr<void> allocate_zeroed(std::size_t bytes);
 
 // For values that need no constructor.
