@@ -11,16 +11,16 @@ namespace {
 // Borrows the arrays of a SeqBAIJ or SeqSBAIJ matrix: rows of blocks, each of which is stored by columns.
 class StoredBlocks {
  public:
-  explicit StoredBlocks(Mat matrix) : matrix_(matrix), is_upper_(stores_upper_triangle(matrix)) {
+  explicit StoredBlocks(Mat matrix) : matrix_(matrix) {
     PetscBool done = PETSC_FALSE;
     SRJ_CALL(MatGetRowIJ(matrix, 0, PETSC_FALSE, PETSC_TRUE, &points, &starts, &columns, &done));
-    SRJ_CALL((is_upper_ ? MatSeqSBAIJGetArray : MatSeqBAIJGetArray)(matrix, &values));
+    SRJ_CALL((stores_upper_triangle(matrix) ? MatSeqSBAIJGetArray : MatSeqBAIJGetArray)(matrix, &values));
   }
   StoredBlocks(const StoredBlocks &) = delete;
   StoredBlocks &operator=(const StoredBlocks &) = delete;
   ~StoredBlocks() {
     PetscBool done = PETSC_FALSE;
-    static_cast<void>((is_upper_ ? MatSeqSBAIJRestoreArray : MatSeqBAIJRestoreArray)(matrix_, &values));
+    // The values are not restored. That would free nothing, and newer PETSc would take it for an edit.
     static_cast<void>(MatRestoreRowIJ(matrix_, 0, PETSC_FALSE, PETSC_TRUE, &points, &starts, &columns, &done));
   }
 
@@ -32,7 +32,6 @@ class StoredBlocks {
 
  private:
   Mat matrix_;
-  bool is_upper_;
 };
 
 // For each point, the blocks above the diagonal in its column.

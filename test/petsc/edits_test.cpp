@@ -1,4 +1,6 @@
 // Our copy of the matrix follows every edit that MatMult sees.
+#include <petsc/private/petscimpl.h>
+
 #include <cmath>
 
 #include "operator/rows.hpp"
@@ -82,6 +84,24 @@ TEST(Edits, ByAMonitorDuringTheSolve) {
   };
   SRJ_CALL(KSPMonitorSet(solver, edit, static_cast<Mat>(matrix), nullptr));
   EXPECT_TRUE(converged(solver.solve(noise_for(matrix))));
+}
+
+TEST(Edits, OurOwnReadingIsNone) {
+  const auto states_of = [](Mat matrix) {
+    Mat block = nullptr;
+    SRJ_CALL(MatGetDiagonalBlock(matrix, &block));
+    return std::pair{as_object(matrix)->state, as_object(block)->state};
+  };
+  for (const MatType type : {MATAIJ, MATBAIJ, MATSBAIJ})
+    for (const std::string &role : roles) {
+      const OwnedMat source = assembled();
+      OwnedMat matrix;
+      SRJ_CALL(MatSetOption(source, MAT_SYMMETRIC, PETSC_TRUE));
+      SRJ_CALL(MatConvert(source, type, MAT_INITIAL_MATRIX, matrix.receive()));
+      const auto before = states_of(matrix);
+      EXPECT_GT(Solver(matrix, role).solve(noise_for(matrix)).reason, 0);
+      EXPECT_EQ(states_of(matrix), before) << type << ' ' << role;
+    }
 }
 
 TEST(Edits, RepeatedColumnsAddUp) {
