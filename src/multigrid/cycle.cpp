@@ -28,7 +28,10 @@ bool waits_for_messages(const Level &level) {
 
 SweepCount sweeps_for_level(const Hierarchy &hierarchy, std::size_t index) {
   const Level &level = hierarchy.levels()[index];
-  if (index > 0 && waits_for_messages(level) && level.transfer && !level.transfer->has_long_boxes)
+  // Where weak links cut the aggregates, levels shrink slowly and need all their sweeps.
+  const bool shrinks_fast = index + 1 < hierarchy.levels().size() &&
+                            level.unknowns >= shrinkage_for_two * hierarchy.levels()[index + 1].unknowns;
+  if (index > 0 && waits_for_messages(level) && shrinks_fast && level.transfer && !level.transfer->has_long_boxes)
     return waiting_sweeps;
   if (hierarchy.coarsening() == CoarseningChoice::aggregates || hierarchy.coarsening() == CoarseningChoice::smoothed)
     return index == 0 ? usual_sweeps : coarse_mesh_sweeps;
