@@ -27,6 +27,14 @@ if(NOT CMAKE_BUILD_TYPE)
   # A parent project that names no build type still wants fast sweeps.
   add_compile_options(-O3)
 endif()
+# Failures show as NaNs and infinities, and linking with fast math would change the host program's arithmetic too.
+string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)
+foreach(flags CMAKE_C_FLAGS CMAKE_C_FLAGS_${build_type} CMAKE_CXX_FLAGS CMAKE_CXX_FLAGS_${build_type} CMAKE_SHARED_LINKER_FLAGS)
+  string(REPLACE "-Ofast" "-O3" ${flags} "${${flags}}")
+  string(REGEX REPLACE "-f(fast-math|unsafe-math-optimizations)" "" ${flags} "${${flags}}")
+endforeach()
+# Only the kernels fuse products and sums, so that -march changes no decision.
+add_compile_options(-fno-fast-math -ffp-contract=off)
 if(SRJ_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)

@@ -40,7 +40,7 @@ target_sources(solver-tests PRIVATE ${locales}/de_DE.UTF-8/LC_NUMERIC)
 
 string(REPLACE "," ";" rank_counts ${SRJ_TEST_RANKS})
 # These take thousands of sweeps, each of which waits for the scheduler where ranks share a core.
-set(long_runs *RoundOff*:*IdealCount*:*Inconsistent*:*FullSize:LargeVectors.Serve*)
+set(long_runs *RoundOff*:*IdealCount*:*Inconsistent*:*FullSize)
 foreach(ranks IN LISTS rank_counts)
   add_test(NAME solver-on-${ranks}-ranks COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:solver-tests>
            $<$<VERSION_GREATER:${ranks},2>:--gtest_filter=-${long_runs}> COMMAND_EXPAND_LISTS)

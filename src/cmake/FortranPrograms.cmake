@@ -4,6 +4,16 @@ find_file(SRJ_PETSC_MODULE petscksp.mod PATHS ${includes} NO_DEFAULT_PATH)
 if(SRJ_PETSC_FC)
   find_program(SRJ_FORTRAN_COMPILER ${SRJ_PETSC_FC})
 endif()
+# An MPI wrapper may be there without the compiler that it calls.
+if(SRJ_FORTRAN_COMPILER)
+  file(WRITE ${PROJECT_BINARY_DIR}/empty.F90 "end\n")
+  execute_process(COMMAND ${SRJ_FORTRAN_COMPILER} empty.F90 -o empty-fortran WORKING_DIRECTORY ${PROJECT_BINARY_DIR}
+                  RESULT_VARIABLE fortran_fails OUTPUT_QUIET ERROR_QUIET)
+  if(fortran_fails)
+    message(STATUS "${SRJ_FORTRAN_COMPILER} does not work, so the Fortran programs are left out")
+    set(SRJ_FORTRAN_COMPILER "")
+  endif()
+endif()
 
 # Links the plugin too, unless UNLINKED follows.
 function(srj_add_fortran_program name source)

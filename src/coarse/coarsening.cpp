@@ -233,14 +233,14 @@ bool suits_linear_interpolation(const LevelOperator &op, const Grid &grid, const
 
 }  // namespace
 
-CoarseningChoice cheapest_coarsening(Mat source, const LevelOperator &op, const RowSample &sample) {
+CoarseningChoice cheapest_coarsening(MatNullSpace near_null_space, const LevelOperator &op, const RowSample &sample) {
   if (op.block_size > 1)
     return sample.grid && suits_linear_interpolation(op, *sample.grid, sample) ? CoarseningChoice::linear
                                                                                : CoarseningChoice::smoothed;
   if (op.summary.positive_share > most_positive_for_sums || op.summary.negative_sum_share > most_negative_sums)
     return CoarseningChoice::smoothed;
   if (sample.grid && op.summary.positive_share < most_positive_for_boxes) return CoarseningChoice::boxes;
-  return has_attached_modes(source) ? CoarseningChoice::smoothed : CoarseningChoice::aggregates;
+  return has_vectors(near_null_space) ? CoarseningChoice::smoothed : CoarseningChoice::aggregates;
 }
 
 std::unique_ptr<Coarsening> make_coarsening(CoarseningChoice choice, const LevelOperator &op, const RowSample &sample,

@@ -32,8 +32,8 @@ class Coarsening {
   virtual void follow_rows(const Ghosts &owners, const Rows &rows, const Ghosts &ghosts) = 0;
 };
 
-// Collective. The cheapest way that is likely to suit the matrix. `source` may have low modes attached.
-CoarseningChoice cheapest_coarsening(Mat source, const LevelOperator &op, const RowSample &sample);
+// Collective. The cheapest way that is likely to suit the matrix.
+CoarseningChoice cheapest_coarsening(MatNullSpace near_null_space, const LevelOperator &op, const RowSample &sample);
 
 // Collective. It is an error if the matrix does not allow the choice, which must not be `automatic`.
 // Only smoothed aggregation needs `modes`.

@@ -4,6 +4,7 @@
 
 #include "coarse/clusters.hpp"
 #include "coarse/gathering.hpp"
+#include "coarse/interpolation/floating_pieces.hpp"
 #include "coarse/preparation/row_scale.hpp"
 #include "support/dense_inverse.hpp"
 
@@ -31,7 +32,7 @@ bool has_moved(const Rows &rows, PetscInt row, double diagonal, const RowSummary
 
 }  // namespace
 
-Hierarchy::Hierarchy(RowSource source, const RowSample &sample, CoarseningChoice choice)
+Hierarchy::Hierarchy(RowSource source, const RowSample &sample, MatNullSpace near_null_space, CoarseningChoice choice)
     : source_(std::move(source)), layout_(layout_of(source_.matrix())), coarsening_(choice) {
   if (!sample.grid && lacks_locality(*source_.rows())) {
     renumbering_.emplace(*source_.rows(), static_cast<int>(block_size_of(source_.matrix())));
@@ -42,12 +43,14 @@ Hierarchy::Hierarchy(RowSource source, const RowSample &sample, CoarseningChoice
   const std::shared_ptr<const Rows> rows = source_.rows();
   Level &fine = levels_.front();
   if (choice == CoarseningChoice::automatic)
-    coarsening_ = cheapest_coarsening(source_.matrix(), operator_of(fine, *rows), sample);
-  LowModes modes = coarsening_ == CoarseningChoice::smoothed ? adapt_to_low_modes(*rows) : LowModes();
+    coarsening_ = cheapest_coarsening(near_null_space, operator_of(fine, *rows), sample);
+  LowModes modes = coarsening_ == CoarseningChoice::smoothed ? adapt_to_low_modes(*rows, near_null_space) : LowModes();
   const std::unique_ptr<Coarsening> coarsening =
       make_coarsening(coarsening_, operator_of(fine, *rows), sample, is_symmetric(), std::move(modes));
-  while (coarsen(*coarsening)) {
+  AlignedArray<double> sizes;
+  while (coarsen(*coarsening, sizes)) {
   }
+  ghost_columns_.assign(rows->ghost_columns, rows->ghost_columns + rows->ghost_count);
   if (is_symmetric() && fine.transfer && !fine.transfer->interpolation) shapes_.emplace(*rows);
 }
 
@@ -93,8 +96,11 @@ void Hierarchy::prepare_fine_level() {
   Level &fine = add_level(*rows, Ghosts(*rows), static_cast<int>(block_size_of(source_.matrix())));
   read_fine_level();
   if (!std::isfinite(fine.summary.gershgorin)) defect_ = "an entry is not finite";
-  if (defect_.empty() && !is_symmetric() && !renumbering_ && has_asymmetric_constraints(*rows, fine.block_size)) {
-    source_.replace_rows(substitution_.emplace(*rows, fine.block_size).applied_to(*rows));
+  if (defect_.empty() && !is_symmetric() && !renumbering_ &&
+      !substitution_.emplace(*rows, fine.block_size).is_needed(*rows))
+    substitution_.reset();
+  if (substitution_) {
+    source_.replace_rows(substitution_->applied_to(*rows));
     rows = source_.rows();
     fine.ghosts = Ghosts(*rows);
     read_fine_level();
@@ -115,9 +121,9 @@ void Hierarchy::prepare_fine_level() {
 
 // A nonsymmetric matrix has a second low mode, that of its transpose. With rows scaled by the ratio of the two, one
 // mode serves both sides of the Galerkin product.
-LowModes Hierarchy::adapt_to_low_modes(const Rows &rows) {
+LowModes Hierarchy::adapt_to_low_modes(const Rows &rows, MatNullSpace near_null_space) {
   Level &fine = levels_.front();
-  LowModes modes = low_modes_of(source_.matrix(), user_rows(), operator_of(fine, rows));
+  LowModes modes = low_modes_of(source_.matrix(), near_null_space, user_rows(), operator_of(fine, rows));
   if (modes.count > 1 || fine.block_size > 1) return modes;
   if (!is_symmetric()) {
     const LowModes left = low_mode_of_transpose(operator_of(fine, rows));
@@ -161,7 +167,9 @@ bool Hierarchy::renew(RowSource source) {
   RowSummary &summary = fine.summary;
   const RowSummary &first = *first_summary_;
   summary.strongest = {};
-  if (on_any_rank(rows->comm, was_symmetric != is_symmetric() || summary.has_zero_diagonal ||
+  const bool has_same_ghosts = std::equal(ghost_columns_.begin(), ghost_columns_.end(), rows->ghost_columns,
+                                          rows->ghost_columns + rows->ghost_count);
+  if (on_any_rank(rows->comm, !has_same_ghosts || was_symmetric != is_symmetric() || summary.has_zero_diagonal ||
                                   summary.has_negative_diagonal || summary.fixed_rows != first.fixed_rows ||
                                   !(summary.gershgorin < largest_drift * first.gershgorin)))
     return false;
@@ -189,7 +197,7 @@ bool Hierarchy::rescale_coarse_levels(RowSummary old) {
   return last.is_solved_directly || last.summary.least_dominance > well_conditioned / largest_drift;
 }
 
-bool Hierarchy::coarsen(Coarsening &coarsening) {
+bool Hierarchy::coarsen(Coarsening &coarsening, AlignedArray<double> &sizes) {
   Level &level = levels_.back();
   const std::shared_ptr<const Rows> rows = rows_of(level);
   const LevelOperator op = operator_of(level, *rows);
@@ -202,13 +210,22 @@ bool Hierarchy::coarsen(Coarsening &coarsening) {
   level.summary.strongest = {};
   if (!coarse) return false;
   gather(*coarse, coarsening);
+  // Sums need no such care: they keep a zero exact.
+  if (coarse->transfer.interpolation) {
+    if (!level.rows) {
+      sizes = AlignedArray<double>(rows->count);
+      for (PetscInt row = 0; row < rows->count; row++) sizes[row] = op.diagonal(row);
+    }
+    sizes = coarse_sizes(coarse->transfer, sizes, coarse->rows->count);
+    ground_floating_pieces(*coarse->rows, coarse->block_size, sizes);
+  }
 
   Level &next = add_level(*coarse->rows, std::move(coarse->ghosts), coarse->block_size);
   next.rows = std::move(coarse->rows);
   next.summary = summarize(*next.rows, nullptr, next.block_size);
   if (!is_symmetric()) next.advection = asymmetry_of(operator_of(next, *next.rows), next.block_size).largest;
   if (next.summary.has_negative_diagonal || next.summary.has_zero_diagonal) {
-    // Sweeps cannot solve it, so the hierarchy ends above it.
+    is_cut_ = true;
     levels_.pop_back();
     return false;
   }

@@ -28,8 +28,8 @@ struct Level {
 
 class Hierarchy {
  public:
-  // Collective.
-  Hierarchy(RowSource source, const RowSample &sample, CoarseningChoice choice);
+  // Collective. The near null space may be null.
+  Hierarchy(RowSource source, const RowSample &sample, MatNullSpace near_null_space, CoarseningChoice choice);
 
   // Collective, and cheap. Whether it is worth trying the next.
   bool may_suit(const RowSource &source) const;
@@ -40,6 +40,10 @@ class Hierarchy {
 
   // Why the matrix cannot be swept at all, or "". If there is a defect, nothing else is of use.
   const std::string &defect() const { return defect_; }
+  // Whether it ends above a level that sweeps could not solve.
+  bool is_cut() const { return is_cut_; }
+
+  MPI_Comm comm() const { return source_.comm(); }
   const std::deque<Level> &levels() const { return levels_; }
   std::shared_ptr<const Rows> rows_of(const Level &level) const { return level.rows ? level.rows : source_.rows(); }
   CoarseningChoice coarsening() const { return coarsening_; }
@@ -63,9 +67,9 @@ class Hierarchy {
   Level &add_level(const Rows &rows, Ghosts ghosts, int block_size);
   void read_fine_level();
   void prepare_fine_level();
-  LowModes adapt_to_low_modes(const Rows &rows);
-  // Returns whether there is a further level to coarsen.
-  bool coarsen(Coarsening &coarsening);
+  LowModes adapt_to_low_modes(const Rows &rows, MatNullSpace near_null_space);
+  // Returns whether there is a further level to coarsen. `sizes` are those of floating_pieces.hpp.
+  bool coarsen(Coarsening &coarsening, AlignedArray<double> &sizes);
   void solve_directly(Level &level);
   bool rescale_coarse_levels(RowSummary old);
 
@@ -78,9 +82,10 @@ class Hierarchy {
   std::deque<Level> levels_;
   std::optional<RowSummary> first_summary_;  // of the fine level, once it has been renewed without the others
   std::optional<RowShapes> shapes_;          // of the fine rows, if the levels can be rescaled
-  std::vector<PetscInt> layout_;
+  std::vector<PetscInt> layout_, ghost_columns_;
   CoarseningChoice coarsening_;
   std::string defect_;
+  bool is_cut_ = false;
 };
 
 }  // namespace srj

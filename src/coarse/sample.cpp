@@ -5,8 +5,6 @@
 namespace srj {
 namespace {
 
-// Walls touch fewer rows than this share, so a row sum that all others reach comes from a mass term.
-constexpr double row_sum_quantile = 0.1;
 // A row at a wall has lost at least this share of a coupling.
 constexpr double least_wall = 0.1;
 // Between neighbours, a factor beyond what the corner of a grid explains.
@@ -87,7 +85,6 @@ RowSample sample_rows(Mat matrix, DM dm, const Rows &rows) {
   sample.grid = grid_of(matrix, dm, rows);
   sample.entries = sum_over(rows.comm, static_cast<double>(rows.entries()));
   Totals totals;
-  std::vector<double> dominances;
   for_each_sampled_row(rows, [&](PetscInt row) {
     const double diagonal = rows.own_entry(row, row);
     if (!std::isnormal(diagonal) || !rows.is_coupled(row)) return;
@@ -103,13 +100,11 @@ RowSample sample_rows(Mat matrix, DM dm, const Rows &rows) {
       totals.varying += ratio != 1;
       totals.jumps += ratio > least_jump || ratio < 1 / least_jump;
     }
-    dominances.push_back(size < 2 ? 2 - size : 0);
+    sample.least_dominance = std::min(sample.least_dominance, 2 - size);
     if (sample.grid) add_geometry(rows, *sample.grid, block_size, row, diagonal, totals);
   });
   reduce(rows.comm, reinterpret_cast<double *>(&totals), sizeof(totals) / sizeof(double), MPI_SUM);
-  std::sort(dominances.begin(), dominances.end());
-  const auto place = static_cast<std::size_t>(row_sum_quantile * static_cast<double>(dominances.size()));
-  double lowest = -max_over(rows.comm, dominances.empty() ? -1 : -dominances[place]);
+  sample.least_dominance = -max_over(rows.comm, -sample.least_dominance);
   sample.has_jumps = totals.jumps > 0;
   sample.is_diagonally_dominant = totals.not_dominant == 0;
   if (totals.out_of_reach > 0 || totals.rows == 0) sample.grid.reset();
@@ -117,14 +112,13 @@ RowSample sample_rows(Mat matrix, DM dm, const Rows &rows) {
     sample.is_constant_star =
         block_size == 1 && totals.off_axis == 0 && totals.varying < totals.rows / 2 && !sample.has_jumps;
     for (int axis = 0; axis < 3; axis++) sample.coupling[axis] = std::max(totals.coupling[axis] / totals.rows, 0.0);
-    lowest += lowest_eigenvalue_on(*sample.grid, sample.coupling,
-                                   count_walls(rows, *sample.grid, block_size, sample.coupling));
+    sample.lowest_by_size = lowest_eigenvalue_on(*sample.grid, sample.coupling,
+                                                 count_walls(rows, *sample.grid, block_size, sample.coupling));
   } else {
     const bool is_flat = totals.nonzeros <= longest_row_in_2d * block_size * totals.rows;
-    lowest +=
+    sample.lowest_by_size =
         std::pow(M_PI, 2) / 2 / std::pow(static_cast<double>(rows.global_count()) / block_size, is_flat ? 1 : 2.0 / 3);
   }
-  sample.inverse_condition = std::fmin(1.0, lowest / 2);
   return sample;
 }
 

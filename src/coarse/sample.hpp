@@ -7,9 +7,10 @@
 namespace srj {
 
 struct RowSample {
-  std::optional<Grid> grid;             // if the matrix looks like a stencil on one
-  double entries = 0;                   // of the whole matrix
-  double inverse_condition = 1;         // a guess at κ_m / κ_M for Jacobi; jumps can make the truth far smaller
+  std::optional<Grid> grid;    // if the matrix looks like a stencil on one
+  double entries = 0;          // of the whole matrix
+  double least_dominance = 1;  // the lower end of Gershgorin's discs
+  double lowest_by_size = 1;   // a guess at κ_m for Jacobi, had the matrix uniform coefficients and no mass term
   bool is_diagonally_dominant = false;  // up to round-off
   bool has_jumps = false;               // some neighbours' diagonal entries differ manyfold
 

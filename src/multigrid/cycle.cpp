@@ -1,6 +1,7 @@
 #include "multigrid/cycle.hpp"
 
 #include "multigrid/level_spectrum.hpp"
+#include "operator/sparse/drift.hpp"
 #include "support/events.hpp"
 
 namespace srj {
@@ -26,7 +27,8 @@ bool waits_for_messages(const Level &level) {
   return level.entries < entries_for_a_message * std::min(level.ranks - 1, usual_neighbours) * level.ranks;
 }
 
-SweepCount sweeps_for_level(const Hierarchy &hierarchy, std::size_t index) {
+SweepCount sweeps_for_level(const Hierarchy &hierarchy, const MultigridParameters &parameters, std::size_t index) {
+  if (parameters.sweeps > 0) return parameters.sweeps;
   const Level &level = hierarchy.levels()[index];
   // Where weak links cut the aggregates, levels shrink slowly and need all their sweeps.
   const bool shrinks_fast = index + 1 < hierarchy.levels().size() &&
@@ -39,6 +41,11 @@ SweepCount sweeps_for_level(const Hierarchy &hierarchy, std::size_t index) {
 }
 
 }  // namespace
+
+LevelSchedule fine_schedule_by_gershgorin(const Hierarchy &hierarchy, const MultigridParameters &parameters) {
+  return schedule_sweeps(hierarchy.levels().front(), {},
+                         hierarchy.levels().size() == 1 ? 0 : sweeps_for_level(hierarchy, parameters, 0));
+}
 
 template <class Real>
 MultigridCycle<Real>::MultigridCycle(const Hierarchy &hierarchy, const MultigridParameters &parameters,
@@ -73,7 +80,7 @@ void MultigridCycle<Real>::schedule_level(std::size_t index) {
   const auto jacobi = [&] { here.sweeper->sweep({{1, 0}}, Start::zero, *here.fields); };
   const Eigenvalues estimates =
       needs_estimate(here.level) ? ritz_values(here, hierarchy_.is_symmetric(), steps_for_top, jacobi) : Eigenvalues();
-  const SweepCount sweeps = parameters_.sweeps > 0 ? parameters_.sweeps : sweeps_for_level(hierarchy_, index);
+  const SweepCount sweeps = sweeps_for_level(hierarchy_, parameters_, index);
   schedule_[index] = schedule_sweeps(here.level, estimates, index + 1 == schedule_.size() ? 0 : sweeps);
 }
 
@@ -101,7 +108,10 @@ void MultigridCycle<Real>::find_schedule() {
     const bool is_twice = index > 0 && is_visited_twice[index], is_tried = !is_symmetric && index >= first_tried;
     if (!is_twice && !is_tried) continue;
     const auto try_visit = [&] {
-      return visit_ritz_values(here, is_symmetric, is_smoothed ? End::bottom : End::top, [&] { apply_from(index); });
+      const auto visit = [&] { apply_from(index); };
+      if (!is_smoothed || !is_symmetric) return visit_ritz_values(here, is_symmetric, visit);
+      make_smooth_field(here, visit);
+      return lowest_ritz_values(here, visit, Lowest::roughly);
     };
     Eigenvalues estimates = try_visit();
     if (is_tried && is_beyond_damping(estimates) && index + 1 < schedule_.size()) {
@@ -134,46 +144,48 @@ void MultigridCycle<Real>::restrict_from(std::size_t index,
 }
 
 template <class Real>
-std::vector<double> MultigridCycle<Real>::low_mode_image() {
+double MultigridCycle<Real>::low_energy() {
   CycleLevel<Real> &fine = *levels_.front();
   if (smooth_.empty()) {
     fine.fill_with_noise(fine.fields->rhs.data());
-    visit(0, {schedule_.front().steps.back()}, schedule_.front().steps, Start::zero, {});
+    apply_from(0);
     // One more value, so that a rank with no rows comes here only once too.
     smooth_.assign(fine.fields->x.data(), fine.fields->x.data() + fine.count + 1);
   }
   std::copy_n(smooth_.begin(), fine.count, fine.fields->x.data());
-  restrict_from(0, [&](const FusedWork<Real> &restrict) {
-    fine.sweeper->multiply(fine.fields->x, fine.fields->spare, restrict);
-  });
-  for (std::size_t index = 1; index + 1 < levels_.size(); index++)
-    restrict_from(index, [&here = *levels_[index]](const FusedWork<Real> &restrict) {
-      here.load_input(0, here.count);
-      restrict.after(0, here.count, nullptr, here.fields->rhs.data());
-    });
-  const CycleLevel<Real> &last = *levels_.back();
-  std::vector<double> image(last.count);
-  for (int i = 0; i < last.count; i++)
-    image[i] = last.diagonal[i] > 0 ? last.input[i] / std::sqrt(last.diagonal[i]) : 0;
-  return image;
+  fine.sweeper->multiply(fine.fields->x, fine.fields->spare);
+  return fine.dot(fine.fields->x.data(), fine.fields->spare.data());
 }
 
 template <class Real>
-void MultigridCycle<Real>::renew_fine_level() {
+std::vector<double> MultigridCycle<Real>::fine_row_sums() {
+  CycleLevel<Real> &fine = *levels_.front();
+  std::fill_n(fine.fields->x.data(), fine.count, Real{1});
+  fine.sweeper->multiply(fine.fields->x, fine.fields->spare);
+  return {fine.fields->spare.data(), fine.fields->spare.data() + fine.count};
+}
+
+template <class Real>
+double MultigridCycle<Real>::renew_fine_level() {
+  const SlicedMatrix<Real> old = std::move(*levels_.front()->sweeper).take_matrix();
   levels_.front().reset();
   levels_.front() = copy_of(hierarchy_.levels().front());
   schedule_level(0);
+  return max_over(hierarchy_.comm(), largest_ratio(old, levels_.front()->sweeper->matrix()));
 }
 
 template <class Real>
-void MultigridCycle<Real>::renew_all_levels(bool keeps_weights) {
+double MultigridCycle<Real>::renew_all_levels(bool keeps_weights) {
+  const SlicedMatrix<Real> old = std::move(*levels_.front()->sweeper).take_matrix();
   copy_levels();
-  if (!keeps_weights) return find_schedule();
-  for (std::size_t index = 0; index < schedule_.size() && !levels_[index]->level.is_solved_directly; index++) {
+  if (!keeps_weights) find_schedule();
+  for (std::size_t index = 0; keeps_weights && index < schedule_.size(); index++) {
+    if (levels_[index]->level.is_solved_directly) continue;
     std::vector<double> weights = std::move(schedule_[index].weights);
     schedule_level(index);
     schedule_[index].weights = std::move(weights);
   }
+  return max_over(hierarchy_.comm(), largest_ratio(old, levels_.front()->sweeper->matrix()));
 }
 
 template <class Real>

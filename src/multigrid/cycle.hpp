@@ -9,6 +9,9 @@
 
 namespace srj {
 
+// The fine level's sweeps as far as they are known without an estimate.
+LevelSchedule fine_schedule_by_gershgorin(const Hierarchy &hierarchy, const MultigridParameters &parameters);
+
 template <class Real>
 class MultigridCycle {
  public:
@@ -22,11 +25,16 @@ class MultigridCycle {
   // One visit to a level, from its rhs to its x.
   void apply_from(std::size_t index);
 
-  // What the fine operator makes of a smooth field, as the last level sees it. The field stays that of the first call.
-  std::vector<double> low_mode_image();
-  // After Hierarchy::renew(). The weights are those of the two visits.
-  void renew_fine_level();
-  void renew_all_levels(bool keeps_weights);
+  // The energy of a smooth field, which stays the one that the cycle made of noise at the first call.
+  double low_energy();
+  // Over the diagonal.
+  std::vector<double> fine_row_sums();
+
+  // After Hierarchy::renew(). Both return the largest ratio between a fine coupling's new and old share of the
+  // diagonal. The weights are those of the two visits.
+  double renew_fine_level();
+  double renew_all_levels(bool keeps_weights);
+
   // From now on it only sweeps the fine level, for longer.
   void skip_coarse_levels();
 

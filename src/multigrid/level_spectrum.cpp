@@ -10,16 +10,22 @@ constexpr double exhausted = 1e-9;
 // A few steps find the ends of a narrow spectrum. More confirm a finding that would cost a level.
 constexpr int steps_for_visit = 4, steps_to_confirm = 10;
 
+// Steps that have left only this share of the error's energy have met no slow mode, if the last was still fast.
+constexpr double solved_energy = 1e-5;
+constexpr double fast_step = 0.1;
+
 // Conjugate gradients, whose coefficients are those of Lanczos's tridiagonal matrix.
 // They start from the image of the fields' x, which has no part that a singular operator cannot reach.
 template <class Real>
-Eigenvalues by_lanczos(CycleLevel<Real> &level, int steps, const std::function<void()> &precondition) {
+Eigenvalues by_lanczos(CycleLevel<Real> &level, int steps, const std::function<void()> &precondition,
+                       bool ends_when_solved = false) {
   SparseFields<Real> &fields = *level.fields;
   Field<Real> direction(level.sweeper->layout());
   Real *p = direction.data(), *r = fields.rhs.data();
   level.sweeper->multiply(fields.x, fields.rhs);
   std::vector<double> lengths, ratios;
-  double first = 0, last = 0;
+  const double energy = ends_when_solved ? level.dot(fields.x.data(), r) : 0;
+  double first = 0, last = 0, left = energy;
   for (int step = 0; step < steps; step++) {
     precondition();
     const Real *z = fields.x.data(), *q = fields.spare.data();
@@ -34,6 +40,8 @@ Eigenvalues by_lanczos(CycleLevel<Real> &level, int steps, const std::function<v
     ratios.push_back(ratio);
     for (int i = 0; i < level.count; i++) r[i] -= static_cast<Real>(length) * q[i];
     last = now;
+    const double before = std::exchange(left, left - length * now);
+    if (ends_when_solved && left < solved_energy * energy && left < fast_step * before) break;
   }
   const std::size_t size = lengths.size();
   std::vector<double> matrix(size * size);
@@ -80,13 +88,13 @@ Eigenvalues ritz_values(CycleLevel<Real> &level, bool is_symmetric, int steps,
 }
 
 template <class Real>
-Eigenvalues visit_ritz_values(CycleLevel<Real> &level, bool is_symmetric, End end, const std::function<void()> &visit) {
-  if (is_symmetric && end == End::bottom) {
-    // A first visit brings out the low modes, which is where a visit falls short.
-    level.fill_with_noise(level.fields->rhs.data());
-    visit();
-    return by_lanczos(level, steps_for_visit, visit);
-  }
+Eigenvalues lowest_ritz_values(CycleLevel<Real> &level, const std::function<void()> &visit, Lowest wanted) {
+  return by_lanczos(level, wanted == Lowest::roughly ? steps_for_visit : steps_to_confirm, visit,
+                    wanted == Lowest::if_small);
+}
+
+template <class Real>
+Eigenvalues visit_ritz_values(CycleLevel<Real> &level, bool is_symmetric, const std::function<void()> &visit) {
   Eigenvalues first = ritz_values(level, is_symmetric, steps_for_visit, visit);
   // The first Ritz values of an operator that is far from normal can lie well outside its spectrum.
   if (is_symmetric || std::all_of(first.begin(), first.end(), [](auto value) { return std::abs(value - 1.0) < 1; }))
@@ -94,8 +102,10 @@ Eigenvalues visit_ritz_values(CycleLevel<Real> &level, bool is_symmetric, End en
   return ritz_values(level, false, steps_to_confirm, visit);
 }
 
-template Eigenvalues visit_ritz_values(CycleLevel<float> &, bool, End, const std::function<void()> &);
-template Eigenvalues visit_ritz_values(CycleLevel<double> &, bool, End, const std::function<void()> &);
+template Eigenvalues visit_ritz_values(CycleLevel<float> &, bool, const std::function<void()> &);
+template Eigenvalues visit_ritz_values(CycleLevel<double> &, bool, const std::function<void()> &);
+template Eigenvalues lowest_ritz_values(CycleLevel<float> &, const std::function<void()> &, Lowest);
+template Eigenvalues lowest_ritz_values(CycleLevel<double> &, const std::function<void()> &, Lowest);
 template Eigenvalues ritz_values(CycleLevel<float> &, bool, int, const std::function<void()> &);
 template Eigenvalues ritz_values(CycleLevel<double> &, bool, int, const std::function<void()> &);
 

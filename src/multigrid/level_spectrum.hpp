@@ -12,11 +12,22 @@ template <class Real>
 Eigenvalues ritz_values(CycleLevel<Real> &level, bool is_symmetric, int steps,
                         const std::function<void()> &precondition);
 
-// Which end of a symmetric spectrum matters more.
-enum class End { top, bottom };
-
 // The same for a visit to the level, whose spectrum is narrow.
 template <class Real>
-Eigenvalues visit_ritz_values(CycleLevel<Real> &level, bool is_symmetric, End end, const std::function<void()> &visit);
+Eigenvalues visit_ritz_values(CycleLevel<Real> &level, bool is_symmetric, const std::function<void()> &visit);
+
+// A visit to noise brings out the low modes, which is where a visit falls short. It leaves them in the fields' x.
+template <class Real>
+void make_smooth_field(CycleLevel<Real> &level, const std::function<void()> &visit) {
+  level.fill_with_noise(level.fields->rhs.data());
+  visit();
+}
+
+// `if_small` takes more steps where the visit is slow, and fewer where it is fast.
+enum class Lowest { roughly, if_small };
+
+// After that, for the bottom of a symmetric visit's spectrum.
+template <class Real>
+Eigenvalues lowest_ritz_values(CycleLevel<Real> &level, const std::function<void()> &visit, Lowest wanted);
 
 }  // namespace srj

@@ -1,25 +1,26 @@
 #include "multigrid/multigrid.hpp"
 
+#include "operator/sparse/drift.hpp"
 #include "support/events.hpp"
 #include "sweep/sweeper.hpp"
 
 namespace srj {
 namespace {
 
-// Coarse levels that are this far off for the lowest modes cost about a cycle.
-constexpr double largest_low_mode_change = 0.35;
+// Coarse levels that are off by this factor for the lowest modes cost about a cycle.
+constexpr double largest_energy_ratio = 1.35;
+// If no coupling has moved by more than this factor, no mode has either, so old levels hide none from the residual.
+constexpr double largest_coupling_ratio = 2;
 // Diagonal entries within this ratio leave float room for the inner products.
 constexpr double widest_diagonal_for_float = 1e16;
 
 }  // namespace
 
-Multigrid::Multigrid(RowSource source, const RowSample &sample, const MultigridParameters &parameters)
-    : parameters_(parameters), machine_(machine_of(comm_of(source.matrix()))) {
-  {
-    const LoggedScope scope(events.coarsen);
-    hierarchy_ = std::make_unique<Hierarchy>(std::move(source), sample, parameters.coarsening);
-  }
-  set_precision(parameters.in_float);
+Multigrid::Multigrid(RowSource source, const RowSample &sample, MatNullSpace near_null_space,
+                     const MultigridParameters &parameters)
+    : parameters_(parameters), machine_(machine_of(source.comm())) {
+  const LoggedScope scope(events.coarsen);
+  hierarchy_ = std::make_unique<Hierarchy>(std::move(source), sample, near_null_space, parameters.coarsening);
 }
 
 bool Multigrid::suits_float() const {
@@ -33,6 +34,8 @@ void Multigrid::set_precision(bool in_float) {
   in_float &= suits_float();
   const FlushSubnormals flush(in_float);
   cycles_ = {};
+  // The next cycle would measure another field.
+  if (first_energy_) drift_ = HUGE_VAL;
   if (in_float)
     cycles_ = Cycles<float>{std::make_unique<MultigridCycle<float>>(*hierarchy_, parameters_, machine_), nullptr};
   else
@@ -46,7 +49,12 @@ bool Multigrid::skip_coarse_levels() {
 }
 
 bool Multigrid::renew(RowSource source) {
-  if (!hierarchy_->defect().empty() || hierarchy_->levels().size() == 1 || !hierarchy_->may_suit(source)) return false;
+  if (!has_cycle()) return false;
+  // What cut a hierarchy short may be gone from the next matrix.
+  const std::size_t used = with_cycle([](const auto &cycle) { return cycle.schedule().size(); });
+  if (used == 1 || used < hierarchy_->levels().size() || hierarchy_->is_cut() || !hierarchy_->may_suit(source))
+    return false;
+  std::visit([](auto &cycles) { cycles.backward.reset(); }, cycles_);
   return hierarchy_->can_be_rescaled() ? renew_all_levels(std::move(source)) : renew_fine_level(std::move(source));
 }
 
@@ -63,25 +71,22 @@ bool Multigrid::renew_all_levels(RowSource source) {
     keeps_weights = coarse_shapes_[index - 1].are_kept_by(*levels[index].rows);
   if (!keeps_weights) note_shapes();
   const FlushSubnormals flush(is_in_float());
-  std::visit([=](auto &cycles) { cycles.backward.reset(), cycles.forward->renew_all_levels(keeps_weights); }, cycles_);
-  return true;
+  drift_ *= with_cycle([=](auto &cycle) { return cycle.renew_all_levels(keeps_weights); });
+  return drift_ < largest_coupling_ratio;
 }
 
 bool Multigrid::renew_fine_level(RowSource source) {
   const FlushSubnormals flush(is_in_float());
-  const auto image = [&] { return with_cycle([](auto &cycle) { return cycle.low_mode_image(); }); };
-  MPI_Comm comm = comm_of(source.matrix());
-  if (!first_image_) first_image_ = image();
-  if (!hierarchy_->renew(std::move(source))) return false;
-  std::visit([](auto &cycles) { cycles.backward.reset(), cycles.forward->renew_fine_level(); }, cycles_);
-  const std::vector<double> now = image(), &first = *first_image_;
-  std::array<double, 2> squares{};
-  for (std::size_t i = 0; i < now.size(); i++) {
-    squares[0] += std::pow(now[i] - first[i], 2);
-    squares[1] += std::pow(first[i], 2);
-  }
-  reduce(comm, squares.data(), squares.size(), MPI_SUM);
-  return std::sqrt(squares[0] / squares[1]) < largest_low_mode_change;
+  return with_cycle([&](auto &cycle) {
+    if (!first_energy_) first_energy_ = cycle.low_energy();
+    const std::vector<double> row_sums = cycle.fine_row_sums();
+    if (!hierarchy_->renew(std::move(source))) return false;
+    const double couplings = cycle.renew_fine_level();
+    // A row sum is a coupling to the ground.
+    drift_ *= std::max(couplings, max_over(hierarchy_->comm(), largest_ratio(row_sums, cycle.fine_row_sums())));
+    const double energy = cycle.low_energy() / *first_energy_;
+    return drift_ < largest_coupling_ratio && energy < largest_energy_ratio && energy > 1 / largest_energy_ratio;
+  });
 }
 
 // With Â = S A the map is Â⁻¹ S, and its transpose S Â⁻ᵀ.

@@ -10,13 +10,17 @@ namespace srj {
 
 class Multigrid {
  public:
-  // Collective, as is all that is not const.
-  Multigrid(RowSource source, const RowSample &sample, const MultigridParameters &parameters);
+  // Collective, as is all that is not const. It builds the levels, and set_precision() then builds the cycle.
+  Multigrid(RowSource source, const RowSample &sample, MatNullSpace near_null_space,
+            const MultigridParameters &parameters);
 
   const MultigridParameters &parameters() const { return parameters_; }
   // If it has a defect, nothing else may be used.
   const Hierarchy &hierarchy() const { return *hierarchy_; }
   const Machine &machine() const { return machine_; }
+  bool has_cycle() const {
+    return std::visit([](const auto &cycles) { return cycles.forward != nullptr; }, cycles_);
+  }
   bool is_in_float() const { return cycles_.index() == 0; }
 
   // x = M b, or Mᵀ b. With fewer sweeps than the cycle's, it is a weaker map.
@@ -37,7 +41,7 @@ class Multigrid {
   // Moves on to a matrix that may be much like the first, as in Newton's method: the fine level gets its values, and
   // the coarse levels are rescaled or stay. Returns false, and is then of no further use, if they would not suit it.
   bool renew(RowSource source);
-  bool has_old_coarse_levels() const { return first_image_ || !coarse_shapes_.empty(); }
+  bool has_old_coarse_levels() const { return first_energy_ || !coarse_shapes_.empty(); }
 
  private:
   template <class Real>
@@ -56,7 +60,8 @@ class Multigrid {
   Machine machine_;
   std::unique_ptr<Hierarchy> hierarchy_;
   std::variant<Cycles<float>, Cycles<double>> cycles_;
-  std::optional<std::vector<double>> first_image_;  // of a low mode, under the matrix that the levels were built from
+  double drift_ = 1;  // a bound on the ratio between any coupling's share now and when the levels were built
+  std::optional<double> first_energy_;    // of a smooth field, under the matrix that the levels were built from
   std::vector<RowShapes> coarse_shapes_;  // for which the visits' weights were found, once levels have been rescaled
 };
 

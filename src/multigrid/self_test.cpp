@@ -1,6 +1,7 @@
 #include "multigrid/self_test.hpp"
 
 #include "multigrid/level_spectrum.hpp"
+#include "support/vectors.hpp"
 
 namespace srj {
 namespace {
@@ -8,27 +9,15 @@ namespace {
 // Float may be wrong by this share of a smooth field's image and of its energy. It is usually below 1e-5, and CG can
 // break down from 1e-2.
 constexpr double largest_error = 1e-3;
-// Up to this ratio of diagonal entries, an M-matrix has no mode that only the fine level sees and float would lose.
-constexpr double moderate_contrast = 1e6;
-// Positive couplings below this share leave it an M-matrix, as far as these tests go.
-constexpr double few_positive = 0.02;
+// A sound M D is at least about as large as a Jacobi sweep, and at most the inverse of round-off.
+constexpr double least_inverse = 0.01, largest_inverse = 1e14;
+// A sound M A changes the size of noise by much less than this factor.
+constexpr double largest_gain = 100;
 
-// The first level to try. The fine one takes the longest, and on an M-matrix it is much like the next.
-std::size_t level_to_try(const Hierarchy &hierarchy, const std::vector<LevelSchedule> &schedule) {
-  const Level &fine = hierarchy.levels().front();
-  return schedule.size() > 2 && !fine.transfer->interpolation && fine.summary.positive_share < few_positive &&
-                 fine.summary.largest_diagonal < moderate_contrast * fine.summary.smallest_diagonal
-             ? 1
-             : 0;
-}
-
+// The fields' x is what a cycle made of their rhs.
 template <class Real>
-bool agrees_with_double(const Hierarchy &hierarchy, MultigridCycle<Real> &cycle) {
-  const std::size_t index = level_to_try(hierarchy, cycle.schedule());
-  CycleLevel<Real> &here = cycle.level(index);
+bool agrees_with_double(const Hierarchy &hierarchy, CycleLevel<Real> &here) {
   SparseFields<Real> &fields = *here.fields;
-  here.fill_with_noise(fields.rhs.data());
-  cycle.apply_from(index);
   here.sweeper->multiply(fields.x, fields.spare);
   const std::shared_ptr<const Rows> rows = hierarchy.rows_of(here.level);
   const int gap = here.sweeper->layout().padded - here.count;
@@ -50,26 +39,65 @@ bool agrees_with_double(const Hierarchy &hierarchy, MultigridCycle<Real> &cycle)
   return std::sqrt(image_error / source) < largest_error && std::abs(energy_error / energy) < largest_error;
 }
 
-}  // namespace
-
-bool is_precise_enough(const Multigrid &multigrid) {
-  const FlushSubnormals flush(multigrid.is_in_float());
-  return !multigrid.is_in_float() ||
-         multigrid.with_cycle([&](auto &cycle) { return agrees_with_double(multigrid.hierarchy(), cycle); });
-}
-
-double cycles_for_a_digit(const Multigrid &multigrid) {
-  const FlushSubnormals flush(multigrid.is_in_float());
-  const bool is_symmetric = multigrid.hierarchy().is_symmetric();
-  const Eigenvalues estimates = multigrid.with_cycle([&](auto &cycle) {
-    const std::size_t index = level_to_try(multigrid.hierarchy(), cycle.schedule());
-    return visit_ritz_values(cycle.level(index), is_symmetric, End::bottom, [&] { cycle.apply_from(index); });
-  });
+double cycles_for_a_digit(const Eigenvalues &estimates) {
   if (is_beyond_damping(estimates)) return HUGE_VAL;
   const auto [least, most] =
       std::minmax_element(estimates.begin(), estimates.end(), [](auto a, auto b) { return std::abs(a) < std::abs(b); });
   const double root = std::sqrt(std::abs(*most) / std::abs(*least));
   return -1 / std::log10((root - 1) / (root + 1));
+}
+
+}  // namespace
+
+Trial try_out(const Multigrid &multigrid, bool predicts_cycles) {
+  const FlushSubnormals flush(multigrid.is_in_float());
+  const Hierarchy &hierarchy = multigrid.hierarchy();
+  return multigrid.with_cycle([&](auto &cycle) {
+    auto &fine = cycle.level(0);
+    const auto visit = [&] { cycle.apply_from(0); };
+    make_smooth_field(fine, visit);
+    const double source = fine.dot(fine.fields->rhs.data(), fine.fields->rhs.data());
+    // All rows are fixed, and one sweep solves them.
+    if (source == 0) return Trial{};
+    const double size = std::sqrt(fine.dot(fine.fields->x.data(), fine.fields->x.data()) / source);
+    Trial trial{!multigrid.is_in_float() || agrees_with_double(hierarchy, fine),
+                size > least_inverse && size < largest_inverse};
+    if (predicts_cycles && trial.is_precise)
+      trial.cycles_for_a_digit =
+          cycles_for_a_digit(hierarchy.is_symmetric() ? lowest_ritz_values(fine, visit, Lowest::if_small)
+                                                      : visit_ritz_values(fine, false, visit));
+    return trial;
+  });
+}
+
+bool keeps_size_of_noise(Multigrid &multigrid, Mat matrix, Vec model) {
+  const OwnedVec noise = vector_like(model), image = vector_like(model), result = vector_like(model);
+  PetscInt first = 0, end = 0;
+  SRJ_CALL(VecGetOwnershipRange(model, &first, &end));
+  const PetscScalar *inverse_diagonal = multigrid.hierarchy().inverse_diagonal_by_user_rows();
+  // Scaled unknowns make a sound M A large in the plain norm, and jumps in the norm that the diagonal weighs.
+  for (const bool is_weighted : {false, true}) {
+    const auto unit = [&](PetscInt i) {
+      return is_weighted && inverse_diagonal[i] != PetscScalar(0) ? std::sqrt(std::abs(real_part(inverse_diagonal[i])))
+                                                                  : 1;
+    };
+    {
+      const WriteArray values(noise);
+      for (PetscInt i = 0; i < end - first; i++) values[i] = unit(i) * noise_at(first + i, 0);
+    }
+    SRJ_CALL(MatMult(matrix, noise, image));
+    multigrid.apply(image, result, false);
+    const ReadArray before(noise), after(result);
+    std::array<double, 2> squares{};
+    for (PetscInt i = 0; i < end - first; i++) {
+      squares[0] += std::pow(real_part(before[i]) / unit(i), 2);
+      squares[1] += std::pow(real_part(after[i]) / unit(i), 2);
+    }
+    reduce(multigrid.hierarchy().comm(), squares.data(), squares.size(), MPI_SUM);
+    if (const double gain = std::sqrt(squares[1] / squares[0]); gain < largest_gain && gain > 1 / largest_gain)
+      return true;
+  }
+  return false;
 }
 
 }  // namespace srj

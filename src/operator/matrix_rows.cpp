@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "operator/redistribute.hpp"
+#include "support/vectorised.hpp"
 
 namespace srj {
 namespace {
@@ -56,10 +57,10 @@ struct MirroredBlocks {
 };
 
 // What an MPISBAIJ matrix stores in later ranks' columns. PETSc lends no array of that.
-std::unique_ptr<BuiltRows> entries_for_later_ranks(Mat matrix) {
+std::unique_ptr<BuiltRows> entries_for_later_ranks(Mat matrix, MPI_Comm comm) {
   MatInfo info{};
   SRJ_CALL(MatGetInfo(matrix, MAT_LOCAL, &info));
-  auto rows = std::make_unique<BuiltRows>(comm_of(matrix), layout_of(matrix), static_cast<std::size_t>(info.nz_used));
+  auto rows = std::make_unique<BuiltRows>(comm, layout_of(matrix), static_cast<std::size_t>(info.nz_used));
   const PetscInt end = rows->first_row + rows->count;
   SRJ_CALL(MatGetRowUpperTriangular(matrix));
   for (PetscInt row = rows->first_row; row < end; row++, rows->end_row()) {
@@ -100,7 +101,7 @@ void add_own_entries(const StoredBlocks &own, const MirroredBlocks *lower, Petsc
   }
 }
 
-std::unique_ptr<BuiltRows> rows_of_blocks(Mat matrix) {
+std::unique_ptr<BuiltRows> rows_of_blocks(Mat matrix, MPI_Comm comm) {
   const bool is_upper = stores_upper_triangle(matrix);
   const std::ptrdiff_t size = block_size_of(matrix), area = size * size;
   Mat own_part = matrix, ghost_part = nullptr;
@@ -109,7 +110,7 @@ std::unique_ptr<BuiltRows> rows_of_blocks(Mat matrix) {
   if (has_type(matrix, {MATMPIBAIJ})) SRJ_CALL(MatMPIBAIJGetSeqBAIJ(matrix, &own_part, &ghost_part, &ghost_points));
   if (has_type(matrix, {MATMPISBAIJ})) {
     SRJ_CALL(MatGetDiagonalBlock(matrix, &own_part));
-    ghost_entries.push_back(entries_for_later_ranks(matrix));
+    ghost_entries.push_back(entries_for_later_ranks(matrix, comm));
     ghost_entries.insert(ghost_entries.begin(), transposed(*ghost_entries.front()));
   }
   const StoredBlocks own(own_part);
@@ -118,7 +119,7 @@ std::unique_ptr<BuiltRows> rows_of_blocks(Mat matrix) {
   std::size_t entries = ((is_upper ? 2 : 1) * own.count() + (ghost ? ghost->count() : 0)) * area;
   for (const auto &part : ghost_entries) entries += part->entries();
 
-  auto rows = std::make_unique<BuiltRows>(comm_of(matrix), layout_of(matrix), entries);
+  auto rows = std::make_unique<BuiltRows>(comm, layout_of(matrix), entries);
   for (PetscInt point = 0; point < own.points; point++)
     for (std::ptrdiff_t i = 0; i < size; i++, rows->end_row()) {
       if (size == 1)
@@ -137,11 +138,44 @@ std::unique_ptr<BuiltRows> rows_of_blocks(Mat matrix) {
   return rows;
 }
 
+// A column may be below the one before it only where a row starts. Counting both needs no branch for each entry.
+bool has_ascending_columns(const RowBlock &block, PetscInt rows) {
+  constexpr PetscInt rows_in_cache = 512;
+  return !block.starts || vectorised([&, starts = block.starts, columns = block.columns] {
+    PetscInt descents = 0;
+    for (PetscInt first = 0, end = 0; first < rows && descents == 0; first = end) {
+      end = first + std::min(rows_in_cache, rows - first);
+      const PetscInt begin = starts[first];
+      for (std::ptrdiff_t k = begin + 1, last = starts[end]; k < last; k++) descents += columns[k] < columns[k - 1];
+      for (PetscInt row = first + 1; row < end; row++)
+        if (const PetscInt k = starts[row]; k > begin && k < starts[row + 1]) descents -= columns[k] < columns[k - 1];
+    }
+    return descents == 0;
+  });
+}
+
+// MatLoad() does not sort a row, nor does MatCreateSubMatrix() sort the columns of other ranks.
+bool is_sorted(const Rows &rows) {
+  return has_ascending_columns(rows.own, rows.count) && has_ascending_columns(rows.ghost, rows.count) &&
+         std::is_sorted(rows.ghost_columns, rows.ghost_columns + rows.ghost_count);
+}
+
 }  // namespace
 
-std::unique_ptr<Rows> read_rows(Mat matrix) {
-  if (is_aij(matrix)) return std::make_unique<AijRows>(matrix);
-  return rows_of_blocks(matrix);
+std::unique_ptr<Rows> read_rows(Mat matrix, MPI_Comm comm) {
+  std::unique_ptr<Rows> rows;
+  if (is_aij(matrix))
+    rows = std::make_unique<AijRows>(matrix, comm);
+  else
+    rows = rows_of_blocks(matrix, comm);
+  // A copy would hold only real parts, and complex rows are read for their sizes alone.
+  if (PetscDefined(USE_COMPLEX) || is_sorted(*rows)) return rows;
+  return sorted_copy(
+      *rows, [](PetscInt row) { return row; }, [&](PetscInt column) { return rows->global(column); });
+}
+
+RowSource::RowSource(Mat matrix, MPI_Comm comm) : matrix_(matrix), comm_(comm), copy_(read_rows(matrix, comm)) {
+  if (dynamic_cast<const AijRows *>(copy_.get())) copy_.reset();
 }
 
 }  // namespace srj

@@ -13,21 +13,24 @@ inline bool has_readable_rows(Mat matrix) {
   return is_aij(matrix) || has_type(matrix, {MATSEQBAIJ, MATMPIBAIJ}) || stores_upper_triangle(matrix);
 }
 
-// An AIJ matrix's own arrays, or a copy. Collective only if the matrix stores its upper triangle.
-std::unique_ptr<Rows> read_rows(Mat matrix);
+// An AIJ matrix's own arrays, or a copy if it has none or their columns do not ascend. Collective only if the matrix
+// stores its upper triangle. `comm` is the solver's, as what we build may outlive the matrix and its communicator.
+std::unique_ptr<Rows> read_rows(Mat matrix, MPI_Comm comm);
 
 // Lends a matrix's rows again and again. A copy is made only once, and an AIJ matrix's arrays are held only while they
 // are in use.
 class RowSource {
  public:
-  explicit RowSource(Mat matrix) : matrix_(matrix), copy_(is_aij(matrix) ? nullptr : read_rows(matrix)) {}
+  RowSource(Mat matrix, MPI_Comm comm);
 
   Mat matrix() const { return matrix_; }
-  std::shared_ptr<const Rows> rows() const { return copy_ ? copy_ : read_rows(matrix_); }
+  MPI_Comm comm() const { return comm_; }
+  std::shared_ptr<const Rows> rows() const { return copy_ ? copy_ : std::make_shared<AijRows>(matrix_, comm_); }
   void replace_rows(std::unique_ptr<Rows> rows) { copy_ = std::move(rows); }
 
  private:
   Mat matrix_;
+  MPI_Comm comm_;
   std::shared_ptr<const Rows> copy_;
 };
 

@@ -7,6 +7,7 @@
 #include <tuple>
 #include <vector>
 
+#include <memory>
 #include "support/aligned_array.hpp"
 #include "support/objects.hpp"
 
@@ -112,10 +113,11 @@ std::vector<PetscInt> layout_of(Mat matrix);
 
 inline bool is_aij(Mat matrix) { return has_type(matrix, {MATSEQAIJ, MATMPIAIJ}); }
 
-// Borrows the arrays of a SeqAIJ or MPIAIJ matrix. Not collective.
+// Borrows the arrays of a SeqAIJ or MPIAIJ matrix, whose columns may be in any order. Not collective.
 class AijRows : public Rows {
  public:
-  explicit AijRows(Mat matrix);
+  AijRows(Mat matrix, MPI_Comm communicator);
+  explicit AijRows(Mat matrix) : AijRows(matrix, comm_of(matrix)) {}
   AijRows(const AijRows &) = delete;
   AijRows &operator=(const AijRows &) = delete;
   ~AijRows() override;
@@ -174,6 +176,12 @@ class BuiltRows : public Rows {
     if (diagonal) *diagonal = row_sum;
   }
 
+  // Likewise. Does nothing if the row stores no diagonal entry.
+  void add_to_diagonal(PetscInt row, double value) {
+    const PetscInt *end = own.columns + own.end(row), *found = std::find(own.columns + own.begin(row), end, row);
+    if (found != end) own_storage_.values[found - own.columns] += value;
+  }
+
  private:
   struct Storage {
     AlignedArray<PetscInt> starts, columns;
@@ -196,5 +204,24 @@ class BuiltRows : public Rows {
   std::vector<PetscInt> ghost_numbers_;
   PetscInt finished_rows_ = 0;
 };
+
+// Not collective. Row i of the result is row old_row(i), and a column gets the global number new_number(column).
+template <class OldRow, class NewNumber>
+std::unique_ptr<BuiltRows> sorted_copy(const Rows &rows, OldRow old_row, NewNumber new_number) {
+  // The rows that are read next are known, and may lie anywhere.
+  constexpr int rows_ahead = 8;
+  auto result = std::make_unique<BuiltRows>(rows.comm, rows.first_rows, rows.entries());
+  std::vector<std::pair<PetscInt, double>> entries;
+  for (PetscInt row = 0; row < rows.count; row++, result->end_row()) {
+    if (row + rows_ahead < rows.count) rows.prefetch(old_row(row + rows_ahead));
+    entries.resize(rows.length(old_row(row)));
+    auto next = entries.begin();
+    rows.for_each_entry(old_row(row), [&](PetscInt column, double value) { *next++ = {new_number(column), value}; });
+    std::sort(entries.begin(), entries.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
+    for (const auto &[column, value] : entries) result->add(column, value);
+  }
+  result->finish();
+  return result;
+}
 
 }  // namespace srj

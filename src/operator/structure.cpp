@@ -44,7 +44,7 @@ Structure structure_of(const UserOperator &op, DM dm, Vec model) {
   found.unreadable = obstacle_to_reading(op, model);
   if (!found.unreadable.empty()) return found;
 
-  const std::unique_ptr<Rows> read = read_rows(op.matrix);
+  const std::unique_ptr<Rows> read = read_rows(op.matrix, comm_of(op.pc));
   const Rows &rows = *read;
   found.nonzeros = sum_over(rows.comm, static_cast<double>(rows.entries()));
   if (!found.inverse_diagonal) {

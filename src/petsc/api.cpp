@@ -3,6 +3,7 @@
 
 #include "petsc/entry.hpp"
 #include "petsc/options.hpp"
+#include "petsc/pc.hpp"
 #include "petsc/view.hpp"
 
 namespace srj {
@@ -44,7 +45,7 @@ PetscErrorCode if_ours(Object object, bool is_required, Body body, SourceLine en
 template <class Setter, class Value>
 void change(Method &method, Setter setter, const Value &value) {
   require_same_on_all_ranks(method.owner(), value);
-  SettingsEditor editor(method.owner(), method.settings());
+  SettingsEditor editor(method.owner(), method.own_settings());
   (editor.*setter)(value);
   method.configure(editor.result());
 }
@@ -76,14 +77,14 @@ Interval reported_interval(const Method &method) {
 
 auto eigenvalues_into(PetscReal *min, PetscReal *max) {
   return [=](const Attachment &found) {
-    if (min) *min = reported_interval(found.method).min;
-    if (max) *max = reported_interval(found.method).max;
+    if (min) *min = reported_interval(found.shown()).min;
+    if (max) *max = reported_interval(found.shown()).max;
   };
 }
 
 auto effective_n_into(PetscReal *n) {
   return [=](const Attachment &found) {
-    const Interval interval = reported_interval(found.method);
+    const Interval interval = reported_interval(found.shown());
     if (n) *n = interval.ratio() > 0 ? effective_n(interval) : 0;
   };
 }
@@ -92,7 +93,7 @@ auto schedule_into(PetscInt *sweeps, const PetscReal **weights, const PetscReal 
   return [=](Attachment &found) {
     found.weights.clear();
     found.momenta.clear();
-    for (const Step &step : with_sign(found.method.cycle().joined(), found.method.system().spectrum().sign)) {
+    for (const Step &step : with_sign(found.shown().cycle().joined(), found.shown().system().spectrum().sign)) {
       found.weights.push_back(step.weight);
       found.momenta.push_back(step.momentum);
     }

@@ -4,6 +4,19 @@
 
 namespace srj {
 
+namespace {
+
+// A cycle on one grid can have any length, so the sweeps need a limit of their own: PETSc's default, and the longest
+// default application of the PC for each iteration.
+constexpr SweepCount least_sweep_limit = 10000, sweeps_for_an_iteration = 128;
+
+}  // namespace
+
+bool has_convergence_test(KSP ksp) {
+  return ksp->converged != KSPConvergedSkip &&
+         (ksp->normtype != KSP_NORM_NONE || ksp->converged != KSPConvergedDefault);
+}
+
 Mat KspHost::matrix() const {
   Mat matrix = nullptr;
   SRJ_CALL(PCGetOperators(ksp_->pc, &matrix, nullptr));
@@ -11,43 +24,48 @@ Mat KspHost::matrix() const {
 }
 
 Task KspHost::task() const {
-  double Norms::*const norm = ksp_->normtype == KSP_NORM_NONE               ? nullptr
+  const bool has_test =
+      has_convergence_test(ksp_) && (purpose_ != Purpose::smoother || ksp_->normtype != KSP_NORM_NONE);
+  const SweepCount limit = std::min<SweepCount>(ksp_->max_it, std::numeric_limits<int>::max());
+  double Norms::*const norm = ksp_->normtype == KSP_NORM_NONE && !has_test  ? nullptr
                               : ksp_->normtype == KSP_NORM_UNPRECONDITIONED ? &Norms::residual
                               : ksp_->normtype == KSP_NORM_NATURAL          ? &Norms::natural
                                                                             : &Norms::preconditioned;
-  return {{matrix(), ksp_->pc, ksp_->transpose_solve == PETSC_TRUE},
+  return {{matrix(), pc(), ksp_->transpose_solve == PETSC_TRUE},
           ksp_->vec_rhs,
           ksp_->vec_sol,
           ksp_->guess_zero == PETSC_TRUE,
           purpose_,
-          ksp_->max_it,
+          borrowed_ ? least_sweep_limit + sweeps_for_an_iteration * limit : ksp_->max_it,
+          borrowed_ ? std::optional(limit) : std::nullopt,
           ksp_->rtol,
           norm,
-          has_test(),
+          has_test,
           has_default_test()};
 }
 
 Operands KspHost::operands() const {
   Mat source = nullptr;
   SRJ_CALL(PCGetOperators(ksp_->pc, nullptr, &source));
-  return operands_of(matrix(), has_readable_rows(source) ? source : matrix(), ksp_->pc, ksp_->dm, ksp_->vec_sol,
-                     purpose_ == Purpose::smoother);
+  return operands_of(matrix(), has_readable_rows(source) ? source : matrix(), pc(), ksp_->dm, ksp_->vec_sol,
+                     borrowed_ ? borrowed_->rigid_modes() : nullptr, purpose_ == Purpose::smoother);
 }
 
-void KspHost::show(SweepCount sweeps, double norm) {
-  ksp_->its = static_cast<PetscInt>(sweeps);
+void KspHost::show(SweepCount iterations, double norm) {
+  ksp_->its = static_cast<PetscInt>(iterations);
   ksp_->rnorm = norm;
   SRJ_CALL(KSPLogResidualHistory(ksp_, norm));
   SRJ_CALL(KSPMonitor(ksp_, ksp_->its, norm));
 }
 
-bool KspHost::test(SweepCount sweeps, double norm) {
-  show(sweeps, norm);
+bool KspHost::test(SweepCount iterations, double norm) {
+  show(iterations, norm);
   const bool has_norm = ksp_->normtype != KSP_NORM_NONE;
-  if (has_norm) SRJ_CALL(ksp_->converged(ksp_, ksp_->its, norm, &ksp_->reason, ksp_->cnvP));
+  if (has_norm || has_convergence_test(ksp_))
+    SRJ_CALL(ksp_->converged(ksp_, ksp_->its, norm, &ksp_->reason, ksp_->cnvP));
   if (ksp_->reason != KSP_CONVERGED_ITERATING) return true;
   // As in PETSc's Krylov methods, an exact solution ends the solve whatever the test says.
-  if (norm == 0 && has_test() && purpose_ != Purpose::smoother)
+  if (norm == 0 && has_convergence_test(ksp_) && purpose_ != Purpose::smoother)
     ksp_->reason = KSP_CONVERGED_ATOL;
   else if (ksp_->its >= ksp_->max_it)
     ksp_->reason = has_norm ? KSP_DIVERGED_ITS : KSP_CONVERGED_ITS;

@@ -4,6 +4,7 @@
 #include <petscdm.h>
 
 #include <cstring>
+#include "coarse/interpolation/low_modes.hpp"
 
 namespace srj {
 namespace {
@@ -72,6 +73,9 @@ std::uint64_t local_version(Mat matrix, bool samples) {
   std::uint64_t digest = mixed(id_of(matrix), state_of(matrix));
   for (Mat block : blocks_of(matrix)) digest = mixed(digest, local_version(block, samples));
   if (!has_type(matrix, {MATSEQAIJ})) return digest;
+  PetscBool is_assembled = PETSC_FALSE;
+  SRJ_CALL(MatAssembled(matrix, &is_assembled));
+  if (!is_assembled) return digest;
   const AijRows rows(matrix);
   return mixed(digest, checksum(rows.own.values, rows.entries() * sizeof(PetscScalar), samples));
 }
@@ -105,7 +109,11 @@ std::string collective_version(Mat matrix, PC pc) {
   return version + modes_version(source) + modes_version(matrix);
 }
 
-Operands operands_of(Mat matrix, Mat source, PC pc, DM dm, Vec model, bool is_frequent) {
+Operands operands_of(Mat matrix, Mat source, PC pc, DM dm, Vec model, MatNullSpace rigid_modes, bool is_frequent) {
+  MatNullSpace near_null_space = nullptr;
+  SRJ_CALL(MatGetNearNullSpace(source, &near_null_space));
+  if (has_vectors(near_null_space)) rigid_modes = nullptr;
+  const std::string coordinates = rigid_modes ? text(' ', id_of(rigid_modes)) : "";
   DM matrix_dm = nullptr;
   SRJ_CALL(MatGetDM(matrix, &matrix_dm));
   return {matrix,
@@ -113,8 +121,9 @@ Operands operands_of(Mat matrix, Mat source, PC pc, DM dm, Vec model, bool is_fr
           pc,
           dm,
           model,
+          rigid_modes ? rigid_modes : near_null_space,
           {collective_version(matrix, pc), local_version(matrix, is_frequent && matrix_dm),
-           text(id_of(source), ' ', state_of(source)), modes_version(source)}};
+           text(id_of(source), ' ', state_of(source)), modes_version(source) + coordinates}};
 }
 
 }  // namespace srj

@@ -10,6 +10,7 @@ namespace srj {
 std::string collective_version(Mat matrix, PC pc);
 
 // Not collective. `is_frequent` is for callers that do little more than read the matrix, such as smoothers.
-Operands operands_of(Mat matrix, Mat source, PC pc, DM dm, Vec model, bool is_frequent);
+// `rigid_modes` stand in for a near null space that the source lacks, and may be null.
+Operands operands_of(Mat matrix, Mat source, PC pc, DM dm, Vec model, MatNullSpace rigid_modes, bool is_frequent);
 
 }  // namespace srj

@@ -63,9 +63,12 @@ void require_matching_host() {
   const std::string host = PETSC_COMM_WORLD == MPI_COMM_NULL
                                ? "another copy of PETSc, or has not called PetscInitialize()"
                                : host_configuration();
-  if (host != built_for)
-    throw InternalError(text("libpetscsrj was built for ", built_for, ", but this program runs ", host,
-                             ". Rebuild it against the program's PETSc."));
+  if (host == built_for) return;
+  const std::string message = text("libpetscsrj was built for ", built_for, ", but this program runs ", host,
+                                   ". Rebuild it against the program's PETSc.");
+  // petsc4py's error handler drops what it is told before PETSc has started.
+  std::fprintf(stderr, "%s\n", message.c_str());
+  throw InternalError(message);
 }
 
 PetscErrorCode finalize_package() {

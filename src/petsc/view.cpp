@@ -133,7 +133,9 @@ std::string level_line(const MultigridCycle<Real> &cycle, std::size_t index) {
 void add_multigrid(const Multigrid &multigrid, Lines &lines) {
   constexpr std::array made_of{"", "boxes", "aggregates", "every other point", "smoothed aggregates"};
   const Hierarchy &hierarchy = multigrid.hierarchy();
-  const std::size_t levels = multigrid.with_cycle([](const auto &cycle) { return cycle.schedule().size(); });
+  const std::size_t levels = multigrid.has_cycle()
+                                 ? multigrid.with_cycle([](const auto &cycle) { return cycle.schedule().size(); })
+                                 : hierarchy.levels().size();
   lines.push_back(text(
       "coarse correction: ",
       levels > 1 ? text(levels, " grids of ", name_in(made_of, hierarchy.coarsening())) : "none would help", ", for a ",
@@ -145,6 +147,7 @@ void add_multigrid(const Multigrid &multigrid, Lines &lines) {
   if (const Substitution *substitution = hierarchy.substitution())
     lines.push_back(
         text("  boundary rows eliminated as constraints: ", static_cast<std::int64_t>(substitution->count())));
+  if (!multigrid.has_cycle()) return void(lines.emplace_back("  the cycle is built at the first application"));
   for (std::size_t index = 0; index < levels; index++)
     lines.push_back(multigrid.with_cycle([&](const auto &cycle) { return level_line(cycle, index); }));
   lines.push_back(text("kernel: tuned sparse, ", multigrid.is_in_float() ? "float" : "double", ", ",
@@ -171,12 +174,20 @@ void add_advice(const Method &method, Lines &lines) {
   if (method.owner().role == Role::pc || type.empty() || type == PCJACOBI || type == PCPBJACOBI || type == PCNONE ||
       type == "srj")
     return;
-  lines.push_back(text("advice: the PC, ", type, ", is doing the work; ", dash,
-                       "pc_type jacobi hands it to SRJ, and so does ", dash,
-                       "pc_type srj under the program's own Krylov method"));
+  lines.push_back(text("advice: the PC, ", type, ", is doing the work; ", dash, "pc_type srj hands it to SRJ"));
+}
+
+void print(const Lines &lines, PetscViewer viewer) {
+  for (const std::string &line : lines) SRJ_CALL(PetscViewerASCIIPrintf(viewer, "  %s\n", line.c_str()));
 }
 
 }  // namespace
+
+void view_settings(const Method &method, PetscViewer viewer) {
+  Lines lines;
+  add_settings(method, lines);
+  print(lines, viewer);
+}
 
 Interval signed_bounds(const Method &method) {
   if (method.coarse_use().is_active()) return method.coarse_use().bounds;
@@ -197,7 +208,7 @@ void view(const Method &method, PetscViewer viewer, double rtol, const std::stri
   add_advice(method, lines);
   if (method.system().gave_up_float()) lines.emplace_back("float sweeps stopped paying, and gave way to double");
   if (!failure.empty()) lines.push_back("failure: " + failure);
-  for (const std::string &line : lines) SRJ_CALL(PetscViewerASCIIPrintf(viewer, "  %s\n", line.c_str()));
+  print(lines, viewer);
 }
 
 }  // namespace srj

@@ -8,6 +8,8 @@ namespace srj {
 // Those of BA, with their sign: as given, or as the last solve left them. Zeros if there are none.
 Interval signed_bounds(const Method &method);
 
+void view_settings(const Method &method, PetscViewer viewer);
+
 // Does nothing unless the viewer is ASCII. `rtol` is 0 where a prediction of the sweeps makes no sense. `failure` is
 // "" if there was none.
 void view(const Method &method, PetscViewer viewer, double rtol, const std::string &failure);

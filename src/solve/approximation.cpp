@@ -5,6 +5,16 @@ namespace srj {
 Approximation::Approximation(const Task &task, Workspace &workspace)
     : task_(task), workspace_(workspace), x_is_zero_(task.x_is_zero) {}
 
+SweepCount Approximation::iterations() const {
+  if (!task_.most_cycles) return sweeps_;
+  return sweeps_ < task_.most_sweeps ? cycles_ : *task_.most_cycles;
+}
+
+SweepCount Approximation::sweeps_left(SweepCount cycle_sweeps) const {
+  const SweepCount left = task_.most_sweeps - sweeps_;
+  return task_.most_cycles ? std::min(left, (*task_.most_cycles - cycles_) * cycle_sweeps) : left;
+}
+
 void Approximation::update_residual() {
   if (!x_is_zero_) task_.op.residual(task_.b, task_.x, allocated(workspace_.residual, task_.x));
 }

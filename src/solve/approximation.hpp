@@ -16,6 +16,11 @@ class Approximation {
   Approximation(const Task &task, Workspace &workspace);
 
   SweepCount sweeps() const { return sweeps_; }
+  // As the KSP counts them.
+  SweepCount iterations() const;
+  // Until the limit, in cycles of that length.
+  SweepCount sweeps_left(SweepCount cycle_sweeps = max_cycle_sweeps) const;
+  void count_cycle() { cycles_++; }
   const Norms &norms() const { return norms_; }
   double norm() const { return task_.norm ? norms_.*task_.norm : 0; }
   // Read only.
@@ -54,7 +59,7 @@ class Approximation {
   const Task &task_;
   Workspace &workspace_;
   bool x_is_zero_, checkpoint_is_zero_ = false, is_fully_measured_ = false;
-  SweepCount sweeps_ = 0;
+  SweepCount sweeps_ = 0, cycles_ = 0;
   Norms norms_;
   double checkpoint_norm_ = 0, best_norm_ = HUGE_VAL;
   OwnedVec best_;  // saved only once a worse iterate is accepted

@@ -1,6 +1,7 @@
 // A solve as the KSP poses it, and the KSP as the solve sees it.
 #pragma once
 
+#include <optional>
 #include "solve/norms.hpp"
 #include "solve/system.hpp"
 
@@ -18,6 +19,7 @@ struct Task {
   bool x_is_zero;
   Purpose purpose;
   SweepCount most_sweeps;
+  std::optional<SweepCount> most_cycles;  // if an iteration is a cycle, and not a sweep
   double relative_tolerance;
   double Norms::*norm;  // the one that the KSP was told to use; null for none
   bool has_test;
@@ -31,11 +33,13 @@ class Host {
   // As they are now.
   virtual Operands operands() const = 0;
   // For the history and the monitors.
-  virtual void show(SweepCount sweeps, double norm) = 0;
+  virtual void show(SweepCount iterations, double norm) = 0;
   // The same, and then for the convergence test and the limit. Returns whether they end the solve.
-  virtual bool test(SweepCount sweeps, double norm) = 0;
+  virtual bool test(SweepCount iterations, double norm) = 0;
   // Whether the last test accepted the norm as small enough.
   virtual bool has_met_tolerance() const = 0;
+  // Whether it ended the solve with a negative reason.
+  virtual bool has_failed() const = 0;
   // Whether it found the norm too large.
   virtual bool has_diverged() const = 0;
   // The norm that the tolerances ask for, after the first test.
@@ -46,7 +50,7 @@ class Host {
 
 struct Outcome {
   Fault fault = Fault::none;
-  SweepCount sweeps = 0;
+  SweepCount iterations = 0;
   double norm = 0;
   double predicted_sweeps = 0;  // in all, if the solve ended short of its tolerance; 0 if that is unknown
 };

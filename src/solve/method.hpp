@@ -25,9 +25,16 @@ class Method {
   virtual ~Method() = default;
 
   const Owner &owner() const { return owner_; }
+  // Those in force, and those that were set on the owner itself.
   const Settings &settings() const { return settings_; }
+  const Settings &own_settings() const { return own_settings_; }
   void configure(Settings settings) {
-    settings_ = std::move(settings);
+    own_settings_ = std::move(settings);
+    inherit(Settings());
+  }
+  // The defaults give way to these.
+  void inherit(const Settings &others) {
+    settings_ = merged(own_settings_, others);
     drop_plan();
   }
 
@@ -56,7 +63,7 @@ class Method {
   void report_multigrid(double lowest);
 
   Owner owner_;
-  Settings settings_;
+  Settings own_settings_, settings_;
   Planner planner_;
   std::optional<System> system_;
   Cycle cycle_;

@@ -16,17 +16,26 @@ void MultigridCache::follow(const Operands &operands) {
   if (operands.source != operands.matrix && operands.version.source == last.source) return;
   source_.reset();
   sample_.reset();
+  lowest_by_all_rows_.reset();
   is_stale_ = true;
 }
 
 const RowSource &MultigridCache::source() {
   const LoggedScope scope(events.set_up);
-  return source_ ? *source_ : source_.emplace(operands_.source);
+  return source_ ? *source_ : source_.emplace(operands_.source, comm_of(operands_.pc));
 }
 
 const RowSample &MultigridCache::sample() {
   if (!sample_) sample_ = sample_rows(operands_.source, operands_.dm, *source().rows());
   return *sample_;
+}
+
+double MultigridCache::lowest_by_all_rows() {
+  if (lowest_by_all_rows_) return *lowest_by_all_rows_;
+  const RowSummary summary = summarize(*source().rows(), nullptr);
+  // A stiff inclusion lowers κ_m by as much as its contrast.
+  const double contrast = std::max(summary.largest_diagonal / summary.smallest_diagonal, 1.0);
+  return lowest_by_all_rows_.emplace(std::max(summary.least_dominance, 0.0) + sample().lowest_by_size / contrast);
 }
 
 bool MultigridCache::has_multigrid() {
@@ -37,21 +46,26 @@ bool MultigridCache::has_multigrid() {
   return multigrid_ != nullptr;
 }
 
-Multigrid &MultigridCache::get(const MultigridParameters &parameters) {
+Multigrid &MultigridCache::get_levels(const MultigridParameters &parameters) {
   const auto levels_of = [](const MultigridParameters &one) {
     return std::tuple{one.coarsening, one.sweeps, one.visits};
   };
   if (!has_multigrid() || levels_of(multigrid_->parameters()) != levels_of(parameters)) {
     drop();
-    multigrid_ = std::make_unique<Multigrid>(source(), sample(), parameters);
+    multigrid_ = std::make_unique<Multigrid>(source(), sample(), operands_.near_null_space, parameters);
     is_worn_ = false;
     first_cycles_for_a_digit_ = 0;
-    generation_++;
-  } else if (multigrid_->parameters().in_float != parameters.in_float) {
-    multigrid_->set_precision(parameters.in_float);
-    generation_++;
   }
   return *multigrid_;
+}
+
+Multigrid &MultigridCache::get(const MultigridParameters &parameters) {
+  Multigrid &multigrid = get_levels(parameters);
+  if (!multigrid.has_cycle() || multigrid.parameters().in_float != parameters.in_float) {
+    multigrid.set_precision(parameters.in_float);
+    generation_++;
+  }
+  return multigrid;
 }
 
 void MultigridCache::note_solve(int cycles, double reduction) {

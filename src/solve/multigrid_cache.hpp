@@ -13,9 +13,12 @@ class MultigridCache {
   void follow(const Operands &operands);
 
   const RowSample &sample();
+  // A guess at κ_m for Jacobi that no small region escapes, as all rows are read for it.
+  double lowest_by_all_rows();
   // Whether there is one for the current matrix, or one that could be carried over to it.
   bool has_multigrid();
-  // Builds or changes one if it must.
+  // These build or change one if they must. The first may leave it without a cycle.
+  Multigrid &get_levels(const MultigridParameters &parameters);
   Multigrid &get(const MultigridParameters &parameters);
   const Multigrid *if_any() const { return multigrid_.get(); }
   void drop() { multigrid_.reset(); }
@@ -31,6 +34,7 @@ class MultigridCache {
   Operands operands_{};
   std::optional<RowSource> source_;
   std::optional<RowSample> sample_;
+  std::optional<double> lowest_by_all_rows_;
   std::unique_ptr<Multigrid> multigrid_;
   bool is_stale_ = false, is_worn_ = false;
   double first_cycles_for_a_digit_ = 0;

@@ -15,10 +15,11 @@ struct OperatorVersion {
 
 struct Operands {
   Mat matrix;
-  Mat source;  // of the coarse levels
-  PC pc;       // set up
-  DM dm;       // may be null
-  Vec model;   // one of the solve's vectors
+  Mat source;                    // of the coarse levels
+  PC pc;                         // set up
+  DM dm;                         // may be null
+  Vec model;                     // one of the solve's vectors
+  MatNullSpace near_null_space;  // the source's, or else that of the PC's coordinates; may be null
   OperatorVersion version;
 };
 

@@ -44,13 +44,26 @@ Fault Preconditioner::set_up(const Operands &operands) {
   return fault_;
 }
 
+Fault Preconditioner::finish_set_up(bool allows_float) {
+  if (!coarse_use_.is_active()) return fault_;
+  if (!allows_float && system_->effort().parameters(settings_).in_float)
+    system_->effort().take_double("the method around the PC needs an exactly linear map");
+  system_->multigrid();
+  if (tested_generation_ == system_->cache().generation()) return fault_;
+  if (try_multigrid()) {
+    tested_generation_ = system_->cache().generation();
+    report_multigrid(0);
+    return fault_;
+  }
+  system_->cache().drop();
+  system_->note_failure();
+  cycle_ = {};
+  coarse_use_ = {"the multigrid cycle amplifies or shrinks beyond reason", {}, 0};
+  return fault_ = plan();
+}
+
 void Preconditioner::apply(Vec x, Vec y, bool transposed, bool allows_float) {
   if (coarse_use_.is_active()) {
-    if (!allows_float && system_->multigrid().is_in_float()) {
-      system_->effort().take_double("the method around the PC needs an exactly linear map");
-      system_->multigrid();
-      report_multigrid(0);
-    }
     applications_++;
     return system_->multigrid().apply(x, y, transposed);
   }
@@ -59,9 +72,10 @@ void Preconditioner::apply(Vec x, Vec y, bool transposed, bool allows_float) {
     system_->run(cycle.inner.steps.front(), x, y, {Start::zero, cycle.variant, transposed});
 }
 
-void Preconditioner::note_solve(double reduction) {
+void Preconditioner::note_solve(double reduction, bool has_failed) {
+  if (has_failed) system_->note_failure();
   const int cycles = std::exchange(applications_, 0);
-  if (!coarse_use_.is_active() || !(reduction < 1)) return;
+  if (!coarse_use_.is_active() || cycles == 0 || !(reduction < 1)) return;
   system_->cache().note_solve(cycles, reduction);
   if (system_->may_take_strong())
     system_->effort().count(cycles, reduction, system_->multigrid().hierarchy().is_symmetric());
@@ -72,37 +86,37 @@ void Preconditioner::reset() {
   tested_generation_ = -1;
 }
 
-// A PC cannot change within a solve, so it tries its multigrid out beforehand.
 bool Preconditioner::plan_multigrid() {
   const std::string obstacle = reason_for_one_grid(owner_, settings_, system_->operands());
   coarse_use_.one_grid_because = obstacle.empty() ? one_grid_is_faster : obstacle;
-  Effort &effort = system_->effort();
-  const auto case_from_sample = [&] {
-    return effort.case_for_levels(system_->guessed_work(usual_reduction), system_->cache().sample().entries,
-                                  max_cycle_sweeps);
-  };
-  if (!obstacle.empty() || !takes_levels(case_from_sample)) return false;
-  const LoggedScope scope(events.estimate);
-  if (tested_generation_ != system_->cache().generation()) {
-    const auto check_precision = [&] {
-      if (!is_precise_enough(system_->multigrid())) effort.take_double("float does not resolve the lowest modes");
-    };
-    check_precision();
-    const Multigrid &multigrid = system_->multigrid();
-    if (system_->may_take_strong()) {
-      const double cycles =
-          multigrid.has_old_coarse_levels() ? 0 : -std::log10(usual_reduction) * cycles_for_a_digit(multigrid);
-      if (const std::string why = effort.case_for_strong(cycles, usual_reduction, multigrid.hierarchy().is_symmetric());
-          !why.empty()) {
-        effort.take_strong(why);
-        check_precision();
-      }
-    }
-    system_->multigrid();
-    tested_generation_ = system_->cache().generation();
-  }
+  const auto first_case = [&] { return system_->first_case_for_levels(usual_reduction, max_cycle_sweeps); };
+  if (!obstacle.empty() || !takes_levels(first_case)) return false;
   report_multigrid(0);
   return true;
+}
+
+// A PC cannot change within a solve, so it tries its multigrid out beforehand.
+bool Preconditioner::try_multigrid() {
+  Effort &effort = system_->effort();
+  for (;;) {
+    Multigrid &multigrid = system_->multigrid();
+    const LoggedScope scope(events.estimate);
+    const Hierarchy &hierarchy = multigrid.hierarchy();
+    const Trial trial = try_out(multigrid, system_->may_take_strong() && !multigrid.has_old_coarse_levels());
+    // A symmetric cycle is definite, and has just been tried in the user's own terms.
+    const bool is_plain = hierarchy.is_symmetric() && !hierarchy.row_scale() && !hierarchy.substitution();
+    const bool is_sound = trial.is_bounded && (is_plain || keeps_size_of_noise(multigrid, system_->operands().source,
+                                                                               system_->operands().model));
+    if (multigrid.is_in_float() && !(trial.is_precise && is_sound)) {
+      effort.take_double("float does not resolve the lowest modes");
+      continue;
+    }
+    const double cycles = is_sound ? -std::log10(usual_reduction) * trial.cycles_for_a_digit : HUGE_VAL;
+    const std::string why =
+        system_->may_take_strong() ? effort.case_for_strong(cycles, usual_reduction, hierarchy.is_symmetric()) : "";
+    if (why.empty()) return is_sound;
+    effort.take_strong(why);
+  }
 }
 
 SweepCount Preconditioner::default_sweeps() {

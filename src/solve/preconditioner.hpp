@@ -16,17 +16,23 @@ class Preconditioner final : public Method {
   // Collective. Plans anew if the operator or the settings have changed.
   Fault set_up(const Operands &operands);
 
-  // Collective, after a set-up with no fault. Float is allowed only inside a method that corrects its round-off.
+  // Collective, after that. Builds and tries out a multigrid's cycle, which waits until its precision is known. Float
+  // is allowed only inside a method that corrects its round-off.
+  Fault finish_set_up(bool allows_float);
+
+  // Collective, after those two have found no fault.
   void apply(Vec x, Vec y, bool transposed, bool allows_float);
 
   // After a Krylov method's solve, with what its applications achieved.
-  void note_solve(double reduction);
+  void note_solve(double reduction, bool has_failed);
 
  private:
   void drop_plan() override { is_planned_ = false; }
 
   // Returns whether the PC is to be a multigrid cycle.
   bool plan_multigrid();
+  // Takes more effort as long as that is of use. Returns whether the cycle is sound.
+  bool try_multigrid();
   Fault plan();
   SweepCount default_sweeps();
 

@@ -47,4 +47,24 @@ struct Settings {
   bool has_weights() const { return !weights.empty(); }
 };
 
+// A KSP's settings, with its PC's where it has the defaults.
+inline Settings merged(Settings ksp, const Settings &pc) {
+  const auto inherit = [](auto &own, const auto &other) {
+    if (own == std::decay_t<decltype(own)>{}) own = other;
+  };
+  if (ksp.levels == 0 && !ksp.has_weights()) {
+    ksp.levels = pc.levels;
+    ksp.weights = pc.weights;
+  }
+  if (ksp.weights == pc.weights) inherit(ksp.repeats, pc.repeats);
+  if (ksp.bounds == BoundsSource::automatic) inherit(ksp.eigenvalues, pc.eigenvalues);
+  inherit(ksp.kernel, pc.kernel);
+  inherit(ksp.precision, pc.precision);
+  inherit(ksp.coarse, pc.coarse);
+  inherit(ksp.multigrid.coarsening, pc.multigrid.coarsening);
+  inherit(ksp.multigrid.sweeps, pc.multigrid.sweeps);
+  inherit(ksp.multigrid.visits, pc.multigrid.visits);
+  return ksp;
+}
+
 }  // namespace srj

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "operator/solvable.hpp"
 #include "solve/coarse_choice.hpp"
 #include "solve/stationary/iteration.hpp"
 #include "support/compat.hpp"
@@ -43,9 +44,13 @@ void Solver::reset() {
 }
 
 Outcome Solver::solve(const Task &task, Host &host) {
+  // A smoother has no reduction to spare, and checks when its matrix changes.
+  if (task.purpose != Purpose::smoother) require_solvable(task.op.matrix, comm_of(owner_.object));
   // The PC alone may have been reset, and given a matrix of another size.
   const std::pair vectors{rows_of(task.op.matrix), type_of(task.x)};
   if (std::exchange(vectors_, vectors) != vectors) reset();
+  // Work vectors would keep the communicator of an earlier solve's vectors alive.
+  if (Vec kept = workspace_.residual; kept && comm_of(kept) != comm_of(task.x)) workspace_ = {};
   fault_ = Fault::none;
   const bool is_fixed = task.purpose == Purpose::smoother || !task.has_test;
   Outcome outcome = is_fixed ? solve_fixed(task, host) : solve_to_tolerance(task, host);
@@ -71,7 +76,8 @@ Outcome Solver::solve_to_tolerance(const Task &task, Host &host) {
   if (outcome.fault == Fault::none && host.has_met_tolerance() && task.purpose == Purpose::solve &&
       hides_inconsistency(task, x, first))
     outcome.fault = Fault::inconsistent;
-  outcome.sweeps = x.sweeps();
+  if (outcome.fault != Fault::none || host.has_failed()) system_->note_failure();
+  outcome.iterations = x.iterations();
   outcome.norm = outcome.fault == Fault::none && !host.has_diverged() ? x.norm() : x.restore_best();
   return outcome;
 }
@@ -79,15 +85,11 @@ Outcome Solver::solve_to_tolerance(const Task &task, Host &host) {
 Outcome Solver::iterate(const SolveContext &solve) {
   const std::string obstacle = reason_for_one_grid(owner_, settings_, system_->operands());
   coarse_use_ = {obstacle.empty() ? one_grid_is_faster : obstacle, {}, 0};
-  const auto case_from_sample = [&] {
-    return system_->effort().case_for_levels(system_->guessed_work(reduction_for(solve)),
-                                             system_->cache().sample().entries, solve.task.most_sweeps);
-  };
-  if (!obstacle.empty() || !takes_levels(case_from_sample))
+  const auto first_case = [&] { return system_->first_case_for_levels(reduction_for(solve), solve.x.sweeps_left()); };
+  if (!obstacle.empty() || !takes_levels(first_case))
     if (const std::optional<Outcome> outcome =
             iterate_on_one_grid(solve, coarse_use_.one_grid_because == one_grid_is_faster))
       return *outcome;
-  system_->leave_one_grid();
   const KrylovResult result = run_krylov_loop(solve, krylov_);
   coarse_use_.passes = result.cycles;
   if (system_->cache().if_any()->hierarchy().defect().empty())
@@ -108,8 +110,7 @@ std::optional<Outcome> Solver::iterate_on_one_grid(const SolveContext &solve, bo
   const auto case_from_bounds = [&]() -> std::string {
     if (iteration.is_over()) return "one grid made no progress";
     return system_->effort().case_for_levels(work_of(iteration.sweeps_to_target(), reduction_for(solve)),
-                                             system_->cache().sample().entries,
-                                             solve.task.most_sweeps - solve.x.sweeps());
+                                             system_->cache().sample().entries, iteration.sweeps_left());
   };
   const auto has_given_up = [&] {
     const Fault fault = iteration.fault();
@@ -171,7 +172,7 @@ Outcome Solver::solve_fixed(const Task &task, Host &host) {
       outcome.norm = measure(task.op, residual, allocated(workspace_.scratch, residual)).*task.norm;
       if (!std::isfinite(outcome.norm)) outcome.fault = Fault::not_finite;
     }
-    return outcome.fault != Fault::none || host.test(outcome.sweeps, outcome.norm);
+    return outcome.fault != Fault::none || host.test(outcome.iterations, outcome.norm);
   };
   if (ends_solve()) return outcome;
   if (rows_of(task.op.matrix) > 0) {
@@ -180,7 +181,7 @@ Outcome Solver::solve_fixed(const Task &task, Host &host) {
     sweep_fixed(task, host);
   }
   // Sweeps that a coarse grid was spared would have changed nothing.
-  outcome.sweeps = task.most_sweeps;
+  outcome.iterations = task.most_sweeps;
   ends_solve();
   return outcome;
 }

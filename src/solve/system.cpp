@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "operator/solvable.hpp"
+#include "spectrum/grid_formula.hpp"
 #include "support/compat.hpp"
 #include "support/events.hpp"
 
@@ -14,14 +16,25 @@ bool System::follow(const Operands &operands, LocalEdits edits) {
                       : stays_local                             ? Paths::local_copy
                                                                 : Paths::any;
   const bool was_edited = operands.version.local != operands_.version.local;
-  const bool has_changed = operands.version.collective != operands_.version.collective || paths != paths_ ||
+  const bool has_changed = operands.version.collective != operands_.version.collective ||
+                           operands.version.modes != operands_.version.modes || paths != paths_ ||
                            (!stays_local && (size_of(comm) > 1 ? on_any_rank(comm, was_edited) : was_edited));
   operands_ = operands;
   if (!has_changed) {
     if (was_edited && sweeper_) sweeper_->read_own_rows_again(!settings_.eigenvalues && !settings_.has_weights());
     return false;
   }
+  // If this throws, the next call must come here again.
+  operands_.version = {};
+  require_solvable(operands.matrix, comm);
+  if (operands.source != operands.matrix) require_solvable(operands.source, comm);
+  operands_.version = operands.version;
   if (std::exchange(pc_type_, type_of(operands.pc)) != type_of(operands.pc)) tracker_.forget();
+  if (std::exchange(has_failed_, false)) {
+    tracker_.forget();
+    cache_.drop();
+    effort_ = Effort(owner_);
+  }
   paths_ = paths;
   sweeper_.reset();
   cache_.follow(operands);
@@ -38,12 +51,22 @@ Sweeper &System::sweeper() {
   return *sweeper_;
 }
 
-OneGridWork System::guessed_work(double reduction) {
+// A sample can show that one grid is slow, but only all rows can show that it is fast.
+std::string System::first_case_for_levels(double reduction, SweepCount sweeps_left) {
   const RowSample &sample = cache_.sample();
-  // The guess is for diffusion. On any other small matrix, the estimate is worth its cost.
-  const bool is_reliable = sample.is_diagonally_dominant;
-  return {static_cast<double>(sweeps_for({sample.inverse_condition, 1}, reduction)), reduction, sample.is_constant_star,
-          is_reliable && !sample.is_constant_star};
+  const auto case_for = [&](double lowest) {
+    const Interval bounds{std::clamp(lowest / 2, null_threshold, 1.0), 1};
+    // The guess is for diffusion. On any other small matrix, the estimate is worth its cost.
+    const OneGridWork work{static_cast<double>(sweeps_for(bounds, reduction)), reduction, sample.is_constant_star,
+                           sample.is_diagonally_dominant && !sample.is_constant_star};
+    return effort_.case_for_levels(work, sample.entries, sweeps_left);
+  };
+  std::string why = case_for(std::max(sample.least_dominance, 0.0) + sample.lowest_by_size);
+  if (!why.empty()) return why;
+  // One grid reads all rows anyway, which often settles it.
+  const Stencil *stencil = sweeper().stencil();
+  if (case_for(2 - sweeper().gershgorin().value_or(2)).empty() || (stencil && grid_spectrum(*stencil))) return "";
+  return case_for(cache_.lowest_by_all_rows());
 }
 
 bool System::may_take_strong() const {

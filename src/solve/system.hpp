@@ -36,8 +36,11 @@ class System {
   const Effort &effort() const { return effort_; }
   // Collective. The one for the settings and the effort so far.
   Multigrid &multigrid() { return cache_.get(effort_.parameters(settings_)); }
-  // Collective. What one grid will take, guessed from a sample of the rows.
-  OneGridWork guessed_work(double reduction);
+  const Hierarchy &hierarchy() { return cache_.get_levels(effort_.parameters(settings_)).hierarchy(); }
+  // Collective. Why coarse levels should be built before any bounds are known, or "".
+  std::string first_case_for_levels(double reduction, SweepCount sweeps_left);
+  // What was built and learnt for this operator is then not kept for the next.
+  void note_failure() { has_failed_ = true; }
   // Whether it has the cheap hierarchy, and is free to change that.
   bool may_take_strong() const;
   // Frees what only one grid needs.
@@ -60,7 +63,7 @@ class System {
   Operands operands_{};
   std::string pc_type_;
   Paths paths_ = Paths::any;
-  bool pc_failed_ = false, gave_up_float_ = false;
+  bool has_failed_ = false, pc_failed_ = false, gave_up_float_ = false;
   std::unique_ptr<Sweeper> sweeper_;
   Tracker tracker_;
   Effort effort_;

@@ -22,28 +22,28 @@ void start_slepc() {
   SRJ_CALL(PetscRegisterFinalize(stop_slepc));
 }
 
-// SLEPc's vectors are flat, whatever the solve's are.
+// SLEPc's vectors are flat, and may be columns of a matrix. The program's code gets duplicates of its own instead.
 struct Shell {
   const EigenProblem &problem;
-  OwnedVec flat;
-  OwnedVec nested_input, nested_output;  // null unless the solve's vectors are nested
+  OwnedVec input, output, flat;
 
-  explicit Shell(const EigenProblem &problem) : problem(problem), flat(flat_vector_like(problem.start)) {
-    if (!has_type(problem.start, {VECNEST})) return;
-    nested_input = vector_like(problem.start);
-    nested_output = vector_like(problem.start);
+  explicit Shell(const EigenProblem &problem)
+      : problem(problem),
+        input(vector_like(problem.start)),
+        output(vector_like(problem.start)),
+        flat(flat_vector_like(problem.start)) {}
+
+  // y = S x
+  void scale_into(Vec x, Vec y) const {
+    if (problem.scaling) SRJ_CALL(VecPointwiseMult(output, x, problem.scaling));
+    copy_values(problem.scaling ? output : x, y);
   }
 
-  // A vector of the solve's kind to work in.
-  Vec input() const { return nested_input ? nested_input : flat; }
-
   void multiply(Vec x, Vec y) const {
-    if (nested_input) copy_values(x, nested_input);
-    Vec from = nested_input ? nested_input : x, to = nested_output ? nested_output : y;
-    if (problem.scaling) SRJ_CALL(VecPointwiseDivide(input(), from, problem.scaling));
-    problem.apply(problem.scaling ? input() : from, to);
-    if (problem.scaling) SRJ_CALL(VecPointwiseMult(to, to, problem.scaling));
-    if (nested_output) copy_values(nested_output, y);
+    copy_values(x, input);
+    if (problem.scaling) SRJ_CALL(VecPointwiseDivide(input, input, problem.scaling));
+    problem.apply(input, output);
+    scale_into(output, y);
   }
 };
 
@@ -99,13 +99,8 @@ std::vector<RitzValue> ritz_values(PetscObject owner, const EigenProblem &proble
   start_slepc();
   Shell shell(problem);
   const OwnedMat matrix = shell_matrix(shell);
-  // SLEPc copies the start into its basis before the first product, so the work vector can hold it until then.
-  if (problem.scaling)
-    SRJ_CALL(VecPointwiseMult(shell.input(), problem.start, problem.scaling));
-  else
-    SRJ_CALL(VecCopy(problem.start, shell.input()));
   Vec start = shell.flat;
-  if (shell.nested_input) copy_values(shell.nested_input, start);
+  shell.scale_into(problem.start, start);
   SRJ_CALL(VecNormalize(start, nullptr));
 
   Handle<EPS, EPSDestroy> eps;
@@ -122,8 +117,7 @@ std::vector<RitzValue> ritz_values(PetscObject owner, const EigenProblem &proble
   SRJ_CALL(EPSSetDimensions(eps, 1, basis_size, PETSC_DEFAULT));
   SRJ_CALL(EPSSetTolerances(eps, problem.tolerance, problem.restarts));
   SRJ_CALL(EPSSetInitialSpace(eps, 1, &start));
-  // Touching one fresh block of small pages would cost as much as a few steps. Separate vectors can reuse freed memory,
-  // or be duplicates of ours.
+  // Touching one fresh block of small pages would cost as much as a few steps. Separate vectors can reuse freed memory.
   BV basis = nullptr;
   SRJ_CALL(EPSGetBV(eps, &basis));
   if (problem.restarts == 1) SRJ_CALL(BVSetType(basis, BVVECS));

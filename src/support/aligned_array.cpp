@@ -56,10 +56,13 @@ std::shared_ptr<void> on_huge_pages(std::size_t bytes) {
 
 std::shared_ptr<void> allocate_zeroed(std::size_t bytes) {
   if (bytes < huge_page) return from_heap(std::calloc(bytes + cache_line, 1), bytes);
+  std::shared_ptr<void> untouched = on_huge_pages(bytes);
+  // Some sandboxes call every page resident. Believing them would make us touch all that we only reserve.
+  if (is_resident(untouched.get(), huge_page)) return untouched;
   void *block = std::malloc(bytes + cache_line);
   if (block && is_resident(block, bytes)) return from_heap(std::memset(block, 0, bytes + cache_line), bytes);
   std::free(block);
-  return on_huge_pages(bytes);
+  return untouched;
 }
 
 }  // namespace srj

@@ -3,8 +3,6 @@
 
 #include <petscksp.h>
 
-#include <memory>
-
 #include "support/objects.hpp"
 
 #if PETSC_VERSION_LT(3, 18, 0)
@@ -24,24 +22,6 @@ using ShellOperation = PetscErrorCodeFn *;
 #else
 using ShellOperation = void (*)();
 #endif
-
-// Has `container` own `value`.
-template <class Value>
-void hand_over(PetscContainer container, std::unique_ptr<Value> value) {
-  SRJ_CALL(PetscContainerSetPointer(container, value.release()));
-#if PETSC_VERSION_GE(3, 23, 0)
-  // The argument's declared type differs between releases, but is always the pointer's address.
-  SRJ_CALL(PetscContainerSetCtxDestroy(container, [](auto address) {
-    delete *reinterpret_cast<Value **>(address);
-    return success;
-  }));
-#else
-  SRJ_CALL(PetscContainerSetUserDestroy(container, [](void *pointer) {
-    delete static_cast<Value *>(pointer);
-    return success;
-  }));
-#endif
-}
 
 #if PETSC_VERSION_GE(3, 22, 0)
 using NeighbourCount = PetscMPIInt;

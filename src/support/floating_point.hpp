@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cfenv>
+#include <csignal>
 
 #if defined(__SSE2__)
 #include <xmmintrin.h>
@@ -9,32 +10,34 @@
 
 #include "support/error.hpp"
 
+#if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "petsc-srj must see NaNs and infinities to report a failure: compile it without -ffast-math"
+#endif
+
 namespace srj {
 
-// Infinities and NaNs are ordinary findings of an estimate or of a discarded cycle, so -fp_trap must not see them.
+// Infinities and NaNs are ordinary findings of an estimate or of a discarded cycle, so no trap may see them.
 class SuspendedTraps {
  public:
   SuspendedTraps() {
-    std::fegetenv(&saved_);
+    sigaction(SIGFPE, nullptr, &handler_);
+    std::feholdexcept(&environment_);
     // PETSc must know too: around LAPACK it switches the traps off, and then back to what it believes they were.
-    if (were_on_) SRJ_CALL(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
+    SRJ_CALL(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
   }
   SuspendedTraps(const SuspendedTraps &) = delete;
   SuspendedTraps &operator=(const SuspendedTraps &) = delete;
   ~SuspendedTraps() {
-    if (!were_on_) return;
     std::feclearexcept(FE_ALL_EXCEPT);
+    // This may put in PETSc's own traps and handler.
     static_cast<void>(PetscFPTrapPop());
-    std::fesetenv(&saved_);
+    std::fesetenv(&environment_);
+    sigaction(SIGFPE, &handler_, nullptr);
   }
 
  private:
-#if defined(__GLIBC__)
-  const bool were_on_ = fegetexcept() > 0;
-#else
-  const bool were_on_ = true;
-#endif
-  std::fenv_t saved_{};
+  std::fenv_t environment_{};
+  struct sigaction handler_ {};
 };
 
 // The front that spreads from a point source passes through float's subnormal range, which is slow on x86.

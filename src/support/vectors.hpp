@@ -5,12 +5,22 @@
 
 namespace srj {
 
-// As VecDuplicate and MatCreateVecs, but large host vectors lie on huge pages, whose first touch is much cheaper.
-OwnedVec vector_like(Vec model);
-OwnedVec vector_for(Mat matrix);
+// The program's shells, PCs and monitors may see any of our vectors, and may rely on all that VecDuplicate copies.
+inline OwnedVec vector_like(Vec model) {
+  OwnedVec vector;
+  SRJ_CALL(VecDuplicate(model, vector.receive()));
+  return vector;
+}
+
+inline OwnedVec vector_for(Mat matrix) {
+  OwnedVec vector;
+  SRJ_CALL(MatCreateVecs(matrix, vector.receive(), nullptr));
+  return vector;
+}
 
 // A vector with one array, even if the model is nested.
 OwnedVec flat_vector_like(Vec model);
+
 // As VecCopy, but also between a nested vector and a flat one.
 void copy_values(Vec from, Vec to);
 

@@ -46,10 +46,10 @@ Sweeper::Sweeper(Mat matrix, PC pc, DM dm, Vec model, Paths paths)
       not_tuned_(paths == Paths::generic ? "the generic kernel was asked for"
                  : !has_tuned_scalars    ? untuned_scalars
                                          : structure_.unreadable),
-      machine_(machine_of(comm_of(matrix))) {
+      machine_(machine_of(comm_of(pc))) {
   if (is_tuned() && paths == Paths::local_copy && stores_upper_triangle(matrix))
     not_tuned_ = "a rank of an sbaij smoother cannot read its rows by itself";
-  if (is_tuned() && !sweeps_stencil()) ghosts_.emplace(*read_rows(matrix));
+  if (is_tuned() && !sweeps_stencil()) ghosts_.emplace(*read_rows(matrix, comm_of(pc)));
 }
 
 Variant Sweeper::fastest_variant() const {
@@ -64,7 +64,7 @@ TunedPath &Sweeper::tuned_path(Variant variant) {
   if (tuned_ && tuned_variant_ == variant) return *tuned_;
   const LoggedScope scope(events.set_up);
   tuned_.reset();
-  const std::unique_ptr<Rows> read = read_rows(matrix_);
+  const std::unique_ptr<Rows> read = read_rows(matrix_, comm_of(pc_));
   const Rows &rows = *read;
   const ReadArray diagonal(row_factors());
   if (sweeps_stencil()) tuning_ = tuning_for(rows.comm, *stencil(), variant, machine_);
@@ -78,7 +78,7 @@ TunedPath &Sweeper::tuned_path(Variant variant) {
 void Sweeper::read_own_rows_again(bool keep_bound) {
   tuned_.reset();
   if (!keep_bound || !inverse_diagonal() || !gershgorin() || stores_upper_triangle(matrix_)) return;
-  const std::unique_ptr<Rows> read = read_rows(matrix_);
+  const std::unique_ptr<Rows> read = read_rows(matrix_, comm_of(pc_));
   const Rows &rows = *read;
   const WriteArray diagonal(row_factors());
   std::vector<double> excess(rows.count);

@@ -16,21 +16,6 @@ const std::string as_pc = "-pc_type srj -pc_srj_coarse always -ksp_max_it 300 ";
 const std::string under_cg = as_pc + "-ksp_type cg ",
                   under_gmres = as_pc + "-ksp_type gmres -ksp_norm_type preconditioned ";
 
-double gentle(double x, double y) { return 1 + 0.5 * std::sin(7 * (x + y)); }
-
-Coefficient discs(double contrast) {
-  return [=](double x, double y) {
-    return std::hypot(std::fmod(3 * x, 1) - 0.5, std::fmod(3 * y, 1) - 0.5) < 0.25 ? contrast : 1;
-  };
-}
-
-OwnedVec known_solution(Mat matrix) {
-  return vector_of(matrix, [size = rows_of(matrix)](PetscInt row) {
-    return std::sin(9.0 * static_cast<double>(row) / static_cast<double>(size)) +
-           0.1 * hashed({static_cast<int>(row), 0, 0});
-  });
-}
-
 PetscInt iterations_for(const Discretization &system, const std::string &options) {
   const OwnedMat matrix = system.matrix();
   const Outcome outcome = Solver(matrix, options).solve(product(matrix, known_solution(matrix)));

@@ -22,7 +22,7 @@ TEST_F(Rescaling, AScaledMatrixGetsTheOperatorsOfAFreshHierarchy) {
     const OwnedMat matrix = finite_volumes(side, wavy(100)).matrix();
     Hierarchy kept = hierarchy_of(matrix, choice);
     SRJ_CALL(MatScale(matrix, 1024));
-    ASSERT_TRUE(kept.renew(RowSource(matrix)));
+    ASSERT_TRUE(kept.renew(RowSource(matrix, comm_of<Mat>(matrix))));
     const Hierarchy fresh = hierarchy_of(matrix, choice);
     ASSERT_EQ(kept.levels().size(), fresh.levels().size());
     EXPECT_GT(fresh.levels().size(), 2U);
@@ -88,7 +88,7 @@ TEST_F(Rescaling, AddsGridsOnceAMassTermNoLongerEndsTheHierarchy) {
   Hierarchy kept = hierarchy_of(matrix, CoarseningChoice::aggregates);
   EXPECT_FALSE(kept.levels().back().is_solved_directly);
   SRJ_CALL(MatShift(matrix, -0.099));
-  EXPECT_FALSE(kept.renew(RowSource(matrix)));
+  EXPECT_FALSE(kept.renew(RowSource(matrix, comm_of<Mat>(matrix))));
 }
 
 }  // namespace

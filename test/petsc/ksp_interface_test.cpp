@@ -193,7 +193,8 @@ TEST_F(KspInterface, NamesTheOptionAndItsRangeInErrors) {
     EXPECT_TRUE(contains(message, bad[2]));
   }
   EXPECT_TRUE(contains(error_of([&] { SRJ_CALL(KSPSRJSetLevels(Solver(matrix), -1)); }), "0 to 32"));
-  EXPECT_TRUE(contains(error_of([&] { Solver(matrix, "-ksp_pc_side right").solve(b); }), "does not support"));
+  EXPECT_TRUE(contains(error_of([&] { Solver(matrix, "-ksp_pc_side right -ksp_norm_type natural").solve(b); }),
+                       "does not support"));
 }
 
 }  // namespace

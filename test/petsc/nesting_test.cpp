@@ -3,6 +3,7 @@
 #include <clocale>
 #include <cmath>
 
+#include <csignal>
 #include "support/solver.hpp"
 
 namespace srj::test {
@@ -81,6 +82,25 @@ TEST(Nesting, UnderFloatingPointTraps) {
     EXPECT_EQ(fegetexcept(), traps);
   }
   SRJ_CALL(PetscFPTrapPop());
+}
+
+TEST(Nesting, KeepsTheProgramsOwnTrapsAndHandler) {
+  const OwnedMat matrix = diffusion_matrix(2, 65, 100);
+  const OwnedVec b = noise_for(matrix), x = vector_like(b);
+  const auto own_handler = +[](int) { std::abort(); };
+  for (const PetscFPTrap petscs : {PETSC_FP_TRAP_ON, PETSC_FP_TRAP_OFF}) {
+    const Solver solver(matrix);
+    SRJ_CALL(PetscFPTrapPush(petscs));
+    const auto usual_handler = std::signal(SIGFPE, own_handler);
+    feenableexcept(FE_DIVBYZERO | FE_INVALID | FE_OVERFLOW);
+    const int traps = fegetexcept();
+    SRJ_CALL(KSPSolve(solver, b, x));
+    EXPECT_EQ(fegetexcept(), traps);
+    EXPECT_EQ(std::signal(SIGFPE, usual_handler), own_handler);
+    fedisableexcept(FE_ALL_EXCEPT);
+    SRJ_CALL(PetscFPTrapPop());
+    EXPECT_LT(distance(product(matrix, x), b), 1e-5);
+  }
 }
 #endif
 

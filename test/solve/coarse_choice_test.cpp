@@ -32,11 +32,12 @@ TEST_F(CoarseChoice, AutoTakesItWhereOneGridWouldBeSlow) {
 }
 
 TEST_F(CoarseChoice, AutoAddsItOnceTheBoundsTurnOutWorse) {
-  const OwnedMat island = conduction_matrix(
-      {{8, 8, 8}}, [](const Place &at, int) { return std::hypot(at[0] - 0.5, at[1] - 0.5) < 0.3 ? 1e4 : 1; }, 2);
-  Solver solver(island, "-ksp_rtol 1e-7");
+  // Layers that hang on weak links, which the diagonal does not show.
+  const OwnedMat layers = conduction_matrix(
+      {{8, 8, 8}}, [](const Place &at, int axis) { return axis == 0 && std::abs(at[0] - 0.5) < 0.3 ? 1e-4 : 1; }, 1);
+  Solver solver(layers, "-ksp_rtol 1e-7");
   const int estimates = event_count("EPSSolve");
-  const Outcome outcome = solver.solve(smooth_source(island));
+  const Outcome outcome = solver.solve(smooth_source(layers));
   EXPECT_TRUE(converged(outcome, 1e-7));
   EXPECT_LT(outcome.sweeps, 2000);
   EXPECT_GT(event_count("EPSSolve"), estimates);

@@ -18,7 +18,7 @@ TEST_F(Efforts, CoarseGridsAreTakenIfOnlyTheyFitTheLimit) {
 }
 
 TEST_F(Efforts, ManyShortSolvesAddUpToACaseForCoarseGrids) {
-  const OwnedMat matrix = diffusion_matrix(2, 14, 10);
+  const OwnedMat matrix = diffusion_matrix(2, 13, 1.5);
   const OwnedVec b = smooth_source(matrix);
   Solver solver(matrix);
   solver.solve(b);

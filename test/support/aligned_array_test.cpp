@@ -5,6 +5,20 @@
 #include <cstdint>
 #include <vector>
 
+#ifdef __linux__
+#include <sys/syscall.h>
+#include <unistd.h>
+
+static bool calls_every_page_resident = false;
+
+// Stands in for the C library's, to lie as some sandboxes do.
+extern "C" int mincore(void *start, std::size_t bytes, unsigned char *states) noexcept {
+  if (!calls_every_page_resident) return static_cast<int>(syscall(SYS_mincore, start, bytes, states));
+  std::memset(states, 1, bytes / sysconf(_SC_PAGESIZE));
+  return 0;
+}
+#endif
+
 namespace srj {
 namespace {
 
@@ -21,6 +35,21 @@ TEST(AlignedArray, IsZeroAndAlignedInMemoryThatWasUsedBefore) {
       EXPECT_EQ(std::size_t(std::count(array.data(), array.data() + bytes, 0)), bytes);
     }
 }
+
+#ifdef __linux__
+TEST(AlignedArray, TouchesNothingWhereEveryPageIsCalledResident) {
+  calls_every_page_resident = true;
+  const AlignedArray<char> array(32 * huge_page);
+  calls_every_page_resident = false;
+  const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+  const auto is_resident = [&](char *place) {
+    unsigned char state = 0;
+    return mincore(place - reinterpret_cast<std::uintptr_t>(place) % page, page, &state) == 0 && (state & 1) != 0;
+  };
+  const AlignedArray<char> untouched(32 * huge_page);
+  EXPECT_EQ(is_resident(&array[16 * huge_page]), is_resident(&untouched[16 * huge_page]));
+}
+#endif
 
 }  // namespace
 }  // namespace srj

@@ -78,8 +78,30 @@ Terms terms_of(const std::array<double, 4> &a, double times_a, const std::array<
 
 }  // namespace
 
-OwnedMat Discretization::matrix() const {
-  OwnedMat result = assemble(size, entries, PETSC_DECIDE, block_size);
+Coefficient discs(double contrast) {
+  return [=](double x, double y) {
+    return std::hypot(std::fmod(3 * x, 1) - 0.5, std::fmod(3 * y, 1) - 0.5) < 0.25 ? contrast : 1;
+  };
+}
+
+OwnedVec known_solution(Mat matrix) {
+  return vector_of(matrix, [size = rows_of(matrix)](PetscInt row) {
+    return std::sin(9.0 * static_cast<double>(row) / static_cast<double>(size)) +
+           0.1 * hashed({static_cast<int>(row), 0, 0});
+  });
+}
+
+OwnedMat Discretization::matrix(Shares shares) const {
+  const int ranks = size_of(PETSC_COMM_WORLD), rank = rank_in(PETSC_COMM_WORLD);
+  const auto weight_before = [&](int end) {
+    const int odd_ranks = end / 2;
+    return shares == Shares::uneven ? std::pow(3, end) - 1 : shares == Shares::even || ranks == 1 ? end : odd_ranks;
+  };
+  const auto first_row = [&, points = size / block_size](int of) {
+    return block_size * static_cast<PetscInt>(static_cast<double>(points) * weight_before(of) / weight_before(ranks));
+  };
+  const PetscInt own = shares == Shares::even ? PETSC_DECIDE : first_row(rank + 1) - first_row(rank);
+  OwnedMat result = assemble(size, entries, own, block_size);
   if (coordinates.empty()) {
     if (is_floating) attach_constant_null_space(result);
     return result;
@@ -257,6 +279,71 @@ Discretization contact(int side, double penalty) {
   return system;
 }
 
+Discretization network(int nodes, int seed, double power, int links_each) {
+  Discretization system{nodes, {{0, 0, 1}}};
+  for (int node = 1; node < nodes; node++)
+    for (int link = 0; link < links_each; link++)
+      system.add_link(node, static_cast<PetscInt>(std::pow(hashed({node, seed, link}), power) * node), 1);
+  return system;
+}
+
+Discretization winding_conductor(int side, int lines, double contrast) {
+  constexpr int gap = 4;
+  const auto k = [=](double x, double y) {
+    const int column = static_cast<int>(x * side), line = static_cast<int>(y * side) - side / 3;
+    const bool is_on_it =
+        line >= 0 && line <= gap * (lines - 1) && (line % gap == 0 || column == (line / gap % 2 == 0 ? side - 1 : 0));
+    return is_on_it ? 0.01 * contrast : 0.01;
+  };
+  Discretization system = finite_volumes(side, k, 1, true);
+  system.is_floating = false;
+  for (PetscInt row = 0; row < system.size; row++) system.entries.push_back({row, row, 1});
+  return system;
+}
+
+Discretization chambers(int side, double opening) {
+  Discretization system{side * side};
+  for (int y = 0, row = 0; y < side; y++)
+    for (int x = 0; x < side; x++, row++) {
+      const double k = gentle(1.0 * x / side, 1.0 * y / side);
+      if (x > 0) system.add_link(row, row - 1, k);
+      if (y > 0) system.add_link(row, row - side, y != side / 2 - side / 2 % 16 ? k : x == side / 2 + 1 ? opening : 0);
+      if (y == 0) system.entries.push_back({row, row, 1});
+    }
+  return system;
+}
+
+Discretization with_piece(Discretization system, const Discretization &piece) {
+  const PetscInt first = std::exchange(system.size, system.size + piece.size);
+  for (const auto &[row, column, value] : piece.entries) system.entries.push_back({first + row, first + column, value});
+  for (const double place : piece.coordinates) system.coordinates.push_back(place + 2);
+  system.is_loose.resize(first);
+  system.is_loose.resize(system.size, piece.is_floating);
+  return system;
+}
+
+Discretization with_dead_ends(Discretization system, int count) {
+  const PetscInt others = system.size;
+  for (int k = 0; k < count; k++)
+    system.add_link(system.size++, static_cast<PetscInt>(hashed({k, count, 3}) * static_cast<double>(others)), 1);
+  return system;
+}
+
+Discretization with_averages(Discretization system, int count, int step) {
+  for (Entry &entry : system.entries)
+    if (entry.row < count) entry.value = 0;
+  for (PetscInt row = 0; row < count; row++)
+    system.entries.insert(system.entries.end(), {{row, row, 0.5}, {row, row + step, 0.5}});
+  return system;
+}
+
+Discretization with_scaled_rows(Discretization system, double range) {
+  system.entries = scaled(system.entries, [=](PetscInt row, PetscInt) {
+    return std::pow(range, hashed({static_cast<int>(row), 0, 0}));
+  });
+  return system;
+}
+
 Discretization with_hub(Discretization system, double weight, bool is_first, int stride) {
   const PetscInt hub = system.size++;
   for (PetscInt row = 0; row < hub; row += stride) system.add_link(row, hub, weight);
@@ -289,6 +376,9 @@ Discretization renumbered(Discretization system, const std::vector<PetscInt> &nu
   for (Entry &entry : system.entries) entry = {moved(entry.row), moved(entry.column), entry.value};
   const std::vector<double> old = system.coordinates;
   for (PetscInt row = 0; row < static_cast<PetscInt>(old.size()); row++) system.coordinates[moved(row)] = old[row];
+  system.is_loose.resize(system.size);
+  const std::vector<bool> was_loose = system.is_loose;
+  for (PetscInt row = 0; row < system.size; row++) system.is_loose[moved(row)] = was_loose[row];
   return system;
 }
 

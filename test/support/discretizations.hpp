@@ -2,9 +2,13 @@
 // things that programs do to them.
 #pragma once
 
+#include <cmath>
 #include "support/problems.hpp"
 
 namespace srj::test {
+
+// How the ranks share the rows: alike, each three times as many as the one before, or none for every other rank.
+enum class Shares { even, uneven, with_empty_ranks };
 
 struct Discretization {
   PetscInt size = 0;
@@ -12,9 +16,10 @@ struct Discretization {
   int block_size = 1;
   std::vector<double> coordinates{};  // of a solid's points, for its rigid-body modes
   bool is_floating = false;           // the constants, or the rigid-body modes, are a null space
+  std::vector<bool> is_loose{};       // for each row, if there are pieces that nothing holds
 
   // With its modes attached.
-  OwnedMat matrix() const;
+  OwnedMat matrix(Shares shares = Shares::even) const;
 
   void add_link(PetscInt a, PetscInt b, double weight);
   // Adds weight · v vᵀ for the sparse vector v.
@@ -23,6 +28,12 @@ struct Discretization {
 
 // A function on the unit square.
 using Coefficient = std::function<double(double x, double y)>;
+
+inline double gentle(double x, double y) { return 1 + 0.5 * std::sin(7 * (x + y)); }
+Coefficient discs(double contrast);
+
+// Smooth, with some noise.
+OwnedVec known_solution(Mat matrix);
 
 // All have about side × side cells, and are symmetric and positive definite unless they float.
 
@@ -48,6 +59,21 @@ Discretization plane_strain(int length, int height, double lambda, bool is_float
 // Two such bodies with unlike meshes, pressed together by penalty springs.
 Discretization contact(int side, double penalty);
 
+// Each node hangs on earlier ones, and a high power favours the first, which is grounded.
+Discretization network(int nodes, int seed, double power, int links_each = 1);
+// A heat step that is nearly diagonal, but for a conductor that winds through that many of the lines.
+Discretization winding_conductor(int side, int lines, double contrast);
+// Two chambers that are joined by one link. Only the first has a wall.
+Discretization chambers(int side, double opening);
+
+// The piece is numbered last, and touches nothing.
+Discretization with_piece(Discretization system, const Discretization &piece);
+// More unknowns, each linked to one of the others.
+Discretization with_dead_ends(Discretization system, int count);
+// The first rows state that the mean of their unknown and the one `step` further on is given.
+Discretization with_averages(Discretization system, int count, int step);
+// Each row is multiplied by a factor from 1 to `range`.
+Discretization with_scaled_rows(Discretization system, double range);
 // One more unknown, linked to every `stride`th of the others.
 Discretization with_hub(Discretization system, double weight, bool is_first, int stride = 1);
 // Upwind fluxes around a vortex of that width, for finite volumes.

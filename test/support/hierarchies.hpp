@@ -6,7 +6,10 @@ namespace srj::test {
 
 // As if the matrix had no DM.
 inline Hierarchy hierarchy_of(Mat matrix, CoarseningChoice choice = CoarseningChoice::automatic) {
-  return {RowSource(matrix), sample_rows(matrix, nullptr, AijRows(matrix)), choice};
+  MatNullSpace near_null_space = nullptr;
+  SRJ_CALL(MatGetNearNullSpace(matrix, &near_null_space));
+  return {RowSource(matrix, comm_of<Mat>(matrix)), sample_rows(matrix, nullptr, AijRows(matrix)), near_null_space,
+          choice};
 }
 
 }  // namespace srj::test

@@ -343,6 +343,28 @@ TEST_F(Kernels, UnevenRowsAreSortedAndRunsAreSegments) {
   }
 }
 
+TEST_F(Kernels, NeighboursBeyondShortOffsets) {
+  const int size = (short_reach + 5000) * size_of(PETSC_COMM_WORLD);
+  Entries entries;
+  for (int row = 0; row < size; row++) {
+    entries.push_back({row, row, 4});
+    for (int k = 0; k < 3; k++)
+      entries.push_back({row, static_cast<int>(size * hashed({row, k, 0})), -hashed({row, k, 1})});
+  }
+  Comparison comparison(assemble(size, entries));
+  EXPECT_TRUE(comparison.has_slice([](const Slice &slice) { return slice.kind == SliceKind::gathers; }));
+  comparison.check_sparse();
+}
+
+// Such a slice is as wide as a whole one.
+TEST_F(Kernels, FewerRowsThanLanes) {
+  for (int size = 2; size < 8; size++) {
+    Entries entries = tridiagonal(size, -1, 3, -1);
+    entries.insert(entries.end(), {{0, size - 1, -0.5}, {size - 1, 0, -0.5}});
+    Comparison(assemble(size, entries)).check_sparse();
+  }
+}
+
 TEST_F(Kernels, SparseMatrices) {
   Entries arrow = tridiagonal(200, -1, 300, -1);
   for (PetscInt column = 0; column < 200; column++) arrow.insert(arrow.end(), {{70, column, -0.5}, {column, 70, -0.1}});

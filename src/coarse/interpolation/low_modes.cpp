@@ -1,8 +1,10 @@
 #include "coarse/interpolation/low_modes.hpp"
 
+#include <numeric>
 #include "coarse/clusters.hpp"
 #include "coarse/interpolation/block_rows.hpp"
 #include "operator/redistribute.hpp"
+#include "support/noise.hpp"
 #include "support/vectors.hpp"
 
 namespace srj {
@@ -14,7 +16,10 @@ constexpr int sweeps_for_guess = 4;
 constexpr double wrong_rows = 0.02, clear_change = 0.01;
 // Walls cannot explain this share of such rows, but scaled unknowns may.
 constexpr double rows_wrong_by_scale = 0.25;
-// Where the diagonal dominates, sweeps leave nothing of a mode. It keeps this share of the guess.
+// A mode that keeps less of its squares within a row depends on the others there.
+constexpr double independent_squares = 1e-14;
+// Where the diagonal dominates, sweeps leave nothing of a mode, and where it is weak they diverge. The mode stays
+// within this factor of the guess.
 constexpr double least_kept = 0.01;
 
 // Gauss-Seidel sweeps, forth and back in turn. They need no bound on the spectrum and no copy of the matrix.
@@ -88,7 +93,8 @@ LowModes relaxed(const LevelOperator &op, const LowModes &guess, int sweeps) {
   std::copy_n(guess.values.data(), op.rows.count, mode.values.data());
   relax(op, mode.values.data(), Fixed<1>(), sweeps);
   for (PetscInt row = 0; row < op.rows.count; row++)
-    if (!(mode.values[row] / guess.values[row] > least_kept)) mode.values[row] = least_kept * guess.values[row];
+    if (const double share = mode.values[row] / guess.values[row]; !(share > least_kept && share < 1 / least_kept))
+      mode.values[row] = (share > 1 ? 1 / least_kept : least_kept) * guess.values[row];
   op.ghosts.update(mode.values.data(), mode.values.data() + op.rows.count);
   return mode;
 }
@@ -114,45 +120,87 @@ LowModes scalar_mode(const LevelOperator &op, LowModes guess) {
   return mode;
 }
 
-struct AttachedModes {
-  explicit AttachedModes(Mat matrix) {
-    MatNullSpace space = nullptr;
-    SRJ_CALL(MatGetNearNullSpace(matrix, &space));
-    if (!space) SRJ_CALL(MatGetNullSpace(matrix, &space));
-    if (space) SRJ_CALL(MatNullSpaceGetVecs(space, &has_constant, &count, &vectors));
-  }
-
-  PetscBool has_constant = PETSC_FALSE;
-  PetscInt count = 0;
-  const Vec *vectors = nullptr;
-};
-
-}  // namespace
-
-bool has_attached_modes(Mat matrix) {
-  MatNullSpace space = nullptr;
-  SRJ_CALL(MatGetNearNullSpace(matrix, &space));
-  return space && AttachedModes(matrix).count > 0;
+// Collective. The most modes that are independent within one row's reach.
+int local_rank(const LevelOperator &op, const LowModes &modes) {
+  op.ghosts.update(modes.values.data(), modes.values.data() + std::ptrdiff_t{op.rows.count} * modes.count, modes.count);
+  std::size_t rank = 0;
+  for_each_sampled_row(op.rows, [&](PetscInt row) {
+    std::vector<std::vector<double>> basis;
+    const auto dot = [](const auto &a, const auto &b) {
+      return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+    };
+    for (int k = 0; k < modes.count; k++) {
+      std::vector<double> part;
+      op.rows.for_each_entry(row, [&](PetscInt column, double value) {
+        if (value != 0) part.push_back(modes.values[std::ptrdiff_t{column} * modes.count + k]);
+      });
+      const double squares = dot(part, part);
+      for (const std::vector<double> &other : basis) {
+        const double share = dot(part, other) / dot(other, other);
+        for (std::size_t i = 0; i < part.size(); i++) part[i] -= share * other[i];
+      }
+      if (dot(part, part) > independent_squares * squares) basis.push_back(std::move(part));
+    }
+    rank = std::max(rank, basis.size());
+  });
+  return static_cast<int>(max_over(op.rows.comm, static_cast<double>(rank)));
 }
 
-LowModes low_modes_of(Mat matrix, UserRows user_rows, const LevelOperator &op) {
-  const std::ptrdiff_t rows = op.rows.count, size = op.block_size;
-  const AttachedModes attached(matrix);
-  // A null space with fewer vectors than that is only a part of the low modes.
-  const bool is_used = has_attached_modes(matrix) || attached.count > size;
-  const int given = is_used ? static_cast<int>(attached.count) : 0;
-  const int constants = attached.has_constant || given == 0 ? op.block_size : 0, width = constants + given;
+// Within each piece, these span what all the modes did.
+LowModes random_combinations(const Rows &rows, const LowModes &modes, int count) {
+  LowModes combined = new_modes(rows, count);
+  for (int k = 0; k < count; k++)
+    for (int j = 0; j < modes.count; j++)
+      for (std::ptrdiff_t row = 0; row < rows.count; row++)
+        combined.values[row * count + k] += noise_at(j, k) * modes.values[row * modes.count + j];
+  return combined;
+}
+
+// The space's vectors, after the constants of each component if it has those or nothing else. It may be null.
+LowModes modes_in(MatNullSpace space, UserRows user_rows, const LevelOperator &op) {
+  const std::ptrdiff_t rows = op.rows.count;
+  PetscBool has_constant = PETSC_FALSE;
+  PetscInt given = 0;
+  const Vec *vectors = nullptr;
+  if (space) SRJ_CALL(MatNullSpaceGetVecs(space, &has_constant, &given, &vectors));
+  const int constants = has_constant || given == 0 ? op.block_size : 0, width = constants + static_cast<int>(given);
   LowModes modes = new_modes(op.rows, width);
-  for (std::ptrdiff_t row = 0; row < rows && constants > 0; row++) modes.values[row * width + row % size] = 1;
+  for (std::ptrdiff_t row = 0; row < rows && constants > 0; row++) modes.values[row * width + row % op.block_size] = 1;
   for (int k = 0; k < given; k++) {
-    const ReadArray values(attached.vectors[k]);
+    const ReadArray values(vectors[k]);
     for (std::ptrdiff_t row = 0; row < rows; row++)
       modes.values[row * width + constants + k] = real_part(values[user_rows(static_cast<int>(row))]);
   }
-  if (width == 1 && size == 1) return scalar_mode(op, std::move(modes));
+  return modes;
+}
+
+// Each floating piece adds vectors that are zero on the others, and that would only widen every coarse point.
+LowModes modes_in_null_space(Mat matrix, UserRows user_rows, const LevelOperator &op) {
+  MatNullSpace space = nullptr;
+  SRJ_CALL(MatGetNullSpace(matrix, &space));
+  LowModes modes = modes_in(space, user_rows, op);
+  const int rank = has_vectors(space) ? local_rank(op, modes) : 0;
+  // So few are only a part of the low modes.
+  if (rank <= op.block_size) return modes_in(nullptr, user_rows, op);
+  if (rank < modes.count) return random_combinations(op.rows, modes, rank);
+  return modes;
+}
+
+}  // namespace
+
+bool has_vectors(MatNullSpace space) {
+  PetscInt count = 0;
+  if (space) SRJ_CALL(MatNullSpaceGetVecs(space, nullptr, &count, nullptr));
+  return count > 0;
+}
+
+LowModes low_modes_of(Mat matrix, MatNullSpace near_null_space, UserRows user_rows, const LevelOperator &op) {
+  LowModes modes =
+      near_null_space ? modes_in(near_null_space, user_rows, op) : modes_in_null_space(matrix, user_rows, op);
+  if (modes.count == 1 && op.block_size == 1) return scalar_mode(op, std::move(modes));
   const bool is_wrong = defect_of(op, modes).share_of_wrong_rows > wrong_rows;
   // One sweep makes the modes obey any penalty within a point.
-  relax(op, modes.values.data(), width, is_wrong ? 2 : 1);
+  relax(op, modes.values.data(), modes.count, is_wrong ? 2 : 1);
   return modes;
 }
 

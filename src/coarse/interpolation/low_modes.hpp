@@ -14,11 +14,12 @@ struct LowModes {
   bool is_rough = false;  // a single mode that differs widely between neighbours, as scaled unknowns make it
 };
 
-// Whether the matrix has a near null space or a null space with more than the constants in it.
-bool has_attached_modes(Mat matrix);
+// Whether it has more than the constants in it. It may be null.
+bool has_vectors(MatNullSpace space);
 
-// Collective. Those that the matrix has attached, or else the constants of each component; relaxed where they need it.
-LowModes low_modes_of(Mat matrix, UserRows user_rows, const LevelOperator &op);
+// Collective. Those of the near null space or of the matrix's null space, or else the constants of each component;
+// relaxed where they need it.
+LowModes low_modes_of(Mat matrix, MatNullSpace near_null_space, UserRows user_rows, const LevelOperator &op);
 
 // Collective. For one unknown a point.
 LowModes low_mode_of_transpose(const LevelOperator &op);

@@ -13,6 +13,11 @@ constexpr double asymmetric = 1e-6;
 // If more of the rows look like constraints, they are the equations of a flow along one axis.
 constexpr double most_constraints = 0.5;
 
+// A constraint may lean on others, as a cube's corner does on its edges and those on its faces.
+constexpr int longest_chain = 3;
+// Less than this share of a diagonal entry is what cancellation leaves of it.
+constexpr double cancelled = 1e-13;
+
 // A constraint averages a few neighbours, or extrapolates from those along one line.
 bool is_constraint(const Rows &rows, int block_size, PetscInt row) {
   int couplings = 0;
@@ -41,33 +46,48 @@ bool is_constraint(const Rows &rows, int block_size, PetscInt row) {
   return diagonal != 0 && (averages || has_no_gap);
 }
 
-}  // namespace
-
-bool has_asymmetric_constraints(const Rows &rows, int block_size) {
-  const Mirror mirror(rows);
-  std::array<double, 2> counts{};
-  for (PetscInt row = 0; row < rows.count; row++) {
-    if (!is_constraint(rows, block_size, row)) continue;
-    counts[0]++;
-    rows.for_each_entry(row, [&](PetscInt column, double value) {
-      counts[1] += std::abs(value - mirror.entry(row, column)) > asymmetric * std::abs(value) &&
-                   (column >= rows.count || rows.length(column) > most_couplings || rows.is_coupled(column));
-    });
+// Collective. Rows that constrain each other would make U singular. So a row is taken only after all the constraints
+// that it refers to, which makes U triangular.
+std::vector<PetscInt> constraints_in_order(const Rows &rows, int block_size, const Ghosts &ghosts) {
+  const AlignedArray<int> is_waiting(rows.count + rows.ghost_count);
+  std::vector<PetscInt> waiting, taken;
+  for (PetscInt row = 0; row < rows.count; row++)
+    if (is_constraint(rows, block_size, row)) is_waiting[waiting.emplace_back(row)] = 1;
+  for (int round = 0; round < longest_chain; round++) {
+    ghosts.update(is_waiting.data(), is_waiting.data() + rows.count);
+    for (const PetscInt row : waiting) {
+      bool is_ready = is_waiting[row] != 0;
+      rows.for_each_entry(row, [&](PetscInt column, double value) {
+        is_ready &= column == row || value == 0 || is_waiting[column] == 0;
+      });
+      if (is_ready) taken.push_back(row);
+    }
+    for (const PetscInt row : taken) is_waiting[row] = 0;
   }
-  reduce(rows.comm, counts.data(), counts.size(), MPI_SUM);
-  return counts[1] > 0 && counts[0] < most_constraints * static_cast<double>(rows.global_count());
+  return taken;
 }
+
+}  // namespace
 
 Substitution::Substitution(const Rows &rows, int block_size)
     : ghosts_(rows), rows_(rows.count), ghost_count_(rows.ghost_count) {
-  for (PetscInt row = 0; row < rows.count; row++) {
-    if (!is_constraint(rows, block_size, row)) continue;
-    count_++;
+  const std::vector<PetscInt> constraints = constraints_in_order(rows, block_size, ghosts_);
+  for (const PetscInt row : constraints)
     rows.for_each_entry(row, [&, diagonal = rows.own_entry(row, row)](PetscInt column, double value) {
       if (column != row && value != 0) entries_.push_back({row, column, -value / diagonal});
     });
-  }
-  count_ = sum_over(rows.comm, count_);
+  count_ = sum_over(rows.comm, static_cast<double>(constraints.size()));
+}
+
+bool Substitution::is_needed(const Rows &rows) const {
+  if (count_ == 0 || count_ >= most_constraints * static_cast<double>(rows.global_count())) return false;
+  const Mirror mirror(rows);
+  return on_any_rank(rows.comm, std::any_of(entries_.begin(), entries_.end(), [&](const Triplet &entry) {
+                       const auto [row, column, weight] = entry;
+                       const double value = -weight * rows.own_entry(row, row);
+                       return std::abs(value - mirror.entry(row, column)) > asymmetric * std::abs(value) &&
+                              (column >= rows.count || rows.is_coupled(column));
+                     }));
 }
 
 std::unique_ptr<BuiltRows> Substitution::applied_to(const Rows &rows) const {
@@ -81,7 +101,7 @@ std::unique_ptr<BuiltRows> Substitution::applied_to(const Rows &rows) const {
     weights.data()[place] = weight;
   }
   ghosts_.update(lengths.data(), lengths.data() + rows.count);
-  for (std::size_t first = 0; first < most_couplings * columns; first += columns) {
+  for (std::size_t k = 0, first = 0; k < most_couplings; k++, first += columns) {
     ghosts_.update(targets.data() + first, targets.data() + first + rows.count);
     ghosts_.update(weights.data() + first, weights.data() + first + rows.count);
   }
@@ -91,7 +111,9 @@ std::unique_ptr<BuiltRows> Substitution::applied_to(const Rows &rows) const {
   std::vector<std::pair<PetscInt, double>> row_entries;
   for (PetscInt row = 0; row < rows.count; row++, result->end_row()) {
     row_entries.clear();
+    bool has_only_constraints = true;
     rows.for_each_entry(row, [&](PetscInt column, double value) {
+      has_only_constraints &= column == row || value == 0 || lengths[column] > 0;
       // A constraint's own couplings cancel, so both terms are left out.
       if (lengths[row] == 0 || column == row) row_entries.emplace_back(rows.global(column), value);
       for (std::size_t k = 0, place = column; k < std::size_t(lengths[column]) && column != row && value != 0;
@@ -102,6 +124,10 @@ std::unique_ptr<BuiltRows> Substitution::applied_to(const Rows &rows) const {
     for (auto next = row_entries.begin(); next != row_entries.end();) {
       auto [column, value] = *next++;
       for (; next != row_entries.end() && next->first == column; ++next) value += next->second;
+      // A floating piece has shrunk to this row. Any value solves it, and round-off would give a huge one.
+      if (has_only_constraints && column == rows.first_row + row &&
+          std::abs(value) < cancelled * std::abs(rows.own_entry(row, row)))
+        value = rows.own_entry(row, row);
       result->add(column, value);
     }
   }

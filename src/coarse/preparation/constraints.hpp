@@ -8,13 +8,13 @@
 
 namespace srj {
 
-// Collective. Whether there are constraints that make the matrix nonsymmetric.
-bool has_asymmetric_constraints(const Rows &rows, int block_size);
-
 class Substitution {
  public:
-  // Collective, as are the next two.
+  // Collective, as are the next three.
   Substitution(const Rows &rows, int block_size);
+
+  // Whether there are constraints that make the matrix nonsymmetric.
+  bool is_needed(const Rows &rows) const;
 
   // A U
   std::unique_ptr<BuiltRows> applied_to(const Rows &rows) const;

@@ -49,18 +49,8 @@ std::unique_ptr<BuiltRows> Renumbering::applied_to(const Rows &rows) const {
   const AlignedArray<PetscInt> numbers(rows.count + rows.ghost_count);
   for (PetscInt row = 0; row < rows.count; row++) numbers[user_rows_[row]] = rows.first_row + row;
   Ghosts(rows).update(numbers.data(), numbers.data() + rows.count);
-  auto result = std::make_unique<BuiltRows>(rows.comm, rows.first_rows, rows.entries());
-  std::vector<std::pair<PetscInt, double>> entries;
-  for (PetscInt row = 0; row < rows.count; row++, result->end_row()) {
-    if (row + rows_ahead < rows.count) rows.prefetch(user_rows_[row + rows_ahead]);
-    entries.resize(rows.length(user_rows_[row]));
-    auto next = entries.begin();
-    rows.for_each_entry(user_rows_[row], [&](PetscInt column, double value) { *next++ = {numbers[column], value}; });
-    std::sort(entries.begin(), entries.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
-    for (const auto &[column, value] : entries) result->add(column, value);
-  }
-  result->finish();
-  return result;
+  return sorted_copy(
+      rows, [&](PetscInt row) { return user_rows_[row]; }, [&](PetscInt column) { return numbers[column]; });
 }
 
 }  // namespace srj

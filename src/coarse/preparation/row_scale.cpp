@@ -84,7 +84,36 @@ bool is_ruled_out(const LevelOperator &op) {
   return on_any_rank(op.rows.comm, !join_rows(op, first, end, true, forest));
 }
 
-// Each rank has its own trees. In rounds, a tree takes its scale from a neighbour that is tied to a lower root.
+// The ranks' own trees, joined into larger ones. Both vectors are used at the rows that are roots on their rank.
+struct JoinedTrees {
+  std::vector<PetscInt> parent;  // a global row
+  std::vector<double> factor;    // the scale over the parent's
+};
+
+// Collective. Makes each parent a root. Every step halves the distance to it.
+void shorten_paths(const Rows &rows, JoinedTrees &trees) {
+  std::vector<PetscInt> moving;
+  for (PetscInt row = 0; row < rows.count; row++)
+    if (trees.parent[row] != rows.first_row + row) moving.push_back(row);
+  while (on_any_rank(rows.comm, !moving.empty())) {
+    std::vector<PetscInt> parents(moving.size()), grandparents(moving.size());
+    std::vector<double> factors(moving.size());
+    for (std::size_t k = 0; k < moving.size(); k++) parents[k] = trees.parent[moving[k]];
+    const Ghosts owners(rows.comm, rows.first_rows, static_cast<PetscInt>(parents.size()), parents.data());
+    owners.update(trees.parent.data(), grandparents.data());
+    owners.update(trees.factor.data(), factors.data());
+    std::size_t kept = 0;
+    for (std::size_t k = 0; k < moving.size(); k++) {
+      trees.parent[moving[k]] = grandparents[k];
+      trees.factor[moving[k]] *= factors[k];
+      if (grandparents[k] != parents[k]) moving[kept++] = moving[k];
+    }
+    moving.resize(kept);
+  }
+}
+
+// In each round every root joins the lowest of its tree's neighbours, so the rounds grow with the logarithm of the
+// number of trees (Shiloach and Vishkin, J. Algorithms 3, 1982).
 void join_ranks(const LevelOperator &op, ScaleForest &forest, double *scale) {
   const Rows &rows = op.rows;
   const Ghosts &ghosts = op.ghosts;
@@ -92,29 +121,45 @@ void join_ranks(const LevelOperator &op, ScaleForest &forest, double *scale) {
   for (PetscInt row = 0; row < rows.count; row++) diagonal[row] = op.diagonal(row);
   ghosts.update(diagonal.data(), diagonal.data() + rows.count);
   const Mirror mirror(rows);
-  std::vector<PetscInt> lowest_root(rows.count + rows.ghost_count);
-  std::vector<double> factor(rows.count, 1), joined(rows.count + rows.ghost_count);
-  std::iota(lowest_root.begin(), lowest_root.begin() + rows.count, rows.first_row);
+  JoinedTrees trees{std::vector<PetscInt>(rows.count), std::vector<double>(rows.count, 1)};
+  std::iota(trees.parent.begin(), trees.parent.end(), rows.first_row);
+  std::vector<PetscInt> root(rows.count + rows.ghost_count);
+  std::vector<double> joined(rows.count + rows.ghost_count);
   const std::vector<PetscInt> shared = ghosts.shared_rows();
-  for (bool has_changed = true; on_any_rank(rows.comm, std::exchange(has_changed, false));) {
+  for (;; shorten_paths(rows, trees)) {
     for (const PetscInt row : shared) {
-      lowest_root[row] = lowest_root[forest.root(row)];
-      joined[row] = scale[row] * factor[forest.root(row)];
+      root[row] = trees.parent[forest.root(row)];
+      joined[row] = scale[row] * trees.factor[forest.root(row)];
     }
-    ghosts.update(lowest_root.data(), lowest_root.data() + rows.count);
+    ghosts.update(root.data(), root.data() + rows.count);
     ghosts.update(joined.data(), joined.data() + rows.count);
+    std::map<PetscInt, std::pair<PetscInt, double>> lowest;  // for each root, a lower one and the factor to it
     for (const PetscInt row : shared)
-      for (PetscInt k = rows.ghost.begin(row), root = forest.root(row); k < rows.ghost.end(row); k++) {
+      for (PetscInt k = rows.ghost.begin(row); k < rows.ghost.end(row); k++) {
         const PetscInt ghost = rows.count + rows.ghost.columns[k];
-        if (lowest_root[ghost] >= lowest_root[root]) continue;
+        if (root[ghost] >= root[row]) continue;
         const double entry = real_part(rows.ghost.values[k]), reverse = mirror.entry(row, ghost);
         if (!tells_the_scale(entry, diagonal[row], reverse, diagonal[ghost])) continue;
-        lowest_root[root] = lowest_root[ghost];
-        factor[root] = std::abs(joined[ghost] * reverse / (scale[row] * entry));
-        has_changed = true;
+        const std::pair found{root[ghost], std::abs(joined[ghost] * reverse / (joined[row] * entry))};
+        auto &best = lowest.emplace(root[row], found).first->second;
+        if (found.first < best.first) best = found;
+      }
+    if (!on_any_rank(rows.comm, !lowest.empty())) break;
+    Messages messages;
+    for (const auto &[higher, best] : lowest) {
+      std::vector<double> &message = messages[owner_of(rows.first_rows, higher)];
+      message.insert(message.end(), {static_cast<double>(higher), static_cast<double>(best.first), best.second});
+    }
+    for (const auto &[rank, message] : exchanged(rows.comm, messages))
+      for (std::size_t at = 0; at < message.size(); at += 3) {
+        const PetscInt row = static_cast<PetscInt>(message[at]) - rows.first_row;
+        if (const auto lower = static_cast<PetscInt>(message[at + 1]); lower < trees.parent[row]) {
+          trees.parent[row] = lower;
+          trees.factor[row] = message[at + 2];
+        }
       }
   }
-  for (PetscInt row = 0; row < rows.count; row++) scale[row] *= factor[forest.root(row)];
+  for (PetscInt row = 0; row < rows.count; row++) scale[row] *= trees.factor[forest.root(row)];
 }
 
 }  // namespace

@@ -46,6 +46,15 @@ struct Slice {
   bool is_sorted;
 };
 
+// The values after its centres, and its indices.
+template <class Real>
+constexpr std::uint32_t couplings_in(const Slice &slice, int lanes) {
+  return slice.width * (slice.kind == SliceKind::segments ? segment_length<Real> : 1) * lanes + slice.tail;
+}
+constexpr std::uint32_t indices_in(const Slice &slice, int lanes) {
+  return words_in_column(slice.kind, lanes) * slice.width + 2 * slice.tail;
+}
+
 // Rows of unlike lengths, as quadratic elements have, would make a slice mostly padding. This many slices of gathers
 // then hold their rows in order of length, and count their offsets from the first of all those rows (Kreutzer and
 // others, SIAM J. Sci. Comput. 36, 2014). A byte holds a row's place among them.

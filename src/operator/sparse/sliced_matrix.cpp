@@ -66,8 +66,11 @@ class SliceWriter {
     const int end = std::min(first_ + rows, matrix_.layout.count);
     const std::size_t entries =
         rows_.own.begin(end) - rows_.own.begin(first_) + rows_.ghost.begin(end) - rows_.ghost.begin(first_);
-    const std::size_t room = entries * 2 * longest_over_mean + 3 * std::size_t{Lanes},
-                      used = std::size_t{used_values_} * Lanes;
+    // A short slice counts as many lanes as a whole one. Gathers with their tail take less than the wider of these.
+    const auto longest = static_cast<int>(longest_over_mean * (entries + Lanes) / Lanes);
+    const std::size_t columns =
+        std::max(widest_diagonals(longest) + 1, widest_segments(longest) * segment_length<Real>);
+    const std::size_t room = (2 + columns) * Lanes, used = std::size_t{used_values_} * Lanes;
     matrix_.values.reserve(used + room, used);
     matrix_.indices.reserve(used_indices_ + room, used_indices_);
     if (couplings_.size() <= entries + Lanes) couplings_.resize(entries + Lanes + 1);
@@ -318,9 +321,8 @@ class SliceWriter {
 
   // The slice, with an earlier one's indices or values in place of its own where they are the same.
   Slice shared_or_kept() {
-    const std::uint32_t vectors = 1 + slice_.width * (slice_.kind == SliceKind::segments ? segment_length<Real> : 1) +
-                                  (slice_.tail + Lanes - 1) / Lanes,
-                        indices = words_in_column(slice_.kind, Lanes) * slice_.width + 2 * slice_.tail;
+    const std::uint32_t vectors = 1 + (couplings_in<Real>(slice_, Lanes) + Lanes - 1) / Lanes,
+                        indices = indices_in(slice_, Lanes);
     if (slice_.kind <= SliceKind::windows) {
       Repeats::Known &known = known_indices_.find(matrix_.indices.data(), used_indices_, indices);
       slice_.indices = known.place;

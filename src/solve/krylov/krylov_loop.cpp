@@ -87,7 +87,7 @@ class KrylovLoop {
   SweepCount cycle_sweeps() const {
     return multigrid_->with_cycle([](const auto &cycle) { return cycle.sweeps(); });
   }
-  SweepCount sweeps_left() const { return solve_.task.most_sweeps - x_.sweeps(); }
+  SweepCount sweeps_left() const { return x_.sweeps_left(cycle_sweeps()); }
   bool is_fused_in_float() const { return multigrid_->is_in_float() && !general_; }
   double trusted() const { return is_fused_in_float() ? trusted_in_float : trusted_in_double; }
 
@@ -102,8 +102,9 @@ class KrylovLoop {
     const double ratio = x_.norms().ratio_to(reference_);
     inform(solve_.owner.object, text(result_.cycles, " passes so far; the true residual is ", x_.norm()));
     // A residual that is about to get more effort must not look like divergence to the test.
-    if ((ratio < 1 || event == Event::due || sweeps_left() == 0 || solve_.host.may_accept_later()) &&
-        solve_.host.test(x_.sweeps(), norm_to_test()))
+    if ((ratio < 1 || x_.norm() <= solve_.target || event == Event::due || sweeps_left() == 0 ||
+         solve_.host.may_accept_later()) &&
+        solve_.host.test(x_.iterations(), norm_to_test()))
       return false;
 
     if (ratio < least_gain) {
@@ -126,6 +127,7 @@ class KrylovLoop {
     for (double achieved = 1;;) {
       const SweepCount left = sweeps_left();
       x_.count_sweeps(std::min(cycle_sweeps(), left));
+      x_.count_cycle();
       if (loaded.preconditioned == 0) return promised_ = 0, Event::aim_met;
       last_ = krylov().step(left, unknowns());
       if (!last_.norms.are_finite()) return Event::breakdown;
@@ -139,13 +141,13 @@ class KrylovLoop {
       promised_ *= gain;
       progress_.push_back(last_.progress);
       if (achieved <= reduction) return Event::aim_met;
-      const double remaining = std::clamp(solve_.target / updated_norm_, PETSC_MACHINE_EPSILON, 1.0);
+      const double remaining = std::clamp<double>(solve_.target / updated_norm_, PETSC_MACHINE_EPSILON, 1.0);
       if (const std::optional<Event> event = judge_progress(remaining)) return *event;
       // A test of the user's may be content at any time.
       if (sweeps_left() == 0 || !task.has_default_test) return Event::due;
       if (is_fused_in_float() && result_.cycles - first_cycle >= slow_cycles && achieved < promised_gain)
         return Event::due;
-      solve_.host.show(x_.sweeps(), updated_norm_);
+      solve_.host.show(x_.iterations(), updated_norm_);
     }
   }
 
@@ -194,7 +196,7 @@ class KrylovLoop {
     } else if (system_.may_take_strong()) {
       system_.effort().take_strong(why);
     } else {
-      trusts_float_ = is_precise_enough(*multigrid_);
+      trusts_float_ = try_out(*multigrid_, false).is_precise;
       return trusts_float_ || go_on_in_double("float does not resolve the lowest modes");
     }
     start();

@@ -35,8 +35,13 @@ struct GeneralOperator {
   std::vector<double> diagonal, weights;
 };
 
-bool is_self_adjoint(const KrylovSpace<double> &space, PetscInt first_row) {
-  std::array<double, 2> sums{};
+struct SymmetricPart {
+  bool is_whole, is_negative;
+};
+
+SymmetricPart symmetric_part_of(const KrylovSpace<double> &space, PetscInt first_row) {
+  std::array<double, 3> sums{};
+  auto &[skew, squares, energy] = sums;
   for (const unsigned seed : {0U, 1U}) {
     const auto noise = [&](int i, unsigned which) {
       return noise_at(first_row + i, which) / std::sqrt(space.weights[i]);
@@ -45,12 +50,13 @@ bool is_self_adjoint(const KrylovSpace<double> &space, PetscInt first_row) {
     space.multiply({});
     for (int i = 0; i < space.layout.count; i++) {
       const double term = space.weights[i] * noise(i, 1 - seed) * space.fields.spare[i];
-      sums[0] += seed == 0 ? term : -term;
-      sums[1] += term * term;
+      skew += seed == 0 ? term : -term;
+      squares += term * term;
+      energy += space.weights[i] * space.fields.x[i] * space.fields.spare[i];
     }
   }
   reduce(space.comm, sums.data(), sums.size(), MPI_SUM);
-  return std::abs(sums[0]) < symmetric_enough * std::sqrt(sums[1]);
+  return {std::abs(skew) < symmetric_enough * std::sqrt(squares), energy < 0};
 }
 
 }  // namespace
@@ -100,7 +106,7 @@ KrylovSpace<double> general_space(Multigrid &multigrid, const UserOperator &op, 
     for (int i = 0; i < count; i++) own.fields.spare[i] = real_part(own.inverse_diagonal[i] * image[i]);
     if (work.after) work.after(0, count, own.fields.x.data(), own.fields.spare.data());
   };
-  KrylovSpace<double> space{comm_of(model),
+  KrylovSpace<double> space{multigrid.hierarchy().comm(),
                             layout,
                             kept->fields,
                             {},
@@ -114,7 +120,12 @@ KrylovSpace<double> general_space(Multigrid &multigrid, const UserOperator &op, 
                             kept};
   PetscInt first_row = 0;
   SRJ_CALL(VecGetOwnershipRange(model, &first_row, nullptr));
-  space.is_symmetric = multigrid.hierarchy().is_symmetric() && is_self_adjoint(space, first_row);
+  if (!multigrid.hierarchy().is_symmetric()) return space;
+  const SymmetricPart part = symmetric_part_of(space, first_row);
+  space.is_symmetric = part.is_whole;
+  // Pmat may have the other sign, as a Schur complement's often has. A step finds its own sign, but needs an energy.
+  if (part.is_negative)
+    for (PetscScalar &inverse : kept->inverse_diagonal) inverse = -inverse;
   return space;
 }
 

@@ -55,7 +55,7 @@ void Iteration::stop(Fault fault) {
   is_over_ = true;
 }
 
-void Iteration::test() { is_over_ = solve_.host.test(solve_.x.sweeps(), solve_.x.norm()); }
+void Iteration::test() { is_over_ = solve_.host.test(solve_.x.iterations(), solve_.x.norm()); }
 
 void Iteration::keep() {
   Approximation &x = solve_.x;
@@ -79,7 +79,7 @@ Goal Iteration::goal() const {
   if (variant == Variant::red_black_float)
     red_black = {system.sweeper().stencil()->centre, x.sweeps() > 0 && cycle.variant == variant};
   return {reduction,
-          std::min(task.most_sweeps - x.sweeps(), max_cycle_sweeps),
+          std::min(x.sweeps_left(), max_cycle_sweeps),
           x.sweeps(),
           system.tracker().is_settled(),
           variant,
@@ -102,6 +102,7 @@ Iteration::Round Iteration::run_cycles() {
       x.correct(system, inner, cycle.variant, settings.monitor_sweeps ? &host : nullptr);
       x.update_residual();
     }
+    x.count_cycle();
     x.measure();
     round.steps.insert(round.steps.end(), steps.begin(), steps.end());
     result.predicted *= cycle.inner.predicted;
@@ -110,7 +111,7 @@ Iteration::Round Iteration::run_cycles() {
     result.sweeps = length(round.steps);
     result.sweeps_so_far = x.sweeps();
     if (!repeats || result.predicted <= measurable_reduction || result.sweeps >= longest ||
-        x.sweeps() + length(steps) > task.most_sweeps || !controller_.keeps(result))
+        x.sweeps_left() < length(steps) || !controller_.keeps(result))
       break;
     test();
   }
@@ -159,7 +160,7 @@ bool Iteration::is_hopeless() const {
   const auto &[owner, settings, task, host, system, x, cycle, target] = solve_;
   const Spectrum &spectrum = system.spectrum();
   const auto done = static_cast<double>(x.sweeps() - first_sweep_);
-  const auto left = static_cast<double>(task.most_sweeps - x.sweeps());
+  const auto left = static_cast<double>(sweeps_left());
   if (spectrum.height() <= tall_spectrum * spectrum.interval.max || done < sweeps_to_judge || left < done ||
       last_.ratio >= 1 || task.purpose != Purpose::solve || !task.has_default_test || host.may_accept_later())
     return false;
@@ -187,8 +188,7 @@ Decision Iteration::carry_out(Action action, const Round &round) {
     const bool is_explained =
         tracker.wants_corrections() && !round.result.is_near_round_off() && tracker.learn_from_corrections(outcome);
     if (is_explained || !controller_.suspects_float()) tracker.learn_from_ratio(outcome);
-    return controller_.after_refining(
-        is_explained, sweeps_to_target() > static_cast<double>(solve_.task.most_sweeps - solve_.x.sweeps()));
+    return controller_.after_refining(is_explained, sweeps_to_target() > static_cast<double>(sweeps_left()));
   }
   if (follows_new_operator()) return {};
   if (action == Action::widen_bounds) {
@@ -213,6 +213,12 @@ CycleOutcome Iteration::outcome_of(const Round &round) const {
                            ? x.norms().preconditioned / round.before.preconditioned
                            : round.result.ratio;
   return {round.steps, solve_.cycle.band.min, round.result.predicted, ratio, correction, x.residual(), x.scratch()};
+}
+
+// Only a complex spectrum has short cycles.
+SweepCount Iteration::sweeps_left() const {
+  return solve_.x.sweeps_left(solve_.system.spectrum().is_complex() && last_.sweeps > 0 ? last_.sweeps
+                                                                                        : max_cycle_sweeps);
 }
 
 double Iteration::sweeps_to_target() const {

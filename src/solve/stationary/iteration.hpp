@@ -20,6 +20,7 @@ class Iteration {
   Fault fault() const { return fault_; }
   // From the bounds or the last cycle's rate; 0 if neither tells.
   double sweeps_to_target() const;
+  SweepCount sweeps_left() const;
 
  private:
   struct Round {

@@ -1,7 +1,14 @@
 // Compiled once for each instruction set, with SRJ_SPARSE_KERNELS and SRJ_VECTOR_BYTES defined.
 #include "sweep/sparse/kernel.hpp"
 
-#if defined(__AVX2__)
+// With -march=native every copy has the wide instructions, so the width of its vectors decides too.
+#if SRJ_VECTOR_BYTES == 64 && defined(__AVX512F__)
+#define SRJ_AVX512
+#elif SRJ_VECTOR_BYTES == 32 && defined(__AVX2__)
+#define SRJ_AVX2
+#endif
+
+#if defined(SRJ_AVX512) || defined(SRJ_AVX2)
 #include <immintrin.h>
 #endif
 
@@ -43,7 +50,7 @@ class SliceKernel : Simd<Real> {
   }
 
   static SRJ_INLINE Vector pick(const Real *window, const std::uint8_t *picks) {
-#if defined(__AVX512F__)
+#if defined(SRJ_AVX512)
     const auto *bytes = reinterpret_cast<const __m128i *>(picks);
     if constexpr (is_float)
       return _mm512_permutex2var_ps(load(window), _mm512_maskz_cvtepu8_epi32(-1, _mm_loadu_si128(bytes)),
@@ -51,7 +58,7 @@ class SliceKernel : Simd<Real> {
     else
       return _mm512_permutex2var_pd(load(window), _mm512_maskz_cvtepu8_epi64(-1, _mm_loadl_epi64(bytes)),
                                     load(window + lanes));
-#elif defined(__AVX2__)
+#elif defined(SRJ_AVX2)
     if constexpr (is_float) {
       const __m256i places = _mm256_cvtepu8_epi32(_mm_loadl_epi64(reinterpret_cast<const __m128i *>(picks)));
       return _mm256_blendv_ps(_mm256_permutevar8x32_ps(load(window), places),
@@ -91,15 +98,15 @@ class SliceKernel : Simd<Real> {
 
   // The segments at places[0], places[segment], and so on.
   static SRJ_INLINE Vector load_segments(const Real *from, const std::int32_t *places) {
-#if defined(__AVX2__)
+#if defined(SRJ_AVX512) || defined(SRJ_AVX2)
     const auto part = [=](Index k) {
       return _mm_loadu_ps(reinterpret_cast<const float *>(from + places[k * segment]));
     };
 #endif
-#if defined(__AVX512F__)
+#if defined(SRJ_AVX512)
     const __m512 half = _mm512_insertf32x4(_mm512_zextps128_ps512(part(0)), part(1), 1);
     return reinterpret_cast<Vector>(_mm512_insertf32x4(_mm512_insertf32x4(half, part(2), 2), part(3), 3));
-#elif defined(__AVX2__)
+#elif defined(SRJ_AVX2)
     return reinterpret_cast<Vector>(_mm256_set_m128(part(1), part(0)));
 #else
     Vector result{};

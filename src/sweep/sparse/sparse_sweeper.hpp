@@ -43,6 +43,7 @@ class SparseSweeper {
                 const PointBlocks &blocks = {});
 
   const SlicedMatrix<Real> &matrix() const { return matrix_; }
+  SlicedMatrix<Real> take_matrix() && { return std::move(matrix_); }
   const FieldLayout &layout() const { return matrix_.layout; }
 
   // Exchanges ghosts, as does the next. There must be at least one step.

@@ -1,0 +1,66 @@
+#include "operator/sparse/drift.hpp"
+
+#include <cmath>
+
+#include "support/vectorised.hpp"
+
+namespace srj {
+namespace {
+
+// A smaller share of the diagonal may be what assembly left of a zero.
+constexpr float negligible_share = 1e-13F;
+
+// Raises `change` to the largest of |a − b| / (|a| + |b|). The bits of positive floats have the floats' order, and the
+// compiler makes vectors of a maximum only for integers.
+template <class Real>
+void note_changes(const Real *before, const Real *after, std::size_t count, std::int32_t &change) {
+  std::int32_t largest = change;
+  for (std::size_t k = 0; k < count; k++) {
+    const auto a = static_cast<float>(before[k]), b = static_cast<float>(after[k]);
+    const float share = std::abs(a - b) / (std::abs(a) + std::abs(b) + negligible_share);
+    std::int32_t bits = 0;
+    std::memcpy(&bits, &share, sizeof(bits));
+    largest = std::max(largest, bits & std::numeric_limits<std::int32_t>::max());
+  }
+  change = largest;
+}
+
+double ratio_for(std::int32_t change) {
+  float share = 0;
+  std::memcpy(&share, &change, sizeof(share));
+  return share < 1 ? (1.0 + share) / (1.0 - share) : HUGE_VAL;
+}
+
+}  // namespace
+
+double largest_ratio(const std::vector<double> &before, const std::vector<double> &after) {
+  std::int32_t change = 0;
+  vectorised([&] { note_changes(before.data(), after.data(), before.size(), change); });
+  return ratio_for(change);
+}
+
+template <class Real>
+double largest_ratio(const SlicedMatrix<Real> &before, const SlicedMatrix<Real> &after) {
+  const int lanes = before.layout.lanes, rows = before.layout.padded;
+  if (rows != after.layout.padded ||
+      !std::equal(before.sorted_rows.data(), before.sorted_rows.data() + rows, after.sorted_rows.data()))
+    return HUGE_VAL;
+  return vectorised([&] {
+    std::int32_t change = 0;
+    for (int index = 0; index < rows / lanes; index++) {
+      const Slice &old = before.slices[index], &now = after.slices[index];
+      const std::int32_t *indices = &before.indices[old.indices];
+      if (old.kind != now.kind || old.width != now.width || old.tail != now.tail ||
+          !std::equal(indices, indices + indices_in(old, lanes), &after.indices[now.indices]))
+        return HUGE_VAL;
+      note_changes(&before.values[(std::ptrdiff_t{old.values} + 1) * lanes],
+                   &after.values[(std::ptrdiff_t{now.values} + 1) * lanes], couplings_in<Real>(old, lanes), change);
+    }
+    return ratio_for(change);
+  });
+}
+
+template double largest_ratio(const SlicedMatrix<float> &, const SlicedMatrix<float> &);
+template double largest_ratio(const SlicedMatrix<double> &, const SlicedMatrix<double> &);
+
+}  // namespace srj
