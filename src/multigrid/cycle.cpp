@@ -109,7 +109,7 @@ void MultigridCycle<Real>::find_schedule() {
     if (!is_twice && !is_tried) continue;
     const auto try_visit = [&] {
       const auto visit = [&] { apply_from(index); };
-      if (!is_smoothed || !is_symmetric) return visit_ritz_values(here, is_symmetric, visit);
+      if (!is_symmetric) return visit_ritz_values(here, is_symmetric, visit);
       make_smooth_field(here, visit);
       return lowest_ritz_values(here, visit, Lowest::roughly);
     };
@@ -147,7 +147,11 @@ template <class Real>
 double MultigridCycle<Real>::low_energy() {
   CycleLevel<Real> &fine = *levels_.front();
   if (smooth_.empty()) {
-    fine.fill_with_noise(fine.fields->rhs.data());
+    make_smooth_field(fine, [&] { apply_from(0); });
+    // After one cycle the many rough modes still have most of the energy.
+    const Real *x = fine.fields->x.data();
+    const auto unit = static_cast<Real>(1 / std::sqrt(fine.dot(x, x)));
+    for (int i = 0; i < fine.count; i++) fine.fields->rhs[i] = unit * x[i];
     apply_from(0);
     // One more value, so that a rank with no rows comes here only once too.
     smooth_.assign(fine.fields->x.data(), fine.fields->x.data() + fine.count + 1);

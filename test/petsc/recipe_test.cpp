@@ -71,7 +71,7 @@ TEST_F(Recipe, OptionsUnderEitherPrefixHoldAndTheKspsWin) {
   }
   Solver with_sor(matrix, "-pc_type srj -srj_pc_type sor");
   EXPECT_TRUE(converged(with_sor.solve(noise_for(matrix))));
-  EXPECT_NEAR(with_sor.bounds().max, 1, 0.1);
+  EXPECT_LT(with_sor.bounds().max, 1.6) << "Jacobi's is 2";
 }
 
 TEST_F(Recipe, TheViewerWarnsUnderPreonly) {

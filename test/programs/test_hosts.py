@@ -56,6 +56,11 @@ class Hosts(unittest.TestCase):
                     output = run(host, f"-dll_append {library} -ksp_type srj", succeeds=False)
                     self.assertIn("libpetscsrj was built for", output)
                     self.assertNotIn("Caught signal", output)
+            if os.environ["SRJ_PETSC4PY"]:
+                output = run(os.environ["SRJ_PYTHON"],
+                             f"{SOURCE}/examples/hosts/host.py -dll_append {other / 'lib' / LIBRARY.name}",
+                             succeeds=False, env={**os.environ, "PYTHONPATH": os.environ["SRJ_PETSC4PY"]})
+                self.assertIn("libpetscsrj was built for", output)
 
 
 class Interface(unittest.TestCase):

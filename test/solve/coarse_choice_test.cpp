@@ -32,9 +32,14 @@ TEST_F(CoarseChoice, AutoTakesItWhereOneGridWouldBeSlow) {
 }
 
 TEST_F(CoarseChoice, AutoAddsItOnceTheBoundsTurnOutWorse) {
-  // Layers that hang on weak links, which the diagonal does not show.
+  // Two thin walls, which the diagonal hardly shows, have a slow mode between them.
   const OwnedMat layers = conduction_matrix(
-      {{8, 8, 8}}, [](const Place &at, int axis) { return axis == 0 && std::abs(at[0] - 0.5) < 0.3 ? 1e-4 : 1; }, 1);
+      {{8, 8, 8}},
+      [](const Place &at, int axis) { return axis == 0 && std::abs(std::abs(at[0] - 0.5) - 0.25) < 0.01 ? 1e-4 : 1; },
+      1);
+  // Unknowns in unlike units make an estimate worth its cost.
+  const OwnedVec units = vector_of(layers, [](PetscInt row) { return row % 2 == 0 ? 1 : 1.2; });
+  SRJ_CALL(MatDiagonalScale(layers, units, units));
   Solver solver(layers, "-ksp_rtol 1e-7");
   const int estimates = event_count("EPSSolve");
   const Outcome outcome = solver.solve(smooth_source(layers));
