@@ -14,7 +14,7 @@
 #endif
 
 /*MC
-  KSPSRJ - Jacobi sweeps with an optimal schedule of weights, and a correction from coarse grids where that is faster
+  KSPSRJ - Jacobi sweeps with an optimal schedule of weights, and multigrid around them where that is faster
 
   Options Database Keys:
 + -ksp_type srj                            - use this solver; each setter below names its own key
@@ -24,27 +24,31 @@
 
   Notes:
   The eigenvalues of the preconditioned operator must lie in one half-plane. The solver finds bounds on them, and
-  builds the coarse grids, from the matrix alone.
+  builds the multigrid levels, from the matrix alone.
 
-  Unless a `PC` is chosen, it is `PCJACOBI`. Only left preconditioning is supported.
+  With `PCSRJ` it runs that preconditioner's cycles in its own loop, and one iteration is one multigrid cycle, or one
+  M-cycle on one grid. The options of both hold, and the norms are those of the inner `PC`.
 
-  One iteration is one sweep of the finest grid. Monitors and the convergence test run between cycles of sweeps.
+  With any other `PC`, by default `PCJACOBI`, one iteration is one sweep of the fine level. Monitors and the
+  convergence test run between M-cycles or multigrid cycles. The iterates are the same for every `PCSide`.
 
 .seealso: `SRJInitializePackage()`, `KSPSRJSetCoarse()`, `PCSRJ`, `KSPCHEBYSHEV`, `KSPRICHARDSON`
 M*/
 #define KSPSRJ "srj"
 
 /*MC
-  PCSRJ - One cycle of the sweeps of `KSPSRJ`, or one pass through its coarse grids, as a preconditioner
+  PCSRJ - One multigrid cycle of `KSPSRJ`, or one M-cycle of its sweeps, as a preconditioner
 
   Options Database Key:
 . -pc_type srj - use this preconditioner; each setter below names its own key
 
   Level: beginner
 
-  Note:
+  Notes:
   It is a fixed linear map with a transpose, and symmetric and definite when the matrix is. So `KSPCG` and `KSPGMRES`
-  need no flexible variant.
+  need no flexible variant. Under `KSPPREONLY` it is one cycle and not a solve: use `KSPSRJ` there too.
+
+  `PCSetCoordinates()` gives it the rigid-body modes, unless the matrix has a near null space.
 
 .seealso: `SRJInitializePackage()`, `PCSRJSetCoarse()`, `PCSRJSetSweeps()`, `KSPSRJ`, `PCGAMG`
 M*/
@@ -104,7 +108,7 @@ E*/
 typedef enum { SRJ_PRECISION_AUTO, SRJ_PRECISION_DOUBLE } SRJPrecision;
 
 /*E
-  SRJCoarse - Whether a correction from coarser grids removes the smooth part of the error
+  SRJCoarse - Whether a correction from coarse multigrid levels removes the smooth part of the error
 
   Values:
 + `SRJ_COARSE_AUTO`   - where that is predicted to be faster
@@ -118,7 +122,7 @@ E*/
 typedef enum { SRJ_COARSE_AUTO, SRJ_COARSE_NONE, SRJ_COARSE_ALWAYS } SRJCoarse;
 
 /*E
-  SRJCoarsening - How each coarse grid is made from the one above it
+  SRJCoarsening - How each multigrid level is made from the one above it
 
   Values:
 + `SRJ_COARSENING_AUTO`       - the cheapest that suits the matrix, and the last one if that proves slow
@@ -154,7 +158,7 @@ typedef enum {
 SRJ_EXTERN PetscErrorCode SRJInitializePackage(void);
 
 /*@
-  KSPSRJSetCoarse - Sets whether the solver uses coarse grids
+  KSPSRJSetCoarse - Sets whether the solver uses multigrid
 
   Logically Collective
 
@@ -168,14 +172,14 @@ SRJ_EXTERN PetscErrorCode SRJInitializePackage(void);
   Level: intermediate
 
   Note:
-  `SRJ_COARSE_AUTO` stays on one grid if the weights, the levels, the bounds or the kernel are prescribed.
+  `SRJ_COARSE_AUTO` stays on one grid if the weights, the P levels, the bounds or the kernel are prescribed.
 
 .seealso: `KSPSRJ`, `SRJCoarse`
 @*/
 SRJ_EXTERN PetscErrorCode KSPSRJSetCoarse(KSP ksp, SRJCoarse coarse);
 
 /*@
-  KSPSRJSetCoarsening - Sets how the coarse grids are made
+  KSPSRJSetCoarsening - Sets how the multigrid levels are made
 
   Logically Collective
 
@@ -189,20 +193,20 @@ SRJ_EXTERN PetscErrorCode KSPSRJSetCoarse(KSP ksp, SRJCoarse coarse);
   Level: advanced
 
   Note:
-  It is an error, when the grids are built, if the matrix does not allow the method.
+  It is an error, when the multigrid levels are built, if the matrix does not allow the method.
 
 .seealso: `KSPSRJ`, `KSPSRJSetCoarse()`, `SRJCoarsening`
 @*/
 SRJ_EXTERN PetscErrorCode KSPSRJSetCoarsening(KSP ksp, SRJCoarsening coarsening);
 
 /*@
-  KSPSRJSetGridSweeps - Sets the sweeps on each grid before its coarse correction, and again after it
+  KSPSRJSetGridSweeps - Sets the sweeps on each multigrid level before its coarse correction, and after it
 
   Logically Collective
 
   Input Parameters:
 + ksp    - the solver
-- sweeps - their number, up to 32; or 0, the default, to choose them for each grid
+- sweeps - their number, up to 32; or 0, the default, to choose them for each multigrid level
 
   Options Database Key:
 . -ksp_srj_grid_sweeps <sweeps> - the number
@@ -214,13 +218,13 @@ SRJ_EXTERN PetscErrorCode KSPSRJSetCoarsening(KSP ksp, SRJCoarsening coarsening)
 SRJ_EXTERN PetscErrorCode KSPSRJSetGridSweeps(KSP ksp, PetscInt sweeps);
 
 /*@
-  KSPSRJSetVisits - Sets how often each coarse grid is visited from the one above it
+  KSPSRJSetVisits - Sets how often each coarse multigrid level is visited from the one above it
 
   Logically Collective
 
   Input Parameters:
 + ksp    - the solver
-- visits - 1 for a V-cycle or 2 for a W-cycle; or 0, the default, for two wherever the grids shrink enough
+- visits - 1 for a V-cycle or 2 for a W-cycle; or 0, the default, for two wherever the multigrid levels shrink enough
 
   Options Database Key:
 . -ksp_srj_visits <0,1,2> - the number
@@ -232,25 +236,28 @@ SRJ_EXTERN PetscErrorCode KSPSRJSetGridSweeps(KSP ksp, PetscInt sweeps);
 SRJ_EXTERN PetscErrorCode KSPSRJSetVisits(KSP ksp, PetscInt visits);
 
 /*@
-  KSPSRJSetLevels - Selects the optimal scheme that repeats a few distinct weights
+  KSPSRJSetLevels - Selects the paper's optimal scheme with P levels, which repeats P weights on one grid
 
   Logically Collective
 
   Input Parameters:
 + ksp    - the solver
-- levels - their number, from 1 to 32; or 0, the default and the fastest, for a new weight in every sweep
+- levels - P, from 1 to 32; or 0, the default and the fastest, for Chebyshev's new weight in every sweep
 
   Options Database Key:
 . -ksp_srj_levels <levels> - the number
 
   Level: intermediate
 
+  Note:
+  These are not multigrid levels. A complex spectrum has no such scheme, and gets Chebyshev's; the viewer says so.
+
 .seealso: `KSPSRJ`, `KSPSRJSetRounding()`, `KSPSRJSetWeights()`
 @*/
 SRJ_EXTERN PetscErrorCode KSPSRJSetLevels(KSP ksp, PetscInt levels);
 
 /*@
-  KSPSRJSetRounding - Sets how a scheme with levels gets whole numbers of sweeps
+  KSPSRJSetRounding - Sets how a scheme with P levels gets whole numbers of sweeps
 
   Logically Collective
 
@@ -287,7 +294,7 @@ SRJ_EXTERN PetscErrorCode KSPSRJSetRounding(KSP ksp, SRJRounding rounding);
 SRJ_EXTERN PetscErrorCode KSPSRJSetWeights(KSP ksp, PetscInt count, const PetscReal weights[]);
 
 /*@
-  KSPSRJSetRepeats - Sets how often a cycle uses each of the caller's weights
+  KSPSRJSetRepeats - Sets how often an M-cycle uses each of the caller's weights
 
   Logically Collective
 
@@ -302,7 +309,7 @@ SRJ_EXTERN PetscErrorCode KSPSRJSetWeights(KSP ksp, PetscInt count, const PetscR
   Level: advanced
 
   Note:
-  With repeats the solver puts the cycle in a stable order. Without them the weights run as given.
+  With repeats the solver puts the M-cycle in a stable order. Without them the weights run as given.
 
 .seealso: `KSPSRJ`, `KSPSRJSetWeights()`
 @*/
@@ -367,13 +374,13 @@ SRJ_EXTERN PetscErrorCode KSPSRJSetEffectiveN(KSP ksp, PetscReal n);
 SRJ_EXTERN PetscErrorCode KSPSRJSetBounds(KSP ksp, SRJBounds bounds);
 
 /*@
-  KSPSRJSetSmoother - Makes each solve one cycle of `max_it` sweeps that damps the upper spectrum
+  KSPSRJSetSmoother - Makes each solve one M-cycle of `max_it` sweeps that damps the upper spectrum
 
   Logically Collective
 
   Input Parameters:
 + ksp      - the solver
-- smoother - whether it does; by default it does on the levels of a multigrid
+- smoother - whether it does; by default it does on the multigrid levels of `PCMG`
 
   Options Database Key:
 . -ksp_srj_smoother <bool> - the choice
@@ -455,8 +462,11 @@ SRJ_EXTERN PetscErrorCode KSPSRJSetMonitorSweeps(KSP ksp, PetscBool monitor);
 
   Level: intermediate
 
-  Note:
-  They are zero if there are none, and negative for a negative operator. With a coarse correction `min` is rough.
+  Notes:
+  They are zero if there are none, and negative for a negative operator.
+
+  Multigrid needs no `min`, so the first call measures it, for Jacobi, in the time of a few solves. On several ranks
+  only `KSPView()` can do that. Until it has, `min` comes from a coarse multigrid level, and is less accurate.
 
 .seealso: `KSPSRJ`, `KSPSRJSetEigenvalues()`
 @*/
@@ -475,12 +485,29 @@ SRJ_EXTERN PetscErrorCode KSPSRJGetEigenvalues(KSP ksp, PetscReal *min, PetscRea
 
   Level: advanced
 
-.seealso: `KSPSRJ`, `KSPSRJSetEffectiveN()`
+.seealso: `KSPSRJ`, `KSPSRJSetEffectiveN()`, `KSPSRJGetEigenvalues()`
 @*/
 SRJ_EXTERN PetscErrorCode KSPSRJGetEffectiveN(KSP ksp, PetscReal *n);
 
+/*@
+  KSPSRJGetMultigridCycles - Returns the number of multigrid cycles in the last solve
+
+  Not Collective
+
+  Input Parameter:
+. ksp - the solver
+
+  Output Parameter:
+. cycles - the number, or zero if the solve stayed on one grid
+
+  Level: intermediate
+
+.seealso: `KSPSRJ`, `KSPSRJSetCoarse()`, `KSPGetIterationNumber()`
+@*/
+SRJ_EXTERN PetscErrorCode KSPSRJGetMultigridCycles(KSP ksp, PetscInt *cycles);
+
 /*@C
-  KSPSRJGetSchedule - Returns the last cycle; with a coarse correction, that of the finest grid
+  KSPSRJGetSchedule - Returns the last M-cycle; with multigrid, the fine level's sweeps in one multigrid cycle
 
   Not Collective; No Fortran Support
 
@@ -488,7 +515,7 @@ SRJ_EXTERN PetscErrorCode KSPSRJGetEffectiveN(KSP ksp, PetscReal *n);
 . ksp - the solver
 
   Output Parameters:
-+ sweeps  - the length of the cycle, or pass `NULL`
++ sweeps  - the number of sweeps, or pass `NULL`
 . weights - one for each sweep, or pass `NULL`
 - momenta - one for each sweep, or pass `NULL`
 
@@ -496,7 +523,8 @@ SRJ_EXTERN PetscErrorCode KSPSRJGetEffectiveN(KSP ksp, PetscReal *n);
 
   Notes:
   Sweep i was x += weights[i] B (b - A x) + momenta[i] (x - previous x), where B is the `PC`. The momenta are zero
-  except for float sweeps and nonsymmetric operators.
+  except for float sweeps and nonsymmetric operators. Red-black sweeps, which the viewer names, apply that formula to
+  one colour at a time, in turn, and take the previous x of that colour from two sweeps back.
 
   The solver owns the arrays, which last until the next solve or the next call.
 
@@ -524,7 +552,7 @@ SRJ_EXTERN PetscErrorCode KSPSRJGetSchedule(KSP ksp, PetscInt *sweeps, const Pet
 SRJ_EXTERN PetscErrorCode PCSRJSetSweeps(PC pc, PetscInt sweeps);
 
 /*@
-  PCSRJSetCoarse - Sets whether an application is a pass through coarse grids
+  PCSRJSetCoarse - Sets whether an application is a multigrid cycle
 
   Logically Collective
 
@@ -542,7 +570,7 @@ SRJ_EXTERN PetscErrorCode PCSRJSetSweeps(PC pc, PetscInt sweeps);
 SRJ_EXTERN PetscErrorCode PCSRJSetCoarse(PC pc, SRJCoarse coarse);
 
 /*@
-  PCSRJSetCoarsening - Sets how the coarse grids are made
+  PCSRJSetCoarsening - Sets how the multigrid levels are made
 
   Logically Collective
 
@@ -556,20 +584,20 @@ SRJ_EXTERN PetscErrorCode PCSRJSetCoarse(PC pc, SRJCoarse coarse);
   Level: advanced
 
   Note:
-  It is an error, when the grids are built, if the matrix does not allow the method.
+  It is an error, when the multigrid levels are built, if the matrix does not allow the method.
 
 .seealso: `PCSRJ`, `PCSRJSetCoarse()`, `SRJCoarsening`
 @*/
 SRJ_EXTERN PetscErrorCode PCSRJSetCoarsening(PC pc, SRJCoarsening coarsening);
 
 /*@
-  PCSRJSetGridSweeps - Sets the sweeps on each grid before its coarse correction, and again after it
+  PCSRJSetGridSweeps - Sets the sweeps on each multigrid level before its coarse correction, and after it
 
   Logically Collective
 
   Input Parameters:
 + pc     - the preconditioner
-- sweeps - their number, up to 32; or 0, the default, to choose them for each grid
+- sweeps - their number, up to 32; or 0, the default, to choose them for each multigrid level
 
   Options Database Key:
 . -pc_srj_grid_sweeps <sweeps> - the number
@@ -581,13 +609,13 @@ SRJ_EXTERN PetscErrorCode PCSRJSetCoarsening(PC pc, SRJCoarsening coarsening);
 SRJ_EXTERN PetscErrorCode PCSRJSetGridSweeps(PC pc, PetscInt sweeps);
 
 /*@
-  PCSRJSetVisits - Sets how often each coarse grid is visited from the one above it
+  PCSRJSetVisits - Sets how often each coarse multigrid level is visited from the one above it
 
   Logically Collective
 
   Input Parameters:
 + pc     - the preconditioner
-- visits - 1 for a V-cycle or 2 for a W-cycle; or 0, the default, for two wherever the grids shrink enough
+- visits - 1 for a V-cycle or 2 for a W-cycle; or 0, the default, for two wherever the multigrid levels shrink enough
 
   Options Database Key:
 . -pc_srj_visits <0,1,2> - the number
@@ -599,7 +627,7 @@ SRJ_EXTERN PetscErrorCode PCSRJSetGridSweeps(PC pc, PetscInt sweeps);
 SRJ_EXTERN PetscErrorCode PCSRJSetVisits(PC pc, PetscInt visits);
 
 /*@
-  PCSRJSetLevels - Makes an application one cycle of the optimal scheme with a few weights, or as many cycles as fit
+  PCSRJSetLevels - Makes an application one M-cycle of the paper's scheme with P levels, or as many as fit
   in the sweeps that were set
 
   Logically Collective
@@ -640,7 +668,7 @@ SRJ_EXTERN PetscErrorCode PCSRJSetLevels(PC pc, PetscInt levels);
 SRJ_EXTERN PetscErrorCode PCSRJSetWeights(PC pc, PetscInt count, const PetscReal weights[]);
 
 /*@
-  PCSRJSetRepeats - Sets how often a cycle uses each of the caller's weights
+  PCSRJSetRepeats - Sets how often an M-cycle uses each of the caller's weights
 
   Logically Collective
 
@@ -674,7 +702,7 @@ SRJ_EXTERN PetscErrorCode PCSRJSetRepeats(PC pc, PetscInt count, const PetscInt 
   Level: advanced
 
   Note:
-  The band that a short cycle damps may start above `min`.
+  The band that a short M-cycle damps may start above `min`.
 
 .seealso: `PCSRJ`, `PCSRJGetEigenvalues()`, `KSPSRJSetEigenvalues()`
 @*/
@@ -755,7 +783,7 @@ SRJ_EXTERN PetscErrorCode PCSRJSetInnerType(PC pc, PCType type);
 SRJ_EXTERN PetscErrorCode PCSRJGetInnerPC(PC pc, PC *inner);
 
 /*@
-  PCSRJGetEigenvalues - Returns the band that the cycle damps, after `PCSetUp()`
+  PCSRJGetEigenvalues - Returns the band that the sweeps damp, after `PCSetUp()`
 
   Not Collective
 
@@ -767,6 +795,9 @@ SRJ_EXTERN PetscErrorCode PCSRJGetInnerPC(PC pc, PC *inner);
 - max - the other, or pass `NULL`
 
   Level: advanced
+
+  Note:
+  With multigrid it ends at Gershgorin's bound until the first application, which may lower it.
 
 .seealso: `PCSRJ`, `KSPSRJGetEigenvalues()`
 @*/
@@ -789,8 +820,25 @@ SRJ_EXTERN PetscErrorCode PCSRJGetEigenvalues(PC pc, PetscReal *min, PetscReal *
 @*/
 SRJ_EXTERN PetscErrorCode PCSRJGetEffectiveN(PC pc, PetscReal *n);
 
+/*@
+  PCSRJGetMultigridCycles - Returns the number of multigrid cycles in the last solve
+
+  Not Collective
+
+  Input Parameter:
+. pc - the preconditioner
+
+  Output Parameter:
+. cycles - the number, or zero if the solve stayed on one grid
+
+  Level: intermediate
+
+.seealso: `PCSRJ`, `PCSRJSetCoarse()`, `KSPGetIterationNumber()`
+@*/
+SRJ_EXTERN PetscErrorCode PCSRJGetMultigridCycles(PC pc, PetscInt *cycles);
+
 /*@C
-  PCSRJGetSchedule - Returns the cycle, after `PCSetUp()`, in the form of `KSPSRJGetSchedule()`
+  PCSRJGetSchedule - Returns the sweeps, after `PCSetUp()`, in the form of `KSPSRJGetSchedule()`
 
   Not Collective; No Fortran Support
 
@@ -798,7 +846,7 @@ SRJ_EXTERN PetscErrorCode PCSRJGetEffectiveN(PC pc, PetscReal *n);
 . pc - the preconditioner
 
   Output Parameters:
-+ sweeps  - the length of the cycle, or pass `NULL`
++ sweeps  - the number of sweeps, or pass `NULL`
 . weights - one for each sweep, or pass `NULL`
 - momenta - one for each sweep, or pass `NULL`
 

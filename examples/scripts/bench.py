@@ -1,6 +1,5 @@
 """Times SRJ against its best peers. Run it with nothing else on the machine."""
 import argparse
-import math
 from pathlib import Path
 from typing import Optional
 
@@ -12,23 +11,18 @@ from many_ranks import table_of_counts
 from peers import peers
 from plots import save
 from programs import OVER_TCP, Programs
-from race import MANY_SOLVES, Race, Timing, race, timing
+from race import MANY_SOLVES, Race, race, timing
 from tables import publish, quotient, rounded, shown, table
 
 
-def in_parts(found: Timing) -> str:
-    if math.isinf(found.later):
-        return shown(found.first)
-    return f"{shown(found.first)} ({rounded(found.set_up)} + {rounded(found.first - found.set_up)})"
-
-
 def race_table(races: list[Race], shows_memory: bool = False) -> str:
-    header = ["Problem", "Best peer", "Its s (set-up + solve)", "SRJ, s", "Faster by",
-              f"Best for {MANY_SOLVES} solves", "Its s", "SRJ, s", "Faster by", "First peer's MB", "SRJ, MB"]
+    header = ["Problem", "Best peer", "Peer, seconds", "SRJ, seconds", "Faster by",
+              f"Best for {MANY_SOLVES} solves", "Peer, seconds", "SRJ, seconds", "Faster by", "First peer, MB",
+              "SRJ, MB"]
     rows = []
     for found in races:
         ours, for_one, for_many = (found.timings[name] for name in ("SRJ", found.peer_for_one, found.peer_for_many))
-        rows.append([str(found.problem), found.peer_for_one, in_parts(for_one), in_parts(ours),
+        rows.append([str(found.problem), found.peer_for_one, shown(for_one.first), shown(ours.first),
                      quotient(for_one.first, ours.first), found.peer_for_many, shown(for_many.many), shown(ours.many),
                      quotient(for_many.many, ours.many), shown(for_one.megabytes), shown(ours.megabytes)])
     columns = len(header) - (0 if shows_memory else 2)
@@ -65,7 +59,7 @@ class Bench:
         for problem in HEADLINE:
             as_ksp, as_pc = (self.time_of(problem, solver) for solver in (SRJ, f"{problem.krylov} -pc_type srj"))
             rows.append([str(self.sized(problem)), rounded(as_pc / as_ksp)])
-        header = ["Problem", "Time of CG with `-pc_type srj`, over that of `-ksp_type srj`"]
+        header = ["Problem", "Time of CG with `-pc_type srj`, over that of `-ksp_type srj -pc_type srj`"]
         publish("preconditioner", table(header, rows), self.project)
 
     def smoother(self) -> None:
@@ -123,7 +117,7 @@ class Bench:
             options = f"-dim 2 -n 5 -ksp_srj_levels {levels} -ksp_srj_effective_n {n} -log_view"
             seconds = self.programs.run("diffusion", options, may_fail=True).logged("SRJSchedule", 2)
             rows.append([str(levels), str(n), rounded(1e3 * seconds)])
-        publish("optimizer", table(["Levels", "N", "ms for the scheme and its order"], rows), self.project)
+        publish("optimizer", table(["P levels", "N", "ms for the scheme and its order"], rows), self.project)
 
 
 def main() -> None:

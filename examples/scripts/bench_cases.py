@@ -1,8 +1,7 @@
 """The benchmark's problems."""
 from dataclasses import dataclass, replace
 
-SRJ = "-ksp_type srj"
-ONE_GRID = f"{SRJ} -ksp_srj_coarse none"
+SRJ = "-ksp_type srj -pc_type srj"
 # With the cells along a side that make about 150,000 unknowns.
 HARD_SIDES = {"rotated": 400, "wall_layer": 400, "quadratic": 200, "dg": 200, "plate": 400, "graph": 400, "cut": 400,
               "staggered": 280, "rubber": 280, "contact": 200}

@@ -7,6 +7,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 
+from method_figure import method_times
 from plots import mark_sizes, save
 from programs import Programs
 from spherical_figures import spherical_errors, spherical_times
@@ -38,7 +39,7 @@ def histories(programs: Programs) -> Any:
         if label in ("P = 15", "distinct weights"):
             every = programs.run("laplace-neumann", f"{MODEL} {options} -ksp_monitor -ksp_srj_monitor_sweeps")
             sweeps.semilogy(*every.history(), linewidth=0.4, color=line.get_color())
-    cycles.set(xlabel="sweeps", ylabel="relative residual", title=f"After each cycle, N = {MODEL_N}", ylim=(1e-11, 2))
+    cycles.set(xlabel="sweeps", ylabel="relative residual", title=f"After each M-cycle, N = {MODEL_N}", ylim=(1e-11, 2))
     sweeps.set(xlabel="sweeps", title="After each sweep")
     sweeps.legend(handles=cycles.lines, loc="upper left", bbox_to_anchor=(1, 1))
     return figure
@@ -63,7 +64,7 @@ def speed_up(programs: Programs) -> Any:
                   color=line.get_color())
     for style, label in (("k-", "predicted rate"), ("ko", "measured"), ("k:", "the paper's ρ")):
         axes.plot([], [], style, label=label)
-    axes.set(xlabel="levels P", ylabel="speed-up over Jacobi")
+    axes.set(xlabel="P levels", ylabel="speed-up over Jacobi")
     axes.legend(ncols=2)
     return figure
 
@@ -103,7 +104,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="where the pictures go")
     arguments = parser.parse_args()
     arguments.folder.mkdir(parents=True, exist_ok=True)
-    for draw in (gamma, histories, speed_up, errors, field_lines, spherical_times, spherical_errors):
+    for draw in (method_times, gamma, histories, speed_up, errors, field_lines, spherical_times, spherical_errors):
         save(draw(Programs(arguments.build)), arguments.folder / f"{draw.__name__.replace('_', '-')}.png")
 
 

@@ -18,7 +18,7 @@ def single_figures(programs: Programs) -> str:
     grid = programs.scheme("-levels 6 -grid 585,280 -bc dirichlet")
     return table(["", "Paper", "Ours"], [
         ["P = 10, N = 550: ρ", "125.85", f"{ten['rho']:.2f}"],
-        ["P = 10, N = 550: the cycle's length with `floor`", "2069", f"{len(ten['cycle']['order'])}"],
+        ["P = 10, N = 550: the M-cycle's length with `floor`", "2069", f"{len(ten['cycle']['order'])}"],
         ["P = 15, N = 1024: ρ", "273.25", f"{fifteen['rho']:.2f}"],
         ["Effective N of the 585 × 280 Dirichlet grid", "252.56", f"{grid['effective_n']:.2f}"],
         ["Error of Grad-Shafranov test A at C = 0", "8.5e-05",

@@ -24,10 +24,6 @@ class Timing:
     untimed: float = 0  # starting the program and assembling
 
     @property
-    def set_up(self) -> float:
-        return max(self.first - self.later, 0)
-
-    @property
     def many(self) -> float:
         return self.first + (MANY_SOLVES - 1) * self.later
 

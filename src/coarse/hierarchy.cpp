@@ -21,10 +21,6 @@ constexpr double inversion_work = 8, least_direct = 32, largest_direct = 160;
 constexpr double slowest_coarsening = 0.9;
 // A level whose Gershgorin discs stay this far from zero is solved by a few sweeps.
 constexpr double well_conditioned = 0.1;
-// Weights in float give a null vector an energy of up to ten times double's round-off. Taking that for a true pivot
-// would make a huge constant, in which float loses the rest.
-constexpr double noise_of_weights = 30;
-
 bool has_moved(const Rows &rows, PetscInt row, double diagonal, const RowSummary &first) {
   const double ratio = diagonal * real_part(first.inverse_diagonal[row]);
   return !(ratio < largest_drift && ratio > 1 / largest_drift) && rows.is_coupled(row);
@@ -192,7 +188,7 @@ bool Hierarchy::rescale_coarse_levels(RowSummary old) {
     if (next->summary.has_zero_diagonal) return false;
   }
   Level &last = levels_.back();
-  if (last.is_solved_directly) solve_directly(last);
+  if (last.is_solved_directly) solve_directly(last, 1);
   // With less of a mass term, more levels may be needed.
   return last.is_solved_directly || last.summary.least_dominance > well_conditioned / largest_drift;
 }
@@ -231,19 +227,23 @@ bool Hierarchy::coarsen(Coarsening &coarsening, AlignedArray<double> &sizes) {
   }
   level.transfer = std::move(coarse->transfer);
   if (next.summary.least_dominance > well_conditioned) return false;
-  if (next.unknowns <= direct) solve_directly(next);
-  return !next.is_solved_directly;
+  if (next.unknowns > direct) return true;
+  // Sums keep a row sum exact. A product with weights leaves the round-off of all the fine rows in each entry.
+  double noise = 0, diagonal = 0;
+  for (std::size_t row = 0; row < sizes.size(); row++) {
+    noise += sizes[row];
+    diagonal += operator_of(next, *next.rows).diagonal(row);
+  }
+  solve_directly(next, noise > 0 ? std::max(noise / diagonal, 1.0) : 1);
+  return false;
 }
 
-void Hierarchy::solve_directly(Level &level) {
+void Hierarchy::solve_directly(Level &level, double noise) {
   const std::size_t size = level.rows->count;
   level.inverse.assign(size * size, 0);
   for (PetscInt row = 0; row < level.rows->count; row++)
     level.rows->for_each_entry(row,
                                [&](PetscInt column, double value) { level.inverse[row * size + column] += value; });
-  // Sums keep a row sum exact. A product with weights leaves the round-off of all the fine rows in each entry.
-  const double noise =
-      levels_.front().transfer->interpolation ? noise_of_weights * levels_.front().unknowns / level.unknowns : 1;
   DenseInverter().invert(level.inverse.data(), size, is_symmetric() ? Pivots::positive : Pivots::of_any_sign, noise);
   level.is_solved_directly = true;
 }

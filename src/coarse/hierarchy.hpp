@@ -70,7 +70,7 @@ class Hierarchy {
   LowModes adapt_to_low_modes(const Rows &rows, MatNullSpace near_null_space);
   // Returns whether there is a further level to coarsen. `sizes` are those of floating_pieces.hpp.
   bool coarsen(Coarsening &coarsening, AlignedArray<double> &sizes);
-  void solve_directly(Level &level);
+  void solve_directly(Level &level, double noise);
   bool rescale_coarse_levels(RowSummary old);
 
   RowSource source_;

@@ -1,6 +1,7 @@
 #include "multigrid/cycle.hpp"
 
 #include "multigrid/level_spectrum.hpp"
+#include "multigrid/lowest_eigenvalue.hpp"
 #include "operator/sparse/drift.hpp"
 #include "support/events.hpp"
 
@@ -141,6 +142,34 @@ void MultigridCycle<Real>::restrict_from(std::size_t index,
   if (!transfer.owners) return;
   std::fill_n(next.input.data(), next.count, Real{0});
   transfer.owners->add_to_owners(sums, next.input.data());
+}
+
+template <class Real>
+double MultigridCycle<Real>::lowest_eigenvalue_on(std::size_t index, int nullity) {
+  std::vector<Real> mass(levels_.front()->diagonal.data(), levels_.front()->diagonal.data() + levels_.front()->count);
+  for (std::size_t above = 0; above < index; above++) {
+    const CycleLevel<Real> &here = *levels_[above], &next = *levels_[above + 1];
+    for (int i = 0; i < here.count; i++) mass[i] = here.diagonal[i] > 0 ? mass[i] / here.diagonal[i] : 0;
+    restrict_from(above, [&](const FusedWork<Real> &restrict) { restrict.after(0, here.count, nullptr, mass.data()); });
+    mass.assign(next.input.data(), next.input.data() + next.count);
+    // The sums for a point's rotations cancel, and they weigh about as much as its translations.
+    for (auto point = mass.begin(); point != mass.end(); point += next.level.block_size)
+      std::fill_n(point, next.level.block_size, std::abs(*std::max_element(point, point + next.level.block_size)));
+  }
+  CycleLevel<Real> &here = *levels_[index];
+  return lowest_eigenvalue<Real>(here, mass.data(), nullity, [&] {
+    if (!here.level.is_solved_directly) return apply_from(index);
+    for (int i = 0; i < here.count; i++) here.input[i] = here.diagonal[i] * here.fields->rhs[i];
+    solve_directly(here);
+    std::copy_n(here.output.data(), here.count, here.fields->x.data());
+  });
+}
+
+template <class Real>
+double MultigridCycle<Real>::highest_eigenvalue() {
+  CycleLevel<Real> &fine = *levels_.front();
+  const auto copy = [&] { std::copy_n(fine.fields->rhs.data(), fine.count, fine.fields->x.data()); };
+  return top_of(fine.level, ritz_values(fine, hierarchy_.is_symmetric(), steps_for_top, copy));
 }
 
 template <class Real>

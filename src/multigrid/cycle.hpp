@@ -25,6 +25,11 @@ class MultigridCycle {
   // One visit to a level, from its rhs to its x.
   void apply_from(std::size_t index);
 
+  // κ_m of the fine level's D⁻¹A, as that level sees it, for a null space of that dimension. NaN if it cannot be found.
+  double lowest_eigenvalue_on(std::size_t index, int nullity);
+  // Its κ_M, by a few Krylov steps.
+  double highest_eigenvalue();
+
   // The energy of a smooth field, which stays the one that the cycle made of noise at the first call.
   double low_energy();
   // Over the diagonal.

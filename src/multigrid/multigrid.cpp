@@ -11,6 +11,8 @@ namespace {
 constexpr double largest_energy_ratio = 1.35;
 // If no coupling has moved by more than this factor, no mode has either, so old levels hide none from the residual.
 constexpr double largest_coupling_ratio = 2;
+// A level with this share of the entries takes no time beside a solve.
+constexpr double cheap_level = 0.02;
 // Diagonal entries within this ratio leave float room for the inner products.
 constexpr double widest_diagonal_for_float = 1e16;
 
@@ -40,6 +42,25 @@ void Multigrid::set_precision(bool in_float) {
     cycles_ = Cycles<float>{std::make_unique<MultigridCycle<float>>(*hierarchy_, parameters_, machine_), nullptr};
   else
     cycles_ = Cycles<double>{std::make_unique<MultigridCycle<double>>(*hierarchy_, parameters_, machine_), nullptr};
+}
+
+Interval Multigrid::bounds_on(std::size_t index, int null_vectors, double top) {
+  const FlushSubnormals flush(is_in_float());
+  const int nullity = std::max(null_vectors, hierarchy_->has_constant_null_vector() ? 1 : 0);
+  const double lowest = with_cycle([&](auto &cycle) { return cycle.lowest_eigenvalue_on(index, nullity); });
+  return {std::isnan(lowest) ? top : std::clamp(lowest, top / max_interval_ratio, top), top};
+}
+
+Interval Multigrid::measure_bounds(int null_vectors) {
+  return bounds_on(0, null_vectors, with_cycle([](auto &cycle) { return cycle.highest_eigenvalue(); }));
+}
+
+Interval Multigrid::estimate_bounds(int null_vectors) {
+  const std::vector<LevelSchedule> &schedule = with_cycle([](const auto &cycle) -> auto & { return cycle.schedule(); });
+  const std::deque<Level> &levels = hierarchy_->levels();
+  std::size_t index = 0;
+  while (index + 1 < schedule.size() && levels[index].entries > cheap_level * levels.front().entries) index++;
+  return bounds_on(index, null_vectors, schedule.front().band.max);
 }
 
 bool Multigrid::skip_coarse_levels() {

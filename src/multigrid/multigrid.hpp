@@ -32,6 +32,11 @@ class Multigrid {
     return std::visit([&](const auto &cycles) -> decltype(auto) { return use(*cycles.forward); }, cycles_);
   }
 
+  // Bounds on the nonzero eigenvalues of D⁻¹A, if the matrix has that many null vectors attached. The first takes as
+  // long as a few solves. The second asks only a small level, and can be far off on a mesh.
+  Interval measure_bounds(int null_vectors);
+  Interval estimate_bounds(int null_vectors);
+
   // Keeps the levels, and nothing that was found in the other precision.
   void set_precision(bool in_float);
 
@@ -55,6 +60,7 @@ class Multigrid {
   bool renew_all_levels(RowSource source);
   bool renew_fine_level(RowSource source);
   bool suits_float() const;
+  Interval bounds_on(std::size_t index, int null_vectors, double top);
 
   MultigridParameters parameters_;
   Machine machine_;

@@ -60,12 +60,16 @@ Steps LevelSchedule::steps_of_length(SweepCount sweeps) const {
 
 bool needs_estimate(const Level &level) { return level.summary.gershgorin > sharp_gershgorin || has_blocks(level); }
 
+double top_of(const Level &level, const Eigenvalues &estimates) {
+  const double found = top_margin * largest_of(estimates);
+  return found > 0 ? std::min(level.summary.gershgorin, found) : level.summary.gershgorin;
+}
+
 LevelSchedule schedule_sweeps(const Level &level, const Eigenvalues &estimates, SweepCount sweeps) {
   const bool is_only_level = sweeps == 0 && !level.rows;
-  double top = level.summary.gershgorin;
-  // Gershgorin's bound is for scalar Jacobi.
-  if (const double found = top_margin * largest_of(estimates); found > 0)
-    top = has_blocks(level) ? found : std::min(top, found);
+  // Gershgorin's bound does not hold for block Jacobi.
+  double top =
+      has_blocks(level) && largest_of(estimates) > 0 ? top_margin * largest_of(estimates) : top_of(level, estimates);
   // The ellipse takes care of the imaginary parts.
   if (level.advection > advection_rules) top = std::min(top, std::max(disc_top, top_margin * rightmost_of(estimates)));
   LevelSchedule schedule;

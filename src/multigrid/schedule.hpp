@@ -18,6 +18,9 @@ struct LevelSchedule {
 // Whether Gershgorin's bound is too loose for the level's sweeps.
 bool needs_estimate(const Level &level);
 
+// A bound on the spectrum of scalar Jacobi, from its Ritz values.
+double top_of(const Level &level, const Eigenvalues &estimates);
+
 // `estimates` are Ritz values for one sweep, if they are needed. With 0 `sweeps` the level is the last, and gets as
 // many as solve it roughly.
 LevelSchedule schedule_sweeps(const Level &level, const Eigenvalues &estimates, SweepCount sweeps);

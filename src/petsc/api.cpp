@@ -68,24 +68,33 @@ PetscErrorCode set_list(Object object, Setter setter, PetscInt count, const Numb
 }
 
 // A PC's getters give the band that its cycle damps.
-Interval reported_interval(const Method &method) {
+Interval reported_interval(const Attachment &found) {
+  Method &method = found.shown();
   const Interval &band = method.cycle().band;
-  if (method.owner().role == Role::ksp || band.max == 0) return signed_bounds(method);
+  const bool is_ksp = found.method.owner().role == Role::ksp;
+  if (is_ksp && size_of(comm_of(method.owner().object)) == 1) method.measure_bounds();
+  if (is_ksp || band.max == 0) return signed_bounds(method);
   const double sign = method.system().spectrum().sign;
   return {sign * band.min, sign * band.max};
 }
 
 auto eigenvalues_into(PetscReal *min, PetscReal *max) {
   return [=](const Attachment &found) {
-    if (min) *min = reported_interval(found.shown()).min;
-    if (max) *max = reported_interval(found.shown()).max;
+    if (min) *min = reported_interval(found).min;
+    if (max) *max = reported_interval(found).max;
   };
 }
 
 auto effective_n_into(PetscReal *n) {
   return [=](const Attachment &found) {
-    const Interval interval = reported_interval(found.shown());
+    const Interval interval = reported_interval(found);
     if (n) *n = interval.ratio() > 0 ? effective_n(interval) : 0;
+  };
+}
+
+auto cycles_into(PetscInt *cycles) {
+  return [=](const Attachment &found) {
+    if (cycles) *cycles = found.shown().coarse_use().cycles;
   };
 }
 
@@ -163,6 +172,7 @@ PetscErrorCode KSPSRJGetEigenvalues(KSP ksp, PetscReal *min, PetscReal *max) {
 
 PetscErrorCode KSPSRJGetEffectiveN(KSP ksp, PetscReal *n) { return if_ours(ksp, true, effective_n_into(n)); }
 
+PetscErrorCode KSPSRJGetMultigridCycles(KSP ksp, PetscInt *cycles) { return if_ours(ksp, true, cycles_into(cycles)); }
 PetscErrorCode KSPSRJGetSchedule(KSP ksp, PetscInt *sweeps, const PetscReal *weights[], const PetscReal *momenta[]) {
   return if_ours(ksp, true, schedule_into(sweeps, weights, momenta));
 }
@@ -211,6 +221,7 @@ PetscErrorCode PCSRJGetEigenvalues(PC pc, PetscReal *min, PetscReal *max) {
 
 PetscErrorCode PCSRJGetEffectiveN(PC pc, PetscReal *n) { return if_ours(pc, true, effective_n_into(n)); }
 
+PetscErrorCode PCSRJGetMultigridCycles(PC pc, PetscInt *cycles) { return if_ours(pc, true, cycles_into(cycles)); }
 PetscErrorCode PCSRJGetSchedule(PC pc, PetscInt *sweeps, const PetscReal *weights[], const PetscReal *momenta[]) {
   return if_ours(pc, true, schedule_into(sweeps, weights, momenta));
 }

@@ -27,11 +27,11 @@ PetscErrorCode entry_point(Object object, Body body, SourceLine entry = SourceLi
 // What the setters and getters find on a KSP or PC of our type.
 struct Attachment {
   Method &method;
-  std::weak_ptr<const Method> runner{};         // the KSP that runs a PC's cycles in its own loop
+  std::weak_ptr<Method> runner{};               // the KSP that runs a PC's cycles in its own loop
   std::vector<PetscReal> weights{}, momenta{};  // lent out by the schedule getters
 
   // Whose results the getters show.
-  const Method &shown() const { return runner.expired() ? method : *runner.lock(); }
+  Method &shown() const { return runner.expired() ? method : *runner.lock(); }
 };
 
 // One composed function serves them all.

@@ -73,13 +73,11 @@ std::string explanation(Fault fault, const Method &method) {
       return with_advice(
           "the eigenvalues lie far from the real axis, as for central differences past their limit, and the sweeps "
           "that are left cannot reach the tolerance",
-          {{true, "upwind differences"},
-           {true, gmres.words + " with a PC that follows the flow"},
-           {true, "a larger " + dash + "ksp_max_it"}});
+          {{true, "upwind differences"}, {true, gmres.words + " with ILU"}, {true, "a larger " + dash + "ksp_max_it"}});
     case Fault::standstill:
       return with_advice(
-          "the Krylov method has come to a standstill: neither the sweeps nor the coarse grids suit this operator",
-          {{true, "upwind differences for a flow"}, {true, gmres.words + " with " + pc_option + " ilu or lu"}});
+          "the Krylov method has come to a standstill: neither the sweeps nor the coarse levels suit this operator",
+          {{true, "upwind differences for convection"}, {true, gmres.words + " with " + pc_option + " ilu or lu"}});
     default:
       return "";
   }

@@ -45,6 +45,9 @@ SRJ_FORTRAN(srjinitializepackage)(PetscErrorCode *error) { *error = SRJInitializ
   SRJ_FORTRAN(lower##srjgeteigenvalues)(const Object *object, PetscReal *min, PetscReal *max, PetscErrorCode *error) { \
     *error = Object##SRJGetEigenvalues(*object, min, max);                                                             \
   }                                                                                                                    \
+  SRJ_FORTRAN(lower##srjgetmultigridcycles)(const Object *object, PetscInt *cycles, PetscErrorCode *error) {           \
+    *error = Object##SRJGetMultigridCycles(*object, cycles);                                                           \
+  }                                                                                                                    \
   SRJ_FORTRAN(lower##srjgeteffectiven)(const Object *object, PetscReal *n, PetscErrorCode *error) {                    \
     *error = Object##SRJGetEffectiveN(*object, n);                                                                     \
   }

@@ -17,12 +17,12 @@ namespace option {
 const Option sweeps{"sweeps", "SetSweeps", "Sweeps in one application; 0 chooses them from the operator",
                     text("a whole number from 0 to ", max_cycle_sweeps)};
 const Option levels{"levels", "SetLevels",
-                    "Distinct weights in the optimal scheme, 1 to 32; 0 makes all weights distinct",
+                    "The paper's P levels, 1 to 32 weights on one grid; 0 for Chebyshev. This is not -pc_mg_levels",
                     text("a whole number from 0 to ", max_levels)};
-const Option rounding{"rounding", "SetRounding", "Whole counts for the levels", alternatives(rounding_names)};
+const Option rounding{"rounding", "SetRounding", "Whole counts for the P levels", alternatives(rounding_names)};
 const Option weights{"weights", "SetWeights", "Your own weights",
                      text("a list of 1 to ", max_cycle_sweeps, " finite numbers above 0")};
-const Option repeats{"repeats", "SetRepeats", "How often a cycle uses each of your weights",
+const Option repeats{"repeats", "SetRepeats", "How often an M-cycle uses each of your weights",
                      text("a list of whole numbers of at least 1 whose sum is at most 1e7 (", max_cycle_sweeps, ")")};
 const Option bounds{"bounds", "SetBounds", "Source of the spectral bounds", alternatives(bounds_source_names)};
 const Option effective_n{"effective_n", "SetEffectiveN", "Known bounds, as the paper's N",
@@ -35,11 +35,12 @@ const Option kernel{"kernel", "SetKernel", "Whether to use the tuned kernels", a
 const Option precision{"precision", "SetPrecision", "Whether sweeps may run in float",
                        alternatives(precision_choice_names)};
 const Option coarse{"coarse", "SetCoarse", "Whether to add a coarse correction", alternatives(coarse_choice_names)};
-const Option coarsening{"coarsening", "SetCoarsening", "How the coarse grids are made", alternatives(coarsening_names)};
+const Option coarsening{"coarsening", "SetCoarsening", "How the multigrid levels are made",
+                        alternatives(coarsening_names)};
 const Option grid_sweeps{"grid_sweeps", "SetGridSweeps",
                          "Sweeps before and after each coarse correction; 0 chooses them",
                          text("a whole number from 0 to ", most_grid_sweeps)};
-const Option visits{"visits", "SetVisits", "Visits to each coarse grid; 0 chooses them", "0, 1 or 2"};
+const Option visits{"visits", "SetVisits", "Visits to each coarse multigrid level; 0 chooses them", "0, 1 or 2"};
 const Option monitor_sweeps{"monitor_sweeps", "SetMonitorSweeps", "Call the monitors after every sweep (slow)",
                             "true or false"};
 

@@ -204,7 +204,7 @@ PetscErrorCode PCSetCoordinates_SRJ(PC pc, PetscInt dimensions, PetscInt points,
 PetscErrorCode PCView_SRJ(PC pc, PetscViewer viewer) {
   return entry_point(pc, [&] {
     if (!has_type(viewer, {PETSCVIEWERASCII})) return;
-    const Preconditioner &preconditioner = data_of(pc).preconditioner;
+    Preconditioner &preconditioner = data_of(pc).preconditioner;
     if (data_of(pc).has_runner()) {
       view_settings(preconditioner, viewer);
       SRJ_CALL(PetscViewerASCIIPrintf(
@@ -260,7 +260,7 @@ bool can_be_run_by_ksp(PC pc) {
   return has_type(pc, {PCSRJ}) && data_of(pc).preconditioner.settings().sweeps == 0 && !has_hooks(inner_pc(pc));
 }
 
-void set_runner(PC pc, const std::shared_ptr<const Method> &runner) {
+void set_runner(PC pc, const std::shared_ptr<Method> &runner) {
   PcData &data = data_of(pc);
   if (runner && !data.has_runner()) data.preconditioner.reset();
   data.attachment.runner = runner;

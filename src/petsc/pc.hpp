@@ -14,7 +14,7 @@ PC inner_pc(PC pc);
 bool can_be_run_by_ksp(PC pc);
 
 // An empty `runner` makes the PC build its own cycles again.
-void set_runner(PC pc, const std::shared_ptr<const Method> &runner);
+void set_runner(PC pc, const std::shared_ptr<Method> &runner);
 
 // For the length of such a solve. An application is then one of the inner PC, so that the convergence test measures
 // the right-hand side as the KSP does its residuals.

@@ -73,7 +73,8 @@ void add_overrides(const Method &method, Lines &lines) {
 }
 
 std::string origin_of(const Method &method) {
-  if (method.coarse_use().is_active()) return "rough, as the coarse correction needs only the top";
+  if (method.coarse_use().is_active())
+    return method.coarse_use().is_measured ? "measured with the multigrid cycle, for this view" : "Gershgorin";
   const Tracker &tracker = method.system().tracker();
   const Origin origin = method.system().spectrum().origin;
   if (method.settings().eigenvalues)
@@ -100,11 +101,16 @@ void add_cycle(const Method &method, double rtol, Lines &lines) {
   const Spectrum &spectrum = method.system().spectrum();
   if (cycle.inner.steps.empty()) return;
   lines.push_back(text("scheme: ", cycle.scheme));
-  lines.push_back(text("last cycle: ", cycle.inner.sweeps(), " sweeps"));
+  if (method.settings().levels > 0 && !cycle.has_p_levels)
+    lines.push_back(text(
+        "ignored: ", method.owner().option("levels"), ", as ",
+        spectrum.is_complex() ? "P levels need a real spectrum" : "the sweeps that were left hold no whole M-cycle"));
+  lines.push_back(text(method.coarse_use().is_active() ? "fine level in a multigrid cycle: " : "last M-cycle: ",
+                       cycle.inner.sweeps(), " sweeps"));
   if (cycle.band.max == 0) return;
   lines.push_back(text("band: ", spectrum.sign * cycle.band.min, ", ", spectrum.sign * cycle.band.max, " (",
                        cycle.band == spectrum.interval                ? "the bounds"
-                       : rtol > 0 && !method.coarse_use().is_active() ? "the bounds when the cycle was planned"
+                       : rtol > 0 && !method.coarse_use().is_active() ? "the bounds when the M-cycle was planned"
                                                                       : "the upper spectrum that this many sweeps damp",
                        ")"));
   if (!(rtol > 0 && cycle.inner.predicted < 1)) return;
@@ -119,15 +125,15 @@ template <class Real>
 std::string level_line(const MultigridCycle<Real> &cycle, std::size_t index) {
   const Level &level = cycle.level(index).level;
   const LevelSchedule &schedule = cycle.schedule()[index];
-  const std::string size = text("  grid ", index, ": ", static_cast<std::int64_t>(level.unknowns), " unknowns on ",
-                                level.ranks, level.ranks == 1 ? " rank, " : " ranks, ");
+  const std::string size = text("  multigrid level ", index, ": ", static_cast<std::int64_t>(level.unknowns),
+                                " unknowns on ", level.ranks, level.ranks == 1 ? " rank, " : " ranks, ");
   if (level.is_solved_directly) return size + "solved directly";
   const auto &slices = cycle.level(index).sweeper->matrix().slices_of_kind;
   return text(size, "kernel by ", slice_kind_names[std::max_element(slices.begin(), slices.end()) - slices.begin()],
               ", ", schedule.steps.size(),
               index + 1 < cycle.schedule().size() ? text(" + ", schedule.steps.size()) : "",
               level.clusters ? " sweeps of clusters on " : " sweeps on ", schedule.band.min, ", ", schedule.band.max,
-              schedule.weights.size() > 1 ? text(", applied twice with weights ", listed(schedule.weights, 3)) : "");
+              schedule.weights.size() > 1 ? text(", visited twice with weights ", listed(schedule.weights, 3)) : "");
 }
 
 void add_multigrid(const Multigrid &multigrid, Lines &lines) {
@@ -138,16 +144,18 @@ void add_multigrid(const Multigrid &multigrid, Lines &lines) {
                                  : hierarchy.levels().size();
   lines.push_back(text(
       "coarse correction: ",
-      levels > 1 ? text(levels, " grids of ", name_in(made_of, hierarchy.coarsening())) : "none would help", ", for a ",
+      levels > 1 ? text(levels, " multigrid levels of ", name_in(made_of, hierarchy.coarsening())) : "none would help",
+      ", for a ",
       !hierarchy.is_symmetric() ? "nonsymmetric operator"
       : hierarchy.row_scale()   ? "symmetric operator with scaled rows"
                                 : "symmetric operator"));
   if (multigrid.has_old_coarse_levels())
-    lines.emplace_back("  the coarse grids are carried over from an earlier operator");
+    lines.emplace_back("  the coarse levels are carried over from an earlier operator");
   if (const Substitution *substitution = hierarchy.substitution())
     lines.push_back(
         text("  boundary rows eliminated as constraints: ", static_cast<std::int64_t>(substitution->count())));
-  if (!multigrid.has_cycle()) return void(lines.emplace_back("  the cycle is built at the first application"));
+  if (!multigrid.has_cycle())
+    return void(lines.emplace_back("  the multigrid cycle is built at the first application"));
   for (std::size_t index = 0; index < levels; index++)
     lines.push_back(multigrid.with_cycle([&](const auto &cycle) { return level_line(cycle, index); }));
   lines.push_back(text("kernel: tuned sparse, ", multigrid.is_in_float() ? "float" : "double", ", ",
@@ -160,7 +168,7 @@ void add_grids(const Method &method, Lines &lines) {
   if (const Multigrid *multigrid = system.cache().if_any(); use.is_active() && multigrid) {
     lines.insert(lines.end(), system.effort().steps().begin(), system.effort().steps().end());
     add_multigrid(*multigrid, lines);
-    if (use.passes > 0) lines.push_back(text("passes in the last solve: ", use.passes));
+    if (use.cycles > 0) lines.push_back(text("multigrid cycles in the last solve: ", use.cycles));
     return;
   }
   if (!use.one_grid_because.empty())
@@ -197,8 +205,9 @@ Interval signed_bounds(const Method &method) {
                                 : Interval{};
 }
 
-void view(const Method &method, PetscViewer viewer, double rtol, const std::string &failure) {
+void view(Method &method, PetscViewer viewer, double rtol, const std::string &failure) {
   if (!has_type(viewer, {PETSCVIEWERASCII})) return;
+  method.measure_bounds();
   Lines lines;
   add_settings(method, lines);
   add_overrides(method, lines);

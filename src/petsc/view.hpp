@@ -12,6 +12,6 @@ void view_settings(const Method &method, PetscViewer viewer);
 
 // Does nothing unless the viewer is ASCII. `rtol` is 0 where a prediction of the sweeps makes no sense. `failure` is
 // "" if there was none.
-void view(const Method &method, PetscViewer viewer, double rtol, const std::string &failure);
+void view(Method &method, PetscViewer viewer, double rtol, const std::string &failure);
 
 }  // namespace srj

@@ -51,8 +51,8 @@ std::string Effort::case_for_levels(const OneGridWork &ahead, double entries, Sw
 std::string Effort::case_for_strong(double cycles, double reduction, bool is_symmetric) const {
   const Cost cost = is_symmetric ? strong_cost : strong_cost_with_flow;
   if (!(lost_ + loss_beside(cost, cycle_work * cycles, reduction) > cost.set_up)) return "";
-  return std::isfinite(cycles) ? text("the cheap grids would take about ", std::round(cycles), " passes")
-                               : "a pass through the cheap grids may do harm";
+  return std::isfinite(cycles) ? text("the first coarsening would take about ", std::round(cycles), " multigrid cycles")
+                               : "a multigrid cycle with the first coarsening may diverge";
 }
 
 void Effort::count(const OneGridWork &done) {
@@ -65,7 +65,7 @@ void Effort::count(double cycles, double reduction, bool is_symmetric) {
 }
 
 void Effort::note(const char *step, const std::string &why) {
-  const std::string line = text("step up to ", step, ": ", why);
+  const std::string line = text("chose ", step, ": ", why);
   inform(owner_.object, line);
   const auto is_same_step = [&](const std::string &old) { return old.find(text(step, ":")) != std::string::npos; };
   steps_.erase(std::remove_if(steps_.begin(), steps_.end(), is_same_step), steps_.end());
@@ -74,12 +74,12 @@ void Effort::note(const char *step, const std::string &why) {
 
 void Effort::take_levels(const std::string &why) {
   lost_ = 0;
-  note("coarse grids", why);
+  note("multigrid", why);
 }
 
 void Effort::take_double(const std::string &why) {
   in_double_ = true;
-  note("double", why);
+  note("double precision", why);
 }
 
 void Effort::take_strong(const std::string &why) {

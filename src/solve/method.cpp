@@ -1,4 +1,5 @@
 #include "solve/method.hpp"
+#include "support/events.hpp"
 
 namespace srj {
 
@@ -15,7 +16,7 @@ bool Method::takes_levels(const std::function<std::string()> &make_case) {
   return true;
 }
 
-void Method::report_multigrid(double lowest) {
+void Method::report_multigrid() {
   const Multigrid &multigrid = *system_->cache().if_any();
   const auto [fine, levels] =
       multigrid.has_cycle() ? multigrid.with_cycle([](const auto &cycle) {
@@ -26,8 +27,22 @@ void Method::report_multigrid(double lowest) {
   cycle_ = {{std::vector<Steps>(levels > 1 ? 2 : 1, fine.steps), 1},
             multigrid.is_in_float() ? Variant::jacobi_float : Variant::jacobi_double,
             fine.band,
-            levels > 1 ? "distinct weights, before and after a coarse correction" : "distinct weights"};
-  coarse_use_.bounds = {std::min(lowest, fine.band.max), fine.band.max};
+            levels > 1 ? "distinct weights (Chebyshev), before and after a coarse correction"
+                       : "distinct weights (Chebyshev)"};
+  coarse_use_.bounds = {0, fine.band.max};
+  MatNullSpace space = nullptr;
+  PetscBool has_constant = PETSC_FALSE;
+  PetscInt vectors = 0;
+  SRJ_CALL(MatGetNullSpace(system_->operands().source, &space));
+  if (space) SRJ_CALL(MatNullSpaceGetVecs(space, &has_constant, &vectors, nullptr));
+  coarse_use_.null_vectors = static_cast<int>(vectors) + (has_constant ? 1 : 0);
+}
+
+void Method::measure_bounds() {
+  if (!coarse_use_.is_active() || coarse_use_.is_measured || !system_->cache().if_any()->has_cycle()) return;
+  const LoggedScope scope(events.estimate);
+  coarse_use_.bounds = system_->cache().measured_bounds(coarse_use_.null_vectors);
+  coarse_use_.is_measured = true;
 }
 
 }  // namespace srj

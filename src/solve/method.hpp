@@ -9,8 +9,10 @@ namespace srj {
 // What the last solve or set-up made of the coarse correction.
 struct CoarseUse {
   std::string one_grid_because;  // "" if it ended on the hierarchy, or has not run
-  Interval bounds;               // of BA, roughly, if it ended on the hierarchy
-  int passes = 0;
+  Interval bounds;               // of BA, if it ended on the hierarchy; `min` is 0 until it is asked for
+  int cycles = 0;
+  int null_vectors = 0;  // attached to the matrix
+  bool is_measured = false;
 
   bool is_active() const { return bounds.max > 0; }
 };
@@ -44,6 +46,9 @@ class Method {
   Fault fault() const { return fault_; }
   const CoarseUse &coarse_use() const { return coarse_use_; }
 
+  // Collective. Finds the bounds that a multigrid had no need of.
+  void measure_bounds();
+
   // Drops all that depends on the operator.
   virtual void reset() {
     system_.emplace(owner_, settings_);
@@ -59,8 +64,8 @@ class Method {
   // Collective. Moves to coarse levels if there are some already, or if there is a case for them. Returns whether it
   // did.
   bool takes_levels(const std::function<std::string()> &make_case);
-  // Shows the multigrid to the getters. `lowest` is a rough κ_m.
-  void report_multigrid(double lowest);
+  // Shows the multigrid to the getters.
+  void report_multigrid();
 
   Owner owner_;
   Settings own_settings_, settings_;

@@ -68,6 +68,18 @@ Multigrid &MultigridCache::get(const MultigridParameters &parameters) {
   return multigrid;
 }
 
+Interval MultigridCache::measured_bounds(int null_vectors) {
+  if (std::exchange(measured_generation_, generation_) != generation_)
+    bounds_ = multigrid_->measure_bounds(null_vectors);
+  return bounds_;
+}
+
+Interval MultigridCache::estimated_bounds(int null_vectors) {
+  if (measured_generation_ != generation_ && std::exchange(estimated_generation_, generation_) != generation_)
+    bounds_ = multigrid_->estimate_bounds(null_vectors);
+  return bounds_;
+}
+
 void MultigridCache::note_solve(int cycles, double reduction) {
   const double digits = -std::log10(reduction);
   if (!multigrid_ || !(digits > 1)) return;

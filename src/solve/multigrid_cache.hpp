@@ -22,6 +22,10 @@ class MultigridCache {
   Multigrid &get(const MultigridParameters &parameters);
   const Multigrid *if_any() const { return multigrid_.get(); }
   void drop() { multigrid_.reset(); }
+  // Those of Multigrid, found once for each cycle. The second returns the first if that is known.
+  Interval measured_bounds(int null_vectors);
+  Interval estimated_bounds(int null_vectors);
+
   // Changes whenever a cycle's fields do.
   int generation() const { return generation_; }
 
@@ -38,7 +42,8 @@ class MultigridCache {
   std::unique_ptr<Multigrid> multigrid_;
   bool is_stale_ = false, is_worn_ = false;
   double first_cycles_for_a_digit_ = 0;
-  int generation_ = 0;
+  int generation_ = 0, measured_generation_ = -1, estimated_generation_ = -1;
+  Interval bounds_;
 };
 
 }  // namespace srj

@@ -52,7 +52,7 @@ Fault Preconditioner::finish_set_up(bool allows_float) {
   if (tested_generation_ == system_->cache().generation()) return fault_;
   if (try_multigrid()) {
     tested_generation_ = system_->cache().generation();
-    report_multigrid(0);
+    report_multigrid();
     return fault_;
   }
   system_->cache().drop();
@@ -75,6 +75,7 @@ void Preconditioner::apply(Vec x, Vec y, bool transposed, bool allows_float) {
 void Preconditioner::note_solve(double reduction, bool has_failed) {
   if (has_failed) system_->note_failure();
   const int cycles = std::exchange(applications_, 0);
+  coarse_use_.cycles = cycles;
   if (!coarse_use_.is_active() || cycles == 0 || !(reduction < 1)) return;
   system_->cache().note_solve(cycles, reduction);
   if (system_->may_take_strong())
@@ -91,7 +92,7 @@ bool Preconditioner::plan_multigrid() {
   coarse_use_.one_grid_because = obstacle.empty() ? one_grid_is_faster : obstacle;
   const auto first_case = [&] { return system_->first_case_for_levels(usual_reduction, max_cycle_sweeps); };
   if (!obstacle.empty() || !takes_levels(first_case)) return false;
-  report_multigrid(0);
+  report_multigrid();
   return true;
 }
 
@@ -108,7 +109,7 @@ bool Preconditioner::try_multigrid() {
     const bool is_sound = trial.is_bounded && (is_plain || keeps_size_of_noise(multigrid, system_->operands().source,
                                                                                system_->operands().model));
     if (multigrid.is_in_float() && !(trial.is_precise && is_sound)) {
-      effort.take_double("float does not resolve the lowest modes");
+      effort.take_double("float does not resolve the near null space");
       continue;
     }
     const double cycles = is_sound ? -std::log10(usual_reduction) * trial.cycles_for_a_digit : HUGE_VAL;

@@ -59,6 +59,7 @@ Outcome Solver::solve(const Task &task, Host &host) {
 }
 
 Outcome Solver::solve_to_tolerance(const Task &task, Host &host) {
+  coarse_use_.cycles = 0;
   Approximation x(task, workspace_);
   x.update_residual();
   x.measure_cheaply(nullptr);
@@ -91,9 +92,12 @@ Outcome Solver::iterate(const SolveContext &solve) {
             iterate_on_one_grid(solve, coarse_use_.one_grid_because == one_grid_is_faster))
       return *outcome;
   const KrylovResult result = run_krylov_loop(solve, krylov_);
-  coarse_use_.passes = result.cycles;
-  if (system_->cache().if_any()->hierarchy().defect().empty())
-    report_multigrid(std::max(result.rayleigh_quotient, clearly_nonzero));
+  coarse_use_.cycles = result.cycles;
+  if (!system_->cache().if_any()->hierarchy().defect().empty()) return result.outcome;
+  report_multigrid();
+  // The getters are not collective, so on several ranks they cannot measure the bounds when they are called.
+  if (size_of(comm_of(owner_.object)) > 1)
+    coarse_use_.bounds = system_->cache().estimated_bounds(coarse_use_.null_vectors);
   return result.outcome;
 }
 

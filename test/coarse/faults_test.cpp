@@ -51,7 +51,7 @@ TEST_F(Faults, ASlenderBeamGetsDouble) {
   EXPECT_GT(outcome.reason, 0);
   EXPECT_LT(distance(outcome.x, Solver(beam, "-ksp_type preonly -ksp_norm_type none -pc_type redundant").solve(b).x),
             1e-4);
-  EXPECT_TRUE(contains(cg.view(), "step up to double"));
+  EXPECT_TRUE(contains(cg.view(), "chose double"));
 }
 
 TEST_F(Faults, FloatDoesNotMisleadAnOuterKrylovMethod) {
@@ -74,7 +74,7 @@ TEST_F(Faults, ASmallVortexIsSeenWhereverItIs) {
     EXPECT_TRUE(converged(solver.solve(smooth_source(matrix))));
     EXPECT_TRUE(contains(solver.view(), "nonsymmetric"));
     EXPECT_TRUE(contains(solver.view(), "solved directly"));
-    EXPECT_LE(solver.passes(), 16);
+    EXPECT_LE(solver.multigrid_cycles(), 16);
   }
 }
 

@@ -14,7 +14,7 @@ void expect_at_most(int most_passes, Mat matrix, const std::string &krylov = "cg
   const OwnedVec b = smooth_source(matrix);
   Solver ksp(matrix, "-ksp_rtol 1e-7 -ksp_max_it 10000 -ksp_srj_coarse always");
   EXPECT_TRUE(converged(ksp.solve(b), 1e-7));
-  EXPECT_LE(ksp.passes(), most_passes);
+  EXPECT_LE(ksp.multigrid_cycles(), most_passes);
   const Outcome outcome =
       Solver(matrix, "-ksp_rtol 1e-7 -ksp_max_it 500 -pc_type srj -pc_srj_coarse always -ksp_type " + krylov).solve(b);
   EXPECT_TRUE(converged(outcome, 2e-7));

@@ -39,7 +39,7 @@ TEST_F(Renumberings, KeepPenaltiesScalesTransposesAndEditsRight) {
   Solver solver(matrix, "-ksp_srj_coarse always");
   for (const bool transposed : {false, true, false}) {
     EXPECT_TRUE(converged(solver.solve(b, nullptr, transposed)));
-    EXPECT_LE(solver.passes(), 16);
+    EXPECT_LE(solver.multigrid_cycles(), 16);
     SRJ_CALL(MatScale(matrix, 1.05));
   }
   EXPECT_TRUE(contains(solver.view(), "carried over"));

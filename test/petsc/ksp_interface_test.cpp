@@ -156,7 +156,7 @@ TEST_F(KspInterface, HonoursItsPrefixAndItsSetters) {
   SRJ_CALL(KSPSetFromOptions(solver));
   EXPECT_TRUE(contains(solver.view(), "effective N: 13\n"));
   EXPECT_TRUE(converged(solver.solve(b)));
-  for (const char *line : {"scheme: 5 levels", "rounding floor", "precision double", "given by the user",
+  for (const char *line : {"scheme: P = 5 levels", "rounding floor", "precision double", "given by the user",
                            "predicted sweeps", "generic kernel was asked for"})
     EXPECT_TRUE(contains(solver.view(), line));
 

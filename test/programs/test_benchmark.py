@@ -16,13 +16,13 @@ def small(problem):
 
 @unittest.skipIf(IS_COMPLEX, "complex scalars have no coarse correction")
 class Problems(unittest.TestCase):
-    def test_each_is_solved_in_few_passes(self):
+    def test_each_is_solved_in_few_multigrid_cycles(self):
         for place, problem in enumerate(map(small, OPERATORS + HARD_KINDS)):
             with self.subTest(problem=str(problem)):
                 options = f"{problem.options} {SRJ} -ksp_srj_coarse always"
                 result = closing_line(run(problem.program, options, RANKS[place % len(RANKS)]))
                 self.assertLess(result["residual"], problem.tolerance)
-                self.assertLess(result["sweeps"], 400 if problem.program == "diffusion" else 800)
+                self.assertLess(result["sweeps"], 40 if problem.program == "diffusion" else 100)
 
     def test_rounded_weights_do_not_hide_a_null_space(self):
         options = f"{Problem('bubbles', 2, 1025).options} -ksp_srj_coarsening smoothed -ksp_max_it 100"

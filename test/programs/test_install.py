@@ -69,9 +69,9 @@ class Install(unittest.TestCase):
 
     def test_pkg_config(self):
         search = os.pathsep.join([f"{self.root}/prefix/lib/pkgconfig", os.environ["SRJ_PETSC_PKGCONFIG"]])
-        (self.root / "solve.c").write_text(blocks_of("README.md", "c")[0])
+        (self.root / "solve.c").write_text(blocks_of("docs/options.md", "c")[0])
         for sources, printed in ((f"{CONSUMER}/consumer.c", "effective N 2.000"),
-                                 (f"{CONSUMER}/readme_main.c solve.c", "type: srj")):
+                                 (f"{CONSUMER}/manual_main.c solve.c", "type: srj")):
             shell(f"$(pkg-config --variable=ccompiler petscsrj) {sources} -o by-pkg-config"
                   " $(pkg-config --cflags --libs petscsrj)", self.root, PKG_CONFIG_PATH=search)
             self.assertIn(printed, run(self.root / "by-pkg-config", "-ksp_view"))

@@ -5,20 +5,41 @@ import unittest
 from harness import IS_COMPLEX, LIBRARY, SOURCE, blocks_of, run
 
 PAGES = [SOURCE / "README.md", *SOURCE.glob("docs/*.md")]
+PROGRAMS = {"./ex2": "tutorial-ksp-ex2", "./your-program": "tutorial-ksp-ex2",
+            "build/bin/poisson-spherical": "poisson-spherical"}
+NUMBER = r"(\d+(?:\.\d+)?(?:e[+-]\d+)?)"
+MACHINE_DEPENDENT = r"(?:peak_mb|first|seconds)=\S+|avx\d+|portable|(?<= 1\.0 )\S+e-\d+"
 
 
-def without_figures(line):
-    """These differ between machines."""
-    return re.sub(r"\d[\d.e+-]*|avx\d+|portable", "#", " ".join(line.split()))
+def words_and_numbers(line):
+    parts = re.split(NUMBER, re.sub(MACHINE_DEPENDENT, "#", " ".join(line.split())))
+    return "#".join(parts[::2]), parts[1::2]
 
 
-def commands_for(program):
+def starts_with(printed, shown):
+    """Counts must be the same. Round-off in float moves residuals and estimates."""
+    (words, numbers), (shown_words, shown_numbers) = words_and_numbers(printed), words_and_numbers(shown)
+    return words.startswith(shown_words) and all(
+        number == wanted if wanted.isdigit() else abs(float(number) - float(wanted)) <= 0.1 * float(wanted)
+        for number, wanted in zip(numbers, shown_numbers))
+
+
+def commands():
     """With the lines that follow each."""
     for page in ("README.md", "docs/tutorial.md"):
         for block in blocks_of(page, "console"):
             for command, *shown in (part.splitlines() for part in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]):
-                if program in command.split():
-                    yield command, shown
+                yield command, shown
+
+
+def output_of(command):
+    if command == "make run":
+        recipe = re.search(r"^run:.*\n((?:\t.*\n)+)", (SOURCE / "makefile").read_text(), re.MULTILINE)[1]
+        return "\n".join(echoed or run(name, options)
+                         for echoed, name, options in re.findall(r'echo "(.*)"|bin/(\S+) (.*)', recipe))
+    launcher, name, options = re.split(f"({'|'.join(PROGRAMS)})", command)
+    options = re.sub(r"-dll_append \S+", f"-dll_append {LIBRARY}", options).split("|")[0]
+    return run(PROGRAMS[name], options, int(launcher.split()[-1]) if launcher else 1)
 
 
 def anchors_of(page):
@@ -29,17 +50,19 @@ def anchors_of(page):
 class Manual(unittest.TestCase):
     @unittest.skipIf(IS_COMPLEX, "complex scalars take the generic path")
     def test_commands_print_what_is_shown(self):
-        commands = [*commands_for("./ex2"), *commands_for("./your-program")]
-        self.assertGreaterEqual(len(commands), 6)
-        for command, shown in commands:
+        with_output = [(command, shown) for command, shown in commands() if shown]
+        self.assertGreaterEqual(len(with_output), 9)
+        for command, shown in with_output:
             with self.subTest(command=command):
-                launcher, options = re.split(r"\./(?:ex2|your-program)", command)
-                options = re.sub(r"-dll_append \S+", f"-dll_append {LIBRARY}", options).split("|")[0]
-                output = run("tutorial-ksp-ex2", options, int(launcher.split()[-1]) if launcher else 1)
+                output = output_of(command)
                 # Each search goes on where the last one ended. Dots stand for what is left out.
-                printed = map(without_figures, output.splitlines())
-                for line in filter(None, (without_figures(line.removesuffix("...")) for line in shown)):
-                    self.assertTrue(any(found.startswith(line) for found in printed), f"{line}\nis not in\n{output}")
+                printed = iter(output.splitlines())
+                for line in filter(str.strip, (line.removesuffix("...") for line in shown)):
+                    self.assertTrue(any(starts_with(found, line) for found in printed), f"{line}\nis not in\n{output}")
+
+    def test_a_wrong_count_is_noticed(self):
+        self.assertTrue(starts_with("iterations 4 residual=1.01e-09 seconds=2", "iterations 4 residual=1e-09 seconds=1"))
+        self.assertFalse(starts_with("iterations 40", "iterations 41"))
 
     def test_links(self):
         for page in PAGES:

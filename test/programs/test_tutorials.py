@@ -92,7 +92,7 @@ class CoarseGrids(unittest.TestCase):
         """Of each solve, all of which must converge, and on coarse grids."""
         output = run(f"tutorial-{name}", f"{LOAD} {options} -{prefix}ksp_converged_reason -{prefix}ksp_view")
         self.assertNotIn("DIVERGED", output)
-        self.assertIn("grid 1: ", output)
+        self.assertIn("multigrid level 1: ", output)
         return [int(count) for count in re.findall(r"converged due to \w+ iterations (\d+)", output)]
 
     def test_a_matrix_free_jacobian_gets_them_from_pmat(self):

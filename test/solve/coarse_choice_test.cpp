@@ -20,11 +20,11 @@ class CoarseChoice : public RealScalars {
 };
 
 TEST_F(CoarseChoice, AutoTakesItWhereOneGridWouldBeSlow) {
-  for (const char *line : {"grid 0: 21000 unknowns", "grid 2: ", "applied twice with weights", "solved directly",
-                           "kernel: tuned sparse, float"})
+  for (const char *line : {"multigrid level 0: 21000 unknowns", "multigrid level 2: ", "visited twice with weights",
+                           "solved directly", "kernel: tuned sparse, float"})
     EXPECT_TRUE(contains(view_after_solve(""), line));
   EXPECT_TRUE(contains(view_after_solve("-ksp_srj_precision double"), "kernel: tuned sparse, double"));
-  EXPECT_TRUE(contains(view_after_solve("-ksp_type cg -pc_type srj"), "grid 1: "));
+  EXPECT_TRUE(contains(view_after_solve("-ksp_type cg -pc_type srj"), "multigrid level 1: "));
   SRJ_CALL(MatShift(matrix, 2));
   const int coarsenings = event_count("SRJCoarsen");
   EXPECT_TRUE(contains(view_after_solve(""), "one grid because it is predicted to be faster"));
@@ -46,7 +46,7 @@ TEST_F(CoarseChoice, AutoAddsItOnceTheBoundsTurnOutWorse) {
   EXPECT_TRUE(converged(outcome, 1e-7));
   EXPECT_LT(outcome.sweeps, 2000);
   EXPECT_GT(event_count("EPSSolve"), estimates);
-  EXPECT_TRUE(contains(solver.view(), "grid 1: "));
+  EXPECT_TRUE(contains(solver.view(), "multigrid level 1: "));
 }
 
 TEST_F(CoarseChoice, APrescribedMethodStaysOnOneGridOrIsAnErrorInErrors) {

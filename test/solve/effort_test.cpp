@@ -14,7 +14,7 @@ TEST_F(Efforts, CoarseGridsAreTakenIfOnlyTheyFitTheLimit) {
   Solver unlimited(matrix), limited(matrix, "-ksp_max_it 100");
   EXPECT_GT(unlimited.solve(smooth_source(matrix)).sweeps, 100);
   EXPECT_TRUE(converged(limited.solve(smooth_source(matrix))));
-  EXPECT_TRUE(contains(limited.view(), "step up to coarse grids: one grid would take about"));
+  EXPECT_TRUE(contains(limited.view(), "chose multigrid: one grid would take about"));
 }
 
 TEST_F(Efforts, ManyShortSolvesAddUpToACaseForCoarseGrids) {
@@ -32,7 +32,7 @@ TEST_F(Efforts, SmallDiffusionTakesCoarseGridsInPlaceOfAnEstimate) {
   const int estimates = event_count("EPSSolve");
   Solver solver(matrix);
   EXPECT_TRUE(converged(solver.solve(smooth_source(matrix))));
-  EXPECT_LE(solver.passes(), 7);
+  EXPECT_LE(solver.multigrid_cycles(), 7);
   EXPECT_EQ(event_count("EPSSolve"), estimates);
 }
 
@@ -42,8 +42,8 @@ TEST_F(Efforts, SlowCheapGridsGiveWayToStrongOnesForGood) {
   Solver cheap(matrix, "-ksp_srj_coarsening aggregates"), solver(matrix);
   EXPECT_TRUE(converged(cheap.solve(b)));
   for (int solve = 0; solve < 5; solve++) EXPECT_TRUE(converged(solver.solve(b)));
-  EXPECT_TRUE(contains(solver.view(), "step up to smoothed aggregates"));
-  EXPECT_LT(solver.passes(), cheap.passes());
+  EXPECT_TRUE(contains(solver.view(), "chose smoothed aggregates"));
+  EXPECT_LT(solver.multigrid_cycles(), cheap.multigrid_cycles());
 }
 
 TEST_F(Efforts, TheKspNeedsNoMorePassesThanCgAroundThePc) {
@@ -54,7 +54,7 @@ TEST_F(Efforts, TheKspNeedsNoMorePassesThanCgAroundThePc) {
     const Outcome cg = Solver(matrix, "-ksp_type cg -pc_type srj -pc_srj_coarse always").solve(b);
     EXPECT_TRUE(converged(solver.solve(b)));
     EXPECT_TRUE(converged(cg));
-    EXPECT_LE(solver.passes(), cg.sweeps * 5 / 4 + 2);
+    EXPECT_LE(solver.multigrid_cycles(), cg.sweeps * 5 / 4 + 2);
   }
 }
 
@@ -65,7 +65,7 @@ TEST_F(Efforts, TheGridsComeFromPmat) {
   for (Mat amat : {static_cast<Mat>(shifted), static_cast<Mat>(shell)}) {
     Solver solver(amat, "-ksp_max_it 1000", low_order);
     EXPECT_TRUE(converged(solver.solve(smooth_source(shifted))));
-    EXPECT_LE(solver.passes(), 16);
+    EXPECT_LE(solver.multigrid_cycles(), 16);
   }
 }
 
@@ -74,7 +74,7 @@ TEST_F(Efforts, VariantsOfJacobiGetThemToo) {
   for (const char *variant : {"-pc_jacobi_abs", "-pc_jacobi_type rowmax"}) {
     Solver solver(matrix, std::string("-pc_type jacobi ") + variant);
     EXPECT_TRUE(converged(solver.solve(smooth_source(matrix))));
-    EXPECT_LE(solver.passes(), 15);
+    EXPECT_LE(solver.multigrid_cycles(), 15);
   }
 }
 
@@ -92,7 +92,7 @@ TEST_F(Efforts, EachCoarseningAndCycleCanBeChosen) {
                                       {"coarsening linear", "of every other point"},
                                       {"coarsening smoothed", "of smoothed aggregates"},
                                       {"grid_sweeps 3", "3 + 3 sweeps"},
-                                      {"visits 2", "applied twice"}})
+                                      {"visits 2", "visited twice"}})
     for (const std::string owner : {"-ksp_srj_", "-ksp_type cg -pc_type srj -pc_srj_"}) {
       Solver solver(matrix, text(owner, "coarse always ", owner, option));
       EXPECT_TRUE(converged(solver.solve(smooth_source(matrix))));
@@ -100,7 +100,7 @@ TEST_F(Efforts, EachCoarseningAndCycleCanBeChosen) {
     }
   Solver once(matrix, "-ksp_srj_coarse always -ksp_srj_visits 1");
   EXPECT_TRUE(converged(once.solve(smooth_source(matrix))));
-  EXPECT_FALSE(contains(once.view(), "applied twice"));
+  EXPECT_FALSE(contains(once.view(), "visited twice"));
 }
 
 TEST_F(Efforts, ACoarseningThatTheMatrixDoesNotAllowEndsInErrors) {

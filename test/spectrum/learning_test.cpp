@@ -99,7 +99,7 @@ TEST(Learning, WorksForLevels) {
   const OwnedMat matrix = diffusion_matrix(2, 33, 100);
   Solver solver(matrix, "-ksp_srj_levels 8");
   EXPECT_TRUE(converged(solver.solve(ones_for(matrix))));
-  EXPECT_TRUE(contains(solver.view(), "scheme: 8 levels"));
+  EXPECT_TRUE(contains(solver.view(), "scheme: P = 8 levels"));
 }
 
 TEST(Learning, FindsAModeThatTheFirstRightHandSideHid) {

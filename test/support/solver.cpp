@@ -86,10 +86,10 @@ std::string Solver::view() const {
   return shown.substr(0, shown.find('\0'));
 }
 
-int Solver::passes() const {
-  const std::string shown = view(), before = "passes in the last solve: ";
-  const std::size_t at = shown.find(before);
-  return at == std::string::npos ? 1000000 : std::stoi(shown.substr(at + before.size()));
+int Solver::multigrid_cycles() const {
+  PetscInt cycles = 0;
+  SRJ_CALL(KSPSRJGetMultigridCycles(ksp_, &cycles));
+  return cycles > 0 ? static_cast<int>(cycles) : 1000000;
 }
 
 CountingMatrix::CountingMatrix(Mat matrix, bool gives_diagonal) : matrix_(matrix) {

@@ -40,8 +40,8 @@ class Solver {
   PC pc() const;
   Interval bounds() const;
   std::string view() const;
-  // Of the KSP's last solve; a large number if it did not end on coarse grids.
-  int passes() const;
+  // Of the KSP's last solve; a large number if it stayed on one grid.
+  int multigrid_cycles() const;
 
  private:
   Handle<PetscOptions, PetscOptionsDestroy> options_;

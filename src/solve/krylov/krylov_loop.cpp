@@ -100,7 +100,7 @@ class KrylovLoop {
     if (!x_.norms().are_finite()) x_.roll_back();
     solve_fixed_rows();
     const double ratio = x_.norms().ratio_to(reference_);
-    inform(solve_.owner.object, text(result_.cycles, " passes so far; the true residual is ", x_.norm()));
+    inform(solve_.owner.object, text(result_.cycles, " multigrid cycles so far; the true residual is ", x_.norm()));
     // A residual that is about to get more effort must not look like divergence to the test.
     if ((ratio < 1 || x_.norm() <= solve_.target || event == Event::due || sweeps_left() == 0 ||
          solve_.host.may_accept_later()) &&
@@ -132,7 +132,7 @@ class KrylovLoop {
       last_ = krylov().step(left, unknowns());
       if (!last_.norms.are_finite()) return Event::breakdown;
       substitute_back();
-      if (result_.cycles++ == 0) result_.rayleigh_quotient = std::abs(last_.rayleigh_quotient);
+      result_.cycles++;
       if (krylov().is_symmetric() && !multigrid_->is_in_float() && last_.rayleigh_quotient < null_quotient)
         return Event::breakdown;
       const double gain = last_.norms.*task.norm / loaded.*task.norm / achieved;
@@ -197,7 +197,7 @@ class KrylovLoop {
       system_.effort().take_strong(why);
     } else {
       trusts_float_ = try_out(*multigrid_, false).is_precise;
-      return trusts_float_ || go_on_in_double("float does not resolve the lowest modes");
+      return trusts_float_ || go_on_in_double("float does not resolve the near null space");
     }
     start();
     return true;
@@ -228,10 +228,10 @@ class KrylovLoop {
 
   bool after_standstill() {
     if (system_.may_take_strong() || multigrid_->has_old_coarse_levels())
-      return step_up("the cheap grids made no progress");
+      return step_up("the first coarsening made no progress");
     if (multigrid_->is_in_float()) return go_on_in_double("float made no progress");
     if (!multigrid_->hierarchy().is_symmetric() && multigrid_->skip_coarse_levels()) {
-      system_.effort().note("long cycles on the fine grid", "the coarse grids made no progress");
+      system_.effort().note("sweeps on the fine level alone", "the coarse levels made no progress");
       return start(), true;
     }
     return fail(multigrid_->hierarchy().has_constant_null_vector() ? Fault::inconsistent : Fault::standstill);

@@ -16,7 +16,6 @@ struct KeptKrylov {
 struct KrylovResult {
   Outcome outcome;  // its fault and its prediction
   int cycles = 0;
-  double rayleigh_quotient = 0;  // of the first direction, which is near the solution
 };
 
 // Collective. The system's multigrid must have no defect.

@@ -149,7 +149,7 @@ void Iteration::run_round() {
   }
   if (is_kept && !is_over_ && is_hopeless()) stop(Fault::too_slow);
   if (is_kept) return;
-  inform(owner.object, "the residual grew, so the cycle is discarded");
+  inform(owner.object, "the residual grew, so the M-cycle is discarded");
   x.roll_back();
   if (!is_over_) test();
 }

@@ -9,7 +9,8 @@
 namespace srj {
 namespace {
 
-constexpr const char *distinct_weights = "distinct weights", *by_recurrence = "distinct weights, by their recurrence";
+constexpr const char *distinct_weights = "distinct weights (Chebyshev)",
+                     *by_recurrence = "distinct weights (Chebyshev), by their recurrence";
 
 // Until the bounds are confirmed, a cycle aims no further than this: enough to learn from, and little to lose.
 constexpr double trial_reduction = 0.1;
@@ -102,8 +103,9 @@ const Cycle &Planner::levels_cycle(const Interval &band) {
   return levels_cycle_ = {{{steps_in_order(cycle.weights, cycle.order)}, predicted},
                           Variant::jacobi_double,
                           band,
-                          text(settings_.levels, " levels, rate ", cycle.rate, ", weights ", listed(cycle.weights, 6),
-                               ", repeats ", listed(cycle.repeats))};
+                          text("P = ", settings_.levels, " levels, rate ", cycle.rate, ", weights ",
+                               listed(cycle.weights, 6), ", repeats ", listed(cycle.repeats)),
+                          true};
 }
 
 Cycle Planner::of_length(const Spectrum &spectrum, const Interval &band, SweepCount sweeps, Variant variant) {
@@ -149,8 +151,7 @@ Cycle Planner::smoother(const Spectrum &spectrum, SweepCount sweeps) {
 Cycle Planner::towards(const Spectrum &spectrum, const Goal &goal) {
   const Interval &band = spectrum.interval;
   const bool is_complex = spectrum.is_complex() || goal.damped_jacobi;
-  // While the bounds still move, distinct weights teach the most and cost no optimization.
-  if (!settings_.weights.empty() || (settings_.levels > 0 && goal.bounds_are_settled && !is_complex)) {
+  if (!settings_.weights.empty() || (settings_.levels > 0 && !is_complex)) {
     Cycle cycle = of_length(spectrum, band, 0);
     return cycle.inner.sweeps() <= goal.sweeps_left ? cycle : of_length(spectrum, band, goal.sweeps_left);
   }
@@ -163,7 +164,7 @@ Cycle Planner::towards(const Spectrum &spectrum, const Goal &goal) {
   }
 
   const double reduction = goal.bounds_are_settled ? goal.reduction : std::max(goal.reduction, trial_reduction);
-  if (goal.variant != Variant::jacobi_double && settings_.levels == 0) {
+  if (goal.variant != Variant::jacobi_double) {
     InnerCycles inner = float_inner_cycles(band, reduction, goal.sweeps_left, goal.red_black);
     if (!inner.steps.empty()) return {std::move(inner), goal.variant, band, by_recurrence};
   }

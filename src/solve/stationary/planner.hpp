@@ -11,6 +11,7 @@ struct Cycle {
   Variant variant = Variant::jacobi_double;
   Interval band;  // what it damps; empty for the user's weights
   std::string scheme;
+  bool has_p_levels = false;
 
   Steps joined() const;
 };

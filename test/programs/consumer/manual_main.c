@@ -1,4 +1,4 @@
-/* Calls the README's function, and fails unless b - A x is small. */
+/* Calls the manual's function, and fails unless b - A x is small. */
 #include <petscksp.h>
 
 PetscErrorCode Solve(Mat A, Vec b, Vec x);

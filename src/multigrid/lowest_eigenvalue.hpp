@@ -1,0 +1,15 @@
+// κ_m, which a multigrid does not need, but which users ask for. The cycle makes it cheap to find.
+#pragma once
+
+#include <functional>
+
+#include "multigrid/cycle_level.hpp"
+
+namespace srj {
+
+// Collective. The lowest real part of the λ in A v = λ M v on that level, after the `nullity` lowest. `mass` is M's
+// diagonal in the units of the level's own. `solve` takes the fields' rhs roughly to their x.
+template <class Real>
+double lowest_eigenvalue(CycleLevel<Real> &level, const Real *mass, int nullity, const std::function<void()> &solve);
+
+}  // namespace srj
