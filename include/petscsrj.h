@@ -236,6 +236,63 @@ SRJ_EXTERN PetscErrorCode KSPSRJSetGridSweeps(KSP ksp, PetscInt sweeps);
 SRJ_EXTERN PetscErrorCode KSPSRJSetVisits(KSP ksp, PetscInt visits);
 
 /*@
+  KSPSRJSetThreshold - Sets which couplings the aggregates of a mesh follow
+
+  Logically Collective
+
+  Input Parameters:
++ ksp       - the solver
+- threshold - from 0 to 1, as a share of the strongest coupling in the row; 0, the default, chooses it
+
+  Options Database Key:
+. -ksp_srj_threshold <threshold> - the share
+
+  Level: advanced
+
+  Note:
+  `PCGAMG` measures against the diagonal, so its values do not carry over. Boxes and linear interpolation ignore it.
+
+.seealso: `KSPSRJ`, `KSPSRJSetCoarsening()`, `PCGAMGSetThreshold()`
+@*/
+SRJ_EXTERN PetscErrorCode KSPSRJSetThreshold(KSP ksp, PetscReal threshold);
+
+/*@
+  KSPSRJSetCoarseEqLim - Sets the size of the largest coarse multigrid level that is solved directly
+
+  Logically Collective
+
+  Input Parameters:
++ ksp   - the solver
+- limit - unknowns, up to 1000; 0, the default, chooses from 32 to 160
+
+  Options Database Key:
+. -ksp_srj_coarse_eq_limit <limit> - the size
+
+  Level: advanced
+
+.seealso: `KSPSRJ`, `KSPSRJSetCoarsening()`, `PCGAMGSetCoarseEqLim()`
+@*/
+SRJ_EXTERN PetscErrorCode KSPSRJSetCoarseEqLim(KSP ksp, PetscInt limit);
+
+/*@
+  KSPSRJSetProcEqLim - Sets the size below which a coarse multigrid level moves to fewer ranks
+
+  Logically Collective
+
+  Input Parameters:
++ ksp   - the solver
+- limit - unknowns on each rank; 0, the default, is about 1000, and fewer for long rows
+
+  Options Database Key:
+. -ksp_srj_process_eq_limit <limit> - the size
+
+  Level: advanced
+
+.seealso: `KSPSRJ`, `KSPSRJSetCoarsening()`, `PCGAMGSetProcEqLim()`
+@*/
+SRJ_EXTERN PetscErrorCode KSPSRJSetProcEqLim(KSP ksp, PetscInt limit);
+
+/*@
   KSPSRJSetLevels - Selects the paper's optimal scheme with P levels, which repeats P weights on one grid
 
   Logically Collective
@@ -625,6 +682,63 @@ SRJ_EXTERN PetscErrorCode PCSRJSetGridSweeps(PC pc, PetscInt sweeps);
 .seealso: `PCSRJ`, `PCSRJSetCoarse()`
 @*/
 SRJ_EXTERN PetscErrorCode PCSRJSetVisits(PC pc, PetscInt visits);
+
+/*@
+  PCSRJSetThreshold - Sets which couplings the aggregates of a mesh follow
+
+  Logically Collective
+
+  Input Parameters:
++ pc        - the preconditioner
+- threshold - from 0 to 1, as a share of the strongest coupling in the row; 0, the default, chooses it
+
+  Options Database Key:
+. -pc_srj_threshold <threshold> - the share
+
+  Level: advanced
+
+  Note:
+  `PCGAMG` measures against the diagonal, so its values do not carry over. Boxes and linear interpolation ignore it.
+
+.seealso: `PCSRJ`, `PCSRJSetCoarsening()`, `PCGAMGSetThreshold()`
+@*/
+SRJ_EXTERN PetscErrorCode PCSRJSetThreshold(PC pc, PetscReal threshold);
+
+/*@
+  PCSRJSetCoarseEqLim - Sets the size of the largest coarse multigrid level that is solved directly
+
+  Logically Collective
+
+  Input Parameters:
++ pc    - the preconditioner
+- limit - unknowns, up to 1000; 0, the default, chooses from 32 to 160
+
+  Options Database Key:
+. -pc_srj_coarse_eq_limit <limit> - the size
+
+  Level: advanced
+
+.seealso: `PCSRJ`, `PCSRJSetCoarsening()`, `PCGAMGSetCoarseEqLim()`
+@*/
+SRJ_EXTERN PetscErrorCode PCSRJSetCoarseEqLim(PC pc, PetscInt limit);
+
+/*@
+  PCSRJSetProcEqLim - Sets the size below which a coarse multigrid level moves to fewer ranks
+
+  Logically Collective
+
+  Input Parameters:
++ pc    - the preconditioner
+- limit - unknowns on each rank; 0, the default, is about 1000, and fewer for long rows
+
+  Options Database Key:
+. -pc_srj_process_eq_limit <limit> - the size
+
+  Level: advanced
+
+.seealso: `PCSRJ`, `PCSRJSetCoarsening()`, `PCGAMGSetProcEqLim()`
+@*/
+SRJ_EXTERN PetscErrorCode PCSRJSetProcEqLim(PC pc, PetscInt limit);
 
 /*@
   PCSRJSetLevels - Makes an application one M-cycle of the paper's scheme with P levels, or as many as fit

@@ -15,7 +15,7 @@ function(srj_add_kernels name vector_bytes)
 endfunction()
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS
-  support/*.cpp operator/*.cpp sweep/*.cpp spectrum/*.cpp coarse/*.cpp multigrid/*.cpp solve/*.cpp petsc/*.cpp)
+  support/*.cpp operator/*.cpp coarse/*.cpp smoother/*.cpp sweep/*.cpp spectrum/*.cpp multigrid/*.cpp solve/*.cpp petsc/*.cpp)
 list(FILTER core_sources EXCLUDE REGEX "/kernel\\.cpp$")
 add_library(srj_core OBJECT ${core_sources})
 target_include_directories(srj_core PUBLIC . ../include)

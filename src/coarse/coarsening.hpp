@@ -1,15 +1,12 @@
 // Ways from one level's operator to the next one's.
 #pragma once
 
+#include <tuple>
 #include "coarse/interpolation/low_modes.hpp"
 #include "coarse/sample.hpp"
 #include "coarse/transfer.hpp"
 
 namespace srj {
-
-// In the order of petscsrj.h.
-enum class CoarseningChoice { automatic, boxes, aggregates, linear, smoothed };
-inline constexpr std::array coarsening_names{"auto", "boxes", "aggregates", "linear", "smoothed"};
 
 struct Coarsened {
   Transfer transfer;                  // with no owners yet
@@ -32,12 +29,42 @@ class Coarsening {
   virtual void follow_rows(const Ghosts &owners, const Rows &rows, const Ghosts &ghosts) = 0;
 };
 
+struct CoarseningInput {
+  const LevelOperator &op;  // of the fine level
+  const RowSample &sample;
+  bool is_symmetric;
+  float threshold;  // for strong links; 0 chooses it
+  LowModes &modes;  // empty but for smoothed aggregation, which takes them
+};
+
+using CoarseningMaker = std::unique_ptr<Coarsening>(const CoarseningInput &input);
+CoarseningMaker by_boxes, by_aggregates, by_linear_interpolation, by_smoothed_aggregates;
+
+struct CoarseningMethod {
+  const char *name, *made_of;  // for the option and for the viewer
+  CoarseningMaker *make;
+  bool takes_blocks, needs_grid;
+};
+
+// In the order of petscsrj.h. A method needs an enumerator only if code names it.
+enum class CoarseningChoice { automatic, boxes, aggregates, linear, smoothed };
+inline constexpr std::array coarsening_methods{
+    CoarseningMethod{"auto", "", nullptr, true, false},
+    CoarseningMethod{"boxes", "boxes", by_boxes, false, true},
+    CoarseningMethod{"aggregates", "aggregates", by_aggregates, false, false},
+    CoarseningMethod{"linear", "every other point", by_linear_interpolation, true, true},
+    CoarseningMethod{"smoothed", "smoothed aggregates", by_smoothed_aggregates, true, false},
+};
+inline const CoarseningMethod &method_of(CoarseningChoice choice) {
+  return coarsening_methods[static_cast<int>(choice)];
+}
+inline constexpr auto coarsening_names =
+    std::apply([](auto... method) { return std::array{method.name...}; }, coarsening_methods);
+
 // Collective. The cheapest way that is likely to suit the matrix.
 CoarseningChoice cheapest_coarsening(MatNullSpace near_null_space, const LevelOperator &op, const RowSample &sample);
 
 // Collective. It is an error if the matrix does not allow the choice, which must not be `automatic`.
-// Only smoothed aggregation needs `modes`.
-std::unique_ptr<Coarsening> make_coarsening(CoarseningChoice choice, const LevelOperator &op, const RowSample &sample,
-                                            bool is_symmetric, LowModes modes);
+std::unique_ptr<Coarsening> make_coarsening(CoarseningChoice choice, const CoarseningInput &input);
 
 }  // namespace srj

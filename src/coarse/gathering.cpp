@@ -8,12 +8,15 @@
 namespace srj {
 namespace {
 
-// A level's size counts the rows of a star. Longer rows count for more, but no point for more than the second number,
-// as aggregates need many points on a rank.
-constexpr double entries_in_a_star = 7, largest_point = 5;
-// Below the first size a rank's sweep is shorter than a message. Ranks then join up to the second, which bounds what
-// any of them receives, however many there are.
-constexpr double least_size_per_rank = 1000, gathered_size = 5000;
+// A level's size counts rows of a 7-point stencil, and longer rows count for more.
+constexpr double entries_in_a_star = 7;
+// No point counts for more than this, as aggregates need many points on a rank.
+constexpr double largest_point = 5;
+// Below this size a rank's sweep is shorter than a message.
+constexpr double usual_least_size = 1000;
+// Ranks join up to this many times that size, which bounds what any of them receives.
+constexpr double gathered_ranks = 5;
+// Enough to make an aggregate's length of ranks that are one point thick.
 constexpr int thin_ranks_together = 4;
 // A rank whose links to one other make up this share of its diagonal is at most three points thick along them.
 constexpr double thin_rank_share = 0.15;
@@ -42,12 +45,8 @@ std::vector<int> joined_with_partners(const Rows &rows) {
   std::vector<int> partners(ranks), first(ranks), members(ranks, 1);
   SRJ_CALL_MPI(MPI_Allgather(&own_partner, 1, MPI_INT, partners.data(), 1, MPI_INT, rows.comm));
   std::iota(first.begin(), first.end(), 0);
-  const auto first_of = [&](int rank) {
-    while (first[rank] != rank) rank = first[rank];
-    return rank;
-  };
   for (int rank = 0; rank < ranks; rank++) {
-    const auto [low, high] = std::minmax({first_of(rank), first_of(partners[rank])});
+    const auto [low, high] = std::minmax({root_of(first.data(), rank), root_of(first.data(), partners[rank])});
     if (low == high || members[low] + members[high] > thin_ranks_together) continue;
     first[high] = low;
     members[low] += members[high];
@@ -57,16 +56,21 @@ std::vector<int> joined_with_partners(const Rows &rows) {
 }
 
 // Where each rank's rows go.
-std::vector<int> destinations_for(const Rows &rows, int block_size, bool joins_thin_ranks) {
+std::vector<int> destinations_for(const Rows &rows, int block_size, bool joins_thin_ranks, int least_unknowns,
+                                  double direct) {
   const int ranks = size_of(rows.comm);
   std::vector<int> destinations(ranks);
   std::iota(destinations.begin(), destinations.end(), 0);
   if (joins_thin_ranks) destinations = joined_with_partners(rows);
   const std::vector<PetscInt> first_rows = Migration(rows.first_rows, destinations).first_rows();
   const auto unknowns = static_cast<double>(rows.global_count());
-  const double size = std::min(sum_over(rows.comm, static_cast<double>(rows.entries())) / entries_in_a_star,
-                               largest_point * unknowns / block_size);
-  if (size > std::max(gathered_size, least_size_per_rank * ranks_with_rows(first_rows))) return destinations;
+  const double size = least_unknowns > 0
+                          ? unknowns
+                          : std::min(sum_over(rows.comm, static_cast<double>(rows.entries())) / entries_in_a_star,
+                                     largest_point * unknowns / block_size);
+  const double least_size = least_unknowns > 0 ? least_unknowns : usual_least_size;
+  const double gathered_size = unknowns <= direct ? size : gathered_ranks * least_size;
+  if (size > std::max(gathered_size, least_size * ranks_with_rows(first_rows))) return destinations;
 
   std::vector<int> hosts(ranks);
   const double most_rows = size > gathered_size ? unknowns * gathered_size / size : unknowns;
@@ -100,10 +104,11 @@ bool has_thin_rank(const Rows &rows) {
   return ranks_with_rows(rows.first_rows) > 1 && on_any_rank(rows.comm, partner_of(rows) != rank_in(rows.comm));
 }
 
-void gather(Coarsened &coarse, Coarsening &coarsening) {
+void gather(Coarsened &coarse, Coarsening &coarsening, int least_unknowns, double direct) {
   if (size_of(coarse.rows->comm) == 1) return;
-  const Migration migration(coarse.rows->first_rows,
-                            destinations_for(*coarse.rows, coarse.block_size, coarsening.stays_within_ranks()));
+  const Migration migration(
+      coarse.rows->first_rows,
+      destinations_for(*coarse.rows, coarse.block_size, coarsening.stays_within_ranks(), least_unknowns, direct));
   if (migration.first_rows() != coarse.rows->first_rows) {
     std::vector<PetscInt> had(coarse.rows->count);
     if (!had.empty()) std::iota(had.begin(), had.end(), migration.new_number(coarse.rows->first_row));

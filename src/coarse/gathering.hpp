@@ -11,6 +11,7 @@ int ranks_with_rows(const std::vector<PetscInt> &first_rows);
 bool has_thin_rank(const Rows &rows);
 
 // Collective. Moves the new grid's rows if they are better off on fewer ranks, and tells its transfer their owners.
-void gather(Coarsened &coarse, Coarsening &coarsening);
+// A rank keeps `least_unknowns`, which 0 chooses. A level with no more unknowns than `direct` goes to one rank.
+void gather(Coarsened &coarse, Coarsening &coarsening, int least_unknowns, double direct);
 
 }  // namespace srj

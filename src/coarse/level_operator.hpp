@@ -54,6 +54,10 @@ struct LevelOperator {
   }
 };
 
+// Beyond this asymmetry convection rules. The spectrum then fills a disc, smoothed aggregates would give central
+// differences, and the inverse of a cluster's block may turn the spectrum around.
+constexpr double weak_advection = 0.2;
+
 // A row sum below this share of the diagonal is round-off.
 constexpr double negligible_row_sum = 4e-15;
 

@@ -40,6 +40,34 @@ struct Transfer {
   template <class Real>
   void restrict_rows(int first, int end, const Real *diagonal, const Real *residual, Real *coarse) const;
 
+  // Calls visit(row, coarse value, weight) for each entry of P, which has that many rows.
+  template <class Visit>
+  void for_each_weight(int rows, Visit visit) const {
+    for (int row = 0; !interpolation && row < rows; row++)
+      if (aggregate_of.data()[row] < coarse_values) visit(row, aggregate_of.data()[row], 1.0F);
+    for (int point = 0; interpolation && point * interpolation->fine_unknowns() < rows; point++)
+      for (PetscInt k = interpolation->starts[point]; k < interpolation->starts[point + 1]; k++) {
+        const Interpolation &p = *interpolation;
+        const float *weight = p.block(k);
+        for (int i = 0; i < p.fine_size; i++)
+          for (int j = 0; j < p.coarse_size; j++, weight++)
+            for (int component = 0; component < p.components; component++)
+              visit(point * p.fine_unknowns() + i + component, p.sources[k] * p.coarse_unknowns() + j + component,
+                    *weight);
+      }
+  }
+
+  // Collective. For each of the next level's `count` rows, the sum of term(row, weight) over its column of P.
+  template <class Term>
+  AlignedArray<double> column_sums(int rows, PetscInt count, Term term) const {
+    AlignedArray<double> sums(coarse_values);
+    for_each_weight(rows, [&](int row, int value, float weight) { sums[value] += term(row, weight); });
+    if (!owners) return sums;
+    AlignedArray<double> own(count);
+    owners->add_to_owners(sums.data(), own.data());
+    return own;
+  }
+
   // x += P coarse
   template <class Real>
   void prolong_rows(int first, int end, const Real *coarse, Real *x) const;

@@ -2,27 +2,30 @@
 
 #include "multigrid/level_spectrum.hpp"
 #include "multigrid/lowest_eigenvalue.hpp"
-#include "operator/sparse/drift.hpp"
 #include "support/events.hpp"
+#include "support/vectors.hpp"
 
 namespace srj {
 namespace {
 
-// Before the correction, and again after it. A stencil's fine sweeps are cheap beside the rest of an iteration, unless
-// its rows are long. Coarse ones are repeated by the recursion, and a mesh's are dearer.
-constexpr SweepCount star_sweeps = 6, usual_sweeps = 4, coarse_mesh_sweeps = 3;
+// Before the correction, and again after it.
+constexpr SweepCount usual_sweeps = 4;
+// A short stencil's fine sweeps are cheap beside the rest of an iteration.
+constexpr SweepCount star_sweeps = 6;
+// Between a 7-point and a 27-point stencil.
 constexpr double entries_in_a_long_row = 16;
-// A level is visited twice once the entries have shrunk by this factor, so that the work still falls from level to
-// level.
+// A mesh's coarse levels have long rows, and the recursion repeats them.
+constexpr SweepCount coarse_mesh_sweeps = 3;
+// A level is visited twice once the entries have shrunk by this factor, so that the work still falls level by level.
+constexpr double shrinkage_for_two = 3.5;
 // Smoothed aggregates serve the harder problems, for which dearer cycles pay.
-constexpr double shrinkage_for_two = 3.5, smoothed_shrinkage_for_two = 2.5;
-// A message takes about as long as sweeping this many entries. A coarse level that waits for longer than it works keeps
-// its two visits and gets fewer sweeps, which loses less than one visit would.
+constexpr double smoothed_shrinkage_for_two = 2.5;
+// A message takes about as long as sweeping this many entries.
 constexpr double entries_for_a_message = 5000;
+// Those of a box in space.
 constexpr int usual_neighbours = 6;
+// On a level that waits for longer than it works, fewer sweeps lose less than one visit would.
 constexpr SweepCount waiting_sweeps = 2;
-// Krylov steps for the top of Jacobi's spectrum.
-constexpr int steps_for_top = 10;
 
 bool waits_for_messages(const Level &level) {
   return level.entries < entries_for_a_message * std::min(level.ranks - 1, usual_neighbours) * level.ranks;
@@ -48,10 +51,10 @@ LevelSchedule fine_schedule_by_gershgorin(const Hierarchy &hierarchy, const Mult
                          hierarchy.levels().size() == 1 ? 0 : sweeps_for_level(hierarchy, parameters, 0));
 }
 
-template <class Real>
-MultigridCycle<Real>::MultigridCycle(const Hierarchy &hierarchy, const MultigridParameters &parameters,
-                                     const Machine &machine, const MultigridCycle *forward)
-    : hierarchy_(hierarchy), parameters_(parameters), machine_(machine), is_transposed_(forward != nullptr) {
+MultigridCycle::MultigridCycle(const Hierarchy &hierarchy, const MultigridParameters &parameters, const CycleForm &form,
+                               const MultigridCycle *forward)
+    : hierarchy_(hierarchy), parameters_(parameters), form_(form) {
+  form_.is_transposed = forward != nullptr;
   copy_levels();
   if (forward)
     schedule_ = forward->schedule_;
@@ -59,35 +62,26 @@ MultigridCycle<Real>::MultigridCycle(const Hierarchy &hierarchy, const Multigrid
     find_schedule();
 }
 
-template <class Real>
-std::unique_ptr<CycleLevel<Real>> MultigridCycle<Real>::copy_of(const Level &level) const {
-  const LoggedScope scope(events.set_up);
-  return std::make_unique<CycleLevel<Real>>(level, *hierarchy_.rows_of(level),
-                                            level.rows ? nullptr : hierarchy_.row_scale(), is_transposed_, machine_,
-                                            unit_);
-}
-
-template <class Real>
-void MultigridCycle<Real>::copy_levels() {
+void MultigridCycle::copy_levels() {
   const RowSummary &summary = hierarchy_.levels().front().summary;
-  unit_ = summary.largest_diagonal > 0 ? std::sqrt(summary.largest_diagonal) * std::sqrt(summary.smallest_diagonal) : 1;
+  form_.unit =
+      summary.largest_diagonal > 0 ? std::sqrt(summary.largest_diagonal) * std::sqrt(summary.smallest_diagonal) : 1;
   levels_.clear();
-  for (const Level &level : hierarchy_.levels()) levels_.push_back(copy_of(level));
+  for (const Level &level : hierarchy_.levels())
+    levels_.push_back(std::make_unique<CycleLevel>(hierarchy_, level, form_));
 }
 
-template <class Real>
-void MultigridCycle<Real>::schedule_level(std::size_t index) {
-  CycleLevel<Real> &here = *levels_[index];
-  const auto jacobi = [&] { here.sweeper->sweep({{1, 0}}, Start::zero, *here.fields); };
+void MultigridCycle::schedule_level(std::size_t index) {
+  CycleLevel &here = *levels_[index];
+  const auto sweep = [&] { here.op->run({stage::Sweeps{{{1, 0}}, Start::zero}}); };
   const Eigenvalues estimates =
-      needs_estimate(here.level) ? ritz_values(here, hierarchy_.is_symmetric(), steps_for_top, jacobi) : Eigenvalues();
+      needs_estimate(here.level) ? ritz_values(here, hierarchy_.is_symmetric(), sweep) : Eigenvalues();
   const SweepCount sweeps = sweeps_for_level(hierarchy_, parameters_, index);
   schedule_[index] = schedule_sweeps(here.level, estimates, index + 1 == schedule_.size() ? 0 : sweeps);
 }
 
 // From the last level up, as a visit to one holds those below it.
-template <class Real>
-void MultigridCycle<Real>::find_schedule() {
+void MultigridCycle::find_schedule() {
   const LoggedScope scope(events.estimate);
   schedule_.resize(levels_.size());
   std::vector<bool> is_visited_twice(levels_.size(), parameters_.visits == 2);
@@ -103,7 +97,7 @@ void MultigridCycle<Real>::find_schedule() {
   // With Galerkin operators, a visit overshoots no more than the solve on the next level does.
   double proven_top = is_smoothed && is_symmetric ? 1 : 0;
   for (std::size_t index = levels_.size(); index-- > 0;) {
-    CycleLevel<Real> &here = *levels_[index];
+    CycleLevel &here = *levels_[index];
     if (here.level.is_solved_directly) continue;
     schedule_level(index);
     const bool is_twice = index > 0 && is_visited_twice[index], is_tried = !is_symmetric && index >= first_tried;
@@ -128,88 +122,61 @@ void MultigridCycle<Real>::find_schedule() {
   }
 }
 
-// Restricts the residual that `produce` shows to the work, and leaves it as the next level's input.
-template <class Real>
-void MultigridCycle<Real>::restrict_from(std::size_t index,
-                                         const std::function<void(const FusedWork<Real> &)> &produce) {
-  CycleLevel<Real> &here = *levels_[index], &next = *levels_[index + 1];
-  const Transfer &transfer = *here.level.transfer;
-  Real *sums = transfer.owners ? here.coarse_values.data() : next.input.data();
-  std::fill_n(sums, transfer.coarse_values + 1, Real{0});
-  produce({nullptr, [&](int first, int end, const Real *, const Real *residual) {
-             transfer.restrict_rows(first, end, here.diagonal.data(), residual, sums);
-           }});
-  if (!transfer.owners) return;
-  std::fill_n(next.input.data(), next.count, Real{0});
-  transfer.owners->add_to_owners(sums, next.input.data());
-}
-
-template <class Real>
-double MultigridCycle<Real>::lowest_eigenvalue_on(std::size_t index, int nullity) {
-  std::vector<Real> mass(levels_.front()->diagonal.data(), levels_.front()->diagonal.data() + levels_.front()->count);
+double MultigridCycle::lowest_eigenvalue_on(std::size_t index, int nullity) {
+  AlignedArray<double> mass(levels_.front()->count);
+  levels_.front()->weights_of(0, levels_.front()->count, mass.data());
   for (std::size_t above = 0; above < index; above++) {
-    const CycleLevel<Real> &here = *levels_[above], &next = *levels_[above + 1];
-    for (int i = 0; i < here.count; i++) mass[i] = here.diagonal[i] > 0 ? mass[i] / here.diagonal[i] : 0;
-    restrict_from(above, [&](const FusedWork<Real> &restrict) { restrict.after(0, here.count, nullptr, mass.data()); });
-    mass.assign(next.input.data(), next.input.data() + next.count);
+    const CycleLevel &here = *levels_[above], &next = *levels_[above + 1];
+    mass = here.level.transfer->column_sums(here.count, next.count,
+                                            [&](int row, double weight) { return weight * mass[row]; });
     // The sums for a point's rotations cancel, and they weigh about as much as its translations.
-    for (auto point = mass.begin(); point != mass.end(); point += next.level.block_size)
+    for (double *point = mass.data(); point != mass.data() + next.count; point += next.level.block_size)
       std::fill_n(point, next.level.block_size, std::abs(*std::max_element(point, point + next.level.block_size)));
   }
-  CycleLevel<Real> &here = *levels_[index];
-  return lowest_eigenvalue<Real>(here, mass.data(), nullity, [&] {
-    if (!here.level.is_solved_directly) return apply_from(index);
-    for (int i = 0; i < here.count; i++) here.input[i] = here.diagonal[i] * here.fields->rhs[i];
-    solve_directly(here);
-    std::copy_n(here.output.data(), here.count, here.fields->x.data());
-  });
+  return lowest_eigenvalue(*levels_[index], mass.data(), nullity, [&] { apply_from(index); });
 }
 
-template <class Real>
-double MultigridCycle<Real>::highest_eigenvalue() {
-  CycleLevel<Real> &fine = *levels_.front();
-  const auto copy = [&] { std::copy_n(fine.fields->rhs.data(), fine.count, fine.fields->x.data()); };
-  return top_of(fine.level, ritz_values(fine, hierarchy_.is_symmetric(), steps_for_top, copy));
+double MultigridCycle::highest_eigenvalue() {
+  const auto copy = [&] { fine().run({stage::Combine{fine().x, 1, fine().rhs, 0}}); };
+  return top_of(level(0).level, ritz_values(level(0), hierarchy_.is_symmetric(), copy));
 }
 
-template <class Real>
-double MultigridCycle<Real>::low_energy() {
-  CycleLevel<Real> &fine = *levels_.front();
-  if (smooth_.empty()) {
-    make_smooth_field(fine, [&] { apply_from(0); });
+double MultigridCycle::low_energy() {
+  Operator &op = fine();
+  if (!smooth_) {
+    make_smooth_field(level(0), [&] { apply_from(0); });
     // After one cycle the many rough modes still have most of the energy.
-    const Real *x = fine.fields->x.data();
-    const auto unit = static_cast<Real>(1 / std::sqrt(fine.dot(x, x)));
-    for (int i = 0; i < fine.count; i++) fine.fields->rhs[i] = unit * x[i];
-    apply_from(0);
-    // One more value, so that a rank with no rows comes here only once too.
-    smooth_.assign(fine.fields->x.data(), fine.fields->x.data() + fine.count + 1);
+    apply({stage::Combine{op.rhs, 1 / std::sqrt(op.dot(op.x, op.x)), op.x, 0}}, {});
+    smooth_ = std::exchange(op.x, op.new_field());
   }
-  std::copy_n(smooth_.begin(), fine.count, fine.fields->x.data());
-  fine.sweeper->multiply(fine.fields->x, fine.fields->spare);
-  return fine.dot(fine.fields->x.data(), fine.fields->spare.data());
+  double energy = 0;
+  op.run({stage::Multiply{smooth_, op.spare}, stage::Dot{smooth_, op.spare, energy}});
+  return energy;
 }
 
-template <class Real>
-std::vector<double> MultigridCycle<Real>::fine_row_sums() {
-  CycleLevel<Real> &fine = *levels_.front();
-  std::fill_n(fine.fields->x.data(), fine.count, Real{1});
-  fine.sweeper->multiply(fine.fields->x, fine.fields->spare);
-  return {fine.fields->spare.data(), fine.fields->spare.data() + fine.count};
+std::vector<double> MultigridCycle::fine_row_sums() {
+  Operator &op = fine();
+  OwnedVec sums;
+  SRJ_CALL(VecCreateSeq(PETSC_COMM_SELF, level(0).count, sums.receive()));
+  op.run({stage::fill_by(op.x, [](int) { return 1; }), stage::Multiply{op.x, op.spare},
+          stage::Store{op.spare, {sums}, 1}});
+  std::vector<double> values(level(0).count);
+  const ReadArray array(sums);
+  std::transform(array.data(), array.data() + values.size(), values.begin(), real_part);
+  return values;
 }
 
-template <class Real>
-double MultigridCycle<Real>::renew_fine_level() {
-  const SlicedMatrix<Real> old = std::move(*levels_.front()->sweeper).take_matrix();
-  levels_.front().reset();
-  levels_.front() = copy_of(hierarchy_.levels().front());
+double MultigridCycle::renew_fine_level() {
+  const std::unique_ptr<Operator> old = std::move(level(0).op);
+  old->drop_fields();
+  levels_.front() = std::make_unique<CycleLevel>(hierarchy_, hierarchy_.levels().front(), form_);
   schedule_level(0);
-  return max_over(hierarchy_.comm(), largest_ratio(old, levels_.front()->sweeper->matrix()));
+  return max_over(hierarchy_.prepared().comm(), fine().drift_from(*old));
 }
 
-template <class Real>
-double MultigridCycle<Real>::renew_all_levels(bool keeps_weights) {
-  const SlicedMatrix<Real> old = std::move(*levels_.front()->sweeper).take_matrix();
+double MultigridCycle::renew_all_levels(bool keeps_weights) {
+  const std::unique_ptr<Operator> old = std::move(level(0).op);
+  old->drop_fields();
   copy_levels();
   if (!keeps_weights) find_schedule();
   for (std::size_t index = 0; keeps_weights && index < schedule_.size(); index++) {
@@ -218,82 +185,55 @@ double MultigridCycle<Real>::renew_all_levels(bool keeps_weights) {
     schedule_level(index);
     schedule_[index].weights = std::move(weights);
   }
-  return max_over(hierarchy_.comm(), largest_ratio(old, levels_.front()->sweeper->matrix()));
+  return max_over(hierarchy_.prepared().comm(), fine().drift_from(*old));
 }
 
-template <class Real>
-void MultigridCycle<Real>::skip_coarse_levels() {
+void MultigridCycle::skip_coarse_levels() {
   schedule_.resize(1);
   schedule_level(0);
 }
 
-template <class Real>
-void MultigridCycle<Real>::visit(std::size_t index, const Steps &before, const Steps &after, Start start,
-                                 const FusedWork<Real> &work) {
-  CycleLevel<Real> &here = *levels_[index];
-  if (index + 1 == schedule_.size() || after.empty()) return here.sweeper->sweep(before, start, *here.fields, work);
-  restrict_from(index, [&](const FusedWork<Real> &restrict) {
-    here.sweeper->sweep(before, start, *here.fields, {work.before, restrict.after, true});
-  });
+void MultigridCycle::visit(std::size_t index, const Steps &before, const Steps &after, Start start, Stages first,
+                           const Stages &last) {
+  Operator &op = *levels_[index]->op;
+  first.emplace_back(stage::Sweeps{before, start});
+  if (index + 1 == schedule_.size() || after.empty()) return op.run(joined(std::move(first), last));
+  CycleLevel &next = *levels_[index + 1];
+  const Transfer &transfer = *levels_[index]->level.transfer;
+  op.run(joined(std::move(first), {stage::Residual{}, stage::Restrict{transfer, next.input, next.count}}));
   solve(index + 1);
-
-  CycleLevel<Real> &next = *levels_[index + 1];
-  const Transfer &transfer = *here.level.transfer;
-  Real *corrections = transfer.owners ? here.coarse_values.data() : next.output.data();
-  if (transfer.owners) transfer.owners->update(next.output.data(), corrections);
-  corrections[transfer.coarse_values] = 0;
-  const auto prolong = [&](int first, int end, Real *x) { transfer.prolong_rows(first, end, corrections, x); };
-  here.sweeper->sweep(after, Start::guess, *here.fields, {prolong, work.after});
-}
-
-template <class Real>
-void MultigridCycle<Real>::solve_directly(CycleLevel<Real> &level) const {
-  const double *inverse = level.inverse.data();
-  const Real *input = level.input.data();
-  const int size = level.count;
-  for (int row = 0; row < size; row++)
-    level.output[row] = static_cast<Real>(
-        is_transposed_ ? sum_of<double>(0, size, [&](int k) { return inverse[k * size + row] * input[k]; })
-                       : sum_of<double>(0, size, [&](int k) { return inverse[row * size + k] * input[k]; }));
+  op.run(joined({stage::Prolong{transfer, next.output}, stage::Sweeps{after, Start::guess}}, last));
 }
 
 // With y the visit from zero and z the visit from y, two weighted visits give (w₀ + w₁ − 2 w₀ w₁) y + w₀ w₁ z.
-template <class Real>
-void MultigridCycle<Real>::solve(std::size_t index) {
-  CycleLevel<Real> &here = *levels_[index];
-  if (here.level.is_solved_directly) return solve_directly(here);
+void MultigridCycle::solve(std::size_t index) {
+  CycleLevel &here = *levels_[index];
+  Operator &op = *here.op;
+  if (here.level.is_solved_directly) return op.run({stage::DenseProduct{here.inverse, here.input, here.output}});
   const Steps &steps = schedule_[index].steps;
   const std::vector<double> &weights = schedule_[index].weights;
   const bool is_twice = weights.size() == 2;
-  const auto second = static_cast<Real>(is_twice ? weights[0] * weights[1] : 0);
-  const auto first = static_cast<Real>(is_twice ? weights[0] + weights[1] - 2 * weights[0] * weights[1] : weights[0]);
-  Real *output = here.output.data();
-  const auto load = [&](int begin, int end, Real *) { here.load_input(begin, end); };
-  const auto store = [=](int begin, int end, const Real *x, const Real *) {
-    for (int i = begin; i < end; i++) output[i] = first * x[i];
-  };
-  const auto add = [=](int begin, int end, const Real *x, const Real *) {
-    for (int i = begin; i < end; i++) output[i] += second * x[i];
-  };
-  visit(index, steps, steps, Start::zero, {load, store});
-  if (is_twice) visit(index, steps, steps, Start::guess, {nullptr, add});
+  const double first = is_twice ? weights[0] + weights[1] - 2 * weights[0] * weights[1] : weights[0];
+  visit(index, steps, steps, Start::zero, {stage::Combine{op.rhs, 1, here.input, 0, &here.inverse_weights}},
+        {stage::Combine{here.output, first, op.x, 0}});
+  if (is_twice)
+    visit(index, steps, steps, Start::guess, {}, {stage::Combine{here.output, weights[0] * weights[1], op.x, 1}});
 }
 
-template <class Real>
-void MultigridCycle<Real>::apply_from(std::size_t index) {
-  visit(index, schedule_[index].steps, schedule_[index].steps, Start::zero, {});
+void MultigridCycle::apply_from(std::size_t index) {
+  CycleLevel &here = *levels_[index];
+  Operator &op = *here.op;
+  if (!here.level.is_solved_directly)
+    return visit(index, schedule_[index].steps, schedule_[index].steps, Start::zero, {}, {});
+  op.run({stage::Combine{here.input, 1, op.rhs, 0, &op.weights}, stage::DenseProduct{here.inverse, here.input, op.x}});
 }
 
-template <class Real>
-void MultigridCycle<Real>::apply(const FusedWork<Real> &work, SweepCount most_sweeps) {
+void MultigridCycle::apply(const Stages &first, const Stages &last, SweepCount most_sweeps) {
   const LoggedScope scope(events.sweeps);
   const LevelSchedule &schedule = schedule_.front();
-  if (most_sweeps >= sweeps()) return visit(0, schedule.steps, schedule.steps, Start::zero, work);
+  if (most_sweeps >= sweeps()) return visit(0, schedule.steps, schedule.steps, Start::zero, first, last);
   const SweepCount after = schedule_.size() > 1 ? most_sweeps / 2 : 0;
-  visit(0, schedule.steps_of_length(most_sweeps - after), schedule.steps_of_length(after), Start::zero, work);
+  visit(0, schedule.steps_of_length(most_sweeps - after), schedule.steps_of_length(after), Start::zero, first, last);
 }
-
-template class MultigridCycle<float>;
-template class MultigridCycle<double>;
 
 }  // namespace srj

@@ -1,10 +1,9 @@
-// One multigrid cycle, which the manual calls a pass: sweeps for the upper spectrum of each level, and the next level
+// One multigrid cycle: sweeps for the upper spectrum of each level, and the next level
 // for the lower. Where the levels shrink enough, the next one is visited twice, and the two results are combined with
 // scheduled weights. The whole is a fixed linear map with no inner products: Axelsson and Vassilevski's AMLI.
 #pragma once
 
 #include "multigrid/cycle_level.hpp"
-#include "multigrid/parameters.hpp"
 #include "multigrid/schedule.hpp"
 
 namespace srj {
@@ -12,16 +11,15 @@ namespace srj {
 // The fine level's sweeps as far as they are known without an estimate.
 LevelSchedule fine_schedule_by_gershgorin(const Hierarchy &hierarchy, const MultigridParameters &parameters);
 
-template <class Real>
 class MultigridCycle {
  public:
   // Collective, as is all that applies it. Finds its own weights, unless it is the transpose of `forward`.
-  MultigridCycle(const Hierarchy &hierarchy, const MultigridParameters &parameters, const Machine &machine,
+  MultigridCycle(const Hierarchy &hierarchy, const MultigridParameters &parameters, const CycleForm &form,
                  const MultigridCycle *forward = nullptr);
 
-  // From the fine fields' rhs to their x. The work comes before the first sweep and after the last. With fewer sweeps
+  // From the fine operator's rhs to its x. The stages come before the first sweep and after the last. With fewer sweeps
   // than the schedule's, each half is shorter.
-  void apply(const FusedWork<Real> &work, SweepCount most_sweeps = max_cycle_sweeps);
+  void apply(const Stages &first, const Stages &last, SweepCount most_sweeps = max_cycle_sweeps);
   // One visit to a level, from its rhs to its x.
   void apply_from(std::size_t index);
 
@@ -46,26 +44,23 @@ class MultigridCycle {
   // A level that does harm ends it early.
   const std::vector<LevelSchedule> &schedule() const { return schedule_; }
   SweepCount sweeps() const { return (schedule_.size() > 1 ? 2 : 1) * length(schedule_.front().steps); }
-  CycleLevel<Real> &level(std::size_t index) const { return *levels_[index]; }
+  CycleLevel &level(std::size_t index) const { return *levels_[index]; }
+  Operator &fine() const { return *levels_.front()->op; }
+  const CycleForm &form() const { return form_; }
 
  private:
-  std::unique_ptr<CycleLevel<Real>> copy_of(const Level &level) const;
   void copy_levels();
   void find_schedule();
   void schedule_level(std::size_t index);
-  void restrict_from(std::size_t index, const std::function<void(const FusedWork<Real> &)> &produce);
-  void visit(std::size_t index, const Steps &before, const Steps &after, Start start, const FusedWork<Real> &work);
+  void visit(std::size_t index, const Steps &before, const Steps &after, Start start, Stages first, const Stages &last);
   void solve(std::size_t index);
-  void solve_directly(CycleLevel<Real> &level) const;
 
   const Hierarchy &hierarchy_;
   MultigridParameters parameters_;
-  Machine machine_;
-  bool is_transposed_;
-  double unit_ = 1;
-  std::vector<std::unique_ptr<CycleLevel<Real>>> levels_;
+  CycleForm form_;
+  std::vector<std::unique_ptr<CycleLevel>> levels_;
   std::vector<LevelSchedule> schedule_;
-  std::vector<Real> smooth_;
+  Field smooth_;
 };
 
 }  // namespace srj

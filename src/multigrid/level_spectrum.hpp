@@ -6,20 +6,16 @@
 
 namespace srj {
 
-// Collective. Estimates the outer eigenvalues of M D⁻¹A, where `precondition` takes the fields' rhs to their x = M rhs.
-// Empty if none can be seen.
-template <class Real>
-Eigenvalues ritz_values(CycleLevel<Real> &level, bool is_symmetric, int steps,
-                        const std::function<void()> &precondition);
+// Collective. Estimates the outer eigenvalues of M D⁻¹A, where `precondition` takes the operator's rhs to its x = M
+// rhs. Empty if none can be seen.
+Eigenvalues ritz_values(CycleLevel &level, bool is_symmetric, const std::function<void()> &precondition);
 
 // The same for a visit to the level, whose spectrum is narrow.
-template <class Real>
-Eigenvalues visit_ritz_values(CycleLevel<Real> &level, bool is_symmetric, const std::function<void()> &visit);
+Eigenvalues visit_ritz_values(CycleLevel &level, bool is_symmetric, const std::function<void()> &visit);
 
-// A visit to noise brings out the low modes, which is where a visit falls short. It leaves them in the fields' x.
-template <class Real>
-void make_smooth_field(CycleLevel<Real> &level, const std::function<void()> &visit) {
-  level.fill_with_noise(level.fields->rhs.data());
+// A visit to noise brings out the low modes, which is where a visit falls short. It leaves them in the operator's x.
+inline void make_smooth_field(CycleLevel &level, const std::function<void()> &visit) {
+  level.op->run({level.noise_into(level.op->rhs)});
   visit();
 }
 
@@ -27,7 +23,6 @@ void make_smooth_field(CycleLevel<Real> &level, const std::function<void()> &vis
 enum class Lowest { roughly, if_small };
 
 // After that, for the bottom of a symmetric visit's spectrum.
-template <class Real>
-Eigenvalues lowest_ritz_values(CycleLevel<Real> &level, const std::function<void()> &visit, Lowest wanted);
+Eigenvalues lowest_ritz_values(CycleLevel &level, const std::function<void()> &visit, Lowest wanted);
 
 }  // namespace srj

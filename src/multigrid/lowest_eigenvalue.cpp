@@ -30,38 +30,39 @@ std::vector<double> eigenvector_of(std::vector<double> matrix, std::size_t size,
 }
 
 // Davidson's method: Rayleigh-Ritz in a space that grows by the preconditioned residual of a Ritz vector.
-template <class Real>
 class Davidson {
  public:
-  Davidson(CycleLevel<Real> &level, const Real *mass) : level_(level), fields_(*level.fields), mass_(mass) {}
+  Davidson(CycleLevel &level, const double *mass) : op_(*level.op), is_weighted_(level.weighted_ones()) {
+    std::vector<double> weights(level.count);
+    level.weights_of(0, level.count, weights.data());
+    op_.run(
+        {stage::fill_by(mass_, [=](int row) { return mass[row]; }),
+         stage::fill_by(mass_over_weights_, [&](int row) { return weights[row] > 0 ? mass[row] / weights[row] : 0; })});
+  }
 
   std::size_t size() const { return basis_.size(); }
 
-  // Takes the fields' x. Returns false if the space holds it already.
+  // Takes the operator's x. Returns false if the space holds it already.
   bool extend() {
-    const int count = level_.count;
-    Real *x = fields_.x.data();
     const auto normalize = [&] {
-      const double squares = products(mass_, {x}, x)[0];
-      for (int i = 0; i < count; i++) x[i] = static_cast<Real>(x[i] / std::sqrt(squares));
+      const double squares = products(mass_, {op_.x}, op_.x)[0];
+      op_.run({stage::Combine{op_.x, 1 / std::sqrt(squares), op_.x, 0}});
       return squares;
     };
     if (!std::isnormal(normalize())) return false;
     for (int round = 0; round < 2; round++) {
-      const std::vector<double> shares = products(mass_, arrays_of(basis_), x);
-      for (std::size_t k = 0; k < size(); k++)
-        for (int i = 0; i < count; i++) x[i] -= static_cast<Real>(shares[k]) * basis_[k][i];
+      const std::vector<double> shares = products(mass_, basis_, op_.x);
+      for (std::size_t k = 0; k < size(); k++) op_.run({stage::Combine{op_.x, -shares[k], basis_[k], 1}});
       if (!(normalize() > exhausted_squares)) return false;
     }
-    level_.sweeper->multiply(fields_.x, fields_.spare);
-    basis_.emplace_back(x, x + count);
-    images_.emplace_back(fields_.spare.data(), fields_.spare.data() + count);
-    columns_.push_back(products(level_.diagonal.data(), arrays_of(basis_), images_.back().data()));
-    rows_.push_back(products(level_.diagonal.data(), arrays_of(images_), x));
+    basis_.push_back(std::exchange(op_.x, op_.new_field()));
+    op_.run({stage::Multiply{basis_.back(), images_.emplace_back(op_.new_field())}});
+    columns_.push_back(products(op_.weights, basis_, images_.back()));
+    rows_.push_back(products(op_.weights, images_, basis_.back()));
     return true;
   }
 
-  // The Ritz value with that many below it, or NaN. Leaves its residual in the fields' rhs.
+  // The Ritz value with that many below it, or NaN. Leaves its residual in the operator's rhs.
   double ritz_value(std::size_t index) {
     std::vector<double> matrix;
     for (std::size_t i = 0; i < size(); i++)
@@ -71,46 +72,33 @@ class Davidson {
     std::sort(values.begin(), values.end(), [](auto a, auto b) { return a.real() < b.real(); });
     const double value = values[index].real();
     const std::vector<double> shares = eigenvector_of(matrix, size(), value);
-    for (int i = 0; i < level_.count; i++) {
-      const double shift = level_.diagonal[i] > 0 ? value * mass_[i] / level_.diagonal[i] : 0;
-      double residual = 0;
-      for (std::size_t k = 0; k < size(); k++) residual += shares[k] * (images_[k][i] - shift * basis_[k][i]);
-      fields_.rhs[i] = level_.diagonal[i] > 0 ? static_cast<Real>(residual) : 0;
-    }
+    for (std::size_t k = 0; k < size(); k++)
+      op_.run({stage::Combine{op_.rhs, shares[k], images_[k], k == 0 ? 0.0 : 1.0, &is_weighted_},
+               stage::Combine{op_.rhs, -value * shares[k], basis_[k], 1, &mass_over_weights_}});
     return value;
   }
 
  private:
-  using Vectors = std::vector<std::vector<Real>>;
-
-  static std::vector<const Real *> arrays_of(const Vectors &vectors) {
-    std::vector<const Real *> arrays;
-    for (const std::vector<Real> &vector : vectors) arrays.push_back(vector.data());
-    return arrays;
-  }
-
   // (u, v) for each u, with one reduction.
-  std::vector<double> products(const Real *weights, const std::vector<const Real *> &all, const Real *v) const {
+  std::vector<double> products(const Field &weights, const std::vector<Field> &all, const Field &v) const {
     std::vector<double> sums(all.size());
-    for (std::size_t k = 0; k < all.size(); k++)
-      sums[k] = sum_of<double>(0, level_.count, [=, u = all[k]](int i) { return double{weights[i]} * u[i] * v[i]; });
-    reduce(level_.comm, sums.data(), sums.size(), MPI_SUM);
+    Stages stages;
+    for (std::size_t k = 0; k < all.size(); k++) stages.emplace_back(stage::Dot{all[k], v, sums[k], &weights});
+    op_.run(stages);
     return sums;
   }
 
-  CycleLevel<Real> &level_;
-  SparseFields<Real> &fields_;
-  const Real *mass_;
-  Vectors basis_, images_;
+  Operator &op_;
+  Field mass_ = op_.new_field(), mass_over_weights_ = op_.new_field(), is_weighted_;
+  std::vector<Field> basis_, images_;
   std::vector<std::vector<double>> columns_, rows_;  // of the projected matrix, each up to its diagonal
 };
 
 }  // namespace
 
-template <class Real>
-double lowest_eigenvalue(CycleLevel<Real> &level, const Real *mass, int nullity, const std::function<void()> &solve) {
-  Davidson<Real> davidson(level, mass);
-  level.fill_with_noise(level.fields->rhs.data());
+double lowest_eigenvalue(CycleLevel &level, const double *mass, int nullity, const std::function<void()> &solve) {
+  Davidson davidson(level, mass);
+  level.op->run({level.noise_into(level.op->rhs)});
   double lowest = NAN;
   // The null vectors take turns with the wanted one, as they must converge too.
   for (int step = 0, calm_steps = 0; step < most_steps * (nullity + 1) && calm_steps < 2; step++) {
@@ -123,8 +111,5 @@ double lowest_eigenvalue(CycleLevel<Real> &level, const Real *mass, int nullity,
   }
   return lowest;
 }
-
-template double lowest_eigenvalue(CycleLevel<float> &, const float *, int, const std::function<void()> &);
-template double lowest_eigenvalue(CycleLevel<double> &, const double *, int, const std::function<void()> &);
 
 }  // namespace srj

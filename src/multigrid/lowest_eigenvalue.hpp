@@ -8,8 +8,7 @@
 namespace srj {
 
 // Collective. The lowest real part of the λ in A v = λ M v on that level, after the `nullity` lowest. `mass` is M's
-// diagonal in the units of the level's own. `solve` takes the fields' rhs roughly to their x.
-template <class Real>
-double lowest_eigenvalue(CycleLevel<Real> &level, const Real *mass, int nullity, const std::function<void()> &solve);
+// diagonal in the units of the level's own. `solve` takes the operator's rhs roughly to its x.
+double lowest_eigenvalue(CycleLevel &level, const double *mass, int nullity, const std::function<void()> &solve);
 
 }  // namespace srj

@@ -1,10 +1,7 @@
 // A matrix's levels and a cycle through them, as a linear map.
 #pragma once
 
-#include <variant>
-
 #include "multigrid/cycle.hpp"
-#include "support/floating_point.hpp"
 
 namespace srj {
 
@@ -15,22 +12,17 @@ class Multigrid {
             const MultigridParameters &parameters);
 
   const MultigridParameters &parameters() const { return parameters_; }
-  // If it has a defect, nothing else may be used.
-  const Hierarchy &hierarchy() const { return *hierarchy_; }
-  const Machine &machine() const { return machine_; }
-  bool has_cycle() const {
-    return std::visit([](const auto &cycles) { return cycles.forward != nullptr; }, cycles_);
-  }
-  bool is_in_float() const { return cycles_.index() == 0; }
+  const Hierarchy &hierarchy() const { return hierarchy_; }
+  // If that has a defect, nothing else may be used.
+  const Prepared &prepared() const { return hierarchy_.prepared(); }
+  bool has_cycle() const { return forward_ != nullptr; }
+  MultigridCycle &cycle() const { return *forward_; }
+  bool is_in_float() const { return has_cycle() ? forward_->form().in_float : parameters_.in_float; }
+  // Those that the cycle visits.
+  std::size_t levels_in_use() const { return has_cycle() ? forward_->schedule().size() : hierarchy_.levels().size(); }
 
   // x = M b, or Mᵀ b. With fewer sweeps than the cycle's, it is a weaker map.
   void apply(Vec b, Vec x, bool transposed, SweepCount most_sweeps = max_cycle_sweeps);
-
-  // Returns use(cycle), for callers that work on its fields.
-  template <class Use>
-  decltype(auto) with_cycle(Use use) const {
-    return std::visit([&](const auto &cycles) -> decltype(auto) { return use(*cycles.forward); }, cycles_);
-  }
 
   // Bounds on the nonzero eigenvalues of D⁻¹A, if the matrix has that many null vectors attached. The first takes as
   // long as a few solves. The second asks only a small level, and can be far off on a mesh.
@@ -40,8 +32,8 @@ class Multigrid {
   // Keeps the levels, and nothing that was found in the other precision.
   void set_precision(bool in_float);
 
-  // For coarse levels that do harm. Returns false if none was in use.
-  bool skip_coarse_levels();
+  // For coarse levels that do harm.
+  void skip_coarse_levels();
 
   // Moves on to a matrix that may be much like the first, as in Newton's method: the fine level gets its values, and
   // the coarse levels are rescaled or stay. Returns false, and is then of no further use, if they would not suit it.
@@ -49,23 +41,14 @@ class Multigrid {
   bool has_old_coarse_levels() const { return first_energy_ || !coarse_shapes_.empty(); }
 
  private:
-  template <class Real>
-  struct Cycles {
-    std::unique_ptr<MultigridCycle<Real>> forward, backward;
-  };
-
-  template <class Real>
-  void apply_in(Cycles<Real> &cycles, Vec b, Vec x, bool transposed, SweepCount most_sweeps);
-
   bool renew_all_levels(RowSource source);
   bool renew_fine_level(RowSource source);
   bool suits_float() const;
   Interval bounds_on(std::size_t index, int null_vectors, double top);
 
   MultigridParameters parameters_;
-  Machine machine_;
-  std::unique_ptr<Hierarchy> hierarchy_;
-  std::variant<Cycles<float>, Cycles<double>> cycles_;
+  Hierarchy hierarchy_;
+  std::unique_ptr<MultigridCycle> forward_, backward_;
   double drift_ = 1;  // a bound on the ratio between any coupling's share now and when the levels were built
   std::optional<double> first_energy_;    // of a smooth field, under the matrix that the levels were built from
   std::vector<RowShapes> coarse_shapes_;  // for which the visits' weights were found, once levels have been rescaled

@@ -5,27 +5,32 @@
 namespace srj {
 namespace {
 
-// A last level that is not inverted is swept to this reduction, or with at most this many sweeps.
+// A last level that is not inverted is swept to this reduction, as a more exact solve saves no cycle.
 constexpr double last_level_reduction = 0.02;
+// Float could not carry the growth within a longer product of weights.
 constexpr SweepCount most_last_sweeps = 32;
-// If it is the only one, and the spectrum is complex.
+// The only level of a complex spectrum uses a recurrence, and this just bounds a cycle's time.
 constexpr SweepCount most_only_sweeps = 512;
 
 // Up to this, Gershgorin's bound is as sharp as an estimate with its margin.
 constexpr double sharp_gershgorin = 2.1;
-// For the top of Jacobi's spectrum, and of a visit's narrow one.
-constexpr double top_margin = 1.1, visit_margin = 1.05;
+// Ritz values approach the top of the spectrum from below.
+constexpr double top_margin = 1.1;
+// A visit's spectrum is narrow, so they come closer.
+constexpr double visit_margin = 1.05;
 // Two weights on a wider interval would let its middle grow nearly singular. The Krylov method takes what is below.
 constexpr double lowest_visit_eigenvalue = 0.15;
-// With a flow only the top is estimated. Sums of upwind links are up to twice too diffusive, which sets the bottom.
+// With convection only the top is estimated. Sums of upwind links are up to twice too diffusive, which sets the bottom.
 constexpr double lowest_with_flow = 0.5;
-// A visit may overshoot by the first factor, or go backwards by the second, and still be of use.
+// Weights can still damp a visit that overshoots by this factor.
 constexpr double largest_overshoot = 5;
+// A Ritz value this far left of zero is no longer an artefact of a nonnormal operator.
 constexpr double largest_reversal = 0.1;
 
-// Where rows differ from their columns by more than this share, the spectrum fills a disc, and only damped Jacobi is
-// safe.
-constexpr double advection_rules = 0.2, advection_weight = 0.8, disc_top = 2;
+// Upwind differences fill the disc from 0 to this, where only damped Jacobi is safe.
+constexpr double disc_top = 2;
+// The damping that smooths the 5-point Laplacian best.
+constexpr double advection_weight = 0.8;
 
 double largest_of(const Eigenvalues &values) {
   double largest = 0;
@@ -38,8 +43,6 @@ double rightmost_of(const Eigenvalues &values) {
   for (const auto &value : values) rightmost = std::max(rightmost, value.real());
   return rightmost;
 }
-
-bool has_blocks(const Level &level) { return level.block_size > 1 || level.clusters; }
 
 // Central differences reach out of the disc, and need an ellipse that is taller than it is wide.
 Foci foci_for_flow(const Interval &band, const Eigenvalues &estimates) {
@@ -58,7 +61,9 @@ Steps LevelSchedule::steps_of_length(SweepCount sweeps) const {
   return foci ? chebyshev_recurrence(*foci, sweeps) : chebyshev_cycle(band, sweeps);
 }
 
-bool needs_estimate(const Level &level) { return level.summary.gershgorin > sharp_gershgorin || has_blocks(level); }
+bool needs_estimate(const Level &level) {
+  return level.summary.gershgorin > sharp_gershgorin || !level.smoother.is_jacobi();
+}
 
 double top_of(const Level &level, const Eigenvalues &estimates) {
   const double found = top_margin * largest_of(estimates);
@@ -67,19 +72,19 @@ double top_of(const Level &level, const Eigenvalues &estimates) {
 
 LevelSchedule schedule_sweeps(const Level &level, const Eigenvalues &estimates, SweepCount sweeps) {
   const bool is_only_level = sweeps == 0 && !level.rows;
-  // Gershgorin's bound does not hold for block Jacobi.
-  double top =
-      has_blocks(level) && largest_of(estimates) > 0 ? top_margin * largest_of(estimates) : top_of(level, estimates);
+  // Gershgorin's bound holds for Jacobi only.
+  double top = !level.smoother.is_jacobi() && largest_of(estimates) > 0 ? top_margin * largest_of(estimates)
+                                                                        : top_of(level, estimates);
   // The ellipse takes care of the imaginary parts.
-  if (level.advection > advection_rules) top = std::min(top, std::max(disc_top, top_margin * rightmost_of(estimates)));
+  if (level.advection > weak_advection) top = std::min(top, std::max(disc_top, top_margin * rightmost_of(estimates)));
   LevelSchedule schedule;
   schedule.band = two_grid_band(top, sweeps);
   if (sweeps == 0) {
-    const double bottom = has_blocks(level) ? 0 : level.summary.least_dominance;
+    const double bottom = level.smoother.is_jacobi() ? level.summary.least_dominance : 0;
     schedule.band.min = std::min(std::max(bottom, band_for(top, most_last_sweeps, last_level_reduction).min), top);
     sweeps = sweeps_for(schedule.band, last_level_reduction);
   }
-  if (level.advection > advection_rules) schedule.foci = foci_for_flow(schedule.band, estimates);
+  if (level.advection > weak_advection) schedule.foci = foci_for_flow(schedule.band, estimates);
   // A polynomial gains little until its degree reaches the ellipse's height over its distance from zero.
   if (is_only_level && schedule.foci && schedule.foci->distance_squared < 0)
     sweeps =

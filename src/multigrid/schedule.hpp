@@ -1,7 +1,7 @@
 // The weights of a cycle: for the sweeps on each level, and for combining two visits to it.
 #pragma once
 
-#include "coarse/hierarchy.hpp"
+#include "multigrid/level.hpp"
 #include "scheme/ellipse.hpp"
 
 namespace srj {

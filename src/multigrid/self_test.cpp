@@ -1,6 +1,7 @@
 #include "multigrid/self_test.hpp"
 
 #include "multigrid/level_spectrum.hpp"
+#include "support/noise.hpp"
 #include "support/vectors.hpp"
 
 namespace srj {
@@ -9,35 +10,12 @@ namespace {
 // Float may be wrong by this share of a smooth field's image and of its energy. It is usually below 1e-5, and CG can
 // break down from 1e-2.
 constexpr double largest_error = 1e-3;
-// A sound M D is at least about as large as a Jacobi sweep, and at most the inverse of round-off.
-constexpr double least_inverse = 0.01, largest_inverse = 1e14;
+// A sound M D is at least about as large as a Jacobi sweep.
+constexpr double least_inverse = 0.01;
+// It is at most the inverse of round-off.
+constexpr double largest_inverse = 1e14;
 // A sound M A changes the size of noise by much less than this factor.
 constexpr double largest_gain = 100;
-
-// The fields' x is what a cycle made of their rhs.
-template <class Real>
-bool agrees_with_double(const Hierarchy &hierarchy, CycleLevel<Real> &here) {
-  SparseFields<Real> &fields = *here.fields;
-  here.sweeper->multiply(fields.x, fields.spare);
-  const std::shared_ptr<const Rows> rows = hierarchy.rows_of(here.level);
-  const int gap = here.sweeper->layout().padded - here.count;
-  const Real *x = fields.x.data();
-  std::array<double, 4> sums{};
-  auto &[source, image_error, energy, energy_error] = sums;
-  for (int row = 0; row < here.count; row++) {
-    double image = 0;
-    rows->for_each_entry(
-        row, [&](PetscInt column, double value) { image += value * x[column + (column < here.count ? 0 : gap)]; });
-    image *= real_part(here.level.summary.inverse_diagonal[row]);
-    const double weight = here.diagonal[row], error = fields.spare[row] - image;
-    source += weight * fields.rhs[row] * fields.rhs[row];
-    image_error += weight * error * error;
-    energy += weight * x[row] * image;
-    energy_error += weight * x[row] * error;
-  }
-  reduce(here.comm, sums.data(), sums.size(), MPI_SUM);
-  return std::sqrt(image_error / source) < largest_error && std::abs(energy_error / energy) < largest_error;
-}
 
 double cycles_for_a_digit(const Eigenvalues &estimates) {
   if (is_beyond_damping(estimates)) return HUGE_VAL;
@@ -50,31 +28,31 @@ double cycles_for_a_digit(const Eigenvalues &estimates) {
 }  // namespace
 
 Trial try_out(const Multigrid &multigrid, bool predicts_cycles) {
-  const FlushSubnormals flush(multigrid.is_in_float());
   const Hierarchy &hierarchy = multigrid.hierarchy();
-  return multigrid.with_cycle([&](auto &cycle) {
-    auto &fine = cycle.level(0);
-    const auto visit = [&] { cycle.apply_from(0); };
-    make_smooth_field(fine, visit);
-    const double source = fine.dot(fine.fields->rhs.data(), fine.fields->rhs.data());
-    // All rows are fixed, and one sweep solves them.
-    if (source == 0) return Trial{};
-    const double size = std::sqrt(fine.dot(fine.fields->x.data(), fine.fields->x.data()) / source);
-    Trial trial{!multigrid.is_in_float() || agrees_with_double(hierarchy, fine),
-                size > least_inverse && size < largest_inverse};
-    if (predicts_cycles && trial.is_precise)
-      trial.cycles_for_a_digit =
-          cycles_for_a_digit(hierarchy.is_symmetric() ? lowest_ritz_values(fine, visit, Lowest::if_small)
-                                                      : visit_ritz_values(fine, false, visit));
-    return trial;
-  });
+  CycleLevel &fine = multigrid.cycle().level(0);
+  Operator &op = *fine.op;
+  const auto visit = [&] { multigrid.cycle().apply_from(0); };
+  make_smooth_field(fine, visit);
+  const double source = op.dot(op.rhs, op.rhs);
+  // All rows are fixed, and one sweep solves them.
+  if (source == 0) return {};
+  const double size = std::sqrt(op.dot(op.x, op.x) / source);
+  op.run({stage::Multiply{op.x, op.spare}});
+  Trial trial{
+      op.rounding_error(*hierarchy.rows_of(fine.level), fine.level.summary.inverse_diagonal.data()) < largest_error,
+      size > least_inverse && size < largest_inverse};
+  if (predicts_cycles && trial.is_precise)
+    trial.cycles_for_a_digit =
+        cycles_for_a_digit(hierarchy.is_symmetric() ? lowest_ritz_values(fine, visit, Lowest::if_small)
+                                                    : visit_ritz_values(fine, false, visit));
+  return trial;
 }
 
 bool keeps_size_of_noise(Multigrid &multigrid, Mat matrix, Vec model) {
   const OwnedVec noise = vector_like(model), image = vector_like(model), result = vector_like(model);
   PetscInt first = 0, end = 0;
   SRJ_CALL(VecGetOwnershipRange(model, &first, &end));
-  const PetscScalar *inverse_diagonal = multigrid.hierarchy().inverse_diagonal_by_user_rows();
+  const PetscScalar *inverse_diagonal = multigrid.prepared().inverse_diagonal_by_user_rows();
   // Scaled unknowns make a sound M A large in the plain norm, and jumps in the norm that the diagonal weighs.
   for (const bool is_weighted : {false, true}) {
     const auto unit = [&](PetscInt i) {
@@ -93,7 +71,7 @@ bool keeps_size_of_noise(Multigrid &multigrid, Mat matrix, Vec model) {
       squares[0] += std::pow(real_part(before[i]) / unit(i), 2);
       squares[1] += std::pow(real_part(after[i]) / unit(i), 2);
     }
-    reduce(multigrid.hierarchy().comm(), squares.data(), squares.size(), MPI_SUM);
+    reduce(multigrid.prepared().comm(), squares.data(), squares.size(), MPI_SUM);
     if (const double gain = std::sqrt(squares[1] / squares[0]); gain < largest_gain && gain > 1 / largest_gain)
       return true;
   }

@@ -2,13 +2,13 @@
 #pragma once
 
 #include "operator/matrix_rows.hpp"
+#include "operator/obstacle.hpp"
 #include "operator/user_operator.hpp"
 #include "support/text.hpp"
 
 namespace srj {
 
 constexpr bool has_tuned_scalars = std::is_same_v<PetscScalar, double>;
-constexpr const char *untuned_scalars = "PETSc's scalars are not real double precision";
 
 inline bool is_diagonal(PC pc) { return has_type(pc, {PCJACOBI, PCNONE}); }
 
@@ -22,15 +22,13 @@ inline int jacobi_variant(PC pc) {
   return 2 * (type - PC_JACOBI_DIAGONAL) + (uses_abs ? 1 : 0);
 }
 
-// What keeps us from reading the entries of BA, or "". `model` is one of the solve's vectors.
-inline std::string obstacle_to_reading(const UserOperator &op, Vec model) {
-  if (!is_diagonal(op.pc) && !has_type(op.pc, {PCPBJACOBI}))
-    return text("the PC is ", type_of(op.pc), ", not jacobi, pbjacobi or none");
-  if (!has_readable_rows(op.matrix)) return text("the matrix is ", type_of(op.matrix), ", not aij, baij or sbaij");
-  if (!has_tuned_scalars && !(is_aij(op.matrix) && is_diagonal(op.pc))) return untuned_scalars;
-  if (!is_on_host(model)) return "the vectors are not plain host vectors";
-  if (rows_of(op.matrix) == 0) return "the matrix is empty";
-  return "";
+// What keeps us from reading the entries of BA. `model` is one of the solve's vectors.
+inline Obstacle obstacle_to_reading(const UserOperator &op, Vec model) {
+  if (!is_diagonal(op.pc) && !has_type(op.pc, {PCPBJACOBI})) return {Obstacle::pc_without_rows, type_of(op.pc)};
+  if (!has_readable_rows(op.matrix)) return {Obstacle::matrix_type, type_of(op.matrix)};
+  if (!has_tuned_scalars && !(is_aij(op.matrix) && is_diagonal(op.pc))) return Obstacle::scalars;
+  if (!is_on_host(model)) return Obstacle::vectors;
+  return rows_of(op.matrix) == 0 ? Obstacle::empty_matrix : Obstacle::none;
 }
 
 // A diagonal B as a vector. Asking the PC itself covers all its variants, a separate Pmat and a reused diagonal.

@@ -108,6 +108,13 @@ void for_each_sampled_row(const Rows &rows, Visit visit) {
   }
 }
 
+// From a row of our copy to the user's.
+struct UserRows {
+  const int *of_row = nullptr;  // null if they are the same
+
+  int operator()(int row) const { return of_row ? of_row[row] : row; }
+};
+
 // The first row of each rank, then the size of the matrix.
 std::vector<PetscInt> layout_of(Mat matrix);
 

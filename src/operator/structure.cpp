@@ -1,6 +1,5 @@
 #include "operator/structure.hpp"
 
-#include "operator/sparse/block_diagonal.hpp"
 #include "support/events.hpp"
 
 namespace srj {
@@ -28,7 +27,12 @@ void read_point_blocks(PC pc, const Rows &rows, Vec model, Structure &found) {
     for (std::ptrdiff_t row = 0; row < rows.count; row++)
       bounds[row] += std::abs(blocks[row * size + column] = real_part(values[row]));
   }
-  found.block_factor = block_diagonal(rows.count, size, blocks.data());
+  found.block_factor =
+      std::make_unique<BuiltRows>(PETSC_COMM_SELF, std::vector<PetscInt>{0, rows.count}, blocks.size());
+  for (std::ptrdiff_t row = 0; row < rows.count; row++, found.block_factor->end_row())
+    for (int j = 0; j < size; j++)
+      found.block_factor->add(static_cast<PetscInt>(row - row % size + j), blocks[row * size + j]);
+  found.block_factor->finish();
   double bound = 0;
   for (PetscInt row = 0; row < rows.count; row++)
     bound = std::max(bound, std::isnan(bounds[row]) ? HUGE_VAL : bounds[row]);
@@ -42,7 +46,7 @@ Structure structure_of(const UserOperator &op, DM dm, Vec model) {
   Structure found;
   if (is_diagonal(op.pc)) found.inverse_diagonal = inverse_diagonal_of(op.pc, model);
   found.unreadable = obstacle_to_reading(op, model);
-  if (!found.unreadable.empty()) return found;
+  if (found.unreadable) return found;
 
   const std::unique_ptr<Rows> read = read_rows(op.matrix, comm_of(op.pc));
   const Rows &rows = *read;

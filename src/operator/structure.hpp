@@ -1,15 +1,16 @@
 // What one reading of BA tells: its diagonal PC, its stencil, and a bound on its eigenvalues.
 #pragma once
 
+#include "operator/obstacle.hpp"
 #include "operator/readable.hpp"
 #include "operator/stencil/survey.hpp"
 
 namespace srj {
 
 struct Structure {
-  std::string unreadable;     // why the entries of BA cannot be read, or ""
+  Obstacle unreadable;        // to reading the entries of BA
   OwnedVec inverse_diagonal;  // B, if it is diagonal
-  // For point-block Jacobi, B = E diag(row_factors), with E as in sparse/block_diagonal.hpp.
+  // For point-block Jacobi, B = E diag(row_factors), where E has small dense blocks.
   OwnedVec row_factors;
   std::unique_ptr<BuiltRows> block_factor;
   int block_size = 1;

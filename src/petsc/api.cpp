@@ -42,27 +42,24 @@ PetscErrorCode if_ours(Object object, bool is_required, Body body, SourceLine en
   return entry_point(object, dispatch, entry);
 }
 
-template <class Setter, class Value>
-void change(Method &method, Setter setter, const Value &value) {
-  require_same_on_all_ranks(method.owner(), value);
-  SettingsEditor editor(method.owner(), method.own_settings());
-  (editor.*setter)(value);
-  method.configure(editor.result());
+void change(Method &method, const char *key, const Values &values) {
+  require_same_on_all_ranks(method.owner(), values);
+  method.configure(with_value(method.owner(), method.own_settings(), key, values));
 }
 
-template <class Object, class Setter, class Value>
-PetscErrorCode set(Object object, Setter setter, const Value &value, SourceLine entry = SourceLine::here()) {
+template <class Object, class Value>
+PetscErrorCode set(Object object, const char *key, const Value &value, SourceLine entry = SourceLine::here()) {
   return if_ours(
-      object, false, [&](Attachment &found) { change(found.method, setter, value); }, entry);
+      object, false, [&](Attachment &found) { change(found.method, key, {static_cast<double>(value)}); }, entry);
 }
 
-template <class Object, class Setter, class Number>
-PetscErrorCode set_list(Object object, Setter setter, PetscInt count, const Number *numbers,
+template <class Object, class Number>
+PetscErrorCode set_list(Object object, const char *key, PetscInt count, const Number *numbers,
                         SourceLine entry = SourceLine::here()) {
   const auto body = [&](Attachment &found) {
     if (count < 0 || (count > 0 && !numbers))
       throw InvalidArgument(text(entry.function, " needs a count of at least 0, and that many values"));
-    change(found.method, setter, std::vector<double>(numbers, numbers + count));
+    change(found.method, key, std::vector<double>(numbers, numbers + count));
   };
   return if_ours(object, false, body, entry);
 }
@@ -116,55 +113,48 @@ auto schedule_into(PetscInt *sweeps, const PetscReal **weights, const PetscReal 
 }  // namespace srj
 
 using namespace srj;
-using Editor = SettingsEditor;
 
-PetscErrorCode KSPSRJSetCoarse(KSP ksp, SRJCoarse coarse) { return set(ksp, &Editor::set_coarse, coarse); }
+PetscErrorCode KSPSRJSetCoarse(KSP ksp, SRJCoarse coarse) { return set(ksp, "coarse", coarse); }
 
-PetscErrorCode KSPSRJSetCoarsening(KSP ksp, SRJCoarsening coarsening) {
-  return set(ksp, &Editor::set_coarsening, coarsening);
-}
+PetscErrorCode KSPSRJSetCoarsening(KSP ksp, SRJCoarsening coarsening) { return set(ksp, "coarsening", coarsening); }
 
-PetscErrorCode KSPSRJSetGridSweeps(KSP ksp, PetscInt sweeps) {
-  return set(ksp, &Editor::set_grid_sweeps, static_cast<double>(sweeps));
-}
+PetscErrorCode KSPSRJSetGridSweeps(KSP ksp, PetscInt sweeps) { return set(ksp, "grid_sweeps", sweeps); }
 
-PetscErrorCode KSPSRJSetVisits(KSP ksp, PetscInt visits) {
-  return set(ksp, &Editor::set_visits, static_cast<double>(visits));
-}
+PetscErrorCode KSPSRJSetVisits(KSP ksp, PetscInt visits) { return set(ksp, "visits", visits); }
 
-PetscErrorCode KSPSRJSetLevels(KSP ksp, PetscInt levels) {
-  return set(ksp, &Editor::set_levels, static_cast<double>(levels));
-}
+PetscErrorCode KSPSRJSetThreshold(KSP ksp, PetscReal threshold) { return set(ksp, "threshold", threshold); }
 
-PetscErrorCode KSPSRJSetRounding(KSP ksp, SRJRounding rounding) { return set(ksp, &Editor::set_rounding, rounding); }
+PetscErrorCode KSPSRJSetCoarseEqLim(KSP ksp, PetscInt limit) { return set(ksp, "coarse_eq_limit", limit); }
 
-PetscErrorCode KSPSRJSetEffectiveN(KSP ksp, PetscReal n) { return set(ksp, &Editor::set_effective_n, n); }
+PetscErrorCode KSPSRJSetProcEqLim(KSP ksp, PetscInt limit) { return set(ksp, "process_eq_limit", limit); }
 
-PetscErrorCode KSPSRJSetBounds(KSP ksp, SRJBounds bounds) { return set(ksp, &Editor::set_bounds, bounds); }
+PetscErrorCode KSPSRJSetLevels(KSP ksp, PetscInt levels) { return set(ksp, "levels", levels); }
 
-PetscErrorCode KSPSRJSetSmoother(KSP ksp, PetscBool smoother) { return set(ksp, &Editor::set_smoother, smoother); }
+PetscErrorCode KSPSRJSetRounding(KSP ksp, SRJRounding rounding) { return set(ksp, "rounding", rounding); }
 
-PetscErrorCode KSPSRJSetMonitorSweeps(KSP ksp, PetscBool monitor) {
-  return set(ksp, &Editor::set_monitor_sweeps, monitor);
-}
+PetscErrorCode KSPSRJSetEffectiveN(KSP ksp, PetscReal n) { return set(ksp, "effective_n", n); }
+
+PetscErrorCode KSPSRJSetBounds(KSP ksp, SRJBounds bounds) { return set(ksp, "bounds", bounds); }
+
+PetscErrorCode KSPSRJSetSmoother(KSP ksp, PetscBool smoother) { return set(ksp, "smoother", smoother); }
+
+PetscErrorCode KSPSRJSetMonitorSweeps(KSP ksp, PetscBool monitor) { return set(ksp, "monitor_sweeps", monitor); }
 
 PetscErrorCode KSPSRJSetWeights(KSP ksp, PetscInt count, const PetscReal weights[]) {
-  return set_list(ksp, &Editor::set_weights, count, weights);
+  return set_list(ksp, "weights", count, weights);
 }
 
 PetscErrorCode KSPSRJSetRepeats(KSP ksp, PetscInt count, const PetscInt repeats[]) {
-  return set_list(ksp, &Editor::set_repeats, count, repeats);
+  return set_list(ksp, "repeats", count, repeats);
 }
 
 PetscErrorCode KSPSRJSetEigenvalues(KSP ksp, PetscReal min, PetscReal max) {
-  return set(ksp, &Editor::set_eigenvalues, std::vector<double>{min, max});
+  return set_list(ksp, "eigenvalues", 2, std::array{min, max}.data());
 }
 
-PetscErrorCode KSPSRJSetKernel(KSP ksp, SRJKernel kernel) { return set(ksp, &Editor::set_kernel, kernel); }
+PetscErrorCode KSPSRJSetKernel(KSP ksp, SRJKernel kernel) { return set(ksp, "kernel", kernel); }
 
-PetscErrorCode KSPSRJSetPrecision(KSP ksp, SRJPrecision precision) {
-  return set(ksp, &Editor::set_precision, precision);
-}
+PetscErrorCode KSPSRJSetPrecision(KSP ksp, SRJPrecision precision) { return set(ksp, "precision", precision); }
 
 PetscErrorCode KSPSRJGetEigenvalues(KSP ksp, PetscReal *min, PetscReal *max) {
   return if_ours(ksp, true, eigenvalues_into(min, max));
@@ -173,47 +163,44 @@ PetscErrorCode KSPSRJGetEigenvalues(KSP ksp, PetscReal *min, PetscReal *max) {
 PetscErrorCode KSPSRJGetEffectiveN(KSP ksp, PetscReal *n) { return if_ours(ksp, true, effective_n_into(n)); }
 
 PetscErrorCode KSPSRJGetMultigridCycles(KSP ksp, PetscInt *cycles) { return if_ours(ksp, true, cycles_into(cycles)); }
+
 PetscErrorCode KSPSRJGetSchedule(KSP ksp, PetscInt *sweeps, const PetscReal *weights[], const PetscReal *momenta[]) {
   return if_ours(ksp, true, schedule_into(sweeps, weights, momenta));
 }
 
-PetscErrorCode PCSRJSetCoarse(PC pc, SRJCoarse coarse) { return set(pc, &Editor::set_coarse, coarse); }
+PetscErrorCode PCSRJSetCoarse(PC pc, SRJCoarse coarse) { return set(pc, "coarse", coarse); }
 
-PetscErrorCode PCSRJSetCoarsening(PC pc, SRJCoarsening coarsening) {
-  return set(pc, &Editor::set_coarsening, coarsening);
-}
+PetscErrorCode PCSRJSetCoarsening(PC pc, SRJCoarsening coarsening) { return set(pc, "coarsening", coarsening); }
 
-PetscErrorCode PCSRJSetGridSweeps(PC pc, PetscInt sweeps) {
-  return set(pc, &Editor::set_grid_sweeps, static_cast<double>(sweeps));
-}
+PetscErrorCode PCSRJSetGridSweeps(PC pc, PetscInt sweeps) { return set(pc, "grid_sweeps", sweeps); }
 
-PetscErrorCode PCSRJSetVisits(PC pc, PetscInt visits) {
-  return set(pc, &Editor::set_visits, static_cast<double>(visits));
-}
+PetscErrorCode PCSRJSetVisits(PC pc, PetscInt visits) { return set(pc, "visits", visits); }
 
-PetscErrorCode PCSRJSetLevels(PC pc, PetscInt levels) {
-  return set(pc, &Editor::set_levels, static_cast<double>(levels));
-}
+PetscErrorCode PCSRJSetThreshold(PC pc, PetscReal threshold) { return set(pc, "threshold", threshold); }
 
-PetscErrorCode PCSRJSetSweeps(PC pc, PetscInt sweeps) {
-  return set(pc, &Editor::set_sweeps, static_cast<double>(sweeps));
-}
+PetscErrorCode PCSRJSetCoarseEqLim(PC pc, PetscInt limit) { return set(pc, "coarse_eq_limit", limit); }
+
+PetscErrorCode PCSRJSetProcEqLim(PC pc, PetscInt limit) { return set(pc, "process_eq_limit", limit); }
+
+PetscErrorCode PCSRJSetLevels(PC pc, PetscInt levels) { return set(pc, "levels", levels); }
+
+PetscErrorCode PCSRJSetSweeps(PC pc, PetscInt sweeps) { return set(pc, "sweeps", sweeps); }
 
 PetscErrorCode PCSRJSetWeights(PC pc, PetscInt count, const PetscReal weights[]) {
-  return set_list(pc, &Editor::set_weights, count, weights);
+  return set_list(pc, "weights", count, weights);
 }
 
 PetscErrorCode PCSRJSetRepeats(PC pc, PetscInt count, const PetscInt repeats[]) {
-  return set_list(pc, &Editor::set_repeats, count, repeats);
+  return set_list(pc, "repeats", count, repeats);
 }
 
 PetscErrorCode PCSRJSetEigenvalues(PC pc, PetscReal min, PetscReal max) {
-  return set(pc, &Editor::set_eigenvalues, std::vector<double>{min, max});
+  return set_list(pc, "eigenvalues", 2, std::array{min, max}.data());
 }
 
-PetscErrorCode PCSRJSetKernel(PC pc, SRJKernel kernel) { return set(pc, &Editor::set_kernel, kernel); }
+PetscErrorCode PCSRJSetKernel(PC pc, SRJKernel kernel) { return set(pc, "kernel", kernel); }
 
-PetscErrorCode PCSRJSetPrecision(PC pc, SRJPrecision precision) { return set(pc, &Editor::set_precision, precision); }
+PetscErrorCode PCSRJSetPrecision(PC pc, SRJPrecision precision) { return set(pc, "precision", precision); }
 
 PetscErrorCode PCSRJGetEigenvalues(PC pc, PetscReal *min, PetscReal *max) {
   return if_ours(pc, true, eigenvalues_into(min, max));
@@ -222,6 +209,7 @@ PetscErrorCode PCSRJGetEigenvalues(PC pc, PetscReal *min, PetscReal *max) {
 PetscErrorCode PCSRJGetEffectiveN(PC pc, PetscReal *n) { return if_ours(pc, true, effective_n_into(n)); }
 
 PetscErrorCode PCSRJGetMultigridCycles(PC pc, PetscInt *cycles) { return if_ours(pc, true, cycles_into(cycles)); }
+
 PetscErrorCode PCSRJGetSchedule(PC pc, PetscInt *sweeps, const PetscReal *weights[], const PetscReal *momenta[]) {
   return if_ours(pc, true, schedule_into(sweeps, weights, momenta));
 }

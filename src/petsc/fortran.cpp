@@ -33,6 +33,9 @@ SRJ_FORTRAN(srjinitializepackage)(PetscErrorCode *error) { *error = SRJInitializ
   SRJ_SETTER(lower##srjsetcoarsening, Object##SRJSetCoarsening, Object, SRJCoarsening)                                 \
   SRJ_SETTER(lower##srjsetgridsweeps, Object##SRJSetGridSweeps, Object, PetscInt)                                      \
   SRJ_SETTER(lower##srjsetvisits, Object##SRJSetVisits, Object, PetscInt)                                              \
+  SRJ_SETTER(lower##srjsetthreshold, Object##SRJSetThreshold, Object, PetscReal)                                       \
+  SRJ_SETTER(lower##srjsetcoarseeqlim, Object##SRJSetCoarseEqLim, Object, PetscInt)                                    \
+  SRJ_SETTER(lower##srjsetproceqlim, Object##SRJSetProcEqLim, Object, PetscInt)                                        \
   SRJ_SETTER(lower##srjsetlevels, Object##SRJSetLevels, Object, PetscInt)                                              \
   SRJ_SETTER(lower##srjsetkernel, Object##SRJSetKernel, Object, SRJKernel)                                             \
   SRJ_SETTER(lower##srjsetprecision, Object##SRJSetPrecision, Object, SRJPrecision)                                    \

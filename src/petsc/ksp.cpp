@@ -97,9 +97,7 @@ PetscErrorCode KSPSolve_SRJ(KSP ksp) {
 PetscErrorCode KSPSetFromOptions_SRJ(KSP ksp, OptionItems items) {
   return entry_point(ksp, [&] {
     KspData &data = data_of(ksp);
-    SettingsEditor editor(data.solver.owner(), data.solver.own_settings());
-    editor.read_options(items);
-    data.solver.configure(editor.result());
+    data.solver.configure(with_options(data.solver.owner(), data.solver.own_settings(), items));
     data.default_pc.read_options(ksp);
   });
 }

@@ -10,7 +10,7 @@ namespace srj {
 
 struct Option {
   const char *key, *setter, *help;
-  std::string valid;  // "must be …"
+  std::string valid{};  // "must be …"
 };
 
 [[noreturn]] void reject(const Owner &owner, const Option &option, const std::string &value,

@@ -184,9 +184,7 @@ PetscErrorCode PCPostSolve_SRJ(PC pc, KSP ksp, Vec, Vec) {
 PetscErrorCode PCSetFromOptions_SRJ(PC pc, OptionItems items) {
   return entry_point(pc, [&] {
     Preconditioner &preconditioner = data_of(pc).preconditioner;
-    SettingsEditor editor(preconditioner.owner(), preconditioner.settings());
-    editor.read_options(items);
-    preconditioner.configure(editor.result());
+    preconditioner.configure(with_options(preconditioner.owner(), preconditioner.settings(), items));
     update_inner_prefix(pc);
     SRJ_CALL(PCSetFromOptions(inner_pc(pc)));
   });

@@ -1,20 +1,15 @@
 #include "petsc/view.hpp"
 
 #include "petsc/option_reader.hpp"
+#include "petsc/options.hpp"
 
 namespace srj {
 namespace {
 
 using Lines = std::vector<std::string>;
 
-constexpr std::size_t line_width = 100, longest_list = 8;
-constexpr const char *unset = "none";
-
-template <class Number>
-std::string shown(const std::vector<Number> &numbers) {
-  if (numbers.empty()) return unset;
-  return numbers.size() > longest_list ? text(numbers.front(), ",...,", numbers.back()) : listed(numbers, 6);
-}
+// As wide as the lines of PETSc's own viewers.
+constexpr std::size_t line_width = 100;
 
 template <class Names, class Enumeration>
 const char *name_in(const Names &names, Enumeration value) {
@@ -22,31 +17,11 @@ const char *name_in(const Names &names, Enumeration value) {
 }
 
 void add_settings(const Method &method, Lines &lines) {
-  const Settings &settings = method.settings();
-  const bool is_ksp = method.owner().role == Role::ksp;
-  const std::optional<Interval> &given = settings.eigenvalues;
   lines.emplace_back("settings:");
-  const auto add = [&](const char *key, const auto &value) {
-    const std::string entry = text(" ", key, " ", value, ";");
-    if (lines.back().size() + entry.size() > line_width) lines.emplace_back(" ");
-    lines.back() += entry;
-  };
-  add("coarse", name_in(coarse_choice_names, settings.coarse));
-  add("coarsening", name_in(coarsening_names, settings.multigrid.coarsening));
-  add("grid_sweeps", settings.multigrid.sweeps);
-  add("visits", settings.multigrid.visits);
-  if (!is_ksp) add("sweeps", settings.sweeps);
-  add("levels", settings.levels);
-  if (is_ksp) add("rounding", name_in(rounding_names, settings.rounding));
-  add("weights", shown(settings.weights));
-  add("repeats", shown(settings.repeats));
-  if (is_ksp) add("bounds", name_in(bounds_source_names, settings.bounds));
-  if (is_ksp) add("effective_n", given ? text(effective_n(*given)) : unset);
-  add("eigenvalues", given ? text(given->min, ",", given->max) : unset);
-  if (is_ksp) add("smoother", !settings.smoother ? "default" : *settings.smoother ? "true" : "false");
-  add("kernel", name_in(kernel_choice_names, settings.kernel));
-  add("precision", name_in(precision_choice_names, settings.precision));
-  if (is_ksp) add("monitor_sweeps", settings.monitor_sweeps ? "true" : "false");
+  for (const std::string &entry : listed_settings(method.owner(), method.settings())) {
+    if (lines.back().size() + entry.size() + 2 > line_width) lines.emplace_back(" ");
+    lines.back() += " " + entry + ";";
+  }
 }
 
 void add_overrides(const Method &method, Lines &lines) {
@@ -67,7 +42,6 @@ void add_overrides(const Method &method, Lines &lines) {
   const bool is_forced = settings.coarse == CoarseChoice::always;
   note(is_forced && settings.eigenvalues, given, "coarse");
   note(is_forced && has_source && !settings.eigenvalues, "bounds", "coarse");
-  note(is_forced && settings.kernel == KernelChoice::generic, "kernel", "coarse");
   if (settings.rounding != Rounding::equalize && settings.levels == 0)
     lines.push_back(text("ignored: ", owner.option("rounding"), ", which needs ", owner.option("levels")));
 }
@@ -121,59 +95,53 @@ void add_cycle(const Method &method, double rtol, Lines &lines) {
   lines.push_back(text("predicted sweeps: ", sweeps, " for a reduction of ", rtol));
 }
 
-template <class Real>
-std::string level_line(const MultigridCycle<Real> &cycle, std::size_t index) {
+std::string level_line(const MultigridCycle &cycle, std::size_t index) {
   const Level &level = cycle.level(index).level;
   const LevelSchedule &schedule = cycle.schedule()[index];
   const std::string size = text("  multigrid level ", index, ": ", static_cast<std::int64_t>(level.unknowns),
                                 " unknowns on ", level.ranks, level.ranks == 1 ? " rank, " : " ranks, ");
   if (level.is_solved_directly) return size + "solved directly";
-  const auto &slices = cycle.level(index).sweeper->matrix().slices_of_kind;
-  return text(size, "kernel by ", slice_kind_names[std::max_element(slices.begin(), slices.end()) - slices.begin()],
-              ", ", schedule.steps.size(),
-              index + 1 < cycle.schedule().size() ? text(" + ", schedule.steps.size()) : "",
-              level.clusters ? " sweeps of clusters on " : " sweeps on ", schedule.band.min, ", ", schedule.band.max,
+  return text(size, "kernel by ", cycle.level(index).op->kernel(), ", ", schedule.steps.size(),
+              index + 1 < cycle.schedule().size() ? text(" + ", schedule.steps.size()) : "", " sweeps",
+              level.smoother.name, " on ", schedule.band.min, ", ", schedule.band.max,
               schedule.weights.size() > 1 ? text(", visited twice with weights ", listed(schedule.weights, 3)) : "");
 }
 
 void add_multigrid(const Multigrid &multigrid, Lines &lines) {
-  constexpr std::array made_of{"", "boxes", "aggregates", "every other point", "smoothed aggregates"};
   const Hierarchy &hierarchy = multigrid.hierarchy();
-  const std::size_t levels = multigrid.has_cycle()
-                                 ? multigrid.with_cycle([](const auto &cycle) { return cycle.schedule().size(); })
-                                 : hierarchy.levels().size();
+  const std::size_t levels = multigrid.levels_in_use();
   lines.push_back(text(
       "coarse correction: ",
-      levels > 1 ? text(levels, " multigrid levels of ", name_in(made_of, hierarchy.coarsening())) : "none would help",
+      levels > 1 ? text(levels, " multigrid levels of ", method_of(hierarchy.coarsening()).made_of) : "none would help",
       ", for a ",
-      !hierarchy.is_symmetric() ? "nonsymmetric operator"
-      : hierarchy.row_scale()   ? "symmetric operator with scaled rows"
-                                : "symmetric operator"));
+      !hierarchy.is_symmetric()          ? "nonsymmetric operator"
+      : multigrid.prepared().row_scale() ? "symmetric operator with scaled rows"
+                                         : "symmetric operator"));
   if (multigrid.has_old_coarse_levels())
     lines.emplace_back("  the coarse levels are carried over from an earlier operator");
-  if (const Substitution *substitution = hierarchy.substitution())
-    lines.push_back(
-        text("  boundary rows eliminated as constraints: ", static_cast<std::int64_t>(substitution->count())));
+  if (const double constraints = multigrid.prepared().constraints(); constraints > 0)
+    lines.push_back(text("  boundary rows eliminated as constraints: ", static_cast<std::int64_t>(constraints)));
   if (!multigrid.has_cycle())
     return void(lines.emplace_back("  the multigrid cycle is built at the first application"));
-  for (std::size_t index = 0; index < levels; index++)
-    lines.push_back(multigrid.with_cycle([&](const auto &cycle) { return level_line(cycle, index); }));
-  lines.push_back(text("kernel: tuned sparse, ", multigrid.is_in_float() ? "float" : "double", ", ",
-                       multigrid.machine().kernels->name));
+  for (std::size_t index = 0; index < levels; index++) lines.push_back(level_line(multigrid.cycle(), index));
+  const CycleForm &form = multigrid.cycle().form();
+  lines.push_back(form.on_mats ? "kernel: generic"
+                               : text("kernel: tuned sparse, ", form.in_float ? "float" : "double", ", ",
+                                      form.machine.kernels->name));
 }
 
 void add_grids(const Method &method, Lines &lines) {
   const CoarseUse &use = method.coarse_use();
   const System &system = method.system();
   if (const Multigrid *multigrid = system.cache().if_any(); use.is_active() && multigrid) {
-    lines.insert(lines.end(), system.effort().steps().begin(), system.effort().steps().end());
+    for (const Verdict &verdict : system.plan().verdicts) lines.push_back(words_for(verdict));
     add_multigrid(*multigrid, lines);
     if (use.cycles > 0) lines.push_back(text("multigrid cycles in the last solve: ", use.cycles));
     return;
   }
-  if (!use.one_grid_because.empty())
-    lines.push_back("coarse correction: none, one grid because " + use.one_grid_because);
-  if (const Sweeper *sweeper = system.sweeper_if_any()) lines.push_back("kernel: " + sweeper->description());
+  if (use.one_grid_because)
+    lines.push_back("coarse correction: none, one grid because " + use.one_grid_because.words());
+  if (system.has_sweeper()) lines.push_back("kernel: " + system.sweeper().description());
 }
 
 // A program that sets its PC in code keeps it under -ksp_type srj, which its user may not know.

@@ -19,6 +19,12 @@ constexpr SweepCount max_cycle_sweeps = 10'000'000;
 
 inline SweepCount length(const Steps &steps) { return static_cast<SweepCount>(steps.size()); }
 
+inline bool uses_momentum(const Steps &steps) {
+  for (const Step &step : steps)
+    if (step.momentum != 0) return true;
+  return false;
+}
+
 // The steps for −BA, if `sign` is −1.
 inline Steps with_sign(Steps steps, double sign) {
   for (Step &step : steps) step.weight *= sign;

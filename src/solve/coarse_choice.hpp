@@ -1,15 +1,15 @@
 // What rules a coarse correction out, whatever its speed.
 #pragma once
 
-#include "solve/system.hpp"
+#include "operator/obstacle.hpp"
+#include "solve/operands.hpp"
+#include "solve/settings.hpp"
 
 namespace srj {
 
-// Why the solve has one grid, or "" if it may have more. `use` names a use of the solver that needs exactly the sweeps
-// asked for, or is "". Under CoarseChoice::always a reason is an error.
-std::string reason_for_one_grid(const Owner &owner, const Settings &settings, const Operands &operands,
-                                const std::string &use = "");
-
-constexpr const char *one_grid_is_faster = "it is predicted to be faster";
+// Why the solve must have one grid, if it must. `use` is one of the solver that needs exactly the sweeps asked for.
+// Under CoarseChoice::always an obstacle is an error.
+Obstacle obstacle_to_multigrid(const Owner &owner, const Settings &settings, const Operands &operands,
+                               const Obstacle &use = {});
 
 }  // namespace srj

@@ -3,27 +3,22 @@
 
 namespace srj {
 
-bool Method::takes_levels(const std::function<std::string()> &make_case) {
-  if (settings_.coarse != CoarseChoice::always && !system_->cache().has_multigrid()) {
-    const std::string why = make_case();
-    if (why.empty()) return false;
-    system_->effort().take_levels(why);
-  }
+bool Method::takes_levels(const std::function<Verdict()> &judge_one_grid) {
+  if (settings_.coarse != CoarseChoice::always && !system_->cache().carry_over() && !system_->accept(judge_one_grid()))
+    return false;
   coarse_use_.one_grid_because =
-      with_name_on_errors(owner_.option("coarsening"), [&] { return system_->hierarchy().defect(); });
-  if (!coarse_use_.one_grid_because.empty()) return false;
+      with_name_on_errors(owner_.option("coarsening"), [&] { return system_->build_levels().prepared().defect(); });
+  if (coarse_use_.one_grid_because) return false;
   system_->leave_one_grid();
   return true;
 }
 
 void Method::report_multigrid() {
-  const Multigrid &multigrid = *system_->cache().if_any();
-  const auto [fine, levels] =
-      multigrid.has_cycle() ? multigrid.with_cycle([](const auto &cycle) {
-        return std::pair{cycle.schedule().front(), cycle.schedule().size()};
-      })
-                            : std::pair{fine_schedule_by_gershgorin(multigrid.hierarchy(), multigrid.parameters()),
-                                        multigrid.hierarchy().levels().size()};
+  const Multigrid &multigrid = system_->multigrid();
+  const LevelSchedule fine = multigrid.has_cycle()
+                                 ? multigrid.cycle().schedule().front()
+                                 : fine_schedule_by_gershgorin(multigrid.hierarchy(), multigrid.parameters());
+  const std::size_t levels = multigrid.levels_in_use();
   cycle_ = {{std::vector<Steps>(levels > 1 ? 2 : 1, fine.steps), 1},
             multigrid.is_in_float() ? Variant::jacobi_float : Variant::jacobi_double,
             fine.band,
@@ -39,7 +34,7 @@ void Method::report_multigrid() {
 }
 
 void Method::measure_bounds() {
-  if (!coarse_use_.is_active() || coarse_use_.is_measured || !system_->cache().if_any()->has_cycle()) return;
+  if (!coarse_use_.is_active() || coarse_use_.is_measured || !system_->multigrid().has_cycle()) return;
   const LoggedScope scope(events.estimate);
   coarse_use_.bounds = system_->cache().measured_bounds(coarse_use_.null_vectors);
   coarse_use_.is_measured = true;

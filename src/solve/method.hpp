@@ -8,8 +8,8 @@ namespace srj {
 
 // What the last solve or set-up made of the coarse correction.
 struct CoarseUse {
-  std::string one_grid_because;  // "" if it ended on the hierarchy, or has not run
-  Interval bounds;               // of BA, if it ended on the hierarchy; `min` is 0 until it is asked for
+  Obstacle one_grid_because;  // none if it ended on the hierarchy, or has not run
+  Interval bounds;            // of BA, if it ended on the hierarchy; `min` is 0 until it is asked for
   int cycles = 0;
   int null_vectors = 0;  // attached to the matrix
   bool is_measured = false;
@@ -61,9 +61,9 @@ class Method {
  protected:
   virtual void drop_plan() = 0;
 
-  // Collective. Moves to coarse levels if there are some already, or if there is a case for them. Returns whether it
+  // Collective. Moves to coarse levels if there are some already, or if the verdict asks for them. Returns whether it
   // did.
-  bool takes_levels(const std::function<std::string()> &make_case);
+  bool takes_levels(const std::function<Verdict()> &judge_one_grid);
   // Shows the multigrid to the getters.
   void report_multigrid();
 

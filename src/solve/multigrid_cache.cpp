@@ -3,12 +3,6 @@
 #include "support/events.hpp"
 
 namespace srj {
-namespace {
-
-// Old levels may take this many times the cycles of new ones, and this many more. New ones cost about as much.
-constexpr double worn_factor = 1.5, worn_margin = 1;
-
-}  // namespace
 
 void MultigridCache::follow(const Operands &operands) {
   const OperatorVersion last = std::exchange(operands_, operands).version;
@@ -38,29 +32,26 @@ double MultigridCache::lowest_by_all_rows() {
   return lowest_by_all_rows_.emplace(std::max(summary.least_dominance, 0.0) + sample().lowest_by_size / contrast);
 }
 
-bool MultigridCache::has_multigrid() {
+bool MultigridCache::carry_over() {
   if (std::exchange(is_stale_, false) && multigrid_) {
     generation_++;
-    if (is_worn_ || !multigrid_->renew(source())) drop();
+    if (!multigrid_->renew(source())) drop();
   }
   return multigrid_ != nullptr;
 }
 
-Multigrid &MultigridCache::get_levels(const MultigridParameters &parameters) {
-  const auto levels_of = [](const MultigridParameters &one) {
-    return std::tuple{one.coarsening, one.sweeps, one.visits};
-  };
-  if (!has_multigrid() || levels_of(multigrid_->parameters()) != levels_of(parameters)) {
+Multigrid &MultigridCache::build_levels(const MultigridParameters &parameters) {
+  if (!carry_over() || !multigrid_->parameters().gives_same_levels(parameters)) {
     drop();
-    multigrid_ = std::make_unique<Multigrid>(source(), sample(), operands_.near_null_space, parameters);
-    is_worn_ = false;
-    first_cycles_for_a_digit_ = 0;
+    const RowSample &rows = sample();
+    const LoggedScope scope(events.coarsen);
+    multigrid_ = std::make_unique<Multigrid>(source(), rows, operands_.near_null_space, parameters);
   }
   return *multigrid_;
 }
 
-Multigrid &MultigridCache::get(const MultigridParameters &parameters) {
-  Multigrid &multigrid = get_levels(parameters);
+Multigrid &MultigridCache::build(const MultigridParameters &parameters) {
+  Multigrid &multigrid = build_levels(parameters);
   if (!multigrid.has_cycle() || multigrid.parameters().in_float != parameters.in_float) {
     multigrid.set_precision(parameters.in_float);
     generation_++;
@@ -78,13 +69,6 @@ Interval MultigridCache::estimated_bounds(int null_vectors) {
   if (measured_generation_ != generation_ && std::exchange(estimated_generation_, generation_) != generation_)
     bounds_ = multigrid_->estimate_bounds(null_vectors);
   return bounds_;
-}
-
-void MultigridCache::note_solve(int cycles, double reduction) {
-  const double digits = -std::log10(reduction);
-  if (!multigrid_ || !(digits > 1)) return;
-  if (!multigrid_->has_old_coarse_levels()) first_cycles_for_a_digit_ = cycles / digits;
-  is_worn_ = first_cycles_for_a_digit_ > 0 && cycles > worn_factor * first_cycles_for_a_digit_ * digits + worn_margin;
 }
 
 }  // namespace srj

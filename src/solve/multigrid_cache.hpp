@@ -15,12 +15,12 @@ class MultigridCache {
   const RowSample &sample();
   // A guess at κ_m for Jacobi that no small region escapes, as all rows are read for it.
   double lowest_by_all_rows();
-  // Whether there is one for the current matrix, or one that could be carried over to it.
-  bool has_multigrid();
+  // Carries the multigrid over to the current matrix, or drops it. Returns whether there is one.
+  bool carry_over();
   // These build or change one if they must. The first may leave it without a cycle.
-  Multigrid &get_levels(const MultigridParameters &parameters);
-  Multigrid &get(const MultigridParameters &parameters);
-  const Multigrid *if_any() const { return multigrid_.get(); }
+  Multigrid &build_levels(const MultigridParameters &parameters);
+  Multigrid &build(const MultigridParameters &parameters);
+  Multigrid *if_any() const { return multigrid_.get(); }
   void drop() { multigrid_.reset(); }
   // Those of Multigrid, found once for each cycle. The second returns the first if that is known.
   Interval measured_bounds(int null_vectors);
@@ -28,9 +28,6 @@ class MultigridCache {
 
   // Changes whenever a cycle's fields do.
   int generation() const { return generation_; }
-
-  // Levels that have been carried over are given up once they work clearly worse than they did at first.
-  void note_solve(int cycles, double reduction);
 
  private:
   const RowSource &source();
@@ -40,8 +37,7 @@ class MultigridCache {
   std::optional<RowSample> sample_;
   std::optional<double> lowest_by_all_rows_;
   std::unique_ptr<Multigrid> multigrid_;
-  bool is_stale_ = false, is_worn_ = false;
-  double first_cycles_for_a_digit_ = 0;
+  bool is_stale_ = false;
   int generation_ = 0, measured_generation_ = -1, estimated_generation_ = -1;
   Interval bounds_;
 };

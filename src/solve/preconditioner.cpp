@@ -14,15 +14,23 @@ namespace {
 // A band that reached down to κ_m would instead map every peak of the polynomial to the same smallest value.
 constexpr double ripple = 0.1;
 
-// The cheaper a sweep is beside the rest of a Krylov iteration, the more of them pay; these lean to the short side.
-// Eigenvalues predict little of a long cycle on a non-normal operator.
-constexpr SweepCount generic_sweeps = 4, sparse_sweeps = 16, sweeps_in_3d = 64, sweeps_in_2d = 128, complex_sweeps = 8;
+// The cheaper a sweep is beside the rest of a Krylov iteration, the more of them pay. A generic one costs as much.
+constexpr SweepCount generic_sweeps = 4;
+// The sliced copy moves less than half the bytes.
+constexpr SweepCount sparse_sweeps = 16;
+// A stencil's tiles stay in cache for many sweeps.
+constexpr SweepCount sweeps_in_3d = 64;
+// In a plane they stay for longer still.
+constexpr SweepCount sweeps_in_2d = 128;
+// Eigenvalues predict little of a long cycle on a nonnormal operator.
+constexpr SweepCount complex_sweeps = 8;
 
-// A cycle that amplifies is tried again with a higher top, which covers what the estimate missed, and if the operator
-// is not symmetric with a higher bottom, which makes the region that is damped taller. Growth that passes counts
-// against the first half of the attempts only.
+// A cycle that amplifies is tried again with a wider band. Transient growth counts against the first half only.
 constexpr int most_attempts = 10;
-constexpr double top_step = 1.15, bottom_step = 4;
+// A higher top covers what the estimate missed.
+constexpr double top_step = 1.15;
+// A higher bottom makes the damped region taller, for an operator that is not symmetric.
+constexpr double bottom_step = 4;
 
 // A PC does not know the tolerance, and weighs its choice for this one.
 constexpr double usual_reduction = 1e-8;
@@ -46,9 +54,9 @@ Fault Preconditioner::set_up(const Operands &operands) {
 
 Fault Preconditioner::finish_set_up(bool allows_float) {
   if (!coarse_use_.is_active()) return fault_;
-  if (!allows_float && system_->effort().parameters(settings_).in_float)
-    system_->effort().take_double("the method around the PC needs an exactly linear map");
-  system_->multigrid();
+  if (!allows_float && system_->parameters().in_float)
+    system_->accept({Finding::needs_linear_map, Remedy::double_precision});
+  system_->build_multigrid();
   if (tested_generation_ == system_->cache().generation()) return fault_;
   if (try_multigrid()) {
     tested_generation_ = system_->cache().generation();
@@ -58,7 +66,7 @@ Fault Preconditioner::finish_set_up(bool allows_float) {
   system_->cache().drop();
   system_->note_failure();
   cycle_ = {};
-  coarse_use_ = {"the multigrid cycle amplifies or shrinks beyond reason", {}, 0};
+  coarse_use_ = {Obstacle::unsound_cycle, {}, 0};
   return fault_ = plan();
 }
 
@@ -76,10 +84,7 @@ void Preconditioner::note_solve(double reduction, bool has_failed) {
   if (has_failed) system_->note_failure();
   const int cycles = std::exchange(applications_, 0);
   coarse_use_.cycles = cycles;
-  if (!coarse_use_.is_active() || cycles == 0 || !(reduction < 1)) return;
-  system_->cache().note_solve(cycles, reduction);
-  if (system_->may_take_strong())
-    system_->effort().count(cycles, reduction, system_->multigrid().hierarchy().is_symmetric());
+  if (coarse_use_.is_active() && cycles > 0 && reduction < 1) system_->count_cycles(cycles, reduction);
 }
 
 void Preconditioner::reset() {
@@ -88,35 +93,32 @@ void Preconditioner::reset() {
 }
 
 bool Preconditioner::plan_multigrid() {
-  const std::string obstacle = reason_for_one_grid(owner_, settings_, system_->operands());
-  coarse_use_.one_grid_because = obstacle.empty() ? one_grid_is_faster : obstacle;
-  const auto first_case = [&] { return system_->first_case_for_levels(usual_reduction, max_cycle_sweeps); };
-  if (!obstacle.empty() || !takes_levels(first_case)) return false;
+  const Obstacle obstacle = obstacle_to_multigrid(owner_, settings_, system_->operands());
+  coarse_use_.one_grid_because = obstacle ? obstacle : Obstacle::one_grid_is_faster;
+  if (obstacle || !takes_levels([&] { return system_->judge_by_rows(usual_reduction, max_cycle_sweeps); }))
+    return false;
   report_multigrid();
   return true;
 }
 
 // A PC cannot change within a solve, so it tries its multigrid out beforehand.
 bool Preconditioner::try_multigrid() {
-  Effort &effort = system_->effort();
   for (;;) {
-    Multigrid &multigrid = system_->multigrid();
+    Multigrid &multigrid = system_->build_multigrid();
     const LoggedScope scope(events.estimate);
-    const Hierarchy &hierarchy = multigrid.hierarchy();
-    const Trial trial = try_out(multigrid, system_->may_take_strong() && !multigrid.has_old_coarse_levels());
+    const Choices choices = system_->choices();
+    const Trial trial = try_out(multigrid, choices.smoothed_aggregates && !choices.new_levels);
     // A symmetric cycle is definite, and has just been tried in the user's own terms.
-    const bool is_plain = hierarchy.is_symmetric() && !hierarchy.row_scale() && !hierarchy.substitution();
-    const bool is_sound = trial.is_bounded && (is_plain || keeps_size_of_noise(multigrid, system_->operands().source,
-                                                                               system_->operands().model));
-    if (multigrid.is_in_float() && !(trial.is_precise && is_sound)) {
-      effort.take_double("float does not resolve the near null space");
-      continue;
-    }
-    const double cycles = is_sound ? -std::log10(usual_reduction) * trial.cycles_for_a_digit : HUGE_VAL;
-    const std::string why =
-        system_->may_take_strong() ? effort.case_for_strong(cycles, usual_reduction, hierarchy.is_symmetric()) : "";
-    if (why.empty()) return is_sound;
-    effort.take_strong(why);
+    const bool is_sound =
+        trial.is_bounded && (multigrid.prepared().is_symmetric_as_given() ||
+                             keeps_size_of_noise(multigrid, system_->operands().source, system_->operands().model));
+    const MultigridWork ahead{-std::log10(usual_reduction) * trial.cycles_for_a_digit, usual_reduction,
+                              multigrid.hierarchy().is_symmetric()};
+    const Verdict verdict = !trial.is_precise             ? judge(Finding::imprecise, choices)
+                            : !is_sound                   ? judge(Finding::unsound, choices)
+                            : choices.smoothed_aggregates ? judge(system_->plan(), ahead, choices)
+                                                          : Verdict{};
+    if (!system_->accept(verdict)) return is_sound;
   }
 }
 

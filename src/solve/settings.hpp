@@ -64,6 +64,9 @@ inline Settings merged(Settings ksp, const Settings &pc) {
   inherit(ksp.multigrid.coarsening, pc.multigrid.coarsening);
   inherit(ksp.multigrid.sweeps, pc.multigrid.sweeps);
   inherit(ksp.multigrid.visits, pc.multigrid.visits);
+  inherit(ksp.multigrid.threshold, pc.multigrid.threshold);
+  inherit(ksp.multigrid.coarse_eq_limit, pc.multigrid.coarse_eq_limit);
+  inherit(ksp.multigrid.process_eq_limit, pc.multigrid.process_eq_limit);
   return ksp;
 }
 

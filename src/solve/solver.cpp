@@ -84,16 +84,15 @@ Outcome Solver::solve_to_tolerance(const Task &task, Host &host) {
 }
 
 Outcome Solver::iterate(const SolveContext &solve) {
-  const std::string obstacle = reason_for_one_grid(owner_, settings_, system_->operands());
-  coarse_use_ = {obstacle.empty() ? one_grid_is_faster : obstacle, {}, 0};
-  const auto first_case = [&] { return system_->first_case_for_levels(reduction_for(solve), solve.x.sweeps_left()); };
-  if (!obstacle.empty() || !takes_levels(first_case))
+  const Obstacle obstacle = obstacle_to_multigrid(owner_, settings_, system_->operands());
+  coarse_use_ = {obstacle ? obstacle : Obstacle::one_grid_is_faster, {}, 0};
+  if (obstacle || !takes_levels([&] { return system_->judge_by_rows(reduction_for(solve), solve.x.sweeps_left()); }))
     if (const std::optional<Outcome> outcome =
-            iterate_on_one_grid(solve, coarse_use_.one_grid_because == one_grid_is_faster))
+            iterate_on_one_grid(solve, coarse_use_.one_grid_because.kind == Obstacle::one_grid_is_faster))
       return *outcome;
   const KrylovResult result = run_krylov_loop(solve, krylov_);
   coarse_use_.cycles = result.cycles;
-  if (!system_->cache().if_any()->hierarchy().defect().empty()) return result.outcome;
+  if (system_->multigrid().prepared().defect()) return result.outcome;
   report_multigrid();
   // The getters are not collective, so on several ranks they cannot measure the bounds when they are called.
   if (size_of(comm_of(owner_.object)) > 1)
@@ -101,32 +100,32 @@ Outcome Solver::iterate(const SolveContext &solve) {
   return result.outcome;
 }
 
-// The bounds may turn out worse than was guessed, so the case for coarse levels is heard again after each round.
+// The bounds may turn out worse than was guessed, so one grid is judged again after each round.
 std::optional<Outcome> Solver::iterate_on_one_grid(const SolveContext &solve, bool may_step_up) {
   if (!solve.x.is_fully_measured()) solve.x.measure();
   if (!solve.x.norms().are_finite()) return Outcome{Fault::not_finite};
   const double first_reduction = reduction_for(solve);
   Iteration iteration(solve, planner_);
   const auto work_of = [&](double sweeps, double reduction) {
-    return OneGridWork{sweeps, reduction,
+    return OneGridWork{sweeps, reduction, Role::ksp,
                        system_->cache().sample().is_constant_star && !system_->spectrum().is_complex()};
   };
-  const auto case_from_bounds = [&]() -> std::string {
-    if (iteration.is_over()) return "one grid made no progress";
-    return system_->effort().case_for_levels(work_of(iteration.sweeps_to_target(), reduction_for(solve)),
-                                             system_->cache().sample().entries, iteration.sweeps_left());
+  const auto judge_by_bounds = [&] {
+    if (iteration.is_over()) return Verdict{Finding::one_grid_stalled, Remedy::multigrid};
+    return judge(system_->plan(), work_of(iteration.sweeps_to_target(), reduction_for(solve)),
+                 system_->cache().sample().entries, iteration.sweeps_left());
   };
   const auto has_given_up = [&] {
     const Fault fault = iteration.fault();
     return fault == Fault::growth || fault == Fault::no_progress || fault == Fault::too_slow;
   };
   for (iteration.find_bounds(); !iteration.is_over() || (may_step_up && has_given_up()); iteration.run_round()) {
-    if (may_step_up && takes_levels(case_from_bounds)) return std::nullopt;
+    if (may_step_up && takes_levels(judge_by_bounds)) return std::nullopt;
     if (iteration.is_over()) break;
   }
   const double more = iteration.sweeps_to_target(), done = static_cast<double>(solve.x.sweeps());
   iteration.finish();
-  if (may_step_up) system_->effort().count(work_of(done, first_reduction));
+  if (may_step_up) system_->count(work_of(done, first_reduction));
   return Outcome{iteration.fault(), 0, 0, more > 0 ? done + more : 0};
 }
 
@@ -136,10 +135,10 @@ Fault Solver::plan_fixed(const Task &task, const Operands &operands) {
   const bool is_smoother = task.purpose == Purpose::smoother;
   if (system_->follow(operands, is_smoother ? LocalEdits::kept_local : LocalEdits::agreed)) drop_plan();
   if (!fixed_plan_)
-    coarse_use_ = {reason_for_one_grid(owner_, settings_, operands,
-                                       is_smoother ? "this is a smoother" : "the solve has no convergence test"),
-                   {},
-                   0};
+    coarse_use_ = {
+        obstacle_to_multigrid(owner_, settings_, operands, is_smoother ? Obstacle::smoother : Obstacle::no_test),
+        {},
+        0};
   const Fault fault = system_->find_bounds(is_smoother ? Need::top : Need::whole, task.op.transposed);
   const std::pair wanted{task.most_sweeps, task.purpose};
   if (fault != Fault::none || fixed_plan_ == wanted) return fault;

@@ -1,7 +1,7 @@
 // SRJ as a linear solver.
 #pragma once
 
-#include "solve/krylov/krylov_loop.hpp"
+#include "solve/krylov_loop.hpp"
 #include "solve/method.hpp"
 
 namespace srj {

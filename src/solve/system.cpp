@@ -33,7 +33,7 @@ bool System::follow(const Operands &operands, LocalEdits edits) {
   if (std::exchange(has_failed_, false)) {
     tracker_.forget();
     cache_.drop();
-    effort_ = Effort(owner_);
+    plan_ = {};
   }
   paths_ = paths;
   sweeper_.reset();
@@ -43,7 +43,7 @@ bool System::follow(const Operands &operands, LocalEdits edits) {
   return true;
 }
 
-Sweeper &System::sweeper() {
+Sweeper &System::read_matrix() {
   if (!sweeper_) {
     sweeper_ = std::make_unique<Sweeper>(operands_.matrix, operands_.pc, operands_.dm, operands_.model, paths_);
     tracker_.attach(*sweeper_);
@@ -52,26 +52,43 @@ Sweeper &System::sweeper() {
 }
 
 // A sample can show that one grid is slow, but only all rows can show that it is fast.
-std::string System::first_case_for_levels(double reduction, SweepCount sweeps_left) {
+Verdict System::judge_by_rows(double reduction, SweepCount sweeps_left) {
   const RowSample &sample = cache_.sample();
-  const auto case_for = [&](double lowest) {
+  const auto verdict_for = [&](double lowest) {
     const Interval bounds{std::clamp(lowest / 2, null_threshold, 1.0), 1};
     // The guess is for diffusion. On any other small matrix, the estimate is worth its cost.
-    const OneGridWork work{static_cast<double>(sweeps_for(bounds, reduction)), reduction, sample.is_constant_star,
-                           sample.is_diagonally_dominant && !sample.is_constant_star};
-    return effort_.case_for_levels(work, sample.entries, sweeps_left);
+    const OneGridWork work{static_cast<double>(sweeps_for(bounds, reduction)), reduction, owner_.role,
+                           sample.is_constant_star, sample.is_diagonally_dominant && !sample.is_constant_star};
+    return judge(plan_, work, sample.entries, sweeps_left);
   };
-  std::string why = case_for(std::max(sample.least_dominance, 0.0) + sample.lowest_by_size);
-  if (!why.empty()) return why;
+  if (Verdict verdict = verdict_for(std::max(sample.least_dominance, 0.0) + sample.lowest_by_size)) return verdict;
   // One grid reads all rows anyway, which often settles it.
-  const Stencil *stencil = sweeper().stencil();
-  if (case_for(2 - sweeper().gershgorin().value_or(2)).empty() || (stencil && grid_spectrum(*stencil))) return "";
-  return case_for(cache_.lowest_by_all_rows());
+  const Stencil *stencil = read_matrix().stencil();
+  if (!verdict_for(2 - sweeper().gershgorin().value_or(2)) || (stencil && grid_spectrum(*stencil))) return {};
+  return verdict_for(cache_.lowest_by_all_rows());
 }
 
-bool System::may_take_strong() const {
-  return settings_.multigrid.coarsening == CoarseningChoice::automatic &&
-         cache_.if_any()->hierarchy().coarsening() != CoarseningChoice::smoothed;
+Choices System::choices() const {
+  const Hierarchy &hierarchy = multigrid().hierarchy();
+  return {multigrid().has_old_coarse_levels(),
+          settings_.multigrid.coarsening == CoarseningChoice::automatic &&
+              hierarchy.coarsening() != CoarseningChoice::smoothed,
+          multigrid().is_in_float(), !hierarchy.is_symmetric() && multigrid().levels_in_use() > 1};
+}
+
+bool System::accept(const Verdict &verdict) {
+  if (verdict.remedy == Remedy::none) return false;
+  inform(owner_.object, words_for(verdict));
+  plan_ = after(std::move(plan_), verdict);
+  if (verdict.remedy == Remedy::new_levels) cache_.drop();
+  if (verdict.remedy == Remedy::fine_level_alone) multigrid().skip_coarse_levels();
+  return true;
+}
+
+void System::count_cycles(int cycles, double reduction) {
+  if (choices().smoothed_aggregates)
+    plan_.lost += std::max(
+        0.0, loss_of(MultigridWork{static_cast<double>(cycles), reduction, multigrid().hierarchy().is_symmetric()}));
 }
 
 void System::leave_one_grid() {
@@ -81,7 +98,7 @@ void System::leave_one_grid() {
 
 Fault System::find_bounds(Need need, bool transposed, Vec hint) {
   if (pc_failed_) return Fault::pc_failed;
-  if (!std::isfinite(sweeper().gershgorin().value_or(0))) return Fault::not_finite;
+  if (!std::isfinite(read_matrix().gershgorin().value_or(0))) return Fault::not_finite;
   if (settings_.has_weights()) return Fault::none;
   tracker_.find({settings_.bounds, settings_.eigenvalues, need}, transposed, hint,
                 transposed ? Variant::jacobi_double : fastest_variant());

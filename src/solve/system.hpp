@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "solve/effort.hpp"
 #include "solve/multigrid_cache.hpp"
+#include "solve/plan.hpp"
 
 namespace srj {
 
@@ -16,8 +16,7 @@ enum class LocalEdits {
 
 class System {
  public:
-  System(const Owner &owner, const Settings &settings)
-      : owner_(owner), settings_(settings), tracker_(owner.object), effort_(owner) {}
+  System(const Owner &owner, const Settings &settings) : owner_(owner), settings_(settings), tracker_(owner.object) {}
 
   // Collective. Returns whether the operator has changed for all ranks.
   bool follow(const Operands &operands, LocalEdits edits);
@@ -27,22 +26,32 @@ class System {
   // Finds the bounds, unless the user's weights need none. `hint` is a preconditioned residual, or null.
   Fault find_bounds(Need need, bool transposed, Vec hint = nullptr);
 
-  // Reads the matrix when it is first needed, which is collective.
-  Sweeper &sweeper();
-  const Sweeper *sweeper_if_any() const { return sweeper_.get(); }
+  // Collective, unless the matrix has been read already.
+  Sweeper &read_matrix();
+  // Only after that.
+  Sweeper &sweeper() const { return *sweeper_; }
+  bool has_sweeper() const { return sweeper_ != nullptr; }
+
+  // Collective. Each builds what the settings and the plan ask for, unless it is there. The first may build no cycle.
+  const Hierarchy &build_levels() { return cache_.build_levels(parameters()).hierarchy(); }
+  Multigrid &build_multigrid() { return cache_.build(parameters()); }
+  // Only after one of those.
+  Multigrid &multigrid() const { return *cache_.if_any(); }
   MultigridCache &cache() { return cache_; }
   const MultigridCache &cache() const { return cache_; }
-  Effort &effort() { return effort_; }
-  const Effort &effort() const { return effort_; }
-  // Collective. The one for the settings and the effort so far.
-  Multigrid &multigrid() { return cache_.get(effort_.parameters(settings_)); }
-  const Hierarchy &hierarchy() { return cache_.get_levels(effort_.parameters(settings_)).hierarchy(); }
-  // Collective. Why coarse levels should be built before any bounds are known, or "".
-  std::string first_case_for_levels(double reduction, SweepCount sweeps_left);
+
+  const Plan &plan() const { return plan_; }
+  MultigridParameters parameters() const { return parameters_for(plan_, settings_); }
+  Choices choices() const;
+  // Collective. Whether coarse levels should be built before any bounds are known.
+  Verdict judge_by_rows(double reduction, SweepCount sweeps_left);
+  // Collective. Returns whether it has a remedy, which takes effect with the next multigrid that is built.
+  bool accept(const Verdict &verdict);
+  // After a solve that could have taken the next step.
+  void count(const OneGridWork &done) { plan_.lost += std::max(0.0, loss_of(done)); }
+  void count_cycles(int cycles, double reduction);
   // What was built and learnt for this operator is then not kept for the next.
   void note_failure() { has_failed_ = true; }
-  // Whether it has the cheap hierarchy, and is free to change that.
-  bool may_take_strong() const;
   // Frees what only one grid needs.
   void leave_one_grid();
   Tracker &tracker() { return tracker_; }
@@ -66,7 +75,7 @@ class System {
   bool has_failed_ = false, pc_failed_ = false, gave_up_float_ = false;
   std::unique_ptr<Sweeper> sweeper_;
   Tracker tracker_;
-  Effort effort_;
+  Plan plan_;
   MultigridCache cache_;
   Spectrum no_spectrum_;
 };

@@ -8,6 +8,8 @@
 #include <type_traits>
 #include <utility>
 
+#include <complex>
+#include <vector>
 #include "support/error.hpp"
 
 namespace srj {
@@ -91,7 +93,7 @@ inline PetscOptions options_of(PetscObject object) {
 }
 
 // Our own operators are compiled for complex scalars too, but never chosen there.
-inline double real_part(PetscScalar value) { return static_cast<double>(PetscRealPart(value)); }
+inline constexpr auto real_part = [](auto value) { return static_cast<double>(std::real(value)); };
 
 template <class Value>
 MPI_Datatype mpi_type() {
@@ -125,6 +127,14 @@ inline double max_over(MPI_Comm comm, double value) {
 inline double sum_over(MPI_Comm comm, double value) {
   reduce(comm, &value, 1, MPI_SUM);
   return value;
+}
+
+// With one reduction, and none if there is nothing to sum.
+inline void sum_all_over(MPI_Comm comm, const std::vector<double *> &places) {
+  std::vector<double> sums(places.size());
+  for (std::size_t k = 0; k < sums.size(); k++) sums[k] = *places[k];
+  if (!sums.empty()) reduce(comm, sums.data(), sums.size(), MPI_SUM);
+  for (std::size_t k = 0; k < sums.size(); k++) *places[k] = sums[k];
 }
 
 inline bool on_any_rank(MPI_Comm comm, bool condition) { return max_over(comm, condition ? 1 : 0) > 0; }

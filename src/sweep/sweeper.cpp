@@ -4,7 +4,7 @@
 
 #include "support/events.hpp"
 #include "support/floating_point.hpp"
-#include "sweep/sparse/sparse_path.hpp"
+#include "sweep/sparse/slice_operator.hpp"
 #include "sweep/stencil/stencil_path.hpp"
 
 namespace srj {
@@ -43,12 +43,11 @@ Sweeper::Sweeper(Mat matrix, PC pc, DM dm, Vec model, Paths paths)
       structure_(structure_of(op(), dm, model)),
       spare_model_(inverse_diagonal() ? OwnedVec() : vector_like(model)),
       model_(inverse_diagonal() ? inverse_diagonal() : static_cast<Vec>(spare_model_)),
-      not_tuned_(paths == Paths::generic ? "the generic kernel was asked for"
-                 : !has_tuned_scalars    ? untuned_scalars
+      not_tuned_(paths == Paths::generic ? Obstacle::generic_kernel
+                 : !has_tuned_scalars    ? Obstacle::scalars
                                          : structure_.unreadable),
       machine_(machine_of(comm_of(pc))) {
-  if (is_tuned() && paths == Paths::local_copy && stores_upper_triangle(matrix))
-    not_tuned_ = "a rank of an sbaij smoother cannot read its rows by itself";
+  if (is_tuned() && paths == Paths::local_copy && stores_upper_triangle(matrix)) not_tuned_ = Obstacle::sbaij_smoother;
   if (is_tuned() && !sweeps_stencil()) ghosts_.emplace(*read_rows(matrix, comm_of(pc)));
 }
 
@@ -60,72 +59,81 @@ Variant Sweeper::fastest_variant() const {
   return sweeps_stencil() && stencil()->has_two_colours() ? Variant::red_black_float : Variant::jacobi_float;
 }
 
-TunedPath &Sweeper::tuned_path(Variant variant) {
-  if (tuned_ && tuned_variant_ == variant) return *tuned_;
+void Sweeper::prepare(Variant variant) {
+  if (tuned_variant_ == variant) return;
   const LoggedScope scope(events.set_up);
-  tuned_.reset();
-  const std::unique_ptr<Rows> read = read_rows(matrix_, comm_of(pc_));
-  const Rows &rows = *read;
+  slices_.reset();
+  stencil_sweeps_.reset();
+  const std::unique_ptr<Rows> rows = read_rows(matrix_, comm_of(pc_));
   const ReadArray diagonal(row_factors());
-  if (sweeps_stencil()) tuning_ = tuning_for(rows.comm, *stencil(), variant, machine_);
-  tuned_ = sweeps_stencil() ? make_stencil_path(*stencil(), rows, diagonal, variant, tuning_)
-                            : make_sparse_path(rows, diagonal, variant, *ghosts_, machine_,
-                                               {structure_.block_factor.get(), structure_.block_size});
+  if (sweeps_stencil()) {
+    tuning_ = tuning_for(rows->comm, *stencil(), variant, machine_);
+    stencil_sweeps_ = make_stencil_path(*stencil(), *rows, diagonal, variant, tuning_);
+  } else {
+    slices_ = make_slice_operator(*rows, diagonal, *ghosts_, machine_, variant != Variant::jacobi_double,
+                                  {structure_.block_factor.get(), structure_.block_size});
+  }
   tuned_variant_ = variant;
-  return *tuned_;
+}
+
+void Sweeper::precondition(Vec residual, Vec update) const {
+  op(is_transposed_).precondition(residual, update);
+  if (row_divisors_.empty()) return;
+  const WriteArray values(update);
+  for (std::size_t row = 0; row < row_divisors_.size(); row++) values[row] /= row_divisors_[row];
 }
 
 void Sweeper::read_own_rows_again(bool keep_bound) {
-  tuned_.reset();
+  tuned_variant_.reset();
   if (!keep_bound || !inverse_diagonal() || !gershgorin() || stores_upper_triangle(matrix_)) return;
   const std::unique_ptr<Rows> read = read_rows(matrix_, comm_of(pc_));
   const Rows &rows = *read;
   const WriteArray diagonal(row_factors());
-  std::vector<double> excess(rows.count);
+  row_divisors_.resize(rows.count, 1);
   for (PetscInt row = 0; row < rows.count; row++) {
-    excess[row] = std::max(1.0, rows.row_bound(row, diagonal[row]) / *gershgorin());
-    diagonal[row] /= excess[row];
+    const double excess = std::max(1.0, rows.row_bound(row, diagonal[row]) / *gershgorin());
+    diagonal[row] /= excess;
+    row_divisors_[row] *= excess;
   }
-  generic_.divide_rows(excess);
 }
 
 void Sweeper::run(const Steps &steps, Vec b, Vec x, const RunMode &mode) {
   const auto [start, variant, transposed, known_magnitude] = mode;
   sweeps_so_far_ += length(steps);
   const bool copy_would_not_pay =
-      !tuned_ && !stencil() && variant == Variant::jacobi_float && sweeps_so_far_ < sweeps_for_a_copy;
-  last_detour_ = transposed                         ? "the solve is transposed"
-                 : !is_on_host(b) || !is_on_host(x) ? "the vectors are not plain host vectors"
-                 : copy_would_not_pay               ? "so few sweeps do not pay for a copy of the matrix"
-                                                    : "";
-  if (!is_tuned() || !last_detour_.empty() || steps.empty()) {
+      !tuned_variant_ && !stencil() && variant == Variant::jacobi_float && sweeps_so_far_ < sweeps_for_a_copy;
+  last_detour_ = transposed                         ? Obstacle::transposed
+                 : !is_on_host(b) || !is_on_host(x) ? Obstacle::vectors
+                 : copy_would_not_pay               ? Obstacle::few_sweeps
+                                                    : Obstacle::none;
+  if (!is_tuned() || last_detour_ || steps.empty()) {
     const LoggedScope scope(events.sweeps);
-    generic_.run(op(transposed), steps, b, x, start);
-    return;
+    is_transposed_ = transposed;
+    return generic_.sweep(steps, b, x, start);
   }
-  TunedPath &path = tuned_path(variant);
+  prepare(variant);
   const LoggedScope scope(events.sweeps);
   const bool is_float = variant != Variant::jacobi_double;
   const ReadArray diagonal(row_factors());
   double magnitude = is_float ? known_magnitude : 1;
   if (magnitude == 0)
     magnitude = std::max(largest_product(diagonal, b), start == Start::guess ? norm(x, NORM_INFINITY) : 0);
-  const ReadArray rhs(b);
-  const WriteArray solution(x);
+  if (slices_) return sweep_vectors(*slices_, steps, {b, {}, diagonal}, x, start, scale_for(magnitude));
   const FlushSubnormals flush(is_float);
-  path.run(steps, {diagonal, rhs, solution, start, scale_for(magnitude)});
+  stencil_sweeps_->run(steps, {diagonal, ReadArray(b), WriteArray(x), start, scale_for(magnitude)});
 }
 
 void Sweeper::run_watched(const Steps &steps, Vec b, Vec x, bool transposed,
-                          const GenericPath::AfterSweep &after_sweep) {
-  last_detour_ = "every sweep is monitored";
-  generic_.run(op(transposed), steps, b, x, Start::zero, after_sweep);
+                          const MatOperator::AfterSweep &after_sweep) {
+  last_detour_ = Obstacle::monitored;
+  is_transposed_ = transposed;
+  generic_.sweep(steps, b, x, Start::zero, after_sweep);
 }
 
 std::string Sweeper::description() const {
-  if (!is_tuned() || !last_detour_.empty())
-    return text("generic; no tuned kernel because ", is_tuned() ? last_detour_ : not_tuned_);
-  const std::string variant = tuned_ ? text(", ", variant_names[static_cast<int>(tuned_variant_)]) : "";
+  if (!is_tuned() || last_detour_)
+    return text("generic; no tuned kernel because ", (is_tuned() ? last_detour_ : not_tuned_).words());
+  const std::string variant = tuned_variant_ ? text(", ", variant_names[static_cast<int>(*tuned_variant_)]) : "";
   if (!sweeps_stencil())
     return text("tuned sparse", variant, "; no stencil kernel because ",
                 stencil() ? "a smoother on several ranks copies only its own rows" : structure_.not_stencil);
@@ -133,7 +141,7 @@ std::string Sweeper::description() const {
   std::string shape =
       text("tuned stencil, ", stencil()->taps.size() + 1, "-point ", stencil()->is_star ? "star" : "stencil", " on ",
            size[0], " x ", size[1], " x ", size[2], variant);
-  if (!tuned_) return shape;
+  if (!tuned_variant_) return shape;
   return text(shape, ", ", tuning_.kernels->name, ", tiles of ", tuning_.tile_lines, " lines by ", tuning_.tile_depth,
               " sweeps, halo for ", tuning_.halo_depth);
 }

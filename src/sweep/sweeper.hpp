@@ -5,8 +5,8 @@
 
 #include "operator/sparse/ghosts.hpp"
 #include "operator/structure.hpp"
-#include "sweep/generic_path.hpp"
-#include "sweep/stencil/tuning.hpp"
+#include "sweep/mat_operator.hpp"
+#include "sweep/stencil/stencil_path.hpp"
 
 namespace srj {
 
@@ -28,15 +28,16 @@ class Sweeper {
   // Collective. The PC must be set up; `dm` may be null. `model` is one of the solve's vectors. It serves until the
   // matrix or the PC changes.
   Sweeper(Mat matrix, PC pc, DM dm, Vec model, Paths paths);
+  Sweeper(const Sweeper &) = delete;
 
   // Collective.
   void run(const Steps &steps, Vec b, Vec x, const RunMode &mode);
 
   // Collective. Builds the tuned path now, not at the first run.
-  void prepare(Variant variant) { tuned_path(variant); }
+  void prepare(Variant variant);
 
   // On the generic path, whatever else is possible.
-  void run_watched(const Steps &steps, Vec b, Vec x, bool transposed, const GenericPath::AfterSweep &after_sweep);
+  void run_watched(const Steps &steps, Vec b, Vec x, bool transposed, const MatOperator::AfterSweep &after_sweep);
 
   // Not collective, and only for Paths::local_copy. The other ranks keep their weights, so with `keep_bound` the rows
   // that have outgrown Gershgorin's bound are damped until they fit it.
@@ -46,7 +47,7 @@ class Sweeper {
   // A vector of the kind that the solve has.
   OwnedVec new_vector() const { return vector_like(model_); }
   const Stencil *stencil() const { return structure_.stencil ? &*structure_.stencil : nullptr; }
-  bool is_tuned() const { return not_tuned_.empty(); }
+  bool is_tuned() const { return !not_tuned_; }
   // B as a vector, if it is diagonal; otherwise null.
   Vec inverse_diagonal() const { return structure_.inverse_diagonal; }
   std::optional<double> gershgorin() const { return structure_.gershgorin; }
@@ -60,7 +61,7 @@ class Sweeper {
  private:
   bool sweeps_stencil() const { return stencil() && paths_ == Paths::any; }
   Vec row_factors() const { return structure_.row_factors ? structure_.row_factors : inverse_diagonal(); }
-  TunedPath &tuned_path(Variant variant);
+  void precondition(Vec residual, Vec update) const;
 
   Mat matrix_;
   PC pc_;
@@ -68,13 +69,17 @@ class Sweeper {
   Structure structure_;
   OwnedVec spare_model_;
   Vec model_;
-  std::string not_tuned_, last_detour_;
+  Obstacle not_tuned_, last_detour_;
 
-  GenericPath generic_;
+  bool is_transposed_ = false;
+  MatOperator generic_{[this](Vec from, Vec to) { op(is_transposed_).multiply(from, to); },
+                       [this](Vec from, Vec to) { precondition(from, to); }};
+  std::vector<double> row_divisors_;  // of B, for the rows that read_own_rows_again() has damped
   Machine machine_;
   std::optional<Ghosts> ghosts_;
-  std::unique_ptr<TunedPath> tuned_;
-  Variant tuned_variant_ = Variant::jacobi_double;
+  std::unique_ptr<Operator> slices_;
+  std::unique_ptr<StencilSweeps> stencil_sweeps_;
+  std::optional<Variant> tuned_variant_;  // of the one of those two that has been made
   Tuning tuning_;
   SweepCount sweeps_so_far_ = 0;
 };

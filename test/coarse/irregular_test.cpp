@@ -25,7 +25,7 @@ TEST_F(Irregular, TreeNetworks) {
 
 TEST_F(Irregular, ConstraintsWithRanksThatHaveNoRows) {
   const OwnedMat matrix = with_averages(finite_volumes(60, gentle), 60, 60).matrix(Shares::with_empty_ranks);
-  EXPECT_EQ(hierarchy_of(matrix).substitution()->count(), 60);
+  EXPECT_EQ(hierarchy_of(matrix).prepared().constraints(), 60);
   expect_solved_within(matrix, all_roles[0], 12);
 }
 

@@ -1,56 +1,38 @@
 // A multigrid cycle is the fixed linear map that its description says.
 #include "multigrid/multigrid.hpp"
 
-#include <numeric>
+#include <map>
 
+#include <numeric>
 #include "support/discretizations.hpp"
+#include "support/generic_sweeps.hpp"
 #include "support/grid_problems.hpp"
 #include "support/hierarchies.hpp"
 #include "support/solver.hpp"
-#include "sweep/generic_path.hpp"
 
 namespace srj::test {
 namespace {
 
 using Cycles = RealScalars;
 
-OwnedMat interpolation_of(const Transfer &transfer, Mat fine_matrix, Mat coarse_matrix) {
-  const AijRows fine(fine_matrix), coarse(coarse_matrix);
-  std::vector<PetscInt> own(coarse.count), columns(transfer.coarse_values);
-  std::iota(own.begin(), own.end(), coarse.first_row);
-  if (transfer.owners)
-    transfer.owners->update(own.data(), columns.data());
-  else
-    columns = own;
-  OwnedMat matrix;
-  SRJ_CALL(MatCreateAIJ(PETSC_COMM_WORLD, fine.count, coarse.count, PETSC_DETERMINE, PETSC_DETERMINE, 60, nullptr, 60,
-                        nullptr, matrix.receive()));
-  const auto set = [&](PetscInt row, int value, double weight) {
-    SRJ_CALL(MatSetValue(matrix, fine.first_row + row, columns[value], weight, ADD_VALUES));
-  };
-  for (PetscInt row = 0; row < fine.count; row++) {
-    if (!transfer.interpolation && transfer.aggregate_of.data()[row] < transfer.coarse_values)
-      set(row, transfer.aggregate_of.data()[row], 1);
-    if (!transfer.interpolation) continue;
-    const Interpolation &p = *transfer.interpolation;
-    const auto within = static_cast<int>(row % p.fine_unknowns());
-    for (PetscInt k = p.starts[row / p.fine_unknowns()]; k < p.starts[row / p.fine_unknowns() + 1]; k++)
-      for (int j = 0; j < p.coarse_size; j++)
-        set(row, p.sources[k] * p.coarse_unknowns() + j + within % p.components,
-            p.block(k)[within / p.components * p.coarse_size + j]);
-  }
-  finish_assembly(matrix);
-  return matrix;
+OwnedMat interpolation_of(const Transfer &transfer, Mat fine, Mat coarse) {
+  return interpolation_matrix(transfer, vector_for(fine), vector_for(coarse));
 }
 
 // Cluster by cluster, with PETSc's inversion.
-OwnedMat inverse_of_clusters(Mat matrix, const Aggregates &clusters, int block_size) {
+OwnedMat inverse_of_clusters(Mat matrix, const Smoother &smoother) {
   const AijRows rows(matrix);
-  std::vector<std::vector<PetscInt>> members(clusters.count);
-  for (PetscInt row = 0; row < rows.count; row++)
-    members[clusters.of_point[row / block_size]].push_back(rows.first_row + row);
+  const std::unique_ptr<BuiltRows> factor = smoother.factor(rows);
+  std::vector<int> first(rows.count);
+  std::iota(first.begin(), first.end(), 0);
+  for (int row = 0; row < rows.count; row++)
+    factor->for_each_entry(row, [&](PetscInt column, double) {
+      first[root_of(first.data(), row)] = root_of(first.data(), static_cast<int>(column));
+    });
+  std::map<int, std::vector<PetscInt>> members;
+  for (int row = 0; row < rows.count; row++) members[root_of(first.data(), row)].push_back(rows.first_row + row);
   Entries entries;
-  for (const std::vector<PetscInt> &cluster : members) {
+  for (const auto &[root, cluster] : members) {
     const auto size = static_cast<PetscInt>(cluster.size());
     std::vector<PetscScalar> block(cluster.size() * cluster.size());
     SRJ_CALL(MatGetValues(matrix, size, cluster.data(), size, cluster.data(), block.data()));
@@ -73,9 +55,9 @@ class PlainCycle {
       SRJ_CALL(MatSetBlockSize(matrices_.back(), level.block_size));
       SRJ_CALL(PCCreate(PETSC_COMM_WORLD, pcs_.emplace_back().receive()));
       PC pc = pcs_.back();
-      SRJ_CALL(PCSetType(pc, level.clusters ? PCMAT : level.block_size > 1 ? PCPBJACOBI : PCJACOBI));
-      if (level.clusters) inverse_blocks_ = inverse_of_clusters(matrices_.back(), *level.clusters, level.block_size);
-      SRJ_CALL(PCSetOperators(pc, matrices_.back(), level.clusters ? inverse_blocks_ : matrices_.back()));
+      SRJ_CALL(PCSetType(pc, level.smoother.joins_points ? PCMAT : level.block_size > 1 ? PCPBJACOBI : PCJACOBI));
+      if (level.smoother.joins_points) inverse_blocks_ = inverse_of_clusters(matrices_.back(), level.smoother);
+      SRJ_CALL(PCSetOperators(pc, matrices_.back(), level.smoother.joins_points ? inverse_blocks_ : matrices_.back()));
     }
   }
 
@@ -100,14 +82,14 @@ class PlainCycle {
                    "-ksp_type gmres -ksp_gmres_restart 200 -pc_type jacobi -ksp_rtol 1e-14 -ksp_max_it 200");
       return std::move(exact.solve(b).x);
     }
-    GenericPath().run(op(index), schedule_[index].steps, b, x, Start::zero);
+    sweep_generically(op(index), schedule_[index].steps, b, x, Start::zero);
     if (index + 1 == schedule_.size()) return x;
     const OwnedMat interpolation = interpolation_of(*level.transfer, matrices_[index], matrices_[index + 1]);
     const OwnedVec coarse = vector_for(matrices_[index + 1]);
     op(index).residual(b, x, residual);
     SRJ_CALL(MatMultTranspose(interpolation, residual, coarse));
     SRJ_CALL(MatMultAdd(interpolation, solve(index + 1, coarse), x, x));
-    GenericPath().run(op(index), schedule_[index].steps, b, x, Start::guess);
+    sweep_generically(op(index), schedule_[index].steps, b, x, Start::guess);
     return x;
   }
 
@@ -118,18 +100,14 @@ class PlainCycle {
   std::vector<OwnedPC> pcs_;
 };
 
-template <class Real>
-double distance_from_plain(Mat matrix, const Hierarchy &hierarchy, const Machine &machine, int visits) {
+double distance_from_plain(Mat matrix, const Hierarchy &hierarchy, const CycleForm &form, int visits) {
   MultigridParameters parameters;
   parameters.visits = visits;
-  MultigridCycle<Real> cycle(hierarchy, parameters, machine);
+  MultigridCycle cycle(hierarchy, parameters, form);
   EXPECT_GT(cycle.schedule().size(), 2U);
   const OwnedVec b = smooth_source(matrix), x = vector_like(b);
-  SparseFields<Real> &fields = *cycle.level(0).fields;
-  for (int i = 0; i < cycle.level(0).count; i++)
-    fields.rhs[i] = static_cast<Real>(real_part(hierarchy.levels()[0].summary.inverse_diagonal[i] * ReadArray(b)[i]));
-  cycle.apply({});
-  std::copy_n(fields.x.data(), cycle.level(0).count, WriteArray(x).data());
+  cycle.apply({stage::Load{cycle.fine().rhs, hierarchy.prepared().inlet(b), 1}},
+              {stage::Store{cycle.fine().x, {x}, 1}});
   return distance(x, PlainCycle(matrix, hierarchy, cycle.schedule()).solve(0, b));
 }
 
@@ -137,12 +115,13 @@ void expect_plain_cycle(Mat matrix, const Hierarchy &hierarchy) {
   SCOPED_TRACE(coarsening_names[static_cast<int>(hierarchy.coarsening())]);
   for (const KernelSet &kernels : usable_kernels()) {
     const Machine small_caches{&kernels, 1e4, 1.5e5, false};
-    EXPECT_LT(distance_from_plain<double>(matrix, hierarchy, small_caches, 0), 1e-9);
-    EXPECT_LT(distance_from_plain<float>(matrix, hierarchy, small_caches, 1), 2e-3);
+    EXPECT_LT(distance_from_plain(matrix, hierarchy, {small_caches, false, false, false}, 0), 1e-9);
+    EXPECT_LT(distance_from_plain(matrix, hierarchy, {small_caches, false, true, false}, 1), 2e-3);
   }
+  EXPECT_LT(distance_from_plain(matrix, hierarchy, {machine_of(PETSC_COMM_WORLD), true, false, false}, 0), 1e-9);
 }
 
-TEST_F(Cycles, TheTunedCycleIsThePlainOne) {
+TEST_F(Cycles, TheTunedCycleAndTheOneOnMatsAreThePlainOne) {
   for (const OwnedMat &matrix : {grid_problems()[5].matrix({75, 70, 1}), grid_problems()[0].matrix({17, 16, 15}),
                                  flow_matrix(40, 100), triangle_matrix(50), split_basin_matrix(32, 8, false),
                                  element_matrix(2, 24, 2), without_dm(element_matrix(2, 24, 2))})
@@ -153,7 +132,7 @@ TEST_F(Cycles, SoIsOneThatSweepsClusters) {
   for (const Discretization &system : {wall_layer(50, 100), contact(24, 1e3)}) {
     const OwnedMat matrix = system.matrix();
     const Hierarchy hierarchy = hierarchy_of(matrix, CoarseningChoice::smoothed);
-    EXPECT_TRUE(hierarchy.levels()[0].clusters);
+    EXPECT_TRUE(hierarchy.levels()[0].smoother.joins_points);
     expect_plain_cycle(matrix, hierarchy);
   }
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "coarse/hierarchy.hpp"
+#include "multigrid/hierarchy.hpp"
 
 namespace srj::test {
 
@@ -8,8 +8,10 @@ namespace srj::test {
 inline Hierarchy hierarchy_of(Mat matrix, CoarseningChoice choice = CoarseningChoice::automatic) {
   MatNullSpace near_null_space = nullptr;
   SRJ_CALL(MatGetNearNullSpace(matrix, &near_null_space));
-  return {RowSource(matrix, comm_of<Mat>(matrix)), sample_rows(matrix, nullptr, AijRows(matrix)), near_null_space,
-          choice};
+  return {RowSource(matrix, comm_of<Mat>(matrix)),
+          sample_rows(matrix, nullptr, AijRows(matrix)),
+          near_null_space,
+          {choice}};
 }
 
 }  // namespace srj::test

@@ -3,9 +3,10 @@
 
 #include "operator/sparse/sliced_matrix.hpp"
 #include "scheme/refinement.hpp"
+#include "support/generic_sweeps.hpp"
 #include "support/grid_problems.hpp"
 #include "support/solver.hpp"
-#include "sweep/sparse/sparse_path.hpp"
+#include "sweep/sparse/slice_operator.hpp"
 #include "sweep/stencil/stencil_path.hpp"
 #include "sweep/sweeper.hpp"
 
@@ -23,6 +24,26 @@ std::vector<KernelSet> all_kernels() {
   return sets;
 }
 
+// The sliced copy, behind the stencil's interface.
+class SliceSweeps final : public StencilSweeps {
+ public:
+  SliceSweeps(const Rows &rows, const PetscScalar *inverse_diagonal, Variant variant, const Ghosts &ghosts,
+              const Machine &machine)
+      : op_(make_slice_operator(rows, inverse_diagonal, ghosts, machine, variant != Variant::jacobi_double)),
+        count_(rows.count) {}
+
+  void run(const Steps &steps, const LocalVectors &vectors) override {
+    OwnedVec b, x;
+    SRJ_CALL(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, count_, vectors.b, b.receive()));
+    SRJ_CALL(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, count_, vectors.x, x.receive()));
+    sweep_vectors(*op_, steps, {b, {}, vectors.inverse_diagonal}, x, vectors.start, vectors.scale);
+  }
+
+ private:
+  std::unique_ptr<Operator> op_;
+  PetscInt count_;
+};
+
 class Comparison {
  public:
   explicit Comparison(OwnedMat matrix, const char *pc_type = PCJACOBI) : matrix_(std::move(matrix)) {
@@ -36,7 +57,7 @@ class Comparison {
          {chebyshev_cycle(band, 1), chebyshev_cycle(band, 6), chebyshev_recurrence(foci_of(band), 13)})
       for (const Start start : {Start::zero, Start::guess}) {
         OwnedVec x = noise_for(matrix_, 2);
-        GenericPath().run(sweeper_->op(), steps, b_, x, start);
+        sweep_generically(sweeper_->op(), steps, b_, x, start);
         runs_.push_back({steps, start, std::move(x)});
       }
   }
@@ -51,7 +72,8 @@ class Comparison {
         for (const double cache : {0.0, 3e5, 1e9}) {
           SCOPED_TRACE(testing::Message() << kernels.name << ", cache " << cache);
           const Machine machine{&kernels, cache / 8, cache, false};
-          check(*make_sparse_path(rows, ReadArray(sweeper_->inverse_diagonal()), variant, ghosts, machine), variant);
+          SliceSweeps sweeps(rows, ReadArray(sweeper_->inverse_diagonal()), variant, ghosts, machine);
+          check(sweeps, variant);
         }
   }
 
@@ -106,14 +128,14 @@ class Comparison {
 
   // A red-black cycle must leave each point as the generic path does after its last sweep or the one before: which of
   // the two depends on the point's colour.
-  void check_red_black(TunedPath &path) {
+  void check_red_black(StencilSweeps &path) {
     const Grid &grid = stencil()->grid;
     for (const SweepCount sweeps : {1, 6, 13})
       for (const Start start : {Start::zero, Start::guess}) {
         const Steps steps = red_black_cycle(stencil()->centre / 20, stencil()->centre, sweeps);
         const OwnedVec x = noise_for(matrix_, 2), last = copy_of(x), before = copy_of(x);
-        GenericPath().run(sweeper_->op(), steps, b_, last, start);
-        GenericPath().run(sweeper_->op(), {steps.begin(), steps.end() - 1}, b_, before, start);
+        sweep_generically(sweeper_->op(), steps, b_, last, start);
+        sweep_generically(sweeper_->op(), {steps.begin(), steps.end() - 1}, b_, before, start);
         path.run(steps, {ReadArray(sweeper_->inverse_diagonal()), ReadArray(b_), WriteArray(x), start, 4});
         {
           const WriteArray expected(last);
@@ -131,7 +153,7 @@ class Comparison {
       }
   }
 
-  void check(TunedPath &path, Variant variant) {
+  void check(StencilSweeps &path, Variant variant) {
     if (variant == Variant::red_black_float) return check_red_black(path);
     for (const auto &[steps, start, expected] : runs_) {
       const OwnedVec x = noise_for(matrix_, 2);
@@ -252,7 +274,7 @@ TEST_F(Kernels, AnOperatorCanBeBuiltWithNoMat) {
   SRJ_CALL(VecAXPBY(expected, 2, -1, b));
   const Variant variant = Variant::jacobi_double;
   for (const auto &path :
-       {make_sparse_path(rows, ones.data(), variant, ghosts, machine),
+       {std::unique_ptr<StencilSweeps>(new SliceSweeps(rows, ones.data(), variant, ghosts, machine)),
         make_stencil_path(stencil, rows, ones.data(), variant, tuning_for(rows.comm, stencil, variant, machine))}) {
     const OwnedVec x = vector_like(b);
     path->run({{1, 0}, {1, 0}}, {ones.data(), ReadArray(b), WriteArray(x), Start::zero, 1});

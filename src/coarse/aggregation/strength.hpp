@@ -7,6 +7,10 @@
 
 namespace srj {
 
+// A link is strong from this share of its row's strongest. A stretched quadrilateral's diagonals, at a quarter, must
+// not be.
+constexpr float strong_link = 0.3F;
+
 struct Link {
   int neighbour;
   float strength;  // its size beside the larger of the two diagonal entries

@@ -10,25 +10,6 @@ constexpr double null_energy = 2e-14;
 
 }  // namespace
 
-AlignedArray<double> coarse_sizes(const Transfer &transfer, const AlignedArray<double> &sizes, PetscInt count) {
-  const Interpolation &p = *transfer.interpolation;
-  AlignedArray<double> sums(transfer.coarse_values);
-  for (std::ptrdiff_t point = 0; std::size_t(point) * p.fine_unknowns() < sizes.size(); point++)
-    for (PetscInt k = p.starts[point]; k < p.starts[point + 1]; k++) {
-      const float *weight = p.block(k);
-      const double *from = &sizes[point * p.fine_unknowns()];
-      double *to = &sums[std::ptrdiff_t{p.sources[k]} * p.coarse_unknowns()];
-      for (int i = 0; i < p.fine_size; i++)
-        for (int j = 0; j < p.coarse_size; j++, weight++)
-          for (int component = 0; component < p.components; component++)
-            to[j + component] += *weight * *weight * from[i + component];
-    }
-  if (!transfer.owners) return sums;
-  AlignedArray<double> own(count);
-  transfer.owners->add_to_owners(sums.data(), own.data());
-  return own;
-}
-
 // Elimination with the largest pivot first leaves the null vectors for last.
 void ground_floating_pieces(BuiltRows &rows, int block_size, const AlignedArray<double> &sizes) {
   std::vector<double> block(std::size_t(block_size) * block_size);

@@ -1,7 +1,7 @@
 #include "coarse/interpolation/low_modes.hpp"
 
 #include <numeric>
-#include "coarse/clusters.hpp"
+#include "coarse/block_factor.hpp"
 #include "coarse/interpolation/block_rows.hpp"
 #include "operator/redistribute.hpp"
 #include "support/noise.hpp"

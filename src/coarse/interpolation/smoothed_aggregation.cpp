@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "coarse/clusters.hpp"
+#include "coarse/block_factor.hpp"
 #include "coarse/interpolation/row_product.hpp"
 
 namespace srj {

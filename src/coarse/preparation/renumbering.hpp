@@ -8,13 +8,6 @@
 
 namespace srj {
 
-// From a row of our copy to the user's.
-struct UserRows {
-  const int *of_row = nullptr;  // null if they are the same
-
-  int operator()(int row) const { return of_row ? of_row[row] : row; }
-};
-
 // Collective. Whether some rank has many rows, whose neighbours lie all over them.
 bool lacks_locality(const Rows &rows);
 

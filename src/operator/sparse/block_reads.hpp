@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "operator/sparse/sliced_matrix.hpp"
+#include "operator/sparse/field_layout.hpp"
 
 namespace srj {
 

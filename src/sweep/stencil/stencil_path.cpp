@@ -6,7 +6,7 @@ namespace srj {
 namespace {
 
 template <class Real, int Colours>
-class StencilPath final : public TunedPath {
+class StencilPath final : public StencilSweeps {
  public:
   StencilPath(const Stencil &stencil, const Rows &rows, const PetscScalar *inverse_diagonal, const Tuning &tuning)
       : op_(stencil, rows, inverse_diagonal, tuning.kernels->vector_bytes / sizeof(Real), tuning.halo_depth),
@@ -78,9 +78,9 @@ class StencilPath final : public TunedPath {
 
 }  // namespace
 
-std::unique_ptr<TunedPath> make_stencil_path(const Stencil &stencil, const Rows &rows,
-                                             const PetscScalar *inverse_diagonal, Variant variant,
-                                             const Tuning &tuning) {
+std::unique_ptr<StencilSweeps> make_stencil_path(const Stencil &stencil, const Rows &rows,
+                                                 const PetscScalar *inverse_diagonal, Variant variant,
+                                                 const Tuning &tuning) {
   if (variant == Variant::red_black_float)
     return std::make_unique<StencilPath<float, 2>>(stencil, rows, inverse_diagonal, tuning);
   if (variant == Variant::jacobi_float)

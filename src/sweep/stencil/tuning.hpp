@@ -3,9 +3,17 @@
 
 #include "operator/stencil/survey.hpp"
 #include "sweep/machine.hpp"
-#include "sweep/tuned_path.hpp"
 
 namespace srj {
+
+enum class Variant {
+  jacobi_double,
+  jacobi_float,
+  // Each step is on only one colour of a chessboard, in turn, and its momentum is ignored. For a star and a Chebyshev
+  // recurrence centred on its diagonal, the points that are skipped never reach the last step's colour.
+  red_black_float,
+};
+inline constexpr std::array variant_names{"double", "float", "float, red-black"};
 
 struct Tuning {
   const KernelSet *kernels = nullptr;

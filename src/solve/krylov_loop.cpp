@@ -1,4 +1,4 @@
-#include "solve/krylov/krylov_loop.hpp"
+#include "solve/krylov_loop.hpp"
 
 #include "multigrid/self_test.hpp"
 #include "solve/stationary/controller.hpp"
@@ -7,23 +7,31 @@
 namespace srj {
 namespace {
 
-// The updated residual drifts from the true one by round-off, so it is trusted over this reduction only. After the true
-// one has stalled, the third is enough to tell whether it does so again.
-constexpr double trusted_in_float = 1e-4, trusted_in_double = 1e-10, trusted_after_stall = 0.03;
+// The updated residual drifts from the true one by round-off, so it is trusted over this reduction only.
+constexpr double trusted_in_float = 1e-4;
+// Double leaves more digits, but the condition number takes some.
+constexpr double trusted_in_double = 1e-10;
+// After the true residual has stalled, this is enough to tell whether it does so again.
+constexpr double trusted_after_stall = 0.03;
 // A slow solve takes the true residual sooner, while the difference is too small to set the Krylov method back.
 constexpr int slow_cycles = 6;
 // The true residual is taken once the updated one is this share of the target.
 constexpr double aim = 0.95;
 // Fixed rows may keep this share of the target.
 constexpr double share_for_fixed_rows = 0.1;
-// The true residual has stalled if it has not fallen by the first factor while the updated one fell by the second.
-constexpr double least_gain = 0.5, promised_gain = 0.1;
+// The true residual has fallen clearly once it has fallen by this factor.
+constexpr double least_gain = 0.5;
+// It has stalled if it has not, while the updated one fell by this.
+constexpr double promised_gain = 0.1;
+// Stalls in a row before the solve gives up.
 constexpr int most_restarts = 3;
-// A rate is taken over the first number of cycles. It safely predicts only the second number of times those so far.
+// A rate over fewer cycles is too noisy to act on.
 constexpr std::size_t judged_cycles = 4;
+// Krylov methods speed up, so a rate predicts only this many times the cycles so far.
 constexpr double longest_prediction = 6;
-// A solve is at a standstill if, at the rate of this many cycles, it needs this many times the sweeps that are left.
+// GCR may rest for as long as it takes to fill its directions a few times.
 constexpr std::size_t cycles_for_standstill = 72;
+// At a standstill a solve would need this many times the sweeps that are left.
 constexpr double hopeless_for_limit = 20;
 // A solve this long may go wrong, and is worth a copy of x to go back to.
 constexpr int cycles_for_checkpoint = 12;
@@ -52,9 +60,7 @@ class KrylovLoop {
     }
     x_.accept();
     const double reduction = x_.norm() / first_norm_;
-    if (system_.may_take_strong())
-      system_.effort().count(result_.cycles, reduction, multigrid_->hierarchy().is_symmetric());
-    system_.cache().note_solve(result_.cycles, reduction);
+    system_.count_cycles(result_.cycles, reduction);
     if (reduction < 1)
       result_.outcome.predicted_sweeps =
           std::ceil(static_cast<double>(x_.sweeps()) * std::log(solve_.target / first_norm_) / std::log(reduction));
@@ -62,18 +68,17 @@ class KrylovLoop {
   }
 
  private:
-  // With the multigrid for the effort so far.
+  // With the multigrid that the plan asks for.
   void start() {
     const UserOperator &op = solve_.task.op;
     general_.reset();
-    multigrid_ = &system_.multigrid();
-    const Hierarchy &hierarchy = multigrid_->hierarchy();
-    if (!hierarchy.defect().empty()) return void(result_.outcome.fault = Fault::not_finite);
-    if (op.matrix != system_.operands().source || (op.transposed && !hierarchy.equals_its_transpose()))
-      general_ = general_krylov(*multigrid_, op, solve_.task.x);
+    multigrid_ = &system_.build_multigrid();
+    if (prepared().defect()) return give_up(Fault::not_finite);
+    if (op.matrix != system_.operands().source || (op.transposed && !prepared().equals_its_transpose()))
+      general_.emplace(general_space(*multigrid_, op, solve_.task.x));
     else if (std::exchange(kept_.generation, system_.cache().generation()) != system_.cache().generation())
-      kept_.steps = fused_krylov(*multigrid_);
-    if (!x_.is_fully_measured()) x_.measure_cheaply(multigrid_->hierarchy().inverse_diagonal_by_user_rows());
+      kept_.steps = std::make_unique<Krylov>(fused_space(*multigrid_));
+    if (!x_.is_fully_measured()) x_.measure_cheaply(prepared().inverse_diagonal_by_user_rows());
     solve_fixed_rows();
     krylov().restart();
     progress_.clear();
@@ -82,26 +87,24 @@ class KrylovLoop {
     stalls_ = 0;
   }
 
-  Krylov &krylov() const { return general_ ? *general_ : *kept_.steps; }
-  const RowSummary &summary() const { return multigrid_->hierarchy().levels().front().summary; }
-  SweepCount cycle_sweeps() const {
-    return multigrid_->with_cycle([](const auto &cycle) { return cycle.sweeps(); });
-  }
+  const Prepared &prepared() const { return multigrid_->prepared(); }
+  Krylov &krylov() { return general_ ? *general_ : *kept_.steps; }
+  SweepCount cycle_sweeps() const { return multigrid_->cycle().sweeps(); }
   SweepCount sweeps_left() const { return x_.sweeps_left(cycle_sweeps()); }
   bool is_fused_in_float() const { return multigrid_->is_in_float() && !general_; }
   double trusted() const { return is_fused_in_float() ? trusted_in_float : trusted_in_double; }
 
-  // Returns false if the KSP's test or its limit ends the solve.
+  // Returns false if the solve ends here.
   bool run_to_true_residual() {
     const Norms loaded = krylov().load(x_.residual(), whole_preconditioned_norm());
-    if (is_inconsistent(loaded)) return fail(Fault::inconsistent);
+    if (is_inconsistent(loaded)) return give_up(Fault::inconsistent), false;
     const Event event = take_steps(loaded);
     measure();
     if (!x_.norms().are_finite()) x_.roll_back();
     solve_fixed_rows();
     const double ratio = x_.norms().ratio_to(reference_);
     inform(solve_.owner.object, text(result_.cycles, " multigrid cycles so far; the true residual is ", x_.norm()));
-    // A residual that is about to get more effort must not look like divergence to the test.
+    // A residual that is about to get a remedy must not look like divergence to the test.
     if ((ratio < 1 || x_.norm() <= solve_.target || event == Event::due || sweeps_left() == 0 ||
          solve_.host.may_accept_later()) &&
         solve_.host.test(x_.iterations(), norm_to_test()))
@@ -112,10 +115,15 @@ class KrylovLoop {
       promised_ = 1;
       stalls_ = 0;
     }
-    if (event == Event::breakdown) return after_breakdown();
-    if (event == Event::slow) return step_up(slowness_);
-    if (event == Event::standstill) return after_standstill();
-    return promised_ < promised_gain ? after_stall() : true;
+    if (event == Event::breakdown)
+      after_breakdown();
+    else if (event == Event::slow)
+      after_slow_cycles();
+    else if (event == Event::standstill)
+      after_standstill();
+    else if (promised_ < promised_gain)
+      after_stall();
+    return true;
   }
 
   Event take_steps(const Norms &loaded) {
@@ -129,9 +137,11 @@ class KrylovLoop {
       x_.count_sweeps(std::min(cycle_sweeps(), left));
       x_.count_cycle();
       if (loaded.preconditioned == 0) return promised_ = 0, Event::aim_met;
-      last_ = krylov().step(left, unknowns());
+      if (general_)
+        last_ = general_->step(left, task.x);
+      else
+        prepared().correct(task.x, correction_, [&](Vec y) { last_ = kept_.steps->step(left, y); });
       if (!last_.norms.are_finite()) return Event::breakdown;
-      substitute_back();
       result_.cycles++;
       if (krylov().is_symmetric() && !multigrid_->is_in_float() && last_.rayleigh_quotient < null_quotient)
         return Event::breakdown;
@@ -160,12 +170,12 @@ class KrylovLoop {
   std::optional<Event> judge_progress(double remaining) {
     const std::size_t cycles = progress_.size();
     if (cycles <= judged_cycles || stalls_ > 0) return std::nullopt;
-    if (system_.may_take_strong() || multigrid_->has_old_coarse_levels() ||
-        (multigrid_->is_in_float() && !trusts_float_)) {
+    if (const Choices choices = system_.choices();
+        choices.smoothed_aggregates || choices.new_levels || (choices.double_precision && !trusts_float_)) {
       const double predicted = std::min(cycles_for(remaining, std::max(judged_cycles, cycles / 2)),
                                         longest_prediction * static_cast<double>(cycles));
-      slowness_ = system_.effort().case_for_strong(predicted, remaining, multigrid_->hierarchy().is_symmetric());
-      if (!slowness_.empty()) return Event::slow;
+      slowness_ = judge(system_.plan(), {predicted, remaining, prepared().is_symmetric()}, choices);
+      if (slowness_) return Event::slow;
     }
     // Conjugate gradients come to no standstill, unless float makes them.
     if ((krylov().is_symmetric() && !multigrid_->is_in_float()) || cycles <= cycles_for_standstill ||
@@ -177,96 +187,72 @@ class KrylovLoop {
                : std::nullopt;
   }
 
-  bool fail(Fault fault) {
-    result_.outcome.fault = fault;
-    return true;
-  }
+  void give_up(Fault fault) { result_.outcome.fault = fault; }
 
-  bool go_on_in_double(const std::string &why) {
-    system_.effort().take_double(why);
-    if (!(x_.norms().ratio_to(reference_) < 1 / promised_gain)) x_.roll_back();
+  // Returns whether there was a remedy, with which the solve goes on.
+  bool try_remedy(const Verdict &verdict) {
+    if (!system_.accept(verdict)) return false;
+    if (verdict.remedy == Remedy::double_precision && !(x_.norms().ratio_to(reference_) < 1 / promised_gain))
+      x_.roll_back();
     start();
     return true;
   }
+  bool try_remedy(Finding finding) { return try_remedy(judge(finding, system_.choices())); }
 
-  // The cheapest remedy that is left, if there is one.
-  bool step_up(const std::string &why) {
-    if (multigrid_->has_old_coarse_levels()) {
-      system_.cache().drop();
-    } else if (system_.may_take_strong()) {
-      system_.effort().take_strong(why);
-    } else {
-      trusts_float_ = try_out(*multigrid_, false).is_precise;
-      return trusts_float_ || go_on_in_double("float does not resolve the near null space");
-    }
-    start();
-    return true;
+  void after_slow_cycles() {
+    if (try_remedy(slowness_)) return;
+    trusts_float_ = try_out(*multigrid_, false).is_precise;
+    if (!trusts_float_) try_remedy(Finding::imprecise);
   }
 
   // The true residual no longer follows the updated one.
-  bool after_stall() {
+  void after_stall() {
     // A monitor may have edited the matrix.
-    if (system_.follow(solve_.host.operands(), LocalEdits::agreed)) return start(), true;
-    if (is_fused_in_float() && !is_near_round_off()) return go_on_in_double("the true residual did not follow float's");
-    return try_again_or_fail(Fault::round_off);
+    if (system_.follow(solve_.host.operands(), LocalEdits::agreed)) return start();
+    if (general_ || is_near_round_off() || !try_remedy(Finding::drifted)) restart_or_give_up(Fault::round_off);
   }
 
-  bool try_again_or_fail(Fault fault) {
+  void restart_or_give_up(Fault fault) {
     krylov().restart();
     promised_ = 1;
-    return ++stalls_ < most_restarts || solve_.host.may_accept_later() || fail(fault);
+    if (++stalls_ >= most_restarts && !solve_.host.may_accept_later()) give_up(fault);
   }
 
-  bool after_breakdown() {
+  void after_breakdown() {
     if (is_near_round_off()) return after_stall();
-    if (multigrid_->is_in_float()) return go_on_in_double("a step broke down in float");
-    if (krylov().is_symmetric() && last_.rayleigh_quotient < -null_threshold) return fail(Fault::indefinite);
+    if (try_remedy(Finding::breakdown)) return;
+    if (krylov().is_symmetric() && last_.rayleigh_quotient < -null_threshold) return give_up(Fault::indefinite);
     if (krylov().is_symmetric() && std::isfinite(last_.rayleigh_quotient))
-      return try_again_or_fail(Fault::inconsistent);
-    return after_standstill();
+      return restart_or_give_up(Fault::inconsistent);
+    after_standstill();
   }
 
-  bool after_standstill() {
-    if (system_.may_take_strong() || multigrid_->has_old_coarse_levels())
-      return step_up("the first coarsening made no progress");
-    if (multigrid_->is_in_float()) return go_on_in_double("float made no progress");
-    if (!multigrid_->hierarchy().is_symmetric() && multigrid_->skip_coarse_levels()) {
-      system_.effort().note("sweeps on the fine level alone", "the coarse levels made no progress");
-      return start(), true;
-    }
-    return fail(multigrid_->hierarchy().has_constant_null_vector() ? Fault::inconsistent : Fault::standstill);
+  void after_standstill() {
+    if (!try_remedy(Finding::stalled))
+      give_up(prepared().has_constant_null_vector() ? Fault::inconsistent : Fault::standstill);
   }
 
   void measure() {
     x_.take_direct_update();
     x_.update_residual();
-    x_.measure_cheaply(multigrid_->hierarchy().inverse_diagonal_by_user_rows());
+    x_.measure_cheaply(prepared().inverse_diagonal_by_user_rows());
   }
 
   // The fused steps leave them out, so that the rest is symmetric and no penalty drowns it.
   void solve_fixed_rows() {
-    if (general_) return;
-    const PetscScalar *inverse_diagonal = summary().inverse_diagonal.data();
-    const UserRows user = multigrid_->hierarchy().user_rows();
-    {
-      const ReadArray r(x_.residual());
-      std::array<double, 2> squares{};
-      for (const int row : summary().fixed_rows) {
-        squares[0] += std::pow(real_part(r[user(row)]) / x_.norms().residual, 2);
-        squares[1] += std::pow(real_part(inverse_diagonal[row] * r[user(row)]) / x_.norms().preconditioned, 2);
-      }
-      reduce(comm_of(solve_.task.x), squares.data(), squares.size(), MPI_SUM);
-      if (!(std::sqrt(std::max(squares[0], squares[1])) > share_for_fixed_rows * solve_.target / x_.norm())) return;
-      const WriteArray solution(unknowns());
-      for (const int row : summary().fixed_rows) solution[user(row)] += inverse_diagonal[row] * r[user(row)];
-    }
-    substitute_back();
+    if (general_ || !(prepared().share_of_fixed_rows(x_.residual(), x_.norms().residual, x_.norms().preconditioned) >
+                      share_for_fixed_rows * solve_.target / x_.norm()))
+      return;
+    prepared().solve_fixed_rows(x_.residual(), solve_.task.x, correction_);
     measure();
   }
 
   double whole_preconditioned_norm() const { return std::max(x_.norms().preconditioned, x_.norms().with_null_part); }
 
-  double backward_error() const { return whole_preconditioned_norm() / (summary().gershgorin * norm(solve_.task.x)); }
+  double backward_error() const {
+    return whole_preconditioned_norm() /
+           (multigrid_->hierarchy().levels().front().summary.gershgorin * norm(solve_.task.x));
+  }
 
   // Finite differences cannot tell a residual from their own noise. Below that the updated one counts, as in GMRES.
   double norm_to_test() const {
@@ -283,23 +269,10 @@ class KrylovLoop {
 
   // A norm that leaves out the null space is not held up by it.
   bool is_inconsistent(const Norms &loaded) const {
-    return result_.cycles > 0 && multigrid_->hierarchy().has_constant_null_vector() &&
+    return result_.cycles > 0 && prepared().has_constant_null_vector() &&
            loaded.preconditioned < reducible_share * whole_preconditioned_norm() &&
            (!solve_.task.op.null_space() || solve_.task.norm == &Norms::residual) && !solve_.host.may_accept_later() &&
            !is_near_round_off();
-  }
-
-  // What the steps add to.
-  Vec unknowns() {
-    if (general_ || !multigrid_->hierarchy().substitution()) return solve_.task.x;
-    SRJ_CALL(VecSet(allocated(substituted_, solve_.task.x), 0));
-    return substituted_;
-  }
-
-  void substitute_back() {
-    if (general_ || !multigrid_->hierarchy().substitution()) return;
-    multigrid_->hierarchy().substitution()->apply(WriteArray(substituted_), false);
-    SRJ_CALL(VecAXPY(solve_.task.x, 1, substituted_));
   }
 
   const SolveContext &solve_;
@@ -307,8 +280,8 @@ class KrylovLoop {
   Approximation &x_;
   KeptKrylov &kept_;
   Multigrid *multigrid_ = nullptr;
-  std::unique_ptr<Krylov> general_;  // unless the fused steps serve
-  OwnedVec substituted_;             // a correction before its substitution
+  std::optional<Krylov> general_;  // unless the fused steps serve
+  OwnedVec correction_;
   KrylovResult result_;
   KrylovStep last_{};
   std::vector<double> progress_;  // of each step with this multigrid
@@ -318,7 +291,7 @@ class KrylovLoop {
   double updated_norm_ = HUGE_VAL;
   int stalls_ = 0;
   bool trusts_float_ = false;
-  std::string slowness_;
+  Verdict slowness_;
 };
 
 }  // namespace

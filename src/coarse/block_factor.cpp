@@ -1,66 +1,8 @@
-#include "coarse/clusters.hpp"
-
-#include <numeric>
-
+#include "coarse/block_factor.hpp"
+#include <optional>
 #include "support/dense_inverse.hpp"
 
 namespace srj {
-namespace {
-
-// Over the root of the two diagonal entries. Along a line it is a half, which aggregates along the line deal with more
-// cheaply.
-constexpr double tight_coupling = 0.7;
-// Beyond this asymmetry a large coupling comes from a flow, and a block's inverse may turn the spectrum around.
-constexpr double weak_advection_for_blocks = 0.2;
-// In unknowns, unless two points have more. A sweep's work grows with it.
-constexpr int largest_cluster = 8;
-
-struct Coupling {
-  float size;
-  int point, other;
-};
-
-}  // namespace
-
-std::optional<Aggregates> tight_clusters(const LevelOperator &op) {
-  if (op.advection > weak_advection_for_blocks) return std::nullopt;
-  const Rows &rows = op.rows;
-  const int size = op.block_size, points = static_cast<int>(rows.count / size);
-  const PetscScalar *inverse_diagonal = op.summary.inverse_diagonal.data();
-  std::vector<Coupling> couplings;
-  const double least = tight_coupling * tight_coupling;
-  for (PetscInt row = 0; row < rows.count; row++)
-    for (PetscInt k = rows.own.begin(row), first = row - row % size;
-         k < rows.own.end(row) && rows.own.columns[k] < first; k++) {
-      const PetscInt column = rows.own.columns[k];
-      const double value = real_part(rows.own.values[k]);
-      const double squared = std::abs(value * real_part(inverse_diagonal[row]) *
-                                      (value * real_part(inverse_diagonal[column])) * op.scale(row) / op.scale(column));
-      if (squared > least && op.summary.strongest[column] >= 0)
-        couplings.push_back(
-            {static_cast<float>(squared), static_cast<int>(row / size), static_cast<int>(column / size)});
-    }
-  if (!on_any_rank(rows.comm, !couplings.empty())) return std::nullopt;
-  // Couplings that differ by little keep their order, so that a line is cut into whole pieces.
-  constexpr float classes = 8;
-  std::stable_sort(couplings.begin(), couplings.end(), [](const Coupling &a, const Coupling &b) {
-    return static_cast<int>(classes * std::min(a.size, 1.0F)) > static_cast<int>(classes * std::min(b.size, 1.0F));
-  });
-
-  Aggregates clusters{0, AlignedArray<int>(points), {}};
-  int *parent = clusters.of_point.data();
-  std::iota(parent, parent + points, 0);
-  std::vector<int> unknowns(points, size);
-  for (const Coupling &coupling : couplings) {
-    const auto [low, high] = std::minmax({root_of(parent, coupling.point), root_of(parent, coupling.other)});
-    if (low == high || unknowns[low] + unknowns[high] > std::max(largest_cluster, 2 * size)) continue;
-    parent[high] = low;
-    unknowns[low] += unknowns[high];
-  }
-  for (int point = 0; point < points; point++)
-    parent[point] = parent[point] == point ? clusters.count++ : parent[parent[point]];
-  return clusters;
-}
 
 std::unique_ptr<BuiltRows> block_factor(const Rows &rows, int block_size, const Aggregates *clusters) {
   const int points = static_cast<int>(rows.count / block_size);

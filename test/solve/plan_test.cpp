@@ -7,9 +7,9 @@
 namespace srj::test {
 namespace {
 
-using Efforts = RealScalars;
+using Plans = RealScalars;
 
-TEST_F(Efforts, CoarseGridsAreTakenIfOnlyTheyFitTheLimit) {
+TEST_F(Plans, CoarseGridsAreTakenIfOnlyTheyFitTheLimit) {
   const OwnedMat matrix = diffusion_matrix(3, 25, 1);
   Solver unlimited(matrix), limited(matrix, "-ksp_max_it 100");
   EXPECT_GT(unlimited.solve(smooth_source(matrix)).sweeps, 100);
@@ -17,7 +17,7 @@ TEST_F(Efforts, CoarseGridsAreTakenIfOnlyTheyFitTheLimit) {
   EXPECT_TRUE(contains(limited.view(), "chose multigrid: one grid would take about"));
 }
 
-TEST_F(Efforts, ManyShortSolvesAddUpToACaseForCoarseGrids) {
+TEST_F(Plans, ManyShortSolvesAddUpToACaseForCoarseGrids) {
   const OwnedMat matrix = diffusion_matrix(2, 13, 1.5);
   const OwnedVec b = smooth_source(matrix);
   Solver solver(matrix);
@@ -27,7 +27,7 @@ TEST_F(Efforts, ManyShortSolvesAddUpToACaseForCoarseGrids) {
   EXPECT_TRUE(contains(solver.view(), "after the solves so far"));
 }
 
-TEST_F(Efforts, SmallDiffusionTakesCoarseGridsInPlaceOfAnEstimate) {
+TEST_F(Plans, SmallDiffusionTakesCoarseGridsInPlaceOfAnEstimate) {
   const OwnedMat matrix = diffusion_matrix(2, 33, 100);
   const int estimates = event_count("EPSSolve");
   Solver solver(matrix);
@@ -36,7 +36,7 @@ TEST_F(Efforts, SmallDiffusionTakesCoarseGridsInPlaceOfAnEstimate) {
   EXPECT_EQ(event_count("EPSSolve"), estimates);
 }
 
-TEST_F(Efforts, SlowCheapGridsGiveWayToStrongOnesForGood) {
+TEST_F(Plans, SlowCheapGridsGiveWayToStrongOnesForGood) {
   const OwnedMat matrix = rotated_diffusion(160, 25, 1e-5).matrix();
   const OwnedVec b = smooth_source(matrix);
   Solver cheap(matrix, "-ksp_srj_coarsening aggregates"), solver(matrix);
@@ -46,7 +46,7 @@ TEST_F(Efforts, SlowCheapGridsGiveWayToStrongOnesForGood) {
   EXPECT_LT(solver.multigrid_cycles(), cheap.multigrid_cycles());
 }
 
-TEST_F(Efforts, TheKspNeedsNoMorePassesThanCgAroundThePc) {
+TEST_F(Plans, TheKspNeedsNoMorePassesThanCgAroundThePc) {
   for (const Discretization &system : {plane_strain(200, 6, 1.5), floating_plate(60, 8)}) {
     const OwnedMat matrix = system.matrix();
     const OwnedVec b = product(matrix, smooth_source(matrix));
@@ -58,7 +58,7 @@ TEST_F(Efforts, TheKspNeedsNoMorePassesThanCgAroundThePc) {
   }
 }
 
-TEST_F(Efforts, TheGridsComeFromPmat) {
+TEST_F(Plans, TheGridsComeFromPmat) {
   const OwnedMat low_order = finite_volumes(101, [](double, double) { return 1; }).matrix();
   const OwnedMat shifted = finite_volumes(101, [](double x, double) { return 1 + x; }).matrix();
   CountingMatrix shell(shifted, false);
@@ -69,7 +69,7 @@ TEST_F(Efforts, TheGridsComeFromPmat) {
   }
 }
 
-TEST_F(Efforts, VariantsOfJacobiGetThemToo) {
+TEST_F(Plans, VariantsOfJacobiGetThemToo) {
   const OwnedMat matrix = triangle_matrix(100);
   for (const char *variant : {"-pc_jacobi_abs", "-pc_jacobi_type rowmax"}) {
     Solver solver(matrix, std::string("-pc_type jacobi ") + variant);
@@ -78,14 +78,14 @@ TEST_F(Efforts, VariantsOfJacobiGetThemToo) {
   }
 }
 
-TEST_F(Efforts, TheViewerSaysWhenTheProgramsPcDoesTheWork) {
+TEST_F(Plans, TheViewerSaysWhenTheProgramsPcDoesTheWork) {
   const OwnedMat matrix = triangle_matrix(10);
   Solver solver(matrix, "-pc_type redundant");
   solver.solve(smooth_source(matrix));
   EXPECT_TRUE(contains(solver.view(), "advice: the PC, redundant, is doing the work"));
 }
 
-TEST_F(Efforts, EachCoarseningAndCycleCanBeChosen) {
+TEST_F(Plans, EachCoarseningAndCycleCanBeChosen) {
   const OwnedMat matrix = grid_problems()[0].matrix({65, 65, 1});
   for (const auto &[option, shown] : {std::pair{"coarsening boxes", "of boxes"},
                                       {"coarsening aggregates", "of aggregates"},
@@ -103,7 +103,7 @@ TEST_F(Efforts, EachCoarseningAndCycleCanBeChosen) {
   EXPECT_FALSE(contains(once.view(), "visited twice"));
 }
 
-TEST_F(Efforts, ACoarseningThatTheMatrixDoesNotAllowEndsInErrors) {
+TEST_F(Plans, ACoarseningThatTheMatrixDoesNotAllowEndsInErrors) {
   const OwnedMat mesh = triangle_matrix(30);
   Solver solver(mesh, "-ksp_srj_coarse always -ksp_srj_coarsening boxes");
   EXPECT_TRUE(contains(error_of([&] { solver.solve(smooth_source(mesh)); }), "needs a stencil on a grid"));

@@ -1,8 +1,8 @@
-// A solve to a tolerance with a multigrid: Krylov steps, now and then the true residual, and more effort where they
+// A solve to a tolerance with a multigrid: Krylov steps, now and then the true residual, and a remedy where they
 // fall short. It never goes back to the stationary iteration.
 #pragma once
 
-#include "solve/krylov/krylov.hpp"
+#include "solve/krylov.hpp"
 #include "solve/solve_context.hpp"
 
 namespace srj {

@@ -1,0 +1,18 @@
+// The last steps of any coarsening. All are collective.
+#pragma once
+
+#include "coarse/aggregation/galerkin_sums.hpp"
+#include "coarse/coarsening.hpp"
+#include "coarse/interpolation/block_rows.hpp"
+
+namespace srj {
+
+bool is_worth_a_level(MPI_Comm comm, double own_unknowns, double most_unknowns);
+
+// Takes the interpolation, unless the next level would fill in.
+std::optional<Coarsened> with_interpolation(const LevelOperator &op, BlockRows &rows, Interpolation &interpolation,
+                                            CoarsePoints points);
+
+Coarsened with_sums(Aggregates aggregates, GalerkinSums sums, Ghosts ghosts);
+
+}  // namespace srj

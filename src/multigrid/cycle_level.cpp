@@ -1,0 +1,74 @@
+#include "multigrid/cycle_level.hpp"
+#include "operator/redistribute.hpp"
+#include "support/events.hpp"
+#include "support/noise.hpp"
+#include "sweep/mat_operator.hpp"
+#include "sweep/sparse/slice_operator.hpp"
+
+namespace srj {
+namespace {
+
+std::unique_ptr<Operator> operator_for(const Level &level, const Rows &rows, const PetscScalar *inverse_diagonal,
+                                       const Ghosts &ghosts, const CycleForm &form) {
+  if (form.on_mats) return make_mat_operator(rows, inverse_diagonal, level.smoother);
+  const std::unique_ptr<BuiltRows> factor = level.smoother.factor ? level.smoother.factor(rows) : nullptr;
+  return make_slice_operator(rows, inverse_diagonal, ghosts, form.machine, form.in_float,
+                             {factor.get(), level.block_size, level.smoother.joins_points});
+}
+
+}  // namespace
+
+CycleLevel::CycleLevel(const Hierarchy &hierarchy, const Level &level, const CycleForm &form)
+    : level(level),
+      inverse_diagonal_(level.rows ? level.summary.inverse_diagonal.data()
+                                   : hierarchy.prepared().inverse_diagonal(true)),
+      unit_(form.unit) {
+  const LoggedScope scope(events.set_up);
+  const std::shared_ptr<const Rows> rows = hierarchy.rows_of(level);
+  count = static_cast<int>(rows->count);
+  first_row_ = rows->first_row;
+  if (form.is_transposed) {
+    const std::unique_ptr<BuiltRows> mirrored =
+        transposed(*rows, level.rows ? nullptr : hierarchy.prepared().row_scale());
+    op = operator_for(level, *mirrored, inverse_diagonal_, transposed_ghosts.emplace(*mirrored), form);
+  } else {
+    op = operator_for(level, *rows, level.summary.inverse_diagonal.data(), *level.ghosts, form);
+  }
+  op->weights = op->new_field();
+  op->run({stage::Fill{op->weights, [this](int first, int end, double *weights) { weights_of(first, end, weights); }}});
+  if (!level.rows) return;
+  for (Field *field : {&input, &output, &inverse_weights}) *field = op->new_field();
+  op->run({stage::fill_by(inverse_weights, [this](int row) { return unit_ * real_part(inverse_diagonal_[row]); })});
+  for (std::size_t k = 0; k < level.inverse.size(); k++)
+    inverse.push_back(unit_ * level.inverse[form.is_transposed ? k % count * count + k / count : k]);
+}
+
+void CycleLevel::weights_of(int first, int end, double *weights) const {
+  for (int row = first; row < end; row++)
+    weights[row - first] =
+        inverse_diagonal_[row] == PetscScalar(0) ? 0 : 1 / (unit_ * real_part(inverse_diagonal_[row]));
+  if (level.rows) return;
+  // Nothing is restricted from the fine level's fixed rows, and a penalty would drown the inner products.
+  const std::vector<int> &fixed = level.summary.fixed_rows;
+  for (auto row = std::lower_bound(fixed.begin(), fixed.end(), first); row != fixed.end() && *row < end; ++row)
+    weights[*row - first] = 0;
+}
+
+Field CycleLevel::weighted_ones() const {
+  Field ones = op->new_field();
+  op->run({stage::Fill{ones, [this](int first, int end, double *values) {
+                         weights_of(first, end, values);
+                         for (int i = 0; i < end - first; i++) values[i] = values[i] > 0 ? 1 : 0;
+                       }}});
+  return ones;
+}
+
+stage::Fill CycleLevel::noise_into(Field &field) const {
+  return {field, [this](int first, int end, double *values) {
+            weights_of(first, end, values);
+            for (int i = 0; i < end - first; i++)
+              values[i] = values[i] > 0 ? noise_at(first_row_ + first + i, 0) / std::sqrt(values[i]) : 0;
+          }};
+}
+
+}  // namespace srj

@@ -1,0 +1,166 @@
+#include "multigrid/hierarchy.hpp"
+
+#include <cmath>
+
+#include "coarse/interpolation/floating_pieces.hpp"
+#include "support/dense_inverse.hpp"
+
+namespace srj {
+namespace {
+
+// Coarse levels that are wrong by this factor in places cost about a cycle, which is less than new ones.
+constexpr double largest_drift = 1.3;
+// Rescaling needs a smooth change: between linked aggregates its factors differ by less than this.
+constexpr double roughest_change = 2;
+// A level is inverted once that takes no more operations than this for each fine entry.
+constexpr double inversion_work = 8;
+// An inverse of this size is faster than any sweeps.
+constexpr double least_direct = 32;
+// A larger inverse would cost more than sweeps in the many visits to the last level.
+constexpr double largest_direct = 160;
+// A level that keeps more than this share of its unknowns is not worth its sweeps.
+constexpr double slowest_coarsening = 0.9;
+// A level whose Gershgorin discs stay this far from zero is solved by a few sweeps.
+constexpr double well_conditioned = 0.1;
+
+bool has_moved(const Rows &rows, PetscInt row, double diagonal, const RowSummary &first) {
+  const double ratio = diagonal * real_part(first.inverse_diagonal[row]);
+  return !(ratio < largest_drift && ratio > 1 / largest_drift) && rows.is_coupled(row);
+}
+
+}  // namespace
+
+Hierarchy::Hierarchy(RowSource source, const RowSample &sample, MatNullSpace near_null_space,
+                     const MultigridParameters &parameters)
+    : layout_(layout_of(source.matrix())),
+      prepared_(std::move(source), sample.grid.has_value(), levels_.emplace_back()),
+      coarsening_(parameters.coarsening) {
+  if (prepared_.defect()) return;
+  const std::shared_ptr<const Rows> rows = prepared_.rows();
+  Level &fine = levels_.front();
+  if (coarsening_ == CoarseningChoice::automatic)
+    coarsening_ = cheapest_coarsening(near_null_space, prepared_.op(*rows), sample);
+  const bool is_smoothed = coarsening_ == CoarseningChoice::smoothed;
+  LowModes modes = is_smoothed ? prepared_.adapt_to_low_modes(near_null_space) : LowModes();
+  fine.smoother = smoother_for(prepared_.op(*rows), is_smoothed);
+  const std::unique_ptr<Coarsening> coarsening = make_coarsening(
+      coarsening_, {prepared_.op(*rows), sample, is_symmetric(), static_cast<float>(parameters.threshold), modes});
+  AlignedArray<double> sizes;
+  while (coarsen(*coarsening, parameters, sizes)) {
+  }
+  ghost_columns_.assign(rows->ghost_columns, rows->ghost_columns + rows->ghost_count);
+  if (is_symmetric() && fine.transfer && !fine.transfer->interpolation) shapes_.emplace(*rows);
+}
+
+// A sample can tell that the matrix is new, though not that it is the same.
+bool Hierarchy::may_suit(const RowSource &source) const {
+  const Level &fine = levels_.front();
+  if (layout_of(source.matrix()) != layout_ || block_size_of(source.matrix()) != fine.block_size) return false;
+  if (!prepared_.has_users_rows()) return true;
+  const std::shared_ptr<const Rows> rows = source.rows();
+  if (shapes_) return shapes_->are_kept_by(*rows);
+  const RowSummary &first = first_summary_ ? *first_summary_ : fine.summary;
+  bool is_new = false;
+  for_each_sampled_row(*rows, [&](PetscInt row) { is_new |= has_moved(*rows, row, rows->own_entry(row, row), first); });
+  return !on_any_rank(rows->comm, is_new);
+}
+
+bool Hierarchy::renew(RowSource source) {
+  Level &fine = levels_.front();
+  if (!first_summary_) first_summary_ = std::move(fine.summary);
+  const bool was_symmetric = is_symmetric();
+  prepared_.renew(std::move(source));
+  const std::shared_ptr<const Rows> rows = prepared_.rows();
+  RowSummary &summary = fine.summary;
+  const RowSummary &first = *first_summary_;
+  summary.strongest = {};
+  const bool has_same_ghosts = std::equal(ghost_columns_.begin(), ghost_columns_.end(), rows->ghost_columns,
+                                          rows->ghost_columns + rows->ghost_count);
+  if (on_any_rank(rows->comm, !has_same_ghosts || was_symmetric != is_symmetric() || summary.has_zero_diagonal ||
+                                  summary.has_negative_diagonal || summary.fixed_rows != first.fixed_rows ||
+                                  !(summary.gershgorin < largest_drift * first.gershgorin)))
+    return false;
+  if (shapes_)
+    return shapes_->are_kept_by(*rows) && rescale_coarse_levels(*std::exchange(first_summary_, std::nullopt));
+  bool is_new = summary.has_row_sums != first.has_row_sums;
+  for (PetscInt row = 0; row < rows->count && !is_new; row++)
+    is_new = has_moved(*rows, row, 1 / real_part(summary.inverse_diagonal[row]), first);
+  return !on_any_rank(rows->comm, is_new);
+}
+
+bool Hierarchy::rescale_coarse_levels(RowSummary old) {
+  for (auto level = levels_.begin(), next = level + 1; next != levels_.end(); level = next++) {
+    const double roughness =
+        rescale_sums(operator_of(*level, *rows_of(*level)), old, *level->transfer, *next->rows, *next->ghosts);
+    // A smooth change is sure to look rough on the last levels.
+    if (level == levels_.begin() && !(roughness < roughest_change)) return false;
+    old = std::exchange(next->summary, summarize(*next->rows, nullptr));
+    next->summary.strongest = {};
+    if (next->summary.has_zero_diagonal) return false;
+  }
+  Level &last = levels_.back();
+  if (last.is_solved_directly) solve_directly(last, 1);
+  // With less of a mass term, more levels may be needed.
+  return last.is_solved_directly || last.summary.least_dominance > well_conditioned / largest_drift;
+}
+
+bool Hierarchy::coarsen(Coarsening &coarsening, const MultigridParameters &parameters, AlignedArray<double> &sizes) {
+  Level &level = levels_.back();
+  const std::shared_ptr<const Rows> rows = rows_of(level);
+  const LevelOperator op = operator_of(level, *rows);
+  const double direct = parameters.coarse_eq_limit > 0 ? parameters.coarse_eq_limit
+                                                       : std::clamp(std::cbrt(inversion_work * levels_.front().entries),
+                                                                    least_direct, largest_direct);
+  // Thin ranks may not coarsen at all until they have been gathered, which happens on the next level.
+  const bool is_held_up = levels_.size() == 1 && coarsening.stays_within_ranks() && has_thin_rank(*rows);
+  const double most_unknowns = (is_held_up ? 1 : slowest_coarsening) * level.unknowns;
+  std::optional<Coarsened> coarse = coarsening.next(op, std::max(most_unknowns, direct));
+  level.summary.strongest = {};
+  if (!coarse) return false;
+  gather(*coarse, coarsening, parameters.process_eq_limit, direct);
+  // Sums need no such care: they keep a zero exact.
+  if (coarse->transfer.interpolation) {
+    if (!level.rows) {
+      sizes = AlignedArray<double>(rows->count);
+      for (PetscInt row = 0; row < rows->count; row++) sizes[row] = op.diagonal(row);
+    }
+    sizes = coarse->transfer.column_sums(static_cast<int>(rows->count), coarse->rows->count,
+                                         [&](int row, double weight) { return sizes[row] * weight * weight; });
+    ground_floating_pieces(*coarse->rows, coarse->block_size, sizes);
+  }
+
+  Level &next = levels_.emplace_back();
+  next.take_shape(*coarse->rows, std::move(coarse->ghosts), coarse->block_size);
+  next.rows = std::move(coarse->rows);
+  next.summary = summarize(*next.rows, nullptr, next.block_size);
+  if (!is_symmetric()) next.advection = asymmetry_of(next.op(*next.rows), next.block_size).largest;
+  if (next.summary.has_negative_diagonal || next.summary.has_zero_diagonal) {
+    is_cut_ = true;
+    levels_.pop_back();
+    return false;
+  }
+  level.transfer = std::move(coarse->transfer);
+  next.smoother = smoother_for(next.op(*next.rows), false);
+  if (next.summary.least_dominance > well_conditioned) return false;
+  if (next.unknowns > direct) return true;
+  // Sums keep a row sum exact. A product with weights leaves the round-off of all the fine rows in each entry.
+  double noise = 0, diagonal = 0;
+  for (std::size_t row = 0; row < sizes.size(); row++) {
+    noise += sizes[row];
+    diagonal += next.op(*next.rows).diagonal(row);
+  }
+  solve_directly(next, noise > 0 ? std::max(noise / diagonal, 1.0) : 1);
+  return false;
+}
+
+void Hierarchy::solve_directly(Level &level, double noise) {
+  const std::size_t size = level.rows->count;
+  level.inverse.assign(size * size, 0);
+  for (PetscInt row = 0; row < level.rows->count; row++)
+    level.rows->for_each_entry(row,
+                               [&](PetscInt column, double value) { level.inverse[row * size + column] += value; });
+  DenseInverter().invert(level.inverse.data(), size, is_symmetric() ? Pivots::positive : Pivots::of_any_sign, noise);
+  level.is_solved_directly = true;
+}
+
+}  // namespace srj

@@ -1,0 +1,52 @@
+// The levels below a matrix. A cycle makes its own copies to sweep.
+#pragma once
+
+#include <deque>
+#include "coarse/aggregation/rescaling.hpp"
+#include "multigrid/parameters.hpp"
+#include "multigrid/prepared.hpp"
+
+namespace srj {
+
+class Hierarchy {
+ public:
+  // Collective. The near null space may be null.
+  Hierarchy(RowSource source, const RowSample &sample, MatNullSpace near_null_space,
+            const MultigridParameters &parameters);
+  Hierarchy(const Hierarchy &) = delete;
+
+  // Collective, and cheap. Whether it is worth trying the next.
+  bool may_suit(const RowSource &source) const;
+  // Collective. Takes new values for the fine level. The others are rescaled if they can be, and else stay. Returns
+  // false, and is then of no further use, if they would not suit the matrix.
+  bool renew(RowSource source);
+  bool can_be_rescaled() const { return shapes_.has_value(); }
+
+  // Whether it ends above a level that sweeps could not solve.
+  bool is_cut() const { return is_cut_; }
+
+  const Prepared &prepared() const { return prepared_; }
+  const std::deque<Level> &levels() const { return levels_; }
+  std::shared_ptr<const Rows> rows_of(const Level &level) const { return level.rows ? level.rows : prepared_.rows(); }
+  CoarseningChoice coarsening() const { return coarsening_; }
+  bool is_symmetric() const { return prepared_.is_symmetric(); }
+
+ private:
+  LevelOperator operator_of(const Level &level, const Rows &rows) const {
+    return level.rows ? level.op(rows) : prepared_.op(rows);
+  }
+  // Returns whether there is a further level to coarsen. `sizes` are those of floating_pieces.hpp.
+  bool coarsen(Coarsening &coarsening, const MultigridParameters &parameters, AlignedArray<double> &sizes);
+  void solve_directly(Level &level, double noise);
+  bool rescale_coarse_levels(RowSummary old);
+
+  std::vector<PetscInt> layout_, ghost_columns_;
+  std::deque<Level> levels_;
+  Prepared prepared_;
+  std::optional<RowSummary> first_summary_;  // of the fine level, once it has been renewed without the others
+  std::optional<RowShapes> shapes_;          // of the fine rows, if the levels can be rescaled
+  CoarseningChoice coarsening_;
+  bool is_cut_ = false;
+};
+
+}  // namespace srj

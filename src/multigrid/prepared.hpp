@@ -1,0 +1,78 @@
+// The user's matrix as the fine level has it: numbered afresh, without its constraints and with its rows scaled, each
+// where that helps. Only this class knows how the user's vectors relate to that level's fields.
+#pragma once
+
+#include "coarse/preparation/asymmetry.hpp"
+#include "coarse/preparation/constraints.hpp"
+#include "coarse/preparation/renumbering.hpp"
+#include "multigrid/level.hpp"
+#include "operator/matrix_rows.hpp"
+#include "operator/obstacle.hpp"
+#include "sweep/operator.hpp"
+
+namespace srj {
+
+// All that is not const is collective.
+class Prepared {
+ public:
+  // Describes itself in `fine`, and keeps that up to date.
+  Prepared(RowSource source, bool is_on_grid, Level &fine);
+  // Takes new values for the same rows.
+  void renew(RowSource source);
+  // The user's vectors, or else ones that it finds. It may scale the rows to suit them.
+  LowModes adapt_to_low_modes(MatNullSpace near_null_space);
+
+  // Why the matrix cannot be swept at all. If there is a defect, nothing else is of use.
+  const Obstacle &defect() const { return defect_; }
+  MPI_Comm comm() const { return source_.comm(); }
+  std::shared_ptr<const Rows> rows() const { return source_.rows(); }
+  LevelOperator op(const Rows &own) const { return fine_.op(own, row_scale()); }
+  bool has_users_rows() const { return !substitution_ && !renumbering_; }
+  // Factors for the rows that make the diagonal positive, and the matrix symmetric if it can be; may be null.
+  const double *row_scale() const { return row_scale_.data(); }
+  double constraints() const { return substitution_ ? substitution_->count() : 0; }
+
+  // With those factors, and leaving out the fixed rows.
+  bool is_symmetric() const { return asymmetry_.is_negligible(); }
+  bool is_symmetric_as_given() const { return is_symmetric() && !substitution_ && !row_scale(); }
+  bool equals_its_transpose() const { return is_symmetric_as_given() && !asymmetry_.has_links_to_fixed_rows; }
+  bool has_constant_null_vector() const {
+    return fine_.block_size == 1 && !fine_.summary.has_row_sums && !asymmetry_.has_links_to_fixed_rows;
+  }
+
+  // Of the fine level's equation, or of its transpose.
+  const PetscScalar *inverse_diagonal(bool transposed) const {
+    return (transposed && row_scale() ? scaled_inverse_diagonal_ : fine_.summary.inverse_diagonal).data();
+  }
+  const PetscScalar *inverse_diagonal_by_user_rows() const {
+    return (renumbering_ ? user_inverse_diagonal_ : fine_.summary.inverse_diagonal).data();
+  }
+  // By the user's rows. In the inner product that these weigh, D⁻¹A is self-adjoint if the level is symmetric.
+  std::vector<double> weights_by_user_rows(bool transposed) const;
+
+  // With Â = S A the inverse is Â⁻¹ S, and its transpose S Â⁻ᵀ.
+  Inlet inlet(Vec b, bool transposed = false) const { return {b, user_rows(), inverse_diagonal(transposed)}; }
+  Outlet outlet(Vec x, bool transposed = false) const { return {x, user_rows(), transposed ? row_scale() : nullptr}; }
+  // These are collective too. x = M b or Mᵀ b, where `map` leads from an inlet's vector to an outlet's.
+  void apply(Vec b, Vec x, bool transposed, const std::function<void(Vec, Vec)> &map) const;
+  // Corrects x by what `add_to` adds to an outlet's vector. `work` is made if it is needed.
+  void correct(Vec x, OwnedVec &work, const std::function<void(Vec)> &add_to) const;
+  // The fixed rows' share of the norm of r or of D⁻¹r, whichever is larger.
+  double share_of_fixed_rows(Vec r, double norm, double preconditioned_norm) const;
+  void solve_fixed_rows(Vec r, Vec x, OwnedVec &work) const;
+
+ private:
+  UserRows user_rows() const { return renumbering_ ? renumbering_->user_rows() : UserRows(); }
+  void read();
+
+  RowSource source_;
+  Level &fine_;
+  std::optional<Renumbering> renumbering_;
+  std::optional<Substitution> substitution_;  // never with a renumbering. The level's matrix is then A U.
+  AlignedArray<double> row_scale_;
+  AlignedArray<PetscScalar> user_inverse_diagonal_, scaled_inverse_diagonal_;
+  Asymmetry asymmetry_;
+  Obstacle defect_;
+};
+
+}  // namespace srj

@@ -1,0 +1,35 @@
+// The B in x += ω B r on a multigrid level.
+#pragma once
+
+#include <petscpc.h>
+
+#include <functional>
+#include <optional>
+#include "coarse/aggregation/aggregates.hpp"
+
+namespace srj {
+
+// The default is Jacobi.
+struct Smoother {
+  const char *name = "";  // follows "sweeps" in the viewer
+  // If it is set, B = E D⁻¹, and this makes the sparse E from the level's rows or their transpose. E stays on its rank.
+  std::function<std::unique_ptr<BuiltRows>(const Rows &)> factor{};
+  bool joins_points = false;  // E couples rows that may lie far apart
+  PCType pc_type = nullptr;   // or B is a PC of this type, and the cycle runs on PETSc's Mats
+
+  bool is_jacobi() const { return !factor && !pc_type; }
+};
+
+// Each is collective, and empty where it does not suit the level. A dear smoother may ask for `is_hard`: the fine level
+// of a problem that needs smoothed aggregation.
+std::optional<Smoother> cluster_smoother(const LevelOperator &op, bool is_hard);
+std::optional<Smoother> point_block_smoother(const LevelOperator &op, bool is_hard);
+
+// The first that suits.
+inline Smoother smoother_for(const LevelOperator &op, bool is_hard) {
+  for (const auto candidate : {cluster_smoother, point_block_smoother})
+    if (std::optional<Smoother> smoother = candidate(op, is_hard)) return *smoother;
+  return {};
+}
+
+}  // namespace srj

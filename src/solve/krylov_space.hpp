@@ -1,0 +1,26 @@
+// The equation D⁻¹A x = rhs as the Krylov steps see it.
+#pragma once
+
+#include "multigrid/multigrid.hpp"
+#include "operator/user_operator.hpp"
+
+namespace srj {
+
+struct KrylovSpace {
+  std::shared_ptr<Operator> op;
+  Field sizes;  // |D|, up to a constant factor
+  Inlet inlet;  // the two ports lack their vectors
+  Outlet outlet;
+  bool is_symmetric;
+  Field constant;  // only if the operator is symmetric and that is a null vector
+  // From the operator's rhs to its x, with at most that many sweeps. The stages follow.
+  std::function<void(const Stages &last, SweepCount most_sweeps)> precondition;
+};
+
+// Both are collective. The first is the cycle's own fine operator, whose products are fused with its sweeps, in its
+// precision. It leaves out the fixed rows, and its corrections go through Prepared::correct().
+KrylovSpace fused_space(const Multigrid &multigrid);
+// For any operator, in double.
+KrylovSpace general_space(Multigrid &multigrid, const UserOperator &user, Vec model);
+
+}  // namespace srj

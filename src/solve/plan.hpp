@@ -1,0 +1,77 @@
+// How much a solver spends on its operator, and when it spends more. The KSP and the PC both report what they found,
+// and these pure functions give the verdict. It takes a dearer step when the work lost so far, with what is safely
+// predicted, exceeds what that step costs. Work is counted in float sweeps on the sparse kernel, never in seconds.
+#pragma once
+
+#include "solve/settings.hpp"
+
+namespace srj {
+
+enum class Finding {
+  none,
+  many_sweeps,  // on one grid
+  one_grid_stalled,
+  many_cycles,
+  stalled,
+  imprecise,  // float does not resolve the near null space
+  breakdown,
+  drifted,  // the true residual does not follow the updated one
+  needs_linear_map,
+  unsound,
+};
+
+enum class Remedy { none, multigrid, new_levels, smoothed_aggregates, double_precision, fine_level_alone };
+
+struct Verdict {
+  Finding finding = Finding::none;
+  Remedy remedy = Remedy::none;
+  double predicted = 0;               // sweeps or cycles
+  std::optional<SweepCount> limit{};  // on the sweeps, if one grid would exceed it
+  bool counts_earlier_solves = false;
+
+  explicit operator bool() const { return finding != Finding::none; }
+};
+
+// It only ever gets dearer.
+struct Plan {
+  std::vector<Verdict> verdicts;  // the last one for each remedy
+  double lost = 0;                // beside the next step, by the solves so far
+
+  bool has(Remedy remedy) const;
+};
+
+// What is left of a solve on one grid, or what it took.
+struct OneGridWork {
+  double sweeps, reduction;
+  Role role;
+  bool is_on_constant_star;
+  bool includes_estimate = false;  // of bounds that no formula gives
+};
+
+// The same with a multigrid that is not of smoothed aggregates.
+struct MultigridWork {
+  double cycles, reduction;
+  bool is_symmetric;
+};
+
+// What a multigrid still allows.
+struct Choices {
+  bool new_levels, smoothed_aggregates, double_precision, fine_level_alone;
+};
+
+// The work lost beside the next step; negative if that is slower.
+double loss_of(const OneGridWork &work);
+double loss_of(const MultigridWork &work);
+
+Verdict judge(const Plan &plan, const OneGridWork &ahead, double entries, SweepCount sweeps_left);
+Verdict judge(const Plan &plan, const MultigridWork &ahead, const Choices &choices);
+// With the cheapest remedy that is left, if there is one.
+Verdict judge(Finding finding, const Choices &choices);
+
+Plan after(Plan plan, const Verdict &verdict);
+MultigridParameters parameters_for(const Plan &plan, const Settings &settings);
+
+// For the viewer and for -info.
+std::string words_for(const Verdict &verdict);
+
+}  // namespace srj

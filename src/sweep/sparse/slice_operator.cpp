@@ -1,0 +1,332 @@
+#include "sweep/sparse/slice_operator.hpp"
+#include <optional>
+#include "operator/sparse/drift.hpp"
+#include "support/floating_point.hpp"
+#include "support/vectors.hpp"
+#include "sweep/row_stages.hpp"
+#include "sweep/sparse/wavefront.hpp"
+
+namespace srj {
+namespace {
+
+// Longer M-cycles run in batches, which keeps the list of tasks short.
+constexpr std::size_t longest_batch = 32;
+constexpr int fields_in_a_sweep = 3;
+
+template <class Real>
+std::optional<SlicedMatrix<Real>> sliced_factor(const PointBlocks &blocks, const FieldLayout &layout) {
+  if (!blocks.factor) return std::nullopt;
+  const std::vector<PetscScalar> ones(blocks.factor->count, 1);
+  return SlicedMatrix<Real>(*blocks.factor, ones.data(), layout);
+}
+
+// `factor` is null unless applying it is a stage of its own.
+template <class Real>
+Wavefront wavefront_for(const SlicedMatrix<Real> &matrix, const SlicedMatrix<Real> *factor, const Ghosts &ghosts,
+                        const Machine &machine) {
+  std::vector<std::vector<int>> neighbours = matrix.blocks_read;
+  const int blocks = static_cast<int>(neighbours.size());
+  for (int block = 0; factor && block < blocks; block++)
+    for (const int other : factor->blocks_read[block])
+      if (other < blocks && std::count(neighbours[block].begin(), neighbours[block].end(), other) == 0)
+        neighbours[block].push_back(other);
+  std::vector<bool> is_boundary(blocks);
+  for (int block = 0; block < blocks; block++) {
+    std::vector<int> &read = neighbours[block];
+    is_boundary[block] = matrix.layout.ghosts > 0 && std::count(read.begin(), read.end(), blocks) > 0;
+    read.erase(std::remove(read.begin(), read.end(), blocks), read.end());
+  }
+  for (const PetscInt row : ghosts.shared_rows()) is_boundary[row / matrix.layout.block_rows] = true;
+  const double block_bytes = static_cast<double>(matrix.stored_bytes) / std::max(blocks, 1) +
+                             fields_in_a_sweep * sizeof(Real) * matrix.layout.block_rows;
+  const bool fits_privately = blocks * block_bytes <= machine.private_cache;
+  return {std::move(neighbours), std::move(is_boundary), fits_privately ? blocks : machine.shared_cache / block_bytes};
+}
+
+template <class Real>
+class SliceOperator final : public Operator {
+ public:
+  SliceOperator(const Rows &rows, const PetscScalar *inverse_diagonal, const Ghosts &ghosts, const Machine &machine,
+                const PointBlocks &blocks)
+      : comm_(rows.comm),
+        layout_(rows, machine.kernels->vector_bytes / static_cast<int>(sizeof(Real)), blocks.size),
+        matrix_(rows, inverse_diagonal, layout_),
+        blocks_(sliced_factor<Real>(blocks, layout_)),
+        blocks_join_points_(blocks.joins_points),
+        ghosts_(ghosts),
+        kernels_(*machine.kernels->sparse),
+        wavefront_(wavefront_for(matrix_, blocks.joins_points ? &*blocks_ : nullptr, ghosts, machine)) {
+    for (Field *field : {&x, &spare, &rhs}) *field = new_field();
+    if (blocks_) block_residual_ = new_field();
+  }
+
+  bool is_in_float() const override { return std::is_same_v<Real, float>; }
+
+  std::string kernel() const override {
+    const auto &counts = matrix_.slices_of_kind;
+    return slice_kind_names[std::max_element(counts.begin(), counts.end()) - counts.begin()];
+  }
+
+  Field new_field() const override {
+    // The kernel loads whole vectors, which may reach two past either end. An odd number of cache lines.
+    constexpr std::size_t margin = 320 / sizeof(Real);
+    // Fields that all began at the start of a page would compete for the same cache sets.
+    constexpr std::size_t staggers = 12;
+    static std::size_t made = 0;
+    const std::shared_ptr<void> block =
+        allocate_zeroed((layout_.padded + layout_.ghosts + (staggers + 2) * margin) * sizeof(Real));
+    return {block, static_cast<Real *>(block.get()) + (1 + ++made % staggers) * margin};
+  }
+
+  void run(const Stages &stages) override {
+    const FlushSubnormals flush(is_in_float());
+    Run run;
+    for (const Stage &stage : stages) std::visit([&](const auto &one) { add(one, run); }, stage);
+    execute(run);
+    if (const stage::Restrict *restrict = run.restriction; restrict &&restrict->transfer.owners) {
+      std::fill_n(at(restrict->coarse), restrict->coarse_count, Real{0});
+      restrict->transfer.owners->add_to_owners(coarse_values_.data(), at(restrict->coarse));
+    }
+    sum_all_over(comm_, run.sums);
+  }
+
+  double rounding_error(const Rows &rows, const PetscScalar *inverse_diagonal) const override {
+    if (!is_in_float()) return 0;
+    const Real *field = at(x), *source = at(rhs), *product = at(spare), *weight = at(weights);
+    std::array<double, 4> sums{};
+    auto &[source_size, image_error, energy, energy_error] = sums;
+    for (int row = 0, count = layout_.count, gap = layout_.padded - count; row < count; row++) {
+      double image = 0;
+      rows.for_each_entry(
+          row, [&](PetscInt column, double value) { image += value * field[column + (column < count ? 0 : gap)]; });
+      image *= real_part(inverse_diagonal[row]);
+      const double share = weight[row], error = product[row] - image;
+      source_size += share * source[row] * source[row];
+      image_error += share * error * error;
+      energy += share * field[row] * image;
+      energy_error += share * field[row] * error;
+    }
+    reduce(comm_, sums.data(), sums.size(), MPI_SUM);
+    return std::max(std::sqrt(image_error / source_size), std::abs(energy_error / energy));
+  }
+
+  double drift_from(const Operator &earlier) const override {
+    return largest_ratio(dynamic_cast<const SliceOperator &>(earlier).matrix_, matrix_);
+  }
+
+ private:
+  using RowWork = std::function<void(int first, int end)>;
+
+  // What the wavefront does to a block at once: a kernel, which reads the neighbours, and then work row by row.
+  struct Task {
+    std::optional<SliceSweep<Real>> kernel;
+    bool reads_ghosts = true;
+    std::vector<RowWork> then{};
+  };
+
+  struct Run {
+    std::vector<Task> tasks;
+    std::vector<double *> sums;
+    std::vector<std::unique_ptr<ReadArray>> inputs;
+    std::optional<WriteArray> output;
+    const stage::Restrict *restriction = nullptr;
+
+    void then(RowWork work) {
+      if (tasks.empty()) tasks.emplace_back();
+      tasks.back().then.push_back(std::move(work));
+    }
+  };
+
+  static Real *at(const Field &field) { return static_cast<Real *>(field.get()); }
+
+  static SliceSweep<Real> kernel_on(const SlicedMatrix<Real> &matrix, SliceResult result, const Real *in,
+                                    const Real *source, Real *out, const Step &step = {}) {
+    return {matrix.slices.data(),
+            matrix.values.data(),
+            matrix.indices.data(),
+            matrix.sorted_rows.data(),
+            matrix.sorted_places.data(),
+            result,
+            in,
+            source,
+            out,
+            static_cast<Real>(step.weight),
+            static_cast<Real>(step.momentum)};
+  }
+
+  void run_kernel(const SliceSweep<Real> &sweep, int first, int end) const {
+    if constexpr (std::is_same_v<Real, float>)
+      kernels_.sweep_float(sweep, first, end);
+    else
+      kernels_.sweep_double(sweep, first, end);
+  }
+
+  void execute(Run &run) {
+    const std::vector<Task> tasks = std::exchange(run.tasks, {});
+    const int block_rows = layout_.block_rows;
+    double products = 0;
+    for (const auto &[action, index, first_block, end_block] : wavefront_.tasks(static_cast<int>(tasks.size()))) {
+      const Task &task = tasks[index];
+      if (action != Wavefront::Action::run && task.kernel && task.reads_ghosts) {
+        Real *ghosts = const_cast<Real *>(task.kernel->in) + layout_.padded;
+        if (action == Wavefront::Action::send)
+          ghosts_.begin_update(task.kernel->in, ghosts);
+        else
+          ghosts_.end_update(task.kernel->in, ghosts);
+        products += action == Wavefront::Action::send;
+      }
+      for (int first = first_block * block_rows; first < end_block * block_rows; first += block_rows) {
+        if (task.kernel) run_kernel(*task.kernel, first, std::min(first + block_rows, layout_.padded));
+        for (const RowWork &work : task.then) work(first, std::min(first + block_rows, layout_.count));
+      }
+    }
+    SRJ_CALL(PetscLogFlops(products * (2.0 * static_cast<double>(matrix_.entries) + 2.0 * layout_.count)));
+  }
+
+  // The padding is only ever multiplied by zero, but a NaN from an earlier run would survive that.
+  void clear_padding(const Field &field) const {
+    std::fill(at(field) + layout_.count, at(field) + layout_.padded, Real{0});
+  }
+
+  // A block Jacobi step from `start`, whose residual is ready.
+  void add_block_step(const Step &step, const Real *start, Real *out, Run &run) const {
+    Real *residual = at(block_residual_);
+    const SliceSweep<Real> kernel = kernel_on(*blocks_, SliceResult::update, residual, start, out, step);
+    if (blocks_join_points_) return run.tasks.push_back({kernel, false});
+    run.then([this, kernel, residual](int first, int end) {
+      // The loads reach into the neighbouring blocks, where a NaN from an earlier run could still lie.
+      const int lanes = layout_.lanes, padded_end = (end + lanes - 1) / lanes * lanes;
+      std::fill(residual + first - lanes, residual + first, Real{0});
+      std::fill(residual + end, residual + padded_end + 2 * lanes, Real{0});
+      run_kernel(kernel, first, padded_end);
+    });
+  }
+
+  void add(const stage::Sweeps &sweeps, Run &run) {
+    auto step = sweeps.steps.begin();
+    clear_padding(x);
+    clear_padding(spare);
+    // From a zero guess the first sweep needs no neighbours.
+    if (sweeps.start == Start::zero) {
+      if (blocks_) clear_padding(block_residual_);
+      add(stage::Combine{x, blocks_ ? 0 : step->weight, rhs, 0}, run);
+      if (blocks_) add(stage::Combine{block_residual_, 1, rhs, 0}, run);
+      if (blocks_) add_block_step(*step, at(x), at(x), run);
+      if (++step != sweeps.steps.end() && step->momentum != 0) add(stage::Combine{spare, 0, rhs, 0}, run);
+    }
+    for (; step != sweeps.steps.end(); ++step, std::swap(x, spare)) {
+      if (run.tasks.size() >= longest_batch) execute(run);
+      run.tasks.push_back({blocks_ ? kernel_on(matrix_, SliceResult::residual, at(x), at(rhs), at(block_residual_))
+                                   : kernel_on(matrix_, SliceResult::sweep, at(x), at(rhs), at(spare), *step)});
+      if (blocks_) add_block_step(*step, at(x), at(spare), run);
+    }
+  }
+
+  void add(const stage::Residual &, Run &run) const {
+    run.tasks.push_back({kernel_on(matrix_, SliceResult::residual, at(x), at(rhs), at(spare))});
+  }
+
+  void add(const stage::Multiply &multiply, Run &run) const {
+    clear_padding(multiply.from);
+    run.tasks.push_back({kernel_on(matrix_, SliceResult::product, at(multiply.from), nullptr, at(multiply.to))});
+  }
+
+  // This rank's list of coarse values, with one more for the rows in no aggregate.
+  Real *values_for(const Transfer &transfer, const Field &coarse) {
+    if (!transfer.owners) return at(coarse);
+    coarse_values_.resize(transfer.coarse_values + 1);
+    return coarse_values_.data();
+  }
+
+  void add(const stage::Restrict &restrict, Run &run) {
+    Real *sums = values_for(restrict.transfer, restrict.coarse);
+    std::fill_n(sums, restrict.transfer.coarse_values + 1, Real{0});
+    run.restriction = &restrict;
+    run.then([&restrict, sums, weight = at(weights), residual = at(spare)](int first, int end) {
+      restrict.transfer.restrict_rows(first, end, weight, residual, sums);
+    });
+  }
+
+  void add(const stage::Prolong &prolong, Run &run) {
+    const Transfer &transfer = prolong.transfer;
+    Real *corrections = values_for(transfer, prolong.coarse);
+    if (transfer.owners) transfer.owners->update(at(prolong.coarse), corrections);
+    corrections[transfer.coarse_values] = 0;
+    run.then([&transfer, corrections, to = at(x)](int first, int end) {
+      transfer.prolong_rows(first, end, corrections, to);
+    });
+  }
+
+  void add(const stage::Load &load, Run &run) const {
+    const PetscScalar *from = run.inputs.emplace_back(std::make_unique<ReadArray>(load.from.vector))->data();
+    run.then([&load, from, weight = at(weights), to = at(load.to)](int first, int end) {
+      load_rows(load, from, weight, to, first, end);
+    });
+  }
+
+  void add(const stage::Store &store, Run &run) const {
+    if (!run.output) run.output.emplace(store.to.vector);
+    run.then([&store, from = at(store.from), to = run.output->data()](int first, int end) {
+      store_rows(store, from, to, first, end);
+    });
+  }
+
+  void add(const stage::Fill &fill, Run &run) const {
+    run.then([&fill, to = at(fill.to)](int first, int end) { fill_rows(fill, to, first, end); });
+  }
+
+  void add(const stage::Combine &combine, Run &run) const {
+    run.then([to = at(combine.to), from = at(combine.from), factors = combine.factors ? at(*combine.factors) : nullptr,
+              times = static_cast<Real>(combine.times), kept = static_cast<Real>(combine.kept)](int first, int end) {
+      const auto term = [=](int i) { return factors ? times * factors[i] * from[i] : times * from[i]; };
+      if (kept == 0) return for_each_index(first, end, [=](int i) { to[i] = term(i); });
+      for_each_index(first, end, [=](int i) { to[i] = term(i) + kept * to[i]; });
+    });
+  }
+
+  template <class Term>
+  static void add_sum(double &sum, Run &run, Term term) {
+    run.sums.push_back(&(sum = 0));
+    run.then([&sum, term](int first, int end) { sum += sum_of<Real>(first, end, term); });
+  }
+
+  void add(const stage::Dot &dot, Run &run) const {
+    add_sum(dot.sum, run, [w = at(dot.weights ? *dot.weights : weights), u = at(dot.u), v = at(dot.v)](int i) {
+      return w[i] * u[i] * v[i];
+    });
+  }
+
+  void add(const stage::Measure &measure, Run &run) const {
+    const Real *size = at(measure.sizes), *r = at(rhs);
+    add_sum(measure.sums[0], run, [=](int i) { return size[i] * r[i] * (size[i] * r[i]); });
+    add_sum(measure.sums[1], run, [=](int i) { return r[i] * r[i]; });
+    add_sum(measure.sums[2], run, [=](int i) { return size[i] * r[i] * r[i]; });
+  }
+
+  void add(const stage::DenseProduct &product, Run &run) {
+    execute(run);
+    multiply_densely(product.matrix, at(product.from), at(product.to), layout_.count);
+  }
+
+  MPI_Comm comm_;
+  FieldLayout layout_;
+  SlicedMatrix<Real> matrix_;
+  std::optional<SlicedMatrix<Real>> blocks_;
+  bool blocks_join_points_;
+  Field block_residual_;
+  std::vector<Real> coarse_values_;  // if other ranks own some of the next level's
+  const Ghosts &ghosts_;
+  const SparseKernels &kernels_;
+  Wavefront wavefront_;
+};
+
+}  // namespace
+
+std::unique_ptr<Operator> make_slice_operator(const Rows &rows, const PetscScalar *inverse_diagonal,
+                                              const Ghosts &ghosts, const Machine &machine, bool in_float,
+                                              const PointBlocks &blocks) {
+  if (in_float) return std::make_unique<SliceOperator<float>>(rows, inverse_diagonal, ghosts, machine, blocks);
+  return std::make_unique<SliceOperator<double>>(rows, inverse_diagonal, ghosts, machine, blocks);
+}
+
+}  // namespace srj
