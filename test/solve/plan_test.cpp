@@ -9,12 +9,30 @@ namespace {
 
 using Plans = RealScalars;
 
+Verdict verdict_for(Remedy remedy, const Solver &solver) {
+  for (const Verdict &verdict : solver.system().plan().verdicts)
+    if (verdict.remedy == remedy) return verdict;
+  return {};
+}
+
+TEST(Verdicts, TakeTheCheapestRemedyThatIsLeft) {
+  const auto remedy = [](Finding finding, const Choices &choices) { return judge(finding, choices).remedy; };
+  EXPECT_EQ(remedy(Finding::stalled, {true, true, true, true}), Remedy::new_levels);
+  EXPECT_EQ(remedy(Finding::stalled, {false, true, true, true}), Remedy::smoothed_aggregates);
+  EXPECT_EQ(remedy(Finding::stalled, {false, false, true, true}), Remedy::double_precision);
+  EXPECT_EQ(remedy(Finding::stalled, {false, false, false, true}), Remedy::fine_level_alone);
+  EXPECT_EQ(remedy(Finding::many_cycles, {false, false, true, true}), Remedy::none);
+  EXPECT_EQ(remedy(Finding::unsound, {true, true, true, true}), Remedy::double_precision);
+  EXPECT_EQ(remedy(Finding::unsound, {true, true, false, true}), Remedy::smoothed_aggregates);
+  EXPECT_EQ(remedy(Finding::breakdown, {true, true, false, true}), Remedy::none);
+}
+
 TEST_F(Plans, CoarseGridsAreTakenIfOnlyTheyFitTheLimit) {
   const OwnedMat matrix = diffusion_matrix(3, 25, 1);
   Solver unlimited(matrix), limited(matrix, "-ksp_max_it 100");
   EXPECT_GT(unlimited.solve(smooth_source(matrix)).sweeps, 100);
   EXPECT_TRUE(converged(limited.solve(smooth_source(matrix))));
-  EXPECT_TRUE(contains(limited.view(), "chose multigrid: one grid would take about"));
+  EXPECT_TRUE(verdict_for(Remedy::multigrid, limited).limit);
 }
 
 TEST_F(Plans, ManyShortSolvesAddUpToACaseForCoarseGrids) {
@@ -22,9 +40,9 @@ TEST_F(Plans, ManyShortSolvesAddUpToACaseForCoarseGrids) {
   const OwnedVec b = smooth_source(matrix);
   Solver solver(matrix);
   solver.solve(b);
-  EXPECT_TRUE(contains(solver.view(), "one grid because"));
+  EXPECT_FALSE(verdict_for(Remedy::multigrid, solver));
   for (int solve = 0; solve < 30; solve++) EXPECT_TRUE(converged(solver.solve(b)));
-  EXPECT_TRUE(contains(solver.view(), "after the solves so far"));
+  EXPECT_TRUE(verdict_for(Remedy::multigrid, solver).counts_earlier_solves);
 }
 
 TEST_F(Plans, SmallDiffusionTakesCoarseGridsInPlaceOfAnEstimate) {
@@ -42,11 +60,30 @@ TEST_F(Plans, SlowCheapGridsGiveWayToStrongOnesForGood) {
   Solver cheap(matrix, "-ksp_srj_coarsening aggregates"), solver(matrix);
   EXPECT_TRUE(converged(cheap.solve(b)));
   for (int solve = 0; solve < 5; solve++) EXPECT_TRUE(converged(solver.solve(b)));
-  EXPECT_TRUE(contains(solver.view(), "chose smoothed aggregates"));
+  EXPECT_TRUE(verdict_for(Remedy::smoothed_aggregates, solver));
   EXPECT_LT(solver.multigrid_cycles(), cheap.multigrid_cycles());
 }
 
-TEST_F(Plans, TheKspNeedsNoMorePassesThanCgAroundThePc) {
+TEST_F(Plans, CoarseLevelsThatMakeNoProgressAreSkipped) {
+  const OwnedMat matrix = assemble(3600, advection(60, 1000, false));
+  Solver solver(matrix, "-ksp_srj_coarse always -ksp_srj_coarsening aggregates -ksp_srj_visits 1 -ksp_max_it 100000");
+  EXPECT_TRUE(converged(solver.solve(smooth_source(matrix))));
+  EXPECT_EQ(solver.system().multigrid().levels_in_use(), 1U);
+}
+
+// Which beams are just too slender for float depends on the round-off.
+TEST_F(Plans, DoubleTakesOverWhenTheTrueResidualDoesNotFollow) {
+  int drifted = 0;
+  for (int length = 150; length < 400; length += 10) {
+    const OwnedMat matrix = plane_strain(length, 3, 1.5).matrix();
+    Solver solver(matrix, "-ksp_srj_coarse always -ksp_rtol 1e-4");
+    EXPECT_TRUE(converged(solver.solve(smooth_source(matrix)), 1e-4));
+    drifted += verdict_for(Remedy::double_precision, solver).finding == Finding::drifted ? 1 : 0;
+  }
+  EXPECT_GT(drifted, 0);
+}
+
+TEST_F(Plans, TheKspNeedsNoMoreCyclesThanCgAroundThePc) {
   for (const Discretization &system : {plane_strain(200, 6, 1.5), floating_plate(60, 8)}) {
     const OwnedMat matrix = system.matrix();
     const OwnedVec b = product(matrix, smooth_source(matrix));
@@ -85,22 +122,59 @@ TEST_F(Plans, TheViewerSaysWhenTheProgramsPcDoesTheWork) {
   EXPECT_TRUE(contains(solver.view(), "advice: the PC, redundant, is doing the work"));
 }
 
+// Calls check(solved), where solved(options) gives the multigrid that those options lead to, for the KSP and the PC.
+template <class Check>
+void for_both_owners(Mat matrix, Check check) {
+  for (const std::string owner : {"-ksp_srj_", "-ksp_type cg -pc_type srj -pc_srj_"}) {
+    std::optional<Solver> solver;
+    check([&](const std::string &option) -> const Multigrid & {
+      solver.emplace(matrix, text(owner, "coarse always ", owner, option));
+      EXPECT_TRUE(converged(solver->solve(smooth_source(matrix)))) << option;
+      return solver->system().multigrid();
+    });
+  }
+}
+
 TEST_F(Plans, EachCoarseningAndCycleCanBeChosen) {
-  const OwnedMat matrix = grid_problems()[0].matrix({65, 65, 1});
-  for (const auto &[option, shown] : {std::pair{"coarsening boxes", "of boxes"},
-                                      {"coarsening aggregates", "of aggregates"},
-                                      {"coarsening linear", "of every other point"},
-                                      {"coarsening smoothed", "of smoothed aggregates"},
-                                      {"grid_sweeps 3", "3 + 3 sweeps"},
-                                      {"visits 2", "visited twice"}})
-    for (const std::string owner : {"-ksp_srj_", "-ksp_type cg -pc_type srj -pc_srj_"}) {
-      Solver solver(matrix, text(owner, "coarse always ", owner, option));
-      EXPECT_TRUE(converged(solver.solve(smooth_source(matrix))));
-      EXPECT_TRUE(contains(solver.view(), shown));
+  for_both_owners(grid_problems()[0].matrix({65, 65, 1}), [](auto solved) {
+    for (std::size_t choice = 1; choice < coarsening_names.size(); choice++)
+      EXPECT_EQ(solved(text("coarsening ", coarsening_names[choice])).hierarchy().coarsening(),
+                CoarseningChoice(choice));
+    EXPECT_EQ(solved("grid_sweeps 3").cycle().sweeps(), 6);
+    EXPECT_EQ(solved("visits 1").cycle().schedule()[1].weights.size(), 1U);
+    EXPECT_TRUE(solved("kernel generic").cycle().form().on_mats);
+  });
+  // A chain's levels shrink too slowly for two visits to be chosen for each.
+  for_both_owners(assemble(4000, tridiagonal(4000, -1, 2.0001, -1)), [](auto solved) {
+    EXPECT_EQ(solved("visits 0").cycle().schedule()[1].weights.size(), 1U);
+    EXPECT_EQ(solved("visits 2").cycle().schedule()[1].weights.size(), 2U);
+  });
+}
+
+TEST_F(Plans, TheLimitsOfTheLevelsCanBeChosen) {
+  for_both_owners(triangle_matrix(70), [](auto solved) {
+    const auto next_unknowns = [&](const char *option) { return solved(option).hierarchy().levels()[1].unknowns; };
+    EXPECT_GT(next_unknowns("threshold 0.9"), 1.2 * next_unknowns("threshold 0.05"));
+    EXPECT_EQ(solved("coarse_eq_limit 1000").levels_in_use(), 2U);
+    EXPECT_LE(solved("coarse_eq_limit 5").hierarchy().levels().back().unknowns, 5);
+    EXPECT_EQ(solved("process_eq_limit 0").hierarchy().levels()[1].ranks, 1);
+    EXPECT_EQ(solved("process_eq_limit 10").hierarchy().levels()[1].ranks, size_of(PETSC_COMM_WORLD));
+  });
+}
+
+TEST_F(Plans, TheCycleOnMatsServesEveryKindOfFineLevel) {
+  for (const OwnedMat &matrix :
+       {grid_problems()[6].matrix({40, 35, 1}), flow_matrix(40, 100), ghost_row_matrix(40, {1, 2, -0.3}),
+        element_matrix(2, 24, 2), contact(20, 1e3).matrix(Shares::with_empty_ranks)})
+    for (const bool transposed : {false, true}) {
+      const OwnedVec b = smooth_source(matrix);
+      Solver generic(matrix, "-ksp_srj_coarse always -ksp_srj_kernel generic"),
+          tuned(matrix, "-ksp_srj_coarse always -ksp_srj_precision double");
+      EXPECT_TRUE(converged(generic.solve(b, nullptr, transposed)));
+      EXPECT_TRUE(converged(tuned.solve(b, nullptr, transposed)));
+      EXPECT_NEAR(generic.multigrid_cycles(), tuned.multigrid_cycles(), 1);
+      EXPECT_LT(generic.multigrid_cycles(), 100);
     }
-  Solver once(matrix, "-ksp_srj_coarse always -ksp_srj_visits 1");
-  EXPECT_TRUE(converged(once.solve(smooth_source(matrix))));
-  EXPECT_FALSE(contains(once.view(), "visited twice"));
 }
 
 TEST_F(Plans, ACoarseningThatTheMatrixDoesNotAllowEndsInErrors) {

@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "petsc/entry.hpp"
 #include "spectrum/dense_eigenvalues.hpp"
 #include "support/compat.hpp"
 
@@ -84,6 +85,11 @@ std::string Solver::view() const {
   std::fclose(file);
   SRJ_CALL_MPI(MPI_Bcast(shown.data(), static_cast<int>(shown.size()), MPI_CHAR, 0, PETSC_COMM_WORLD));
   return shown.substr(0, shown.find('\0'));
+}
+
+const System &Solver::system() const {
+  const Attachment *own = attachment_of(as_object<KSP>(ksp_));
+  return (own ? own : attachment_of(as_object(pc())))->shown().system();
 }
 
 int Solver::multigrid_cycles() const {

@@ -5,6 +5,7 @@
 #include <petscsrj.h>
 
 #include "scheme/interval.hpp"
+#include "solve/system.hpp"
 #include "support/problems.hpp"
 
 namespace srj::test {
@@ -42,6 +43,8 @@ class Solver {
   std::string view() const;
   // Of the KSP's last solve; a large number if it stayed on one grid.
   int multigrid_cycles() const;
+  // What the KSP or the PC has built and decided.
+  const System &system() const;
 
  private:
   Handle<PetscOptions, PetscOptionsDestroy> options_;
