@@ -1,7 +1,5 @@
 #include "coarse/coarsening.hpp"
-#include "coarse/methods/next_level.hpp"
 
-#include "coarse/interpolation/triple_product.hpp"
 #include "support/text.hpp"
 
 namespace srj {
@@ -13,8 +11,6 @@ constexpr double most_positive_for_boxes = 0.02;
 constexpr double most_positive_for_sums = 0.18;
 // Sums keep only the constants, which are far from the near null space once this share of the rows has a negative sum.
 constexpr double most_negative_sums = 0.1;
-// A level with more than this many times the entries of the one above has filled in, as a random graph's does.
-constexpr double most_fill = 1.5;
 // Sweeps do not smooth along an axis below this share of the strongest, and linear interpolation halves them all.
 constexpr double weakest_axis = 0.1;
 
@@ -24,7 +20,7 @@ bool suits_linear_interpolation(const LevelOperator &op, const Grid &grid, const
   for (int axis = 0; axis < 3; axis++)
     if (grid.size[axis] > 1 && sample.coupling[axis] < weakest_axis * strongest) return false;
   bool is_partly_fixed = false;
-  for (const int row : op.summary.fixed_rows)
+  for (const int row : op.summary.dirichlet_rows)
     is_partly_fixed |= op.summary.needs_coarse_level(row / op.block_size, op.block_size);
   return !sample.has_jumps && !on_any_rank(op.rows.comm, is_partly_fixed);
 }
@@ -48,36 +44,6 @@ std::unique_ptr<Coarsening> make_coarsening(CoarseningChoice choice, const Coars
   if (method.needs_grid && !input.sample.grid)
     throw InvalidArgument(text("the coarsening ", method.name, " needs a stencil on a grid"));
   return method.make(input);
-}
-
-bool is_worth_a_level(MPI_Comm comm, double own_unknowns, double most_unknowns) {
-  const double unknowns = sum_over(comm, own_unknowns);
-  return unknowns > 0 && unknowns <= most_unknowns;
-}
-
-std::optional<Coarsened> with_interpolation(const LevelOperator &op, BlockRows &rows, Interpolation &interpolation,
-                                            CoarsePoints points) {
-  const int width = interpolation.coarse_unknowns(), values = points.count() * width;
-  std::vector<PetscInt> coarse_rows(size_of(op.rows.comm) > 1 ? values : 0);
-  for (int value = 0; value < static_cast<int>(coarse_rows.size()); value++)
-    coarse_rows[value] = points.global(value / width) * width + value % width;
-  std::unique_ptr<BuiltRows> coarse = triple_product(op.rows, rows, interpolation, points, most_fill);
-  if (!coarse) return std::nullopt;
-  Ghosts ghosts(*coarse);
-  return Coarsened{{{}, std::move(interpolation), values, std::nullopt},
-                   std::move(coarse_rows),
-                   std::move(coarse),
-                   std::move(ghosts),
-                   width};
-}
-
-Coarsened with_sums(Aggregates aggregates, GalerkinSums sums, Ghosts ghosts) {
-  return {{AggregateMap(std::move(aggregates.of_point)), std::nullopt, aggregates.count, std::nullopt, false,
-           std::move(sums.row_sums)},
-          {},
-          std::move(sums.rows),
-          std::move(ghosts),
-          1};
 }
 
 }  // namespace srj

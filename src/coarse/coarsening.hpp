@@ -2,7 +2,7 @@
 #pragma once
 
 #include <tuple>
-#include "coarse/interpolation/low_modes.hpp"
+#include "coarse/interpolation/near_null_vectors.hpp"
 #include "coarse/sample.hpp"
 #include "coarse/transfer.hpp"
 
@@ -16,7 +16,7 @@ struct Coarsened {
   int block_size;
 };
 
-// It keeps what it knows of the current level's points: their coordinates, or the low modes.
+// It keeps what it knows of the current level's points: their coordinates, or the near null vectors.
 class Coarsening {
  public:
   virtual ~Coarsening() = default;
@@ -33,8 +33,8 @@ struct CoarseningInput {
   const LevelOperator &op;  // of the fine level
   const RowSample &sample;
   bool is_symmetric;
-  float threshold;  // for strong links; 0 chooses it
-  LowModes &modes;  // empty but for smoothed aggregation, which takes them
+  float threshold;         // for strong couplings; 0 chooses it
+  NearNullVectors &modes;  // empty but for smoothed aggregation, which takes them
 };
 
 using CoarseningMaker = std::unique_ptr<Coarsening>(const CoarseningInput &input);

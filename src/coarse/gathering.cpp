@@ -18,22 +18,22 @@ constexpr double usual_least_size = 1000;
 constexpr double gathered_ranks = 5;
 // Enough to make an aggregate's length of ranks that are one point thick.
 constexpr int thin_ranks_together = 4;
-// A rank whose links to one other make up this share of its diagonal is at most three points thick along them.
+// A rank whose couplings to one other make up this share of its diagonal is at most three points thick along them.
 constexpr double thin_rank_share = 0.15;
 
-// The rank across this one's strong links, or itself. A lower one is preferred, so that a chain joins up in order.
+// The rank across this one's strong couplings, or itself. A lower one is preferred, so that a chain joins up in order.
 int partner_of(const Rows &rows) {
   const int rank = rank_in(rows.comm);
-  std::vector<double> links(rows.ghost_count);
+  std::vector<double> couplings(rows.ghost_count);
   for (PetscInt row = 0; row < rows.count; row++) {
     if (rows.ghost.begin(row) == rows.ghost.end(row)) continue;
     const double diagonal = rows.own_entry(row, row);
     for (PetscInt k = rows.ghost.begin(row); k < rows.ghost.end(row) && diagonal != 0; k++)
-      links[rows.ghost.columns[k]] -= real_part(rows.ghost.values[k]) / diagonal;
+      couplings[rows.ghost.columns[k]] -= real_part(rows.ghost.values[k]) / diagonal;
   }
   std::map<int, double> by_rank;
   for (PetscInt ghost = 0; ghost < rows.ghost_count; ghost++)
-    by_rank[owner_of(rows.first_rows, rows.ghost_columns[ghost])] += links[ghost];
+    by_rank[owner_of(rows.first_rows, rows.ghost_columns[ghost])] += couplings[ghost];
   for (const auto &[other, sum] : by_rank)
     if (sum > thin_rank_share * static_cast<double>(rows.count)) return other;
   return rank;

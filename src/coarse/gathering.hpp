@@ -1,4 +1,4 @@
-// Coarse grids move to fewer ranks when they are small, or when the ranks cut their strong links.
+// Coarse grids move to fewer ranks when they are small, or when the ranks cut their strong couplings.
 #pragma once
 
 #include "coarse/coarsening.hpp"
@@ -7,7 +7,7 @@ namespace srj {
 
 int ranks_with_rows(const std::vector<PetscInt> &first_rows);
 
-// Collective. Whether a rank is so thin along the strong links that aggregates within it would miss them.
+// Collective. Whether a rank is so thin along the strong couplings that aggregates within it would miss them.
 bool has_thin_rank(const Rows &rows);
 
 // Collective. Moves the new grid's rows if they are better off on fewer ranks, and tells its transfer their owners.

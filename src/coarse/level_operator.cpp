@@ -10,13 +10,13 @@
 namespace srj {
 namespace {
 
-// Sweeps alone solve a row whose couplings are below the first share of its diagonal. Below the second they do not
-// matter at all.
-constexpr double dominated = 0.2, fixed = 1e-12;
-// The sum of a longer row, such as a hub's, has that much more round-off.
+// Sweeps alone solve a row whose couplings are below this share of its diagonal.
+constexpr double dominated = 0.2;
+// Below this share they do not matter at all, as with a penalty: it is a Dirichlet row.
+constexpr double dirichlet_share = 1e-12;
+// The sum of a longer row, such as a hub's, is allowed this many times the round-off.
 constexpr PetscInt longest_usual_row = 100;
-constexpr double long_sum_discount = 0.01;
-// Of the diagonal. A smaller negative row sum is a shift, which leaves the constants a low mode.
+// Of the diagonal. A smaller negative row sum is a shift, which leaves the constants a near null vector.
 constexpr double clearly_negative = 0.01;
 
 // A longer run would not stay in the first-level cache between the reading of its columns and of its values.
@@ -24,28 +24,27 @@ constexpr int longest_run = 256;
 // A mesh's rows are never in step, so each miss waits longer before the next try, up to this many points.
 constexpr int longest_wait = 256;
 
-// Noise for the link between two rows, which is the product of two tables' values. Their lengths are primes, so that it
-// does not repeat in step with a grid.
-class LinkNoise {
+// Noise for the coupling between two rows, which is the product of two tables' values. Their lengths are primes, so
+// that it does not repeat in step with a grid.
+class CouplingNoise {
  public:
-  // The values for the links of the next points follow them.
+  // The values for the couplings of the next points follow them.
   struct Factors {
     const double *first, *second;
   };
 
-  // `point` is that of the lower row, and `kind` tells its links apart.
+  // `point` is that of the lower row, and `kind` tells its couplings apart.
   static Factors of(PetscInt point, PetscInt kind) {
-    static const LinkNoise noise;
-    constexpr std::uint32_t golden_ratio = 0x9e3779b9;
+    static const CouplingNoise noise;
     const std::uint32_t place =
-        static_cast<std::uint32_t>(point) + (static_cast<std::uint32_t>(kind) * golden_ratio >> 2);
+        static_cast<std::uint32_t>(point) + (static_cast<std::uint32_t>(kind) * short_golden_ratio >> 2);
     return {&noise.values_[0][place % first_length], &noise.values_[1][place % second_length]};
   }
 
  private:
   static constexpr int first_length = 509, second_length = 503;
 
-  LinkNoise() {
+  CouplingNoise() {
     for (int k = 0; k < first_length + longest_run; k++) {
       values_[0][k] = 1 + noise_at(k % first_length, 0) / 2;
       values_[1][k] = 1 + noise_at(k % second_length, 1) / 2;
@@ -75,13 +74,13 @@ class Summarizer {
       const PetscInt end = std::min(row + taken * block_size_, rows_.count);
       for (row += in_vectors * block_size_; row < end; row++) add_row(row);
     }
-    if (block_size_ > 1) std::sort(summary_.fixed_rows.begin(), summary_.fixed_rows.end());
+    if (block_size_ > 1) std::sort(summary_.dirichlet_rows.begin(), summary_.dirichlet_rows.end());
   }
 
   // Collective.
   void finish() {
     const double sizes = total_of(sizes_);
-    std::array maxima{std::isfinite(sizes + zero_) ? widest_ : HUGE_VAL,
+    std::array maxima{std::isfinite(sizes + nan_if_not_finite_) ? widest_ : HUGE_VAL,
                       largest_,
                       -smallest_,
                       has_row_sums_ ? 1.0 : 0.0,
@@ -107,10 +106,10 @@ class Summarizer {
   double scale(PetscInt row) const { return scale_ ? scale_[row] : 1; }
 
   // The same for an entry and its reverse.
-  LinkNoise::Factors noise_for(PetscInt row, PetscInt column) const {
+  CouplingNoise::Factors noise_for(PetscInt row, PetscInt column) const {
     const PetscInt lower = std::min(row, column), distance = std::abs(row - column);
-    if (block_size_ == 1) return LinkNoise::of(lower, distance);
-    return LinkNoise::of(lower / block_size_, distance * block_size_ + lower % block_size_);
+    if (block_size_ == 1) return CouplingNoise::of(lower, distance);
+    return CouplingNoise::of(lower / block_size_, distance * block_size_ + lower % block_size_);
   }
 
   // Kahan's summation, as the terms cancel only in the end.
@@ -130,12 +129,13 @@ class Summarizer {
       lowest = std::min(lowest, value);
       highest = std::max(highest, value);
       const PetscInt there = rows_.global(column);
-      const LinkNoise::Factors noise = noise_for(here, there);
+      const CouplingNoise::Factors noise = noise_for(here, there);
       skew += (there < here ? -value : value) * (*noise.first * *noise.second);
     });
     add_skews(RunVector{scale(row) * skew});
     has_zero_ |= diagonal == 0 && size > 0;
-    zero_ += 0 * (diagonal + size);
+    // Zero times an infinity or a NaN is a NaN, so this stays zero only if all entries are finite.
+    nan_if_not_finite_ += 0 * (diagonal + size);
     const double inverse = diagonal == 0 ? 0 : 1 / diagonal;
     sizes_[0] += size * std::abs(inverse);
     sums_[0] += sum * inverse;
@@ -150,11 +150,11 @@ class Summarizer {
     summary_.strongest[row] = is_left_out ? -1 : static_cast<float>(-sums.lowest);
     has_negative_ |= scaled < 0;
     widest_ = std::max(widest_, sums.size);
-    if (sums.size < fixed) return summary_.fixed_rows.push_back(static_cast<int>(row));
+    if (sums.size < dirichlet_share) return summary_.dirichlet_rows.push_back(static_cast<int>(row));
     largest_ = std::max(largest_, std::abs(scaled));
     smallest_ = std::min(smallest_, std::abs(scaled));
     has_row_sums_ |=
-        std::abs(1 + sums.sum) * (rows_.length(row) > longest_usual_row ? long_sum_discount : 1) > negligible_row_sum;
+        std::abs(1 + sums.sum) > (rows_.length(row) > longest_usual_row ? longest_usual_row : 1) * negligible_row_sum;
     negative_sums_ += 1 + sums.sum < -clearly_negative;
   }
 
@@ -184,7 +184,7 @@ class Summarizer {
     load_lanes(diagonal, values + shape.centre, shape.period);
     const RunVector inverse = 1 / diagonal;
     Floats lowest{};
-    const LinkNoise::Factors *noise = noise_.data();
+    const CouplingNoise::Factors *noise = noise_.data();
     // One row of each point, from further on.
     const PetscScalar *next_values = values + std::max<std::ptrdiff_t>(entries_ahead, run_lanes * shape.period);
     const auto add_couplings = [&](std::ptrdiff_t first, std::ptrdiff_t end) {
@@ -237,9 +237,9 @@ class Summarizer {
   const double *scale_;
   int block_size_;
   RowSummary &summary_;
-  std::vector<LinkNoise::Factors> noise_;  // of the current run's columns
+  std::vector<CouplingNoise::Factors> noise_;  // of the current run's columns
   RunVector sizes_{}, sums_{}, skews_{}, lost_skews_{};
-  double zero_ = 0;  // unless an entry is not finite
+  double nan_if_not_finite_ = 0;  // unless an entry is not finite
   double widest_ = 0, largest_ = 0, smallest_ = HUGE_VAL, negative_sums_ = 0;
   bool has_zero_ = false, has_negative_ = false, has_row_sums_ = false;
 };
@@ -258,14 +258,14 @@ RowSummary summarize(const Rows &rows, const double *scale, int block_size) {
   return summary;
 }
 
-void measure_links_by(const double *mode, const Rows &rows, RowSummary &summary) {
+void measure_couplings_by(const double *mode, const Rows &rows, RowSummary &summary) {
   for (PetscInt row = 0; row < rows.count; row++) {
     const double scale = mode[row] == 0 ? 0 : real_part(summary.inverse_diagonal[row]) / mode[row];
     double share = 0, strongest = 0;
     rows.for_each_entry(row, [&](PetscInt column, double value) {
-      const double link = column == row ? 0 : -scale * value * mode[column];
-      share += link;
-      strongest = std::max(strongest, link);
+      const double coupling = column == row ? 0 : -scale * value * mode[column];
+      share += coupling;
+      strongest = std::max(strongest, coupling);
     });
     summary.strongest[row] = std::abs(share) < dominated ? -1 : static_cast<float>(strongest);
   }

@@ -9,22 +9,22 @@ namespace srj {
 struct RowSummary {
   AlignedArray<PetscScalar> inverse_diagonal;  // of A; 0 for a zero
   // Each row's most negative coupling over its diagonal, as a positive number. It is −1 if the row has no part in
-  // the low modes: its diagonal dominates, or with one unknown a point, its couplings cancel.
+  // the near null vectors: its diagonal dominates, or with one unknown a point, its couplings cancel.
   AlignedArray<float> strongest;
 
   // Over all ranks:
   double gershgorin = 0;                                      // infinite if an entry is not finite
   double least_dominance = 1;                                 // the lower end of Gershgorin's discs
-  double largest_diagonal = 0, smallest_diagonal = HUGE_VAL;  // of Â, for the rows that are not fixed
+  double largest_diagonal = 0, smallest_diagonal = HUGE_VAL;  // of Â, for the rows that are no Dirichlet rows
   double positive_share = 0;      // of the couplings' sizes, for those with the diagonal's sign
   double negative_sum_share = 0;  // of the rows, for those whose sum is clearly negative
   double skew = 0;  // the sum of Â's entries with antisymmetric noise as their factors: round-off if Â is symmetric
   bool has_zero_diagonal = false;  // in a row with couplings
   bool has_negative_diagonal = false;
-  bool has_row_sums = false;  // beyond round-off, in a row that is not fixed
+  bool has_row_sums = false;  // beyond round-off, in a row that is no Dirichlet row
 
   // The rows of this rank that hold a value, by a penalty or by having no couplings.
-  std::vector<int> fixed_rows;
+  std::vector<int> dirichlet_rows;
 
   bool needs_coarse_level(std::ptrdiff_t point, int block_size = 1) const {
     const float *first = strongest.data() + point * block_size;
@@ -36,14 +36,14 @@ struct RowSummary {
 RowSummary summarize(const Rows &rows, const double *scale, int block_size = 1);
 
 // Finds `strongest` again, as if the unknowns were scaled to make the mode constant. It has values for the ghosts too.
-void measure_links_by(const double *mode, const Rows &rows, RowSummary &summary);
+void measure_couplings_by(const double *mode, const Rows &rows, RowSummary &summary);
 
 struct LevelOperator {
   const Rows &rows;
   const Ghosts &ghosts;
   const double *row_scale;  // may be null
   const RowSummary &summary;
-  double advection;  // the share by which rows differ from their columns
+  double convection;  // the share by which rows differ from their columns
   int block_size = 1;
 
   double scale(PetscInt row) const { return row_scale ? row_scale[row] : 1; }
@@ -56,7 +56,7 @@ struct LevelOperator {
 
 // Beyond this asymmetry convection rules. The spectrum then fills a disc, smoothed aggregates would give central
 // differences, and the inverse of a cluster's block may turn the spectrum around.
-constexpr double weak_advection = 0.2;
+constexpr double weak_convection = 0.2;
 
 // A row sum below this share of the diagonal is round-off.
 constexpr double negligible_row_sum = 4e-15;

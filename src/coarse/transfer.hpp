@@ -34,7 +34,7 @@ struct Transfer {
   int coarse_values = 0;
   std::optional<Ghosts> owners;     // of those values, unless they are just this rank's rows of the next grid
   bool has_long_boxes = false;      // over two points along an axis, which takes more sweeps to smooth
-  AlignedArray<double> row_sums{};  // of each aggregate, before the links were put in series
+  AlignedArray<double> row_sums{};  // of each aggregate, before the couplings were put in series
 
   // coarse += Pᵀ (diagonal · residual), for the rows from `first` up to `end`, which bound whole points.
   template <class Real>

@@ -34,7 +34,7 @@ bool waits_for_messages(const Level &level) {
 SweepCount sweeps_for_level(const Hierarchy &hierarchy, const MultigridParameters &parameters, std::size_t index) {
   if (parameters.sweeps > 0) return parameters.sweeps;
   const Level &level = hierarchy.levels()[index];
-  // Where weak links cut the aggregates, levels shrink slowly and need all their sweeps.
+  // Where weak couplings cut the aggregates, levels shrink slowly and need all their sweeps.
   const bool shrinks_fast = index + 1 < hierarchy.levels().size() &&
                             level.unknowns >= shrinkage_for_two * hierarchy.levels()[index + 1].unknowns;
   if (index > 0 && waits_for_messages(level) && shrinks_fast && level.transfer && !level.transfer->has_long_boxes)

@@ -48,8 +48,8 @@ void CycleLevel::weights_of(int first, int end, double *weights) const {
     weights[row - first] =
         inverse_diagonal_[row] == PetscScalar(0) ? 0 : 1 / (unit_ * real_part(inverse_diagonal_[row]));
   if (level.rows) return;
-  // Nothing is restricted from the fine level's fixed rows, and a penalty would drown the inner products.
-  const std::vector<int> &fixed = level.summary.fixed_rows;
+  // Nothing is restricted from the fine level's Dirichlet rows, and a penalty would drown the inner products.
+  const std::vector<int> &fixed = level.summary.dirichlet_rows;
   for (auto row = std::lower_bound(fixed.begin(), fixed.end(), first); row != fixed.end() && *row < end; ++row)
     weights[*row - first] = 0;
 }

@@ -10,7 +10,7 @@ namespace {
 
 // Coarse levels that are wrong by this factor in places cost about a cycle, which is less than new ones.
 constexpr double largest_drift = 1.3;
-// Rescaling needs a smooth change: between linked aggregates its factors differ by less than this.
+// Rescaling needs a smooth change: between coupled aggregates its factors differ by less than this.
 constexpr double roughest_change = 2;
 // A level is inverted once that takes no more operations than this for each fine entry.
 constexpr double inversion_work = 8;
@@ -41,7 +41,7 @@ Hierarchy::Hierarchy(RowSource source, const RowSample &sample, MatNullSpace nea
   if (coarsening_ == CoarseningChoice::automatic)
     coarsening_ = cheapest_coarsening(near_null_space, prepared_.op(*rows), sample);
   const bool is_smoothed = coarsening_ == CoarseningChoice::smoothed;
-  LowModes modes = is_smoothed ? prepared_.adapt_to_low_modes(near_null_space) : LowModes();
+  NearNullVectors modes = is_smoothed ? prepared_.adapt_to_near_null_space(near_null_space) : NearNullVectors();
   fine.smoother = smoother_for(prepared_.op(*rows), is_smoothed);
   const std::unique_ptr<Coarsening> coarsening = make_coarsening(
       coarsening_, {prepared_.op(*rows), sample, is_symmetric(), static_cast<float>(parameters.threshold), modes});
@@ -77,7 +77,7 @@ bool Hierarchy::renew(RowSource source) {
   const bool has_same_ghosts = std::equal(ghost_columns_.begin(), ghost_columns_.end(), rows->ghost_columns,
                                           rows->ghost_columns + rows->ghost_count);
   if (on_any_rank(rows->comm, !has_same_ghosts || was_symmetric != is_symmetric() || summary.has_zero_diagonal ||
-                                  summary.has_negative_diagonal || summary.fixed_rows != first.fixed_rows ||
+                                  summary.has_negative_diagonal || summary.dirichlet_rows != first.dirichlet_rows ||
                                   !(summary.gershgorin < largest_drift * first.gershgorin)))
     return false;
   if (shapes_)
@@ -133,7 +133,7 @@ bool Hierarchy::coarsen(Coarsening &coarsening, const MultigridParameters &param
   next.take_shape(*coarse->rows, std::move(coarse->ghosts), coarse->block_size);
   next.rows = std::move(coarse->rows);
   next.summary = summarize(*next.rows, nullptr, next.block_size);
-  if (!is_symmetric()) next.advection = asymmetry_of(next.op(*next.rows), next.block_size).largest;
+  if (!is_symmetric()) next.convection = asymmetry_of(next.op(*next.rows), next.block_size).largest;
   if (next.summary.has_negative_diagonal || next.summary.has_zero_diagonal) {
     is_cut_ = true;
     levels_.pop_back();

@@ -12,7 +12,7 @@ struct Level {
   RowSummary summary;
   double unknowns = 0, entries = 0;
   int ranks = 0, block_size = 1;
-  double advection = 0;  // the asymmetry within each component
+  double convection = 0;  // the asymmetry within each component
   Smoother smoother;
   std::optional<Transfer> transfer;  // none on the last level
   bool is_solved_directly = false;
@@ -28,7 +28,7 @@ struct Level {
   }
 
   LevelOperator op(const Rows &own, const double *row_scale = nullptr) const {
-    return {own, *ghosts, row_scale, summary, advection, block_size};
+    return {own, *ghosts, row_scale, summary, convection, block_size};
   }
 };
 

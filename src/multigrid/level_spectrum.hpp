@@ -13,7 +13,8 @@ Eigenvalues ritz_values(CycleLevel &level, bool is_symmetric, const std::functio
 // The same for a visit to the level, whose spectrum is narrow.
 Eigenvalues visit_ritz_values(CycleLevel &level, bool is_symmetric, const std::function<void()> &visit);
 
-// A visit to noise brings out the low modes, which is where a visit falls short. It leaves them in the operator's x.
+// A visit to noise brings out the near null vectors, which is where a visit falls short. It leaves them in the
+// operator's x.
 inline void make_smooth_field(CycleLevel &level, const std::function<void()> &visit) {
   level.op->run({level.noise_into(level.op->rhs)});
   visit();

@@ -45,9 +45,9 @@ void Prepared::read() {
   for (int row = 0; row_scale() && row < own->count; row++)
     scaled_inverse_diagonal_[row] = real_part(inverse[row]) / row_scale_[row];
   asymmetry_ = asymmetry_of(op(*own));
-  fine_.advection = is_symmetric()          ? 0
-                    : fine_.block_size == 1 ? asymmetry_.largest
-                                            : asymmetry_of(op(*own), fine_.block_size).largest;
+  fine_.convection = is_symmetric()          ? 0
+                     : fine_.block_size == 1 ? asymmetry_.largest
+                                             : asymmetry_of(op(*own), fine_.block_size).largest;
 }
 
 void Prepared::renew(RowSource source) {
@@ -58,21 +58,21 @@ void Prepared::renew(RowSource source) {
   read();
 }
 
-// A nonsymmetric matrix has a second low mode, that of its transpose. With rows scaled by the ratio of the two, one
-// mode serves both sides of the Galerkin product.
-LowModes Prepared::adapt_to_low_modes(MatNullSpace near_null_space) {
+// A nonsymmetric matrix has a second near null vector, that of its transpose. With rows scaled by the ratio of the two,
+// one mode serves both sides of the Galerkin product.
+NearNullVectors Prepared::adapt_to_near_null_space(MatNullSpace near_null_space) {
   const std::shared_ptr<const Rows> own = rows();
-  LowModes modes = low_modes_of(source_.matrix(), near_null_space, user_rows(), op(*own));
+  NearNullVectors modes = near_null_vectors_of(source_.matrix(), near_null_space, user_rows(), op(*own));
   if (modes.count > 1 || fine_.block_size > 1) return modes;
   if (!is_symmetric()) {
-    const LowModes left = low_mode_of_transpose(op(*own));
+    const NearNullVectors left = near_null_vector_of_transpose(op(*own));
     AlignedArray<double> scale(own->count);
     for (PetscInt row = 0; row < own->count; row++)
       scale[row] = op(*own).scale(row) * (modes.values[row] == 0 ? 1 : std::abs(left.values[row] / modes.values[row]));
     row_scale_ = std::move(scale);
     read();
   }
-  if (modes.is_rough) measure_links_by(modes.values.data(), *own, fine_.summary);
+  if (modes.is_rough) measure_couplings_by(modes.values.data(), *own, fine_.summary);
   return modes;
 }
 
@@ -84,7 +84,7 @@ std::vector<double> Prepared::weights_by_user_rows(bool transposed) const {
     weights[user_rows()(row)] = std::abs((transposed ? 1 / scale : scale) / (inverse == 0 ? 1 : inverse));
   }
   // A penalty would drown the inner products.
-  for (const int row : summary.fixed_rows)
+  for (const int row : summary.dirichlet_rows)
     if (summary.largest_diagonal > 0)
       weights[user_rows()(row)] = std::min(weights[user_rows()(row)], summary.largest_diagonal);
   return weights;
@@ -108,10 +108,10 @@ void Prepared::correct(Vec x, OwnedVec &work, const std::function<void(Vec)> &ad
   SRJ_CALL(VecAXPY(x, 1, work));
 }
 
-double Prepared::share_of_fixed_rows(Vec r, double norm, double preconditioned_norm) const {
+double Prepared::share_of_dirichlet_rows(Vec r, double norm, double preconditioned_norm) const {
   const ReadArray values(r);
   std::array<double, 2> squares{};
-  for (const int row : fine_.summary.fixed_rows) {
+  for (const int row : fine_.summary.dirichlet_rows) {
     squares[0] += std::pow(real_part(values[user_rows()(row)]) / norm, 2);
     squares[1] += std::pow(real_part(inverse_diagonal(false)[row] * values[user_rows()(row)]) / preconditioned_norm, 2);
   }
@@ -119,11 +119,11 @@ double Prepared::share_of_fixed_rows(Vec r, double norm, double preconditioned_n
   return std::sqrt(std::max(squares[0], squares[1]));
 }
 
-void Prepared::solve_fixed_rows(Vec r, Vec x, OwnedVec &work) const {
+void Prepared::solve_dirichlet_rows(Vec r, Vec x, OwnedVec &work) const {
   correct(x, work, [&](Vec y) {
     const ReadArray from(r);
     const WriteArray to(y);
-    for (const int row : fine_.summary.fixed_rows)
+    for (const int row : fine_.summary.dirichlet_rows)
       to[user_rows()(row)] += inverse_diagonal(false)[row] * from[user_rows()(row)];
   });
 }

@@ -20,7 +20,7 @@ class Prepared {
   // Takes new values for the same rows.
   void renew(RowSource source);
   // The user's vectors, or else ones that it finds. It may scale the rows to suit them.
-  LowModes adapt_to_low_modes(MatNullSpace near_null_space);
+  NearNullVectors adapt_to_near_null_space(MatNullSpace near_null_space);
 
   // Why the matrix cannot be swept at all. If there is a defect, nothing else is of use.
   const Obstacle &defect() const { return defect_; }
@@ -32,12 +32,12 @@ class Prepared {
   const double *row_scale() const { return row_scale_.data(); }
   double constraints() const { return substitution_ ? substitution_->count() : 0; }
 
-  // With those factors, and leaving out the fixed rows.
+  // With those factors, and leaving out the Dirichlet rows.
   bool is_symmetric() const { return asymmetry_.is_negligible(); }
   bool is_symmetric_as_given() const { return is_symmetric() && !substitution_ && !row_scale(); }
-  bool equals_its_transpose() const { return is_symmetric_as_given() && !asymmetry_.has_links_to_fixed_rows; }
+  bool equals_its_transpose() const { return is_symmetric_as_given() && !asymmetry_.has_couplings_to_dirichlet_rows; }
   bool has_constant_null_vector() const {
-    return fine_.block_size == 1 && !fine_.summary.has_row_sums && !asymmetry_.has_links_to_fixed_rows;
+    return fine_.block_size == 1 && !fine_.summary.has_row_sums && !asymmetry_.has_couplings_to_dirichlet_rows;
   }
 
   // Of the fine level's equation, or of its transpose.
@@ -57,9 +57,9 @@ class Prepared {
   void apply(Vec b, Vec x, bool transposed, const std::function<void(Vec, Vec)> &map) const;
   // Corrects x by what `add_to` adds to an outlet's vector. `work` is made if it is needed.
   void correct(Vec x, OwnedVec &work, const std::function<void(Vec)> &add_to) const;
-  // The fixed rows' share of the norm of r or of D⁻¹r, whichever is larger.
-  double share_of_fixed_rows(Vec r, double norm, double preconditioned_norm) const;
-  void solve_fixed_rows(Vec r, Vec x, OwnedVec &work) const;
+  // The Dirichlet rows' share of the norm of r or of D⁻¹r, whichever is larger.
+  double share_of_dirichlet_rows(Vec r, double norm, double preconditioned_norm) const;
+  void solve_dirichlet_rows(Vec r, Vec x, OwnedVec &work) const;
 
  private:
   UserRows user_rows() const { return renumbering_ ? renumbering_->user_rows() : UserRows(); }

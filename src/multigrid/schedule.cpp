@@ -20,8 +20,9 @@ constexpr double top_margin = 1.1;
 constexpr double visit_margin = 1.05;
 // Two weights on a wider interval would let its middle grow nearly singular. The Krylov method takes what is below.
 constexpr double lowest_visit_eigenvalue = 0.15;
-// With convection only the top is estimated. Sums of upwind links are up to twice too diffusive, which sets the bottom.
-constexpr double lowest_with_flow = 0.5;
+// With convection only the top is estimated. Sums of upwind couplings are up to twice too diffusive, which sets the
+// bottom.
+constexpr double lowest_with_convection = 0.5;
 // Weights can still damp a visit that overshoots by this factor.
 constexpr double largest_overshoot = 5;
 // A Ritz value this far left of zero is no longer an artefact of a nonnormal operator.
@@ -30,7 +31,7 @@ constexpr double largest_reversal = 0.1;
 // Upwind differences fill the disc from 0 to this, where only damped Jacobi is safe.
 constexpr double disc_top = 2;
 // The damping that smooths the 5-point Laplacian best.
-constexpr double advection_weight = 0.8;
+constexpr double convection_weight = 0.8;
 
 double largest_of(const Eigenvalues &values) {
   double largest = 0;
@@ -45,8 +46,8 @@ double rightmost_of(const Eigenvalues &values) {
 }
 
 // Central differences reach out of the disc, and need an ellipse that is taller than it is wide.
-Foci foci_for_flow(const Interval &band, const Eigenvalues &estimates) {
-  const Foci disc{band.max / (2 * advection_weight), 0};
+Foci foci_for_convection(const Interval &band, const Eigenvalues &estimates) {
+  const Foci disc{band.max / (2 * convection_weight), 0};
   Eigenvalues points{band.min};
   for (const auto &value : estimates)
     points.emplace_back(std::max(value.real(), band.min), top_margin * std::abs(value.imag()));
@@ -76,7 +77,7 @@ LevelSchedule schedule_sweeps(const Level &level, const Eigenvalues &estimates, 
   double top = !level.smoother.is_jacobi() && largest_of(estimates) > 0 ? top_margin * largest_of(estimates)
                                                                         : top_of(level, estimates);
   // The ellipse takes care of the imaginary parts.
-  if (level.advection > weak_advection) top = std::min(top, std::max(disc_top, top_margin * rightmost_of(estimates)));
+  if (level.convection > weak_convection) top = std::min(top, std::max(disc_top, top_margin * rightmost_of(estimates)));
   LevelSchedule schedule;
   schedule.band = two_grid_band(top, sweeps);
   if (sweeps == 0) {
@@ -84,7 +85,7 @@ LevelSchedule schedule_sweeps(const Level &level, const Eigenvalues &estimates, 
     schedule.band.min = std::min(std::max(bottom, band_for(top, most_last_sweeps, last_level_reduction).min), top);
     sweeps = sweeps_for(schedule.band, last_level_reduction);
   }
-  if (level.advection > weak_advection) schedule.foci = foci_for_flow(schedule.band, estimates);
+  if (level.convection > weak_convection) schedule.foci = foci_for_convection(schedule.band, estimates);
   // A polynomial gains little until its degree reaches the ellipse's height over its distance from zero.
   if (is_only_level && schedule.foci && schedule.foci->distance_squared < 0)
     sweeps =
@@ -98,7 +99,7 @@ std::vector<double> two_weights(const Eigenvalues &estimates, bool is_symmetric,
   if (estimates.empty()) return {1};
   // An estimate above the proven top is round-off.
   const double top = std::clamp(largest_of(estimates), 1.0, proven_top > 0 ? std::max(proven_top, 1.0) : HUGE_VAL);
-  double bottom = is_symmetric ? top : lowest_with_flow * top;
+  double bottom = is_symmetric ? top : lowest_with_convection * top;
   for (const auto &value : is_symmetric ? estimates : Eigenvalues()) bottom = std::min(bottom, value.real());
   bottom = std::max(bottom, lowest_visit_eigenvalue * top);
   // Their polynomial turns negative at the sum of the interval's ends.

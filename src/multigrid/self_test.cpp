@@ -34,7 +34,7 @@ Trial try_out(const Multigrid &multigrid, bool predicts_cycles) {
   const auto visit = [&] { multigrid.cycle().apply_from(0); };
   make_smooth_field(fine, visit);
   const double source = op.dot(op.rhs, op.rhs);
-  // All rows are fixed, and one sweep solves them.
+  // All rows are Dirichlet rows, and one sweep solves them.
   if (source == 0) return {};
   const double size = std::sqrt(op.dot(op.x, op.x) / source);
   op.run({stage::Multiply{op.x, op.spare}});

@@ -98,8 +98,12 @@ struct Rows {
 // with a grid.
 template <class Visit>
 void for_each_sampled_row(const Rows &rows, Visit visit) {
+  // Enough to see any feature that covers a few percent of the rows.
+  constexpr std::size_t most_samples = 2048;
   // Fewer of long rows, whose neighbours' rows may be searched too.
-  constexpr std::size_t most_samples = 2048, fewest_samples = 256, sampled_entries = 8 * most_samples;
+  constexpr std::size_t sampled_entries = 8 * most_samples;
+  // But enough for a share to mean something.
+  constexpr std::size_t fewest_samples = 256;
   const auto samples = static_cast<PetscInt>(
       std::clamp(sampled_entries * rows.count / (rows.entries() + 1), fewest_samples, most_samples));
   for (PetscInt sample = 0; sample < std::min(samples, rows.count); sample++) {

@@ -6,9 +6,10 @@ namespace srj {
 
 namespace {
 
-// A cycle on one grid can have any length, so the sweeps need a limit of their own: PETSc's default, and the longest
-// default application of the PC for each iteration.
-constexpr SweepCount least_sweep_limit = 10000, sweeps_for_an_iteration = 128;
+// An M-cycle can have any length, so the sweeps need a limit of their own. This is PETSc's default -ksp_max_it.
+constexpr SweepCount least_sweep_limit = 10000;
+// Each iteration adds the PC's longest default application to it.
+constexpr SweepCount sweeps_for_an_iteration = 128;
 
 }  // namespace
 

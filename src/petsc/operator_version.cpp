@@ -4,7 +4,8 @@
 #include <petscdm.h>
 
 #include <cstring>
-#include "coarse/interpolation/low_modes.hpp"
+#include "coarse/interpolation/near_null_vectors.hpp"
+#include "support/noise.hpp"
 
 namespace srj {
 namespace {
@@ -13,7 +14,6 @@ namespace {
 constexpr std::size_t sampled_words = 1024;
 
 std::uint64_t mixed(std::uint64_t digest, std::uint64_t word) {
-  constexpr std::uint64_t golden_ratio = 0x9e3779b97f4a7c15;
   return ((digest >> 29) ^ digest ^ word) * golden_ratio;
 }
 

@@ -5,7 +5,12 @@
 namespace srj {
 namespace {
 
-constexpr std::size_t longest_quote = 60, most_shown_in_help = 8, room_for_ranges = 4096;
+// Of a bad value in an error, so that the message fits a line.
+constexpr std::size_t longest_quote = 60;
+// The same for a list in -help.
+constexpr std::size_t most_shown_in_help = 8;
+// PETSc expands a range such as 1-4 into an array that we must size beforehand.
+constexpr std::size_t room_for_ranges = 4096;
 
 template <class Call>
 bool succeeds_quietly(Call call) {

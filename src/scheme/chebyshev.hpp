@@ -31,7 +31,7 @@ struct Foci {
 Foci foci_of(const Interval &interval);
 
 // The same polynomial by its three-term recurrence. It stays real for complex foci, and no partial cycle amplifies,
-// which float sweeps and non-normal operators need.
+// which float sweeps and nonnormal operators need.
 Steps chebyshev_recurrence(const Foci &foci, SweepCount sweeps);
 
 // The band below `top` that this many sweeps reduce by `reduction`.

@@ -1,4 +1,4 @@
-// The small linear systems of Newton's method. `src/scheme` links nothing, so it uses Boost and not LAPACK.
+// The small linear systems of Newton's method. `src/scheme` couplings nothing, so it uses Boost and not LAPACK.
 #pragma once
 
 #include <vector>

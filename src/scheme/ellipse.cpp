@@ -11,9 +11,12 @@ namespace {
 constexpr double height_margin = 1.1;
 // Damped Jacobi is the last resort, so its weight is a little below the best.
 constexpr double damping_margin = 1.05;
-// Estimates fill the disc around 1 if their best circle is centred this near to it, they reach at most this far out,
-// and their height is at least this share of their reach.
-constexpr double disc_offset = 0.25, disc_radius = 1.02, disc_height = 0.8;
+// Estimates may fill the disc around 1 if their best circle is centred this near to it.
+constexpr double disc_offset = 0.25;
+// They must not reach further out than this.
+constexpr double disc_radius = 1.02;
+// Their height must be at least this share of their reach, or an ellipse fits better.
+constexpr double disc_height = 0.8;
 // Imaginary parts up to e^8 times the centre are searched.
 constexpr double largest_log_product = 16;
 
@@ -85,8 +88,8 @@ Foci safe_foci(const Eigenvalues &estimates, bool circle_only) {
     points.emplace_back(estimate.real(), height_margin * estimate.imag());
     height = std::max(height, estimate.imag());
   }
-  // Strong advection with a unit diagonal fills the disc around 1. There nothing beats Jacobi, which is exact along the
-  // flow.
+  // Strong convection with a unit diagonal fills the disc around 1. There nothing beats Jacobi, which is exact along
+  // the flow.
   const Foci jacobi{1, 0}, circle = best_over_centres(points, [](double centre) { return Foci{centre, 0}; });
   const bool suits_jacobi = std::abs(circle.centre - 1) < disc_offset &&
                             convergence_factor(jacobi, estimates) < (circle_only ? 1 : disc_radius);

@@ -12,8 +12,10 @@ Interval smoothing_band(double top, SweepCount sweeps) {
 }
 
 Interval two_grid_band(double top, SweepCount sweeps) {
-  // Other ratios, from 6 to 18 for 4 to 12 sweeps, saved no pass.
-  constexpr double narrowest = 6, sweeps_squared_for_ratio = 5;
+  // The least ratio of the band's ends. Other ratios, from 6 to 18 for 4 to 12 sweeps, saved no cycle.
+  constexpr double narrowest = 6;
+  // With a ratio of sweeps² over this, more sweeps damp a wider band equally well.
+  constexpr double sweeps_squared_for_ratio = 5;
   return {top / std::max(narrowest, static_cast<double>(sweeps * sweeps) / sweeps_squared_for_ratio), top};
 }
 

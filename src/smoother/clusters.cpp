@@ -15,7 +15,7 @@ constexpr double tight_coupling = 0.7;
 // In unknowns, unless two points have more. A sweep's work grows with it.
 constexpr int largest_cluster = 8;
 
-struct Coupling {
+struct TightCoupling {
   float size;
   int point, other;
 };
@@ -23,11 +23,11 @@ struct Coupling {
 }  // namespace
 
 std::optional<Smoother> cluster_smoother(const LevelOperator &op, bool is_hard) {
-  if (!is_hard || op.advection > weak_advection) return std::nullopt;
+  if (!is_hard || op.convection > weak_convection) return std::nullopt;
   const Rows &rows = op.rows;
   const int size = op.block_size, points = static_cast<int>(rows.count / size);
   const PetscScalar *inverse_diagonal = op.summary.inverse_diagonal.data();
-  std::vector<Coupling> couplings;
+  std::vector<TightCoupling> couplings;
   const double least = tight_coupling * tight_coupling;
   for (PetscInt row = 0; row < rows.count; row++)
     for (PetscInt k = rows.own.begin(row), first = row - row % size;
@@ -43,7 +43,7 @@ std::optional<Smoother> cluster_smoother(const LevelOperator &op, bool is_hard) 
   if (!on_any_rank(rows.comm, !couplings.empty())) return std::nullopt;
   // Couplings that differ by little keep their order, so that a line is cut into whole pieces.
   constexpr float classes = 8;
-  std::stable_sort(couplings.begin(), couplings.end(), [](const Coupling &a, const Coupling &b) {
+  std::stable_sort(couplings.begin(), couplings.end(), [](const TightCoupling &a, const TightCoupling &b) {
     return static_cast<int>(classes * std::min(a.size, 1.0F)) > static_cast<int>(classes * std::min(b.size, 1.0F));
   });
 
@@ -51,7 +51,7 @@ std::optional<Smoother> cluster_smoother(const LevelOperator &op, bool is_hard) 
   int *parent = clusters.of_point.data();
   std::iota(parent, parent + points, 0);
   std::vector<int> unknowns(points, size);
-  for (const Coupling &coupling : couplings) {
+  for (const TightCoupling &coupling : couplings) {
     const auto [low, high] = std::minmax({root_of(parent, coupling.point), root_of(parent, coupling.other)});
     if (low == high || unknowns[low] + unknowns[high] > std::max(largest_cluster, 2 * size)) continue;
     parent[high] = low;

@@ -17,8 +17,8 @@ constexpr double trusted_after_stall = 0.03;
 constexpr int slow_cycles = 6;
 // The true residual is taken once the updated one is this share of the target.
 constexpr double aim = 0.95;
-// Fixed rows may keep this share of the target.
-constexpr double share_for_fixed_rows = 0.1;
+// Dirichlet rows may keep this share of the target.
+constexpr double share_for_dirichlet_rows = 0.1;
 // The true residual has fallen clearly once it has fallen by this factor.
 constexpr double least_gain = 0.5;
 // It has stalled if it has not, while the updated one fell by this.
@@ -79,7 +79,7 @@ class KrylovLoop {
     else if (std::exchange(kept_.generation, system_.cache().generation()) != system_.cache().generation())
       kept_.steps = std::make_unique<Krylov>(fused_space(*multigrid_));
     if (!x_.is_fully_measured()) x_.measure_cheaply(prepared().inverse_diagonal_by_user_rows());
-    solve_fixed_rows();
+    solve_dirichlet_rows();
     krylov().restart();
     progress_.clear();
     reference_ = x_.norms();
@@ -101,7 +101,7 @@ class KrylovLoop {
     const Event event = take_steps(loaded);
     measure();
     if (!x_.norms().are_finite()) x_.roll_back();
-    solve_fixed_rows();
+    solve_dirichlet_rows();
     const double ratio = x_.norms().ratio_to(reference_);
     inform(solve_.owner.object, text(result_.cycles, " multigrid cycles so far; the true residual is ", x_.norm()));
     // A residual that is about to get a remedy must not look like divergence to the test.
@@ -239,11 +239,12 @@ class KrylovLoop {
   }
 
   // The fused steps leave them out, so that the rest is symmetric and no penalty drowns it.
-  void solve_fixed_rows() {
-    if (general_ || !(prepared().share_of_fixed_rows(x_.residual(), x_.norms().residual, x_.norms().preconditioned) >
-                      share_for_fixed_rows * solve_.target / x_.norm()))
+  void solve_dirichlet_rows() {
+    if (general_ ||
+        !(prepared().share_of_dirichlet_rows(x_.residual(), x_.norms().residual, x_.norms().preconditioned) >
+          share_for_dirichlet_rows * solve_.target / x_.norm()))
       return;
-    prepared().solve_fixed_rows(x_.residual(), solve_.task.x, correction_);
+    prepared().solve_dirichlet_rows(x_.residual(), solve_.task.x, correction_);
     measure();
   }
 

@@ -18,7 +18,7 @@ struct KrylovSpace {
 };
 
 // Both are collective. The first is the cycle's own fine operator, whose products are fused with its sweeps, in its
-// precision. It leaves out the fixed rows, and its corrections go through Prepared::correct().
+// precision. It leaves out the Dirichlet rows, and its corrections go through Prepared::correct().
 KrylovSpace fused_space(const Multigrid &multigrid);
 // For any operator, in double.
 KrylovSpace general_space(Multigrid &multigrid, const UserOperator &user, Vec model);

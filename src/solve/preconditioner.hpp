@@ -1,4 +1,4 @@
-// SRJ as a preconditioner: one fixed cycle, or one pass, from zero.
+// SRJ as a preconditioner: one fixed M-cycle, or one multigrid cycle, from zero.
 #pragma once
 
 #include "solve/method.hpp"

@@ -7,8 +7,10 @@
 namespace srj {
 namespace {
 
-// A residual that grew this much and lies this high in the spectrum shows only that the top was too low.
-constexpr double clear_growth = 10, upper_spectrum = 0.05;
+// Growth by this factor is no transient.
+constexpr double clear_growth = 10;
+// If such a residual lies above this share of the top, it shows only that the top was too low.
+constexpr double upper_spectrum = 0.05;
 // Round-off is noise, of which a cycle keeps much less than this share of what it seemed to keep.
 constexpr double kept_of_noise = 0.3;
 // The power iteration goes on while |BA v| falls by this factor. Tenfold cycles reach round-off within the limit.
@@ -17,16 +19,23 @@ constexpr int most_powers = 14;
 // The cosine between v and BA v for an eigenvector.
 constexpr double parallel = 0.99;
 
-// The search for a null vector runs cycles of the first reduction, and widens their band by the step whenever |BA v|
-// falls by less than the second. It ends if less than the share is left of v.
-constexpr double search_reduction = 1e-2, slowest_search = 0.1, least_null_share = 0.1;
-constexpr double first_band_ratio = 100, band_step = 4;
+// The search for a null vector v runs cycles of this reduction.
+constexpr double search_reduction = 1e-2;
+// It widens their band whenever |BA v| falls by less than this factor.
+constexpr double slowest_search = 0.1;
+// It ends without one if less than this share of v is left.
+constexpr double least_null_share = 0.1;
+// The ratio of the first band's ends, which takes about 25 sweeps.
+constexpr double first_band_ratio = 100;
+// Each wider band doubles the sweeps.
+constexpr double band_step = 4;
 
 // Noise goes through a cycle this often; the first times weed out the modes that are damped.
 constexpr int noise_powers = 4;
-// Most of the noise lies in the band, so a sound cycle keeps less than the first share at once, and then never grows
-// beyond the error of the last.
-constexpr double kept_at_first = 0.7, harmless_growth = 1.05;
+// Most of the noise lies in the band, so a sound cycle keeps less than this share at once.
+constexpr double kept_at_first = 0.7;
+// From then on the error never grows by more than this factor.
+constexpr double harmless_growth = 1.05;
 
 }  // namespace
 

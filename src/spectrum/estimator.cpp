@@ -15,18 +15,32 @@ constexpr PetscInt isolating_basis = 8;  // behind a filter that sets the lowest
 constexpr PetscInt filtered_basis = 2;   // the same, for a first guess only
 constexpr PetscInt overflow_basis = 48;  // when a cycle overflowed and left nothing to start from
 
-// The least factor between the largest Ritz value and κ_M. It is larger the less feedback there will be.
-constexpr double margin_without_feedback = 1.1, margin_after_growth = 1.03, margin_with_feedback = 1.01;
+// The least factor between the largest Ritz value and κ_M, where no residual will show a mistake.
+constexpr double margin_without_feedback = 1.1;
+// Growth has shown one mistake, and brought the top's eigenvector out.
+constexpr double margin_after_growth = 1.03;
+// A solve to a tolerance corrects a mistake at the cost of one cycle.
+constexpr double margin_with_feedback = 1.01;
+// A converged top needs room only for the tolerance.
 constexpr double margin_when_converged = 1.002;
-// A Ritz residual overstates the error, so it moves κ_M by at most this share, and κ_m by at most this factor.
-constexpr double most_raised = 0.2, most_below_ritz = 4;
-// Converging: the top to its margin; the filter's eigenvalue much further, as κ_m is a small change in it.
-constexpr double top_tolerance = 4e-3, filter_tolerance = 1e-5;
-constexpr PetscInt most_top_restarts = 200, most_filter_restarts = 64;
+// A Ritz residual overstates the error, so it raises κ_M by at most this share.
+constexpr double most_raised = 0.2;
+// It lowers κ_m by at most this factor.
+constexpr double most_below_ritz = 4;
+// The top need only converge to about its margin.
+constexpr double top_tolerance = 4e-3;
+// The filter's eigenvalue must converge much further, as κ_m is a small change in it.
+constexpr double filter_tolerance = 1e-5;
+// This only bounds the time for a top that does not converge.
+constexpr PetscInt most_top_restarts = 200;
+// Each of the filter's steps is a whole cycle.
+constexpr PetscInt most_filter_restarts = 64;
 
-// Imaginary parts as a share of κ_M. A few Arnoldi steps on a real spectrum show small ones too, and believing them
-// would cost far more than the one short cycle that fails if they are true. Later only round-off is doubted.
-constexpr double credible_imaginary = 0.03, round_off_imaginary = 1e-6;
+// A few Arnoldi steps on a real spectrum show imaginary parts up to this share of κ_M. Believing them would cost far
+// more than the one short cycle that fails if they are true.
+constexpr double credible_imaginary = 0.03;
+// After such a failure only round-off is doubted.
+constexpr double round_off_imaginary = 1e-6;
 // An Arnoldi value counts as negative once its residual is this share of it. Lanczos values need no such doubt.
 constexpr double credible_negative = 1e-3;
 // Within 1% of diagonal dominance, Gershgorin's bound is as sharp as an estimate with its margin.
@@ -34,8 +48,10 @@ constexpr double nearly_dominant = 2.02;
 
 // A filter is a cycle that damps its band by this factor, so a Ritz value of twice that comes from below the band.
 constexpr double filter_reduction = 0.1;
-// The first filter's band spans this ratio, which takes about 8 sweeps. Later ones start this far above κ_m.
-constexpr double first_filter_ratio = 30, filter_gap = 10;
+// The first filter's band spans this ratio, which takes about 8 sweeps.
+constexpr double first_filter_ratio = 30;
+// Later ones start this far above κ_m, which then stands out.
+constexpr double filter_gap = 10;
 // Two steps leave κ_m too high by about the reciprocal of this.
 constexpr double first_guess_margin = 0.7;
 // A filter that amplifies this much has met a complex eigenvalue.

@@ -8,25 +8,32 @@
 namespace srj {
 namespace {
 
-// A κ_m that is 10% too low costs 5%, and one 10% too high costs 25%, so it is set below its estimate: further while
-// the estimates still halve.
-constexpr double settled_margin = 0.92, falling_margin = 0.7;
+// A κ_m that is 10% too low costs 5%, and one 10% too high costs 25%, so it is set below its estimate.
+constexpr double settled_margin = 0.92;
+// It is set further below while the estimates still halve.
+constexpr double falling_margin = 0.7;
 // An estimate whose Ritz residual leaves κ_m above this share of it needs no confirmation.
 constexpr double sharp_estimate = 0.8;
-// One cycle lowers κ_m by at most this factor. A non-normal operator's slow start looks like a tiny eigenvalue.
-constexpr double most_lowered = 1000, most_lowered_if_nonsymmetric = 16;
+// One cycle lowers κ_m by at most this factor, as a null vector would send it to zero.
+constexpr double most_lowered = 1000;
+// A nonnormal operator's slow start looks like a tiny eigenvalue.
+constexpr double most_lowered_if_nonsymmetric = 16;
 // A Ritz value below this share of κ_m explains a poor cycle.
 constexpr double clearly_lower = 0.9;
 // A cycle within this factor of its prediction confirms the bounds; the norms differ by about as much.
 constexpr double as_predicted = 1.2;
 // A factorisation leaves this error at a condition number of 1e10.
 constexpr double exact_enough = 1e-6;
-// Bounds carry over to an operator whose top and bottom have moved by less than these factors. A proven top may rise
-// by the third.
-constexpr double similar_top = 1.1, similar_bottom = 2, carried_top_margin = 1.05;
-// Within a disc of this radius around 1, an estimate costs more than it could save, even for complex eigenvalues.
-// For real ones a wider disc will do.
-constexpr double small_disc = 0.5, small_real_disc = 0.7;
+// Bounds carry over to an operator whose top has moved by less than this factor.
+constexpr double similar_top = 1.1;
+// The bottom may move further, as the cycles correct it.
+constexpr double similar_bottom = 2;
+// With no residual to warn of a top that has risen, half of its margin must do.
+constexpr double carried_top_margin = 1.05;
+// Within a disc of this radius around 1, an estimate costs more than it could save.
+constexpr double small_disc = 0.5;
+// Real eigenvalues converge faster, so for them a wider disc will do.
+constexpr double small_real_disc = 0.7;
 
 Spectrum proven(Origin origin, const Interval &interval) {
   Spectrum spectrum;
@@ -48,7 +55,7 @@ void Tracker::attach(Sweeper &sweeper) {
 void Tracker::forget() {
   estimator_.reset();
   window_.release();
-  low_mode_.reset();
+  near_null_vector_.reset();
   request_.reset();
   is_current_ = false;
 }
@@ -95,7 +102,7 @@ void Tracker::find(const BoundsRequest &request, bool transposed, Vec hint, Vari
         spectrum_.origin != Origin::estimate || spectrum_.interval.min > sharp_estimate * spectrum_.lowest_seen;
     confirmations_ = is_sharp ? confirmations_needed : 0;
     refinements_ = 0;
-    low_mode_.reset();
+    near_null_vector_.reset();
     first_top_ = !known && is_automatic ? top_indicator() : 0;
     estimator_.reset();
   }
@@ -144,9 +151,8 @@ double Tracker::top_indicator() const {
 bool Tracker::resembles_last_operator(Need need) const {
   if (spectrum_.fault != Fault::none || !is_refinable() || first_top_ == 0) return false;
   const auto is_within = [](double change, double factor) { return change > 1 / factor && change < factor; };
-  // With no residual to warn of a top that has risen, half of its margin must do.
   return is_within(top_indicator() / first_top_, need == Need::top ? carried_top_margin : similar_top) &&
-         (!low_mode_ || is_within(quotient(low_mode_) / first_bottom_, similar_bottom));
+         (!near_null_vector_ || is_within(quotient(near_null_vector_) / first_bottom_, similar_bottom));
 }
 
 void Tracker::begin_cycle(Vec residual) {
@@ -205,15 +211,15 @@ void Tracker::learn_from_residual(Vec vector) {
 void Tracker::end_solve(Vec solution, Vec rhs, Vec residual, Vec work) {
   window_.release();
   estimator_.reset();
-  if (first_top_ == 0 || low_mode_) return;
+  if (first_top_ == 0 || near_null_vector_) return;
   const double size = norm(solution);
   if (!std::isnormal(size)) return;
   const LoggedScope scope(events.estimate);
   // A x = b − r, so its quotient takes no product.
-  SRJ_CALL(VecWAXPY(allocated(low_mode_, solution), -1, residual, rhs));
-  sweeper_->op(transposed_).precondition(low_mode_, work);
+  SRJ_CALL(VecWAXPY(allocated(near_null_vector_, solution), -1, residual, rhs));
+  sweeper_->op(transposed_).precondition(near_null_vector_, work);
   first_bottom_ = real_dot(solution, work) / size / size;
-  SRJ_CALL(VecCopy(solution, low_mode_));
+  SRJ_CALL(VecCopy(solution, near_null_vector_));
 }
 
 }  // namespace srj

@@ -61,7 +61,7 @@ class Tracker {
   // From the preconditioned residual, which it overwrites, of a cycle that grew or that complex bounds failed to
   // predict.
   void learn_from_residual(Vec vector);
-  // For growth that no estimate explains: a non-normal operator acts as if its eigenvalues were complex.
+  // For growth that no estimate explains: a nonnormal operator acts as if its eigenvalues were complex.
   void enlarge_enclosure(double least_height);
   void end_solve(Vec solution, Vec rhs, Vec residual, Vec work);
 
@@ -87,9 +87,9 @@ class Tracker {
   int refinements_ = 0, confirmations_ = 0;
   Spectrum spectrum_;
   CorrectionWindow window_;
-  OwnedVec low_mode_;  // the first solution, which leans towards the lowest modes
+  OwnedVec near_null_vector_;  // the first solution, which leans towards the lowest modes
   double first_top_ = 0,
-         first_bottom_ = 0;  // top_indicator() and the quotient of low_mode_, when the bounds were found
+         first_bottom_ = 0;  // top_indicator() and the quotient of near_null_vector_, when the bounds were found
 };
 
 }  // namespace srj

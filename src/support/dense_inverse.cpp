@@ -7,9 +7,10 @@
 namespace srj {
 namespace {
 
-// A pivot is the energy of a vector. Beside the vector's size it is round-off below the first share. If it is negative
-// within the second, the operator is singular up to the accuracy of its entries.
-constexpr double null_pivot = 1e-14, negative_pivot = 1e-7;
+// A pivot is the energy of a vector. Below this share of the vector's size it is round-off.
+constexpr double null_pivot = 1e-14;
+// If it is negative within this share, the operator is singular up to the accuracy of its entries.
+constexpr double negative_pivot = 1e-7;
 // Pivots that have kept this share of their diagonal entry go first, so that the small ones come last.
 constexpr double safe_pivot = 1e-3;
 

@@ -10,8 +10,10 @@
 namespace srj {
 namespace {
 
-// Below these sizes the sweeps that float adds outweigh the time that it saves.
-constexpr double least_points_for_float = 1e4, least_nonzeros_for_float = 5e5;
+// On a smaller stencil the sweeps that float adds outweigh the time that it saves.
+constexpr double least_points_for_float = 1e4;
+// The same for a sparse matrix, whose indices do not shrink in float.
+constexpr double least_nonzeros_for_float = 5e5;
 // A sparse copy takes as long to make as this many generic sweeps.
 constexpr SweepCount sweeps_for_a_copy = 6;
 // With Gershgorin's bound within this factor of 1, float has room for the weights and for the solution.

@@ -61,8 +61,8 @@ void expect_plain_sums(Mat matrix, bool scales_rows) {
     worst =
         std::max(worst, std::abs(found.rows->own_entry(aggregate, aggregate) - found.interiors[aggregate].diagonal));
     for (int axis = 0; axis < 3; axis++)
-      worst =
-          std::max(worst, std::abs(rest.links_inside[axis] - found.interiors[aggregate].links[axis]) / rest.magnitude);
+      worst = std::max(worst,
+                       std::abs(rest.links_inside[axis] - found.interiors[aggregate].couplings[axis]) / rest.magnitude);
   }
   EXPECT_GT(aggregates.count, 100);
   EXPECT_LT(worst, 1e-13);

@@ -7,7 +7,7 @@ namespace {
 
 using CoarseProblems = RealScalars;
 
-// The passes of a solve that must end on the hierarchy, with this in its view.
+// The multigrid cycles of a solve that must end on the hierarchy, with this in its view.
 int cycles_for(Mat matrix, const std::string &shown = "", const std::string &options = "-ksp_srj_coarse always") {
   Solver solver(matrix, "-ksp_max_it 10000 " + options);
   EXPECT_TRUE(converged(solver.solve(smooth_source(matrix))));

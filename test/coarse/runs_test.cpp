@@ -14,7 +14,7 @@ void expect_plain_summary(Mat matrix) {
   const AijRows rows(matrix);
   const int block_size = static_cast<int>(block_size_of(matrix));
   const RowSummary found = summarize(rows, nullptr, block_size);
-  std::vector<int> fixed_rows;
+  std::vector<int> dirichlet_rows;
   double widest = 0, largest = 0, smallest = HUGE_VAL, largest_sum = 0, worst = 0;
   for (int row = 0; row < rows.count; row++) {
     const double diagonal = rows.own_entry(row, row);
@@ -30,7 +30,7 @@ void expect_plain_summary(Mat matrix) {
                       std::abs(real_part(found.inverse_diagonal[row]) * diagonal - 1)});
     widest = std::max(widest, size);
     if (size == 0) {
-      fixed_rows.push_back(row);
+      dirichlet_rows.push_back(row);
       continue;
     }
     largest = std::max(largest, std::abs(diagonal));
@@ -38,7 +38,7 @@ void expect_plain_summary(Mat matrix) {
     largest_sum = std::max(largest_sum, std::abs(1 - sum));
   }
   EXPECT_LT(worst, 1e-6);
-  EXPECT_EQ(found.fixed_rows, fixed_rows);
+  EXPECT_EQ(found.dirichlet_rows, dirichlet_rows);
   EXPECT_NEAR(found.gershgorin, 1 + max_over(rows.comm, widest), 1e-13);
   EXPECT_EQ(found.largest_diagonal, max_over(rows.comm, largest));
   EXPECT_EQ(found.smallest_diagonal, -max_over(rows.comm, -smallest));

@@ -127,8 +127,9 @@ template <class Check>
 void for_both_owners(Mat matrix, Check check) {
   for (const std::string owner : {"-ksp_srj_", "-ksp_type cg -pc_type srj -pc_srj_"}) {
     std::optional<Solver> solver;
-    check([&](const std::string &option) -> const Multigrid & {
-      solver.emplace(matrix, text(owner, "coarse always ", owner, option));
+    check([&](const std::string &option, const std::string &other = "") -> const Multigrid & {
+      solver.emplace(matrix, text(owner, "coarse always ", owner, option,
+                                  other.empty() ? "" : text(" ", owner.substr(owner.rfind('-')), other)));
       EXPECT_TRUE(converged(solver->solve(smooth_source(matrix)))) << option;
       return solver->system().multigrid();
     });
@@ -144,10 +145,10 @@ TEST_F(Plans, EachCoarseningAndCycleCanBeChosen) {
     EXPECT_EQ(solved("visits 1").cycle().schedule()[1].weights.size(), 1U);
     EXPECT_TRUE(solved("kernel generic").cycle().form().on_mats);
   });
-  // A chain's levels shrink too slowly for two visits to be chosen for each.
-  for_both_owners(assemble(4000, tridiagonal(4000, -1, 2.0001, -1)), [](auto solved) {
-    EXPECT_EQ(solved("visits 0").cycle().schedule()[1].weights.size(), 1U);
-    EXPECT_EQ(solved("visits 2").cycle().schedule()[1].weights.size(), 2U);
+  // Every other point of a chain leaves too many for two visits to be chosen.
+  for_both_owners(assemble(1000, tridiagonal(1000, -1, 2.0001, -1)), [](auto solved) {
+    EXPECT_EQ(solved("coarsening linear").cycle().schedule()[1].weights.size(), 1U);
+    EXPECT_EQ(solved("coarsening linear", "visits 2").cycle().schedule()[1].weights.size(), 2U);
   });
 }
 

@@ -12,10 +12,10 @@ constexpr double weak_axis = 0.1;
 // If all others would still be weak on the next grid, an axis is halved twice at once. Along one axis, sweeps smooth
 // over that length.
 constexpr double very_weak_axis = 0.025;
-// A link below this share of the strongest at either of its ends cuts a box.
-constexpr double weak_link = 0.15;
-// Links that differ by less are equally strong.
-constexpr double equal_links = 0.999;
+// A coupling below this share of the strongest at either of its ends cuts a box.
+constexpr double weak_coupling = 0.15;
+// Couplings that differ by less are equally strong.
+constexpr double equal_couplings = 0.999;
 
 constexpr int no_parent = -1;
 
@@ -61,10 +61,10 @@ Aggregates box_aggregates(const LevelOperator &op, const Coordinates *coordinate
     for (PetscInt k = own.starts[point], end = own.starts[point + 1]; k < end && own.columns[k] < point; k++) {
       const int other = static_cast<int>(own.columns[k]);
       if (!shape.holds_both(here, coordinates[other]) || parent[other] == root || parent[other] == no_parent) continue;
-      const double link = -real_part(own.values[k]);
-      const double seen_from_other = op.row_scale ? link * op.row_scale[point] / op.row_scale[other] : link;
-      if (link * inverse < weak_link * strongest[point] ||
-          seen_from_other * real_part(inverse_diagonal[other]) < weak_link * strongest[other])
+      const double coupling = -real_part(own.values[k]);
+      const double seen_from_other = op.row_scale ? coupling * op.row_scale[point] / op.row_scale[other] : coupling;
+      if (coupling * inverse < weak_coupling * strongest[point] ||
+          seen_from_other * real_part(inverse_diagonal[other]) < weak_coupling * strongest[other])
         continue;
       const int other_root = root_of(parent, other);
       parent[std::max(root, other_root)] = std::min(root, other_root);
@@ -81,7 +81,7 @@ Aggregates box_aggregates(const LevelOperator &op, const Coordinates *coordinate
     if (parent[point] == point && !has_company[point])
       for (PetscInt k = own.begin(point); k < own.end(point); k++)
         if (has_company[own.columns[k]] &&
-            -real_part(own.values[k] * inverse_diagonal[point]) >= equal_links * strongest[point])
+            -real_part(own.values[k] * inverse_diagonal[point]) >= equal_couplings * strongest[point])
           host = static_cast<int>(own.columns[k]);
     if (host != no_parent) {
       guests.emplace_back(point, host);
@@ -98,8 +98,8 @@ Aggregates box_aggregates(const LevelOperator &op, const Coordinates *coordinate
 }
 
 std::unique_ptr<BuiltRows> diffusion_of(const LevelOperator &op) {
-  // This share of the flow counts too, so that there are links even with no diffusion.
-  constexpr double flow_share = 0.01;
+  // This share of the convection counts too, so that there are couplings even with no diffusion.
+  constexpr double convection_share = 0.01;
   Rows own = op.rows;
   own.comm = PETSC_COMM_SELF;
   own.first_rows = {0, own.count};
@@ -116,9 +116,10 @@ std::unique_ptr<BuiltRows> diffusion_of(const LevelOperator &op) {
       if (column == own.count) break;
       const double there = column == column_at(own.own, ahead) ? op.scale(row) * real_part(own.own.values[ahead++]) : 0;
       const double here = column == column_at(mirrored->own, back) ? real_part(mirrored->own.values[back++]) : 0;
-      const bool is_link = op.summary.strongest[row] > 0 && op.summary.strongest[column] > 0;
-      result->add(column,
-                  is_link ? std::min(0.0, std::max(there, here)) + flow_share * std::min({there, here, 0.0}) : 0);
+      const bool is_coupling = op.summary.strongest[row] > 0 && op.summary.strongest[column] > 0;
+      result->add(column, is_coupling
+                              ? std::min(0.0, std::max(there, here)) + convection_share * std::min({there, here, 0.0})
+                              : 0);
     }
   }
   result->finish();

@@ -24,11 +24,11 @@ inline int root_of(int *parent, int point) {
 // Collective. Halves each axis that is not weak throughout.
 BoxShape box_shape_for(const LevelOperator &op, const Coordinates *coordinates);
 
-// Not collective. The boxes, cut at weak links.
+// Not collective. The boxes, cut at weak couplings.
 Aggregates box_aggregates(const LevelOperator &op, const Coordinates *coordinates, BoxShape shape);
 
-// Not collective. A symmetric matrix of the diffusion in this rank's own links. A flow is no reason to cut a box,
-// though beside it the links across it look weak.
+// Not collective. A symmetric matrix of the diffusion in this rank's own couplings. Convection is no reason to cut a
+// box, though beside it the couplings across it look weak.
 std::unique_ptr<BuiltRows> diffusion_of(const LevelOperator &op);
 
 // The points of each aggregate, in ascending order.

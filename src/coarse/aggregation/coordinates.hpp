@@ -1,4 +1,4 @@
-// Where the points of a grid lie, and on which sides of a point its links leave it.
+// Where the points of a grid lie, and on which sides of a point its couplings leave it.
 #pragma once
 
 #include <cstdint>
@@ -41,7 +41,7 @@ class BoxShape {
 // Sides are numbered −x, +x, −y, +y, −z, +z, so that side ^ 1 is the opposite one.
 constexpr int side_count = 6;
 
-// A bit for each side that a link steps towards. A long step goes around a periodic side, the other way.
+// A bit for each side that a coupling steps towards. A long step goes around a periodic side, the other way.
 inline unsigned sides_between(Coordinates from, Coordinates to) {
   unsigned sides = 0;
   for (int axis = 0; axis < 3; axis++) {

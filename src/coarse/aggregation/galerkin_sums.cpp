@@ -20,7 +20,7 @@ int stepped_axes(Coordinates a, Coordinates b) {
 class Summation {
  public:
   // Entries are summed by place: this rank's aggregates, one for points in none, other ranks' aggregates, and then one
-  // for each set of axes that a link inside the aggregate can step along.
+  // for each set of axes that a coupling inside the aggregate can step along.
   Summation(const LevelOperator &op, const Aggregates &aggregates)
       : op_(op),
         aggregates_(aggregates),
@@ -71,7 +71,7 @@ class Summation {
   // An aggregate's rows lie apart, so they are fetched this many ahead.
   static constexpr int rows_ahead = 12;
 
-  struct Link {
+  struct FaceCoupling {
     int place;
     double sum;
   };
@@ -84,7 +84,7 @@ class Summation {
     if (const std::size_t needed = count + end - begin + ghost_end - ghost_begin; needed > places_.size()) {
       places_.resize(2 * needed);
       values_.resize(2 * needed);
-      links_.resize(2 * needed);
+      couplings_.resize(2 * needed);
     }
     const int *aggregate_of = aggregates_.of_point.data(), aggregate = aggregate_of[point], inside = inside_;
     const Coordinates here = coordinates ? coordinates[point] : 0;
@@ -108,16 +108,16 @@ class Summation {
     return share > negligible_row_sum * std::abs(scale) ? row_sum : 0;
   }
 
-  // These two leave the sums at their places, and list the links in order.
+  // These two leave the sums at their places, and list the couplings in order.
   void take_sums(const ShiftedSums &shifted, int copy) {
     const std::vector<int> &places = shifted.places();
-    Link *next = links_.data();
+    FaceCoupling *next = couplings_.data();
     for (std::size_t k = 0; k < places.size(); k++)
       if (const double sum = shifted.sum(copy, k); places[k] >= aggregates_.count)
         sums_[places[k]] = sum;
       else if (sum != 0)
         *next++ = {places[k] + 1 + copy, sum};
-    last_link_ = next;
+    last_coupling_ = next;
   }
 
   // Returns the sum of the rows.
@@ -133,22 +133,23 @@ class Summation {
     std::array<double, axis_sets> inner{};
     std::swap_ranges(inner.begin(), inner.end(), sums + inside_);
     const double to_none = std::exchange(sums[aggregates_.count], 0);
-    Link *next = links_.data();
+    FaceCoupling *next = couplings_.data();
     for (const int *place = places_.data(), *end = place + count; place != end; place++)
       if (sums[*place] != 0) *next++ = {*place, std::exchange(sums[*place], 0)};
     std::copy(inner.begin(), inner.end(), sums + inside_);
     sums[aggregates_.count] = to_none;
-    sort_few(links_.data(), last_link_ = next, [](const Link &a, const Link &b) { return a.place < b.place; });
+    sort_few(couplings_.data(), last_coupling_ = next,
+             [](const FaceCoupling &a, const FaceCoupling &b) { return a.place < b.place; });
     return total;
   }
 
   void write_row(int aggregate, int points, double row_sum, GalerkinSums &result) {
-    // A link to a point that sweeps alone keep near zero is a wall.
+    // A coupling to a point that sweeps alone keep near zero is a wall.
     row_sum -= std::exchange(sums_[aggregates_.count], 0);
     result.row_sums[aggregate] = row_sum;
     double diagonal = row_sum, *inner = sums_.data() + inside_;
-    const Link *link = links_.data(), *end = last_link_;
-    for (const Link *other = link; other != end; other++) diagonal -= other->sum;
+    const FaceCoupling *coupling = couplings_.data(), *end = last_coupling_;
+    for (const FaceCoupling *other = coupling; other != end; other++) diagonal -= other->sum;
     result.interiors[aggregate] = {
         row_sum,
         diagonal,
@@ -157,13 +158,14 @@ class Summation {
         points};
     std::fill_n(inner, axis_sets, 0.0);
     BuiltRows &coarse = *result.rows;
-    const Link *remote = end;
-    while (remote != link && remote[-1].place > aggregates_.count) remote--;
-    auto [columns, values] = coarse.add_own(1 + (remote - link));
-    for (; link != remote && link->place < aggregate; link++) *columns++ = link->place, *values++ = link->sum;
+    const FaceCoupling *remote = end;
+    while (remote != coupling && remote[-1].place > aggregates_.count) remote--;
+    auto [columns, values] = coarse.add_own(1 + (remote - coupling));
+    for (; coupling != remote && coupling->place < aggregate; coupling++)
+      *columns++ = coupling->place, *values++ = coupling->sum;
     *columns++ = aggregate, *values++ = diagonal;
-    for (; link != remote; link++) *columns++ = link->place, *values++ = link->sum;
-    for (; link != end; link++) coarse.add(remote_[link->place - aggregates_.count - 1], link->sum);
+    for (; coupling != remote; coupling++) *columns++ = coupling->place, *values++ = coupling->sum;
+    for (; coupling != end; coupling++) coarse.add(remote_[coupling->place - aggregates_.count - 1], coupling->sum);
     coarse.end_row();
   }
 
@@ -178,8 +180,8 @@ class Summation {
   // Of the current aggregate:
   std::vector<int> places_;
   std::vector<double> values_;
-  std::vector<Link> links_;
-  Link *last_link_ = nullptr;
+  std::vector<FaceCoupling> couplings_;
+  FaceCoupling *last_coupling_ = nullptr;
 };
 
 }  // namespace

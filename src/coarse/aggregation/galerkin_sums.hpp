@@ -1,4 +1,4 @@
-// The operator on aggregates that move rigidly: the sums of the links between them.
+// The operator on aggregates that move rigidly: the sums of the couplings between them.
 #pragma once
 
 #include "coarse/aggregation/aggregates.hpp"
@@ -9,7 +9,7 @@ namespace srj {
 struct AggregateInterior {
   double row_sum;  // the sum of its rows, without round-off
   double diagonal;
-  std::array<double, 3> links;  // the sum of those inside it that take a step along each axis
+  std::array<double, 3> couplings;  // the sum of those inside it that take a step along each axis
   int points;
 };
 
@@ -19,7 +19,7 @@ struct GalerkinSums {
   AlignedArray<double> row_sums;  // a copy of the interiors', which outlives them
 };
 
-// Collective. With no coordinates, all links count as steps along the first axis.
+// Collective. With no coordinates, all couplings count as steps along the first axis.
 GalerkinSums galerkin_sums(const LevelOperator &op, const Aggregates &aggregates, const Coordinates *coordinates);
 
 }  // namespace srj

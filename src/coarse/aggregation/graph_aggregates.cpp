@@ -3,15 +3,15 @@
 namespace srj {
 namespace {
 
-// A root takes no neighbour for which the link is below this share of its own strongest. Else a soft point would join
-// two stiff regions, and a hub would take every point.
-constexpr float noticed_link = 0.2F;
+// A root takes no neighbour for which the coupling is below this share of its own strongest. Else a soft point would
+// join two stiff regions, and a hub would take every point.
+constexpr float noticed_coupling = 0.2F;
 
 constexpr int unassigned = -1, left_out = -2, postponed = -3;
 
 }  // namespace
 
-Aggregates graph_aggregates(const LevelOperator &op, LinkStrength &strength) {
+Aggregates graph_aggregates(const LevelOperator &op, CouplingStrength &strength) {
   const int size = op.block_size, points = static_cast<int>(op.rows.count / size);
   Aggregates result{0, AlignedArray<int>(points), {}};
   int *label = result.of_point.data();
@@ -20,28 +20,29 @@ Aggregates graph_aggregates(const LevelOperator &op, LinkStrength &strength) {
 
   // The strongest neighbour that is in an aggregate, if it is strong. It has no branches, which a mesh would make
   // unpredictable.
-  const auto host_for = [&](int point, const Links &links) {
+  const auto host_for = [&](int point, const Couplings &couplings) {
     float best = 0;
     int host = 0;
-    for (const auto &[other, link] : links) {
-      const float taken = label[other < points ? other : point] >= 0 ? link : 0;
+    for (const auto &[other, coupling] : couplings) {
+      const float taken = label[other < points ? other : point] >= 0 ? coupling : 0;
       host = taken > best ? other : host;
       best = std::max(best, taken);
     }
-    return best >= links.least_strong ? host : unassigned;
+    return best >= couplings.least_strong ? host : unassigned;
   };
 
   // A point whose strong neighbours are all free becomes a root, unless none of them notices it.
   const AlignedArray<int> hosts(points);
   for (int point = 0; point < points; point++) {
     if (label[point] != unassigned) continue;
-    const Links links = strength.of(point);
-    hosts[point] = host_for(point, links);
+    const Couplings couplings = strength.of(point);
+    hosts[point] = host_for(point, couplings);
     if (hosts[point] != unassigned) continue;
     label[point] = postponed;
-    for (const auto &[other, link] : links)
-      if (link >= links.least_strong && other < points && (label[other] == unassigned || label[other] == postponed) &&
-          link >= noticed_link * op.summary.strongest[std::ptrdiff_t{other} * size])
+    for (const auto &[other, coupling] : couplings)
+      if (coupling >= couplings.least_strong && other < points &&
+          (label[other] == unassigned || label[other] == postponed) &&
+          coupling >= noticed_coupling * op.summary.strongest[std::ptrdiff_t{other} * size])
         label[point] = label[other] = result.count;
     if (label[point] >= 0) result.count++;
   }

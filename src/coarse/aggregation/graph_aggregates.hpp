@@ -8,6 +8,6 @@
 namespace srj {
 
 // Not collective. Keeps a point's unknowns together.
-Aggregates graph_aggregates(const LevelOperator &op, LinkStrength &strength);
+Aggregates graph_aggregates(const LevelOperator &op, CouplingStrength &strength);
 
 }  // namespace srj

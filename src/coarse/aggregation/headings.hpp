@@ -1,22 +1,24 @@
-// The ways that the links between boxes go.
+// The ways that the couplings between boxes go.
 #pragma once
 
 #include "coarse/aggregation/coordinates.hpp"
+#include "support/noise.hpp"
 #include "support/vectorised.hpp"
 
 namespace srj {
 
-// Counts as one more side: that of a link between two parts of a box, which a rank's border or a weak link has cut.
+// Counts as one more side: that of a coupling between two parts of a box, which a rank's border or a weak coupling has
+// cut.
 constexpr int within_box = side_count;
 
-// The sums of an aggregate's links that leave it on each side: all of them, and those that go straight ahead. Only the
-// second compare with the links inside, as a box stencil's others also leave sideways.
+// The sums of an aggregate's couplings that leave it on each side: all of them, and those that go straight ahead. Only
+// the second compare with the couplings inside, as a box stencil's others also leave sideways.
 struct Outward {
   using BySide = Vector<float, side_count + 2>;
   BySide all{}, straight{};  // over the diagonal entry
 };
 
-// The way that a link goes, in forms that need no branch.
+// The way that a coupling goes, in forms that need no branch.
 struct Heading {
   std::array<std::uint8_t, 3> side{};  // those that it steps towards, with the first repeated
   Outward share;                       // 1 for the sums that it adds to
@@ -45,7 +47,6 @@ class HeadingTable {
 
   // As sides_between().
   unsigned sides(Coordinates from, Coordinates to) {
-    constexpr std::uint64_t golden_ratio = 0x9e3779b97f4a7c15;
     const auto offset = static_cast<std::uint64_t>(to - from);
     Known &known = known_[offset * golden_ratio >> (64 - bits)];
     if (known.offset != offset) known = {offset, sides_between(from, to)};

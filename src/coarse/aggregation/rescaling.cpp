@@ -14,7 +14,7 @@ struct AggregateTotals {
 };
 constexpr int totals_width = sizeof(AggregateTotals) / sizeof(double);
 
-// As in the Galerkin sums, a link to a point in no aggregate is a wall.
+// As in the Galerkin sums, a coupling to a point in no aggregate is a wall.
 AlignedArray<AggregateTotals> totals_of(const LevelOperator &op, const RowSummary &old_summary, Transfer &transfer) {
   const Rows &rows = op.rows;
   const int *aggregate_of = transfer.aggregate_of.data(), none = transfer.coarse_values;

@@ -1,5 +1,5 @@
 // New numbers for a coarse operator of sums, after the coefficients have changed by a smooth factor or a mass term has
-// changed. Each link follows the change at its two ends, and each row sum that of its aggregate.
+// changed. Each coupling follows the change at its two ends, and each row sum that of its aggregate.
 #pragma once
 
 #include "coarse/transfer.hpp"
@@ -21,7 +21,7 @@ class RowShapes {
 };
 
 // Collective. `op` has the new values, and `old_summary` is of those that `coarse` stands for. Returns the largest
-// ratio between the factors of two linked aggregates.
+// ratio between the factors of two coupled aggregates.
 double rescale_sums(const LevelOperator &op, const RowSummary &old_summary, Transfer &transfer, BuiltRows &coarse,
                     const Ghosts &coarse_ghosts);
 

@@ -8,34 +8,34 @@
 namespace srj {
 namespace {
 
-// A path's resistance is at most this many times what it would be in a uniform medium. More would trust links that
+// A path's resistance is at most this many times what it would be in a uniform medium. More would trust couplings that
 // others bypass.
 constexpr double longest_path = 1.25;
 
-// A root with its neighbours is 3 points across, so its centre lies this many links behind its face.
+// A root with its neighbours is 3 points across, so its centre lies this many couplings behind its face.
 constexpr double aggregate_depth = 1;
-// In a uniform medium, the links inside an aggregate are at most this many times those that leave it.
+// In a uniform medium, the couplings inside an aggregate are at most this many times those that leave it.
 constexpr double stiff_aggregate = 2;
 
-// For each side of an aggregate, the resistance from there to its centre, over that of the links on that side. A byte
-// holds it to 2%, and the two ends of a link agree exactly.
+// For each side of an aggregate, the resistance from there to its centre, over that of the couplings on that side. A
+// byte holds it to 2%, and the two ends of a coupling agree exactly.
 constexpr float steps_per_unit = 64, most_steps = 255;
 struct alignas(std::int64_t) Depths {
-  std::array<std::uint8_t, side_count + 2> side;  // the last two are both for links within the box
+  std::array<std::uint8_t, side_count + 2> side;  // the last two are both for couplings within the box
 };
 
 // Also turns the row sum at a wall into that of a path from the centre.
 Depths depths_of(AggregateInterior &interior, const Outward &outward, double diagonal, const BoxShape &shape,
                  double limit) {
   std::array<float, 3> to_centre{};
-  // The way that a link within the box goes is not known, so it gets the shortest.
+  // The way that a coupling within the box goes is not known, so it gets the shortest.
   float least = std::numeric_limits<float>::max();
   for (int axis = 0; axis < 3; axis++) {
-    if (shape.length(axis) == 1 || !(interior.links[axis] > 0)) continue;
+    if (shape.length(axis) == 1 || !(interior.couplings[axis] > 0)) continue;
     // A line may be longer than its box, by a point that joined it.
-    const bool is_line = interior.links[(axis + 1) % 3] == 0 && interior.links[(axis + 2) % 3] == 0;
-    const int links = std::max(is_line ? interior.points : std::min(shape.length(axis), interior.points), 2) - 1;
-    to_centre[axis] = static_cast<float>(0.5 * links * links * diagonal / interior.links[axis]);
+    const bool is_line = interior.couplings[(axis + 1) % 3] == 0 && interior.couplings[(axis + 2) % 3] == 0;
+    const int couplings = std::max(is_line ? interior.points : std::min(shape.length(axis), interior.points), 2) - 1;
+    to_centre[axis] = static_cast<float>(0.5 * couplings * couplings * diagonal / interior.couplings[axis]);
   }
   for (int axis = 0; axis < 3; axis++)
     if (shape.length(axis) > 1) least = std::min(least, to_centre[axis]);
@@ -58,15 +58,15 @@ Depths depths_of(AggregateInterior &interior, const Outward &outward, double dia
   return depths;
 }
 
-// Links that are not negative and row sums that are not negative make a matrix semidefinite, whatever their values.
+// Couplings that are not negative and row sums that are not negative make a matrix semidefinite, whatever their values.
 void drop_negative_row_sums(GalerkinSums &sums) {
   for (PetscInt row = 0; row < sums.rows->count; row++)
     sums.interiors[row].row_sum = std::max(sums.interiors[row].row_sum, 0.0);
 }
 
-// Divides each link by path(row, column, link), its path's resistance over its own.
+// Divides each coupling by path(row, column, coupling), its path's resistance over its own.
 template <class Path>
-void lengthen_links(GalerkinSums &sums, bool is_symmetric, Path path) {
+void lengthen_couplings(GalerkinSums &sums, bool is_symmetric, Path path) {
   BuiltRows &rows = *sums.rows;
   const AlignedArray<double> reverse =
       is_symmetric ? AlignedArray<double>() : reversed_entries(rows, [](PetscInt, PetscInt) { return true; });
@@ -97,10 +97,12 @@ void put_boxes_in_series(GalerkinSums &sums, Ghosts &ghosts, Coordinates *boxes,
       Outward outward;
       const double diagonal = sums.interiors[row].diagonal, inverse = diagonal > 0 ? 1 / diagonal : 0;
       rows.for_each_entry(row, [&, here = boxes[row]](PetscInt column, double value) {
-        const Outward &share = headings[ *next++ = headings.sides(here, boxes[column])].share;
-        const float link = std::max(static_cast<float>(-value * inverse), 0.0F);
-        outward.all += share.all * link;
-        outward.straight += share.straight * link;
+        const unsigned towards = headings.sides(here, boxes[column]);
+        *next++ = towards;  // kept for the paths below
+        const Outward &share = headings[towards].share;
+        const float coupling = std::max(static_cast<float>(-value * inverse), 0.0F);
+        outward.all += share.all * coupling;
+        outward.straight += share.straight * coupling;
       });
       depths[row] = depths_of(sums.interiors[row], outward, diagonal, shape, limit);
       if (folding) folding->note(row, outward);
@@ -118,7 +120,7 @@ void put_boxes_in_series(GalerkinSums &sums, Ghosts &ghosts, Coordinates *boxes,
                           : std::max({along(heading.side[0]), along(heading.side[1]), along(heading.side[2])});
     return std::min(1 + static_cast<double>(steps) / steps_per_unit, limit);
   };
-  if (!folding) return lengthen_links(sums, is_symmetric, path);
+  if (!folding) return lengthen_couplings(sums, is_symmetric, path);
   sums.rows = folding->folded(ghosts, sums.interiors.data(), path);
   ghosts = Ghosts(*sums.rows);
   ghosts.update(boxes, boxes + sums.rows->count);
@@ -128,9 +130,9 @@ void put_aggregates_in_series(GalerkinSums &sums, const Ghosts &ghosts, bool is_
   const Rows &rows = *sums.rows;
   if (is_symmetric) drop_negative_row_sums(sums);
   const AlignedArray<double> depths(rows.count + rows.ghost_count);
-  const AlignedArray<double> inner_resistances(rows.count + rows.ghost_count);  // of a typical link
+  const AlignedArray<double> inner_resistances(rows.count + rows.ghost_count);  // of a typical coupling
   for (PetscInt row = 0; row < rows.count; row++) {
-    const double inner = sums.interiors[row].links[0], outward = sums.interiors[row].diagonal;
+    const double inner = sums.interiors[row].couplings[0], outward = sums.interiors[row].diagonal;
     if (!(inner > 0)) continue;
     // An aggregate that is stiff beside its surroundings adds no resistance.
     depths[row] = aggregate_depth * std::clamp(stiff_aggregate * outward / inner, 0.0, 1.0);
@@ -138,9 +140,10 @@ void put_aggregates_in_series(GalerkinSums &sums, const Ghosts &ghosts, bool is_
   }
   ghosts.update(depths.data(), depths.data() + rows.count);
   ghosts.update(inner_resistances.data(), inner_resistances.data() + rows.count);
-  lengthen_links(sums, is_symmetric, [&](PetscInt row, PetscInt column, double link) {
-    // A weaker link leaves by the aggregate's long side, as across an anisotropy, and has less of the depth behind it.
-    const auto behind = [&](PetscInt end) { return depths[end] * std::min(1.0, link * inner_resistances[end]); };
+  lengthen_couplings(sums, is_symmetric, [&](PetscInt row, PetscInt column, double coupling) {
+    // A weaker coupling leaves by the aggregate's long side, as across an anisotropy, and has less of the depth behind
+    // it.
+    const auto behind = [&](PetscInt end) { return depths[end] * std::min(1.0, coupling * inner_resistances[end]); };
     return 1 + (behind(row) + behind(column));
   });
 }

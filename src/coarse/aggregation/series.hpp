@@ -1,14 +1,14 @@
-// Sums over aggregates are too stiff, since they put a whole aggregate's change across its face. A coarse link runs
-// from centre to centre: the links on the face, in series with those from there to each centre. So a star stays a star,
-// and its transfers are sums and copies.
+// Sums over aggregates are too stiff, since they put a whole aggregate's change across its face. A coarse coupling runs
+// from centre to centre: the couplings on the face, in series with those from there to each centre. So a star stays a
+// star, and its transfers are sums and copies.
 #pragma once
 
 #include "coarse/aggregation/galerkin_sums.hpp"
 
 namespace srj {
 
-// Both are collective, and change the sums in place. If the operator is not symmetric, only what a link has in common
-// with its reverse is diffusion; the rest stays a sum.
+// Both are collective, and change the sums in place. If the operator is not symmetric, only what a coupling has in
+// common with its reverse is diffusion; the rest stays a sum.
 
 // `boxes` are the coordinates of the sums' rows and ghosts.
 // A wide stencil may be folded into a star, whose ghosts and their boxes then replace those given.

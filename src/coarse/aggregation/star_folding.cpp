@@ -5,9 +5,9 @@ namespace {
 
 // Shorter rows, as in 2D, save less than the folding costs.
 constexpr double long_row = 16;
-// Cross terms above this share of the links are a rotated anisotropy, which a star cannot hold.
+// Cross terms above this share of the couplings are a rotated anisotropy, which a star cannot hold.
 constexpr double largest_cross_share = 0.05;
-// Straight links may gain up to this many times their own strength; trilinear elements need 1.4. Beyond that the
+// Straight couplings may gain up to this many times their own strength; trilinear elements need 1.4. Beyond that the
 // diagonal ones are the only good path, as at a corner between two materials, and they stay.
 constexpr double largest_gain = 3;
 constexpr int parts_per_unit = 64;

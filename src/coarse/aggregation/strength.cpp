@@ -2,7 +2,7 @@
 
 namespace srj {
 
-LinkStrength::LinkStrength(const LevelOperator &op, BlockRows &rows, float threshold, const double *mode)
+CouplingStrength::CouplingStrength(const LevelOperator &op, BlockRows &rows, float threshold, const double *mode)
     : rows_(rows), threshold_(threshold), mode_(mode), weights_(rows.points() + rows.ghost_points().size()) {
   const int size = rows.block_size();
   PetscInt most_entries = 0;
@@ -15,7 +15,7 @@ LinkStrength::LinkStrength(const LevelOperator &op, BlockRows &rows, float thres
       if (op.summary.strongest[row] >= 0) largest = std::max(largest, op.diagonal(row));
     weights_[point] = largest > 0 ? 1 / (mode ? largest * mode[point] * mode[point] : largest) : 0;
   }
-  links_.resize(most_entries);
+  couplings_.resize(most_entries);
   std::vector<PetscInt> first_points = op.rows.first_rows;
   for (PetscInt &first : first_points) first /= size;
   const std::optional<Ghosts> ghost_points =
@@ -26,9 +26,9 @@ LinkStrength::LinkStrength(const LevelOperator &op, BlockRows &rows, float thres
   (ghost_points ? *ghost_points : op.ghosts).update(weights_.data(), weights_.data() + rows.points());
 }
 
-Links LinkStrength::of(int point) {
+Couplings CouplingStrength::of(int point) {
   const int size = rows_.block_size();
-  Link *next = links_.data();
+  Coupling *next = couplings_.data();
   float strongest = 0;
   const auto add = [&, weights = weights_.data(), weight = weights_[point]](int neighbour, double magnitude) {
     const auto strength = static_cast<float>(magnitude * std::min(weight, weights[neighbour]));
@@ -48,7 +48,7 @@ Links LinkStrength::of(int point) {
       for (int i = 0; i < size * size; i++) magnitude += std::abs(block[i]);
       add(neighbour, neighbour == point ? 0 : magnitude);
     });
-  return {links_.data(), next, std::max(threshold_ * strongest, std::numeric_limits<float>::min())};
+  return {couplings_.data(), next, std::max(threshold_ * strongest, std::numeric_limits<float>::min())};
 }
 
 }  // namespace srj

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "coarse/interpolation/block_rows.hpp"
+#include "coarse/block_rows.hpp"
 
 namespace srj {
 

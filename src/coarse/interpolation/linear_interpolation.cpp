@@ -39,7 +39,10 @@ Grid every_other_point(const Grid &fine) {
 
 Interpolation linear_interpolation(const LevelOperator &op, const Grid &fine, const Grid &coarse,
                                    CoarsePoints &points) {
-  constexpr std::size_t most_parents = 8, usual_parents = 4;
+  // The corners of a cell in space.
+  constexpr std::size_t most_parents = 8;
+  // For the first allocation; the mean in space is 27/8.
+  constexpr std::size_t usual_parents = 4;
   const int components = op.block_size;
   const std::size_t count = op.rows.count / components;
   Interpolation result(1, 1, count, usual_parents * count, components);

@@ -20,7 +20,7 @@ constexpr std::size_t usual_blocks = 5;
 
 // Gram-Schmidt on the aggregate's rows. A column gets a mean square of 1, so that constants stay constants, on which
 // float's differences rely.
-void factor_modes(const LevelOperator &op, const int *members, int count, int size, const LowModes &modes,
+void factor_modes(const LevelOperator &op, const int *members, int count, int size, const NearNullVectors &modes,
                   Interpolation &tentative, double *factor, std::vector<double> &work) {
   const int width = modes.count;
   work.assign(std::size_t(count) * size * width, 0.0);
@@ -69,12 +69,12 @@ void append_row(Interpolation &result, int point, RowSum &sum, Entries entries) 
   sum.clear(entries);
 }
 
-// The rows of a Jacobi sweep on Â with its weak links moved to the diagonal, so that the mode is kept and the next
+// The rows of a Jacobi sweep on Â with its weak couplings moved to the diagonal, so that the mode is kept and the next
 // level stays sparse. A point that is in no aggregate has none.
 class FilteredSweep {
  public:
-  FilteredSweep(const Interpolation &tentative, const LevelOperator &op, BlockRows &rows, LinkStrength &strength,
-                const LowModes &modes)
+  FilteredSweep(const Interpolation &tentative, const LevelOperator &op, BlockRows &rows, CouplingStrength &strength,
+                const NearNullVectors &modes)
       : starts_(rows.points() + 1), entries_(op.rows.entries() + rows.points() + 1) {
     const AlignedArray<double> mode(op.rows.count + op.rows.ghost_count);
     for (PetscInt row = 0; row < op.rows.count; row++)
@@ -86,7 +86,7 @@ class FilteredSweep {
       if (tentative.starts[point + 1] == tentative.starts[point]) continue;
       *next++ = {1, point};
       if (mode[point] != 0 && static_cast<double>(op.rows.length(point)) <= longest)
-        next = add_links(point, rows, strength.of(point), mode.data(), next);
+        next = add_couplings(point, rows, strength.of(point), mode.data(), next);
     }
   }
 
@@ -103,13 +103,14 @@ class FilteredSweep {
   };
 
   // The entry before `first` is the point's own. Returns the row's end.
-  static Entry *add_links(int point, BlockRows &rows, const Links &links, const double *mode, Entry *first) {
-    const Link *link = links.begin();
+  static Entry *add_couplings(int point, BlockRows &rows, const Couplings &couplings, const double *mode,
+                              Entry *first) {
+    const Coupling *coupling = couplings.begin();
     Entry *next = first;
     double weak = 0, strong = 0;
     rows.for_each_block(point, Fixed<1>(), [&](int neighbour, const double *entry) {
       const double term = *entry * mode[neighbour];
-      if ((link++)->strength < links.least_strong) return void(weak += term);
+      if ((coupling++)->strength < couplings.least_strong) return void(weak += term);
       strong += std::abs(term);
       *next++ = {*entry, neighbour};
     });
@@ -142,8 +143,8 @@ double add_whole_row(int point, Size size, Width width, BlockRows &rows, const d
 
 }  // namespace
 
-Interpolation tentative_interpolation(const LevelOperator &op, const Aggregates &aggregates, const LowModes &modes,
-                                      LowModes &next) {
+Interpolation tentative_interpolation(const LevelOperator &op, const Aggregates &aggregates,
+                                      const NearNullVectors &modes, NearNullVectors &next) {
   const int width = modes.count, points = static_cast<int>(op.rows.count / op.block_size);
   Interpolation tentative(op.block_size, width, points, points);
   for (int point = 0; point < points; point++) {
@@ -160,8 +161,9 @@ Interpolation tentative_interpolation(const LevelOperator &op, const Aggregates 
   return tentative;
 }
 
-Interpolation smoothed_along_links(const Interpolation &tentative, const LevelOperator &op, BlockRows &rows,
-                                   LinkStrength &strength, const LowModes &modes, int sweeps, CoarsePoints &coarse) {
+Interpolation smoothed_along_couplings(const Interpolation &tentative, const LevelOperator &op, BlockRows &rows,
+                                       CouplingStrength &strength, const NearNullVectors &modes, int sweeps,
+                                       CoarsePoints &coarse) {
   const FilteredSweep sweep(tentative, op, rows, strength, modes);
   const auto swept = [&](const Interpolation &last) {
     const InterpolationRows source{last, ghost_rows_of(last, op.rows, rows, coarse), rows.points()};

@@ -15,7 +15,7 @@ void restore_upwinding(BuiltRows &rows, int block_size) {
     rows.for_each_entry(row, [&](PetscInt, double value) { sum += value; });
     rows.change_couplings(row, sum, [&](PetscInt column, double value) {
       const double back = *next++;
-      // A coupling that is positive both ways is no flow.
+      // A coupling that is positive both ways is no convection.
       return is_same_component(row, column) && value + back < 0 ? value - std::max({value, back, 0.0}) : value;
     });
   }

@@ -4,8 +4,8 @@
 
 namespace srj {
 
-// Collective. Interpolation gives a coarse grid central differences, on which sweeps diverge where advection rules.
-// This adds the least diffusion, within each component, that makes every link upwind again.
+// Collective. Interpolation gives a coarse grid central differences, on which sweeps diverge where convection rules.
+// This adds the least diffusion, within each component, that makes every coupling upwind again.
 void restore_upwinding(BuiltRows &rows, int block_size);
 
 }  // namespace srj

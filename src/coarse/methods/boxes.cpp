@@ -9,7 +9,7 @@ namespace {
 // Boxes with more points than this on average are over two long along some axis.
 constexpr int most_in_short_box = 8;
 // Beyond this asymmetry convection would cut boxes by itself, so only the diffusion decides.
-constexpr double strong_advection = 0.8;
+constexpr double strong_convection = 0.8;
 
 class ByBoxes final : public Coarsening {
  public:
@@ -18,8 +18,8 @@ class ByBoxes final : public Coarsening {
 
   std::optional<Coarsened> next(const LevelOperator &op, double most_unknowns) override {
     const BoxShape shape = box_shape_for(op, coordinates_.data());
-    Aggregates aggregates = op.advection < strong_advection ? box_aggregates(op, coordinates_.data(), shape)
-                                                            : boxes_by_diffusion(op, shape);
+    Aggregates aggregates = op.convection < strong_convection ? box_aggregates(op, coordinates_.data(), shape)
+                                                              : boxes_by_diffusion(op, shape);
     if (!is_worth_a_level(op.rows.comm, aggregates.count, most_unknowns)) return std::nullopt;
     GalerkinSums sums = galerkin_sums(op, aggregates, coordinates_.data());
     Ghosts ghosts(*sums.rows);

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "coarse/aggregation/galerkin_sums.hpp"
+#include "coarse/block_rows.hpp"
 #include "coarse/coarsening.hpp"
-#include "coarse/interpolation/block_rows.hpp"
 
 namespace srj {
 

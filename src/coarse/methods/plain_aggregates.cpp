@@ -9,11 +9,11 @@ namespace {
 class ByAggregates final : public Coarsening {
  public:
   ByAggregates(bool is_symmetric, float threshold)
-      : is_symmetric_(is_symmetric), threshold_(threshold > 0 ? threshold : strong_link) {}
+      : is_symmetric_(is_symmetric), threshold_(threshold > 0 ? threshold : strong_coupling) {}
 
   std::optional<Coarsened> next(const LevelOperator &op, double most_unknowns) override {
     BlockRows rows(op);
-    LinkStrength strength(op, rows, threshold_);
+    CouplingStrength strength(op, rows, threshold_);
     Aggregates aggregates = graph_aggregates(op, strength);
     if (!is_worth_a_level(op.rows.comm, aggregates.count, most_unknowns)) return std::nullopt;
     GalerkinSums sums = galerkin_sums(op, aggregates, nullptr);

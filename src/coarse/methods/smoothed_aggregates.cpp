@@ -7,10 +7,10 @@
 namespace srj {
 namespace {
 
-// Smoothing mends small aggregates, so it can also leave out the links between staggered velocities, at a half.
+// Smoothing mends small aggregates, so it can also leave out the couplings between staggered velocities, at a half.
 constexpr float strong_for_smoothing = 0.55F;
-// If the near null space is not constant, the unknowns may be of several kinds. Only the strongest links stay within
-// one.
+// If the near null space is not constant, the unknowns may be of several kinds. Only the strongest couplings stay
+// within one.
 constexpr float strong_among_mixed_unknowns = 0.75F;
 // A block's size mixes its strong and weak parts, and all of a hexahedron's neighbours must count.
 constexpr float strong_block = 0.08F;
@@ -19,7 +19,7 @@ constexpr Interval points_in_a_plane{4.5, 7.5};
 // In a plane, beyond this share of positive couplings, the interpolation is smoothed twice. That halves the cycles for
 // plates and slanted anisotropy. In space the next level would fill in.
 constexpr double most_positive_for_one_sweep = 0.1;
-// Smoothing twice needs nearly all links.
+// Smoothing twice needs nearly all couplings.
 constexpr float strong_in_a_plane = 0.1F;
 
 bool are_planar(const LevelOperator &op, const Aggregates &aggregates) {
@@ -31,7 +31,7 @@ bool are_planar(const LevelOperator &op, const Aggregates &aggregates) {
 
 class BySmoothedAggregates final : public Coarsening {
  public:
-  BySmoothedAggregates(LowModes modes, float threshold)
+  BySmoothedAggregates(NearNullVectors modes, float threshold)
       : modes_(std::move(modes)),
         may_be_mixed_(modes_.is_rough),
         smooths_twice_(!may_be_mixed_),
@@ -39,14 +39,14 @@ class BySmoothedAggregates final : public Coarsening {
 
   std::optional<Coarsened> next(const LevelOperator &op, double most_unknowns) override {
     BlockRows rows(op);
-    const bool is_smoothed = op.advection < weak_advection;
-    const LowModes modes = std::move(modes_);
+    const bool is_smoothed = op.convection < weak_convection;
+    const NearNullVectors modes = std::move(modes_);
     const float threshold = threshold_ > 0      ? threshold_
                             : op.block_size > 1 ? strong_block
-                            : !is_smoothed      ? strong_link
+                            : !is_smoothed      ? strong_coupling
                             : may_be_mixed_     ? strong_among_mixed_unknowns
                                                 : strong_for_smoothing;
-    LinkStrength strength(op, rows, threshold, modes.is_rough ? modes.values.data() : nullptr);
+    CouplingStrength strength(op, rows, threshold, modes.is_rough ? modes.values.data() : nullptr);
     const Aggregates aggregates = graph_aggregates(op, strength);
     if (!is_worth_a_level(op.rows.comm, static_cast<double>(aggregates.count) * modes.count, most_unknowns))
       return std::nullopt;
@@ -60,7 +60,7 @@ class BySmoothedAggregates final : public Coarsening {
       Interpolation interpolation =
           op.block_size * modes.count > 1
               ? smoothed_by_blocks(tentative, op, rows, points)
-              : smoothed_along_links(tentative, op, rows, strength, modes, smooths_twice_ ? 2 : 1, points);
+              : smoothed_along_couplings(tentative, op, rows, strength, modes, smooths_twice_ ? 2 : 1, points);
       if (std::optional<Coarsened> coarse = with_interpolation(op, rows, interpolation, points)) return coarse;
     }
     return with_interpolation(op, rows, tentative, own);
@@ -73,7 +73,7 @@ class BySmoothedAggregates final : public Coarsening {
   }
 
  private:
-  LowModes modes_;
+  NearNullVectors modes_;
   bool may_be_mixed_;
   bool smooths_twice_;  // on every level so far
   float threshold_;

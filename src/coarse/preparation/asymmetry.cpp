@@ -44,18 +44,18 @@ void compare_own_entries(const LevelOperator &op, Visit visit) {
 
 Asymmetry asymmetry_of(const LevelOperator &op, int components) {
   const Rows &rows = op.rows;
-  const std::vector<int> &fixed_rows = op.summary.fixed_rows;
-  bool has_links_to_fixed_rows =
-      std::any_of(fixed_rows.begin(), fixed_rows.end(), [&](int row) { return rows.is_coupled(row); });
+  const std::vector<int> &dirichlet_rows = op.summary.dirichlet_rows;
+  bool has_couplings_to_dirichlet_rows =
+      std::any_of(dirichlet_rows.begin(), dirichlet_rows.end(), [&](int row) { return rows.is_coupled(row); });
   if (std::abs(op.summary.skew) < negligible_skew * op.summary.smallest_diagonal)
-    return {0, on_any_rank(rows.comm, has_links_to_fixed_rows)};
+    return {0, on_any_rank(rows.comm, has_couplings_to_dirichlet_rows)};
   const AlignedArray<float> is_fixed(rows.count + rows.ghost_count);
-  for (const int row : fixed_rows) is_fixed[row] = 1;
+  for (const int row : dirichlet_rows) is_fixed[row] = 1;
   op.ghosts.update(is_fixed.data(), is_fixed.data() + rows.count);
   const AlignedArray<double> differences(rows.count + rows.ghost_count);
   const auto note = [&](PetscInt row, PetscInt column, double difference) {
     if (difference == 0 || (components > 1 && (rows.global(column) - rows.first_row - row) % components != 0)) return;
-    if (is_fixed[row] + is_fixed[column] > 0) return void(has_links_to_fixed_rows = true);
+    if (is_fixed[row] + is_fixed[column] > 0) return void(has_couplings_to_dirichlet_rows = true);
     differences[row] += std::abs(difference);
     differences[column] += std::abs(difference);
   };
@@ -70,7 +70,7 @@ Asymmetry asymmetry_of(const LevelOperator &op, int components) {
   for (PetscInt row = 0; row < rows.count; row++)
     largest =
         std::max(largest, std::abs(differences[row] * real_part(op.summary.inverse_diagonal[row]) / op.scale(row)));
-  std::array<double, 2> maxima{largest, has_links_to_fixed_rows ? 1.0 : 0.0};
+  std::array<double, 2> maxima{largest, has_couplings_to_dirichlet_rows ? 1.0 : 0.0};
   reduce(rows.comm, maxima.data(), maxima.size(), MPI_MAX);
   return {maxima[0], maxima[1] > 0};
 }

@@ -6,10 +6,10 @@
 namespace srj {
 
 struct Asymmetry {
-  // The largest share of a row's diagonal by which the row differs from its column. Fixed rows and their
+  // The largest share of a row's diagonal by which the row differs from its column. Dirichlet rows and their
   // columns are left out.
   double largest = 0;
-  bool has_links_to_fixed_rows = false;
+  bool has_couplings_to_dirichlet_rows = false;
 
   // A smaller difference does not disturb conjugate gradients.
   bool is_negligible() const { return largest < 1e-6; }

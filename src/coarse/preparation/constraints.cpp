@@ -8,9 +8,9 @@ namespace {
 
 // Cubic extrapolation has this many couplings.
 constexpr int most_couplings = 4;
-// A link differs from its reverse by more than round-off.
+// A coupling differs from its reverse by more than round-off.
 constexpr double asymmetric = 1e-6;
-// If more of the rows look like constraints, they are the equations of a flow along one axis.
+// If more of the rows look like constraints, they are the equations of convection along one axis.
 constexpr double most_constraints = 0.5;
 
 // A constraint may lean on others, as a cube's corner does on its edges and those on its faces.

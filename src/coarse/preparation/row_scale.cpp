@@ -8,11 +8,12 @@
 namespace srj {
 namespace {
 
-// Volumes on a strongly graded grid stay within this. A flow is symmetric under a scale too, but an exponential one.
+// Volumes on a strongly graded grid stay within this. Convection is symmetric under a scale too, but an exponential
+// one.
 constexpr double widest_scale = 1e12;
 
-// A link below this share of both its diagonal entries may be what round-off left of a zero.
-constexpr double negligible_link = 1e-9;
+// A coupling below this share of both its diagonal entries may be what round-off left of a zero.
+constexpr double negligible_coupling = 1e-9;
 
 // Of the diagonal, and well above the asymmetry that counts as none. So many rows are looked at for one.
 constexpr double clear_mismatch = 1e-5;
@@ -20,7 +21,7 @@ constexpr PetscInt checked_rows = 10000;
 
 bool tells_the_scale(double entry, double diagonal, double reverse, double other_diagonal) {
   return std::isnormal(reverse / entry) &&
-         std::max(std::abs(entry / diagonal), std::abs(reverse / other_diagonal)) > negligible_link;
+         std::max(std::abs(entry / diagonal), std::abs(reverse / other_diagonal)) > negligible_coupling;
 }
 
 // Disjoint sets whose members know their scale relative to their root's.
@@ -55,8 +56,8 @@ class ScaleForest {
   AlignedArray<double> ratio_;
 };
 
-// Joins the rows from `first` up to `end`, which the forest numbers from 0. With `checks`, returns false at a link that
-// closes a loop with another ratio than the loop's.
+// Joins the rows from `first` up to `end`, which the forest numbers from 0. With `checks`, returns false at a coupling
+// that closes a loop with another ratio than the loop's.
 bool join_rows(const LevelOperator &op, PetscInt first, PetscInt end, bool checks, ScaleForest &forest) {
   const Rows &rows = op.rows;
   for (PetscInt row = first; row < end; row++)
@@ -77,7 +78,7 @@ bool join_rows(const LevelOperator &op, PetscInt first, PetscInt end, bool check
   return true;
 }
 
-// Collective. A flow usually shows in the first loops that one looks at.
+// Collective. Convection usually shows in the first loops that one looks at.
 bool is_ruled_out(const LevelOperator &op) {
   const PetscInt first = op.rows.count / 2, end = std::min(first + checked_rows, op.rows.count);
   ScaleForest forest(end - first);

@@ -7,8 +7,8 @@
 
 namespace srj {
 
-// Collective. Factors for the rows that make the matrix symmetric along a spanning tree of its links, and its diagonal
-// positive. Empty if they span too many orders to be volumes.
+// Collective. Factors for the rows that make the matrix symmetric along a spanning tree of its couplings, and its
+// diagonal positive. Empty if they span too many orders to be volumes.
 std::optional<AlignedArray<double>> symmetrizing_scale(const LevelOperator &op);
 
 }  // namespace srj

@@ -20,7 +20,14 @@ struct FieldLayout {
 
  private:
   static int usual_block(const Rows &rows) {
-    constexpr std::size_t shortest = 1024, longest = 4096, fewest_blocks = 128, most_entries = 8 * longest;
+    // A shorter block would spend its time on being scheduled.
+    constexpr std::size_t shortest = 1024;
+    // A longer block's fields would leave the first-level cache.
+    constexpr std::size_t longest = 4096;
+    // The wavefront needs many blocks to overlap its stages.
+    constexpr std::size_t fewest_blocks = 128;
+    // Long rows make a block's entries the limit.
+    constexpr std::size_t most_entries = 8 * longest;
     const std::size_t count = rows.count;
     const std::size_t wanted = std::min(count / fewest_blocks, most_entries * count / (rows.entries() + 1));
     // Sorted slices fill a multiple of this.

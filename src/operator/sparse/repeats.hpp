@@ -5,6 +5,7 @@
 
 #include "operator/sparse/slice.hpp"
 #include "support/aligned_array.hpp"
+#include "support/noise.hpp"
 
 namespace srj {
 
@@ -21,15 +22,14 @@ class Repeats {
   // Where the `count` values from `place` on were stored before, or else `place`, which is then remembered.
   template <class Value>
   Known &find(const Value *stored, std::size_t place, std::uint32_t count) {
-    constexpr std::uint32_t golden_ratio = 0x9e3779b9;
     const std::size_t words = count * sizeof(Value) / sizeof(std::uint32_t);
     std::uint32_t sum = count;
-    for (std::uint32_t k = 0, salt = 0; k < words; k++, salt += golden_ratio) {
+    for (std::uint32_t k = 0, salt = 0; k < words; k++, salt += short_golden_ratio) {
       std::uint32_t word = 0;
       std::memcpy(&word, reinterpret_cast<const char *>(stored + place) + sizeof(word) * k, sizeof(word));
       sum += word ^ salt;
     }
-    const std::uint32_t digest = (sum ^ (sum >> 15)) * golden_ratio;
+    const std::uint32_t digest = (sum ^ (sum >> 15)) * short_golden_ratio;
     Known &known = table_[static_cast<int>((digest >> 16) % remembered_slices)];
     if (known.digest != digest || known.count != count ||
         std::memcmp(stored + known.place, stored + place, count * sizeof(Value)) != 0)

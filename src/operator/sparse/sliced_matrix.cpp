@@ -25,8 +25,12 @@ constexpr int widest_windows(int longest) {
 constexpr int widest_segments(int longest) { return longest * 11 / 20; }
 // Rows longer than this many times the slice's mean would make the others mostly padding.
 constexpr int longest_over_mean = 3;
-// After so many slices in a row that did not fit a kind, it is tried only this seldom.
-constexpr int first_tries = 4, slices_between_tries = 16, first_comparisons = 256;
+// A kind is given up after so many slices in a row that did not fit it.
+constexpr int first_tries = 4;
+// It is then tried only this seldom, in case the matrix changes its pattern.
+constexpr int slices_between_tries = 16;
+// The search for a slice's earlier copy is given up later, as lines repeat only after a while.
+constexpr int first_comparisons = 256;
 // A prime, as the digests of patterns differ by multiples of the grid's strides.
 constexpr std::size_t remembered_patterns = 509;
 

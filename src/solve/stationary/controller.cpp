@@ -7,33 +7,44 @@
 namespace srj {
 namespace {
 
-// A non-normal operator's residual may grow this much for a while.
+// A nonnormal operator's residual may grow this much for a while.
 constexpr double transient_growth = 2;
-// Discarded cycles: a nonsymmetric operator gets damped Jacobi after the first number, and any other fails after the
-// second.
-constexpr int discards_before_jacobi = 4, most_discards = 6;
+// After this many discarded cycles, a nonsymmetric operator gets damped Jacobi.
+constexpr int discards_before_jacobi = 4;
+// After this many, any other operator fails.
+constexpr int most_discards = 6;
 // A top that rose by more than the estimate's margin explains the growth.
 constexpr double clearly_higher = 1.04;
-// Unexplained growth makes the enclosure taller: to a share of the top at first, then by the first factor, and by the
-// second once it is a disc.
-constexpr double first_height = 1.0 / 16, height_step = 1.5, last_height_step = 1.1;
+// Unexplained growth gives a real enclosure this height, as a share of its top.
+constexpr double first_height = 1.0 / 16;
+// Further growth makes it taller by this factor.
+constexpr double height_step = 1.5;
+// Once it is a disc, each step slows the solve a lot, so they are smaller.
+constexpr double last_height_step = 1.1;
 
 // A cycle has stalled if it gained less than this share of what was predicted.
 constexpr double stalled_share = 1e-3;
 // The user's weights predict nothing, and round-off has set in, where a cycle does not halve the residual.
 constexpr double halving = 0.5;
-// Backward errors. Round-off alone leaves the first; a finite-difference product leaves at most the second.
-constexpr double round_off_error = 1e3 * std::numeric_limits<double>::epsilon(), largest_noise = 1e-6;
+// Round-off alone leaves this backward error.
+constexpr double round_off_error = 1e3 * std::numeric_limits<double>::epsilon();
+// A product by finite differences leaves at most this one.
+constexpr double largest_noise = 1e-6;
 // Round-off spreads over the null space and the rest alike, within this factor.
 constexpr double null_dominance = 100;
 // One stall at round-off may be bad luck.
 constexpr int most_stalls = 2;
 
-// A non-normal operator may sit on a plateau for many cycles, so looks that found nothing are repeated only after the
-// solve has become this many times longer. The first look at a complex spectrum waits for the last number of sweeps.
-constexpr SweepCount diagnosis_backoff = 4, widening_backoff = 2, first_widening = 24;
-// The solve ends if the residual has not fallen by the first factor while the second was predicted.
-constexpr double least_progress = 0.99, hopeless_prediction = 1e-30;
+// A nonnormal operator may sit on a plateau, so a diagnosis is repeated only once the solve is this many times longer.
+constexpr SweepCount diagnosis_backoff = 4;
+// The same for a new estimate of a complex spectrum, which is cheaper.
+constexpr SweepCount widening_backoff = 2;
+// The first such estimate waits for this many sweeps.
+constexpr SweepCount first_widening = 24;
+// A residual that has not fallen by this factor has made no progress.
+constexpr double least_progress = 0.99;
+// The solve ends if this reduction was predicted meanwhile.
+constexpr double hopeless_prediction = 1e-30;
 
 Decision stop(Fault fault) { return {Action::stop, fault}; }
 
@@ -69,7 +80,7 @@ Decision Controller::after_cycle(const CycleResult &result) {
 Decision Controller::after_diagnosis(Fault found) {
   // The round-off in a singular system's residual has a part that no cycle reduces.
   if (found == Fault::inconsistent && last_.is_near_round_off()) found = Fault::round_off;
-  // Far above any round-off, a residual that falls only at the second try has passed a non-normal operator's hump.
+  // Far above any round-off, a residual that falls only at the second try has passed a nonnormal operator's hump.
   if (found == Fault::round_off && !last_.in_float && last_.backward_error >= largest_noise) found = Fault::none;
   if (found == Fault::round_off) return at_round_off();
   if (found != Fault::none) return stop(found);

@@ -9,13 +9,18 @@
 namespace srj {
 namespace {
 
-// A cycle aims at this share of the target, since one more cycle costs far more than a few sweeps. Estimated bounds
-// predict less well.
-constexpr double aim_with_known_bounds = 0.98, aim_with_estimated_bounds = 0.8;
-// Reductions for one cycle: past the target, where the test wants more; and under a user's test, which may be content
-// with less.
-constexpr double beyond_target = 0.1, deepest_under_users_test = 1e-3;
-constexpr double deepest_reduction = 1e-16, shallowest_reduction = 0.5;
+// A cycle aims at this share of the target, since one more cycle costs far more than a few sweeps.
+constexpr double aim_with_known_bounds = 0.98;
+// Estimated bounds predict less well.
+constexpr double aim_with_estimated_bounds = 0.8;
+// The reduction of a cycle past the target, where the test wants more.
+constexpr double beyond_target = 0.1;
+// A user's test may be content early, so it gets a look after this reduction.
+constexpr double deepest_under_users_test = 1e-3;
+// No cycle gains more than double's digits.
+constexpr double deepest_reduction = 1e-16;
+// A cycle that gains less is not worth its residual.
+constexpr double shallowest_reduction = 0.5;
 // Reductions come in steps of 9%, so that round-off, which depends on the number of ranks, does not change the plan.
 constexpr double steps_per_halving = 8;
 // Entries this far above the spectrum would leave float too few digits for it.
@@ -28,11 +33,16 @@ constexpr SweepCount first_prescribed_round = 100;
 // The top of Jacobi's spectrum, for the user's weights.
 constexpr double usual_top = 2;
 
-// A spectrum this many times taller than it is long makes any polynomial slow. Its solve is judged after these sweeps.
-constexpr double tall_spectrum = 2, sweeps_to_judge = 500;
-// It is given up if the enclosure and the rate so far both ask for the first multiple of the sweeps that are left, or
-// the rate alone, once this share of the limit is spent, for the second.
-constexpr double hopeless_for_both = 1.5, hopeless_for_rate = 20, share_to_trust_rate = 0.25;
+// A spectrum this many times taller than it is long makes any polynomial slow.
+constexpr double tall_spectrum = 2;
+// Its solve is judged after these sweeps, when transient growth is over.
+constexpr double sweeps_to_judge = 500;
+// It is given up if the enclosure and the rate so far both ask for this many times the sweeps that are left.
+constexpr double hopeless_for_both = 1.5;
+// The rate alone must ask for this many times.
+constexpr double hopeless_for_rate = 20;
+// And it counts alone only once this share of the limit is spent.
+constexpr double share_to_trust_rate = 0.25;
 
 }  // namespace
 
@@ -154,7 +164,7 @@ void Iteration::run_round() {
   if (!is_over_) test();
 }
 
-// The enclosure alone may be far too gloomy, and an early rate would mistake a non-normal operator's plateau. A
+// The enclosure alone may be far too gloomy, and an early rate would mistake a nonnormal operator's plateau. A
 // residual that grows is left to the diagnosis.
 bool Iteration::is_hopeless() const {
   const auto &[owner, settings, task, host, system, x, cycle, target] = solve_;

@@ -18,13 +18,18 @@ constexpr double trial_reduction = 0.1;
 constexpr double highest_bottom_if_estimated = 0.1;
 
 // A complex spectrum's cycle is this many times the length at which the recurrence reaches its long-run rate, so that
-// restarting loses little. It has at least the second number of sweeps, or the third if it is damped Jacobi.
-constexpr double lengths_to_settle = 4, shortest_ellipse_cycle = 6, shortest_jacobi_cycle = 2;
+// restarting loses little.
+constexpr double lengths_to_settle = 4;
+// A shorter recurrence hardly differs from damped Jacobi.
+constexpr double shortest_ellipse_cycle = 6;
+// Damped Jacobi loses nothing by a restart, and this only halves the residuals that are taken.
+constexpr double shortest_jacobi_cycle = 2;
 // In a long solve, cycles grow to this share of the sweeps so far.
 constexpr double share_of_solve = 1.0 / 32;
 // With complex foci the first cycles, the odd ones above all, fall far short of the long-run rate. They are lengthened
 // until they reach this share of it.
 constexpr double least_share_of_rate = 0.6;
+// The last ones add an eighth each, so these are plenty.
 constexpr int most_lengthenings = 32;
 
 // The enclosure, with the part of the real axis below the band left to others.
@@ -47,7 +52,7 @@ Cycle ellipse_cycle(const Foci &foci, const Eigenvalues &points, const Interval 
                                      : text("ellipse with foci ", foci.centre, " +- ", distance)};
 }
 
-// Eigenvalues predict little of a non-normal operator, so the cycles are short: just long enough that restarting
+// Eigenvalues predict little of a nonnormal operator, so the cycles are short: just long enough that restarting
 // loses little, and the solve can stop soon after it has converged.
 SweepCount complex_cycle_length(const Foci &foci, const Eigenvalues &points, const Goal &goal) {
   const double restart =
@@ -58,11 +63,13 @@ SweepCount complex_cycle_length(const Foci &foci, const Eigenvalues &points, con
   const double factor = std::min(convergence_factor(foci, points), 1 - null_threshold);
   auto sweeps =
       static_cast<SweepCount>(std::ceil(std::clamp(std::log(goal.reduction) / std::log(factor), 1.0, longest)));
-  for (int added = 0; added < most_lengthenings && foci.distance_squared < 0;
-       added++, sweeps += 1 + sweeps % 2 * (sweeps / 16) * 2)
-    if (worst_amplification(chebyshev_recurrence(foci, sweeps), points) <
-        std::pow(factor, least_share_of_rate * static_cast<double>(sweeps)))
-      break;
+  const auto reaches_rate = [&] {
+    return worst_amplification(chebyshev_recurrence(foci, sweeps), points) <
+           std::pow(factor, least_share_of_rate * static_cast<double>(sweeps));
+  };
+  // An even length tries the next odd one. An odd length goes on to an even one about an eighth longer.
+  for (int added = 0; added < most_lengthenings && foci.distance_squared < 0 && !reaches_rate(); added++)
+    sweeps += sweeps % 2 == 0 ? 1 : 1 + 2 * (sweeps / 16);
   return std::min(sweeps, goal.sweeps_left);
 }
 

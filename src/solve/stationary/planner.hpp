@@ -24,7 +24,7 @@ struct Goal {
   bool bounds_are_settled;
   Variant variant;  // the fastest that is allowed
   std::optional<RedBlack> red_black;
-  bool damped_jacobi;  // the last resort for a non-normal operator
+  bool damped_jacobi;  // the last resort for a nonnormal operator
 };
 
 class Planner {

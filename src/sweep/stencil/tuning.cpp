@@ -13,8 +13,12 @@ constexpr int deepest_tile = 64;
 constexpr double private_cache_share = 0.6;
 // In 3D a tile is this many times longer in y than it is deep, which keeps the prefetcher's streams long.
 constexpr double lines_for_depth = 2.5;
-// A halo may be this share of a rank's box, in 3D and in 2D, before repeated work outweighs the saved messages.
-constexpr int box_over_halo_3d = 4, box_over_halo_2d = 16, thinnest_halo = 4;
+// In 3D a halo may be this share of a rank's box before repeated work outweighs the saved messages.
+constexpr int box_over_halo_3d = 4;
+// In 2D a message is smaller, and saves less.
+constexpr int box_over_halo_2d = 16;
+// Tiles need this many sweeps at a time to pay.
+constexpr int thinnest_halo = 4;
 
 // A plane's tiles stay in the level-2 cache. In 3D they would be too small for the prefetcher, and use level 3.
 void size_tiles(const Stencil &stencil, const Box &box, Variant variant, const Machine &machine, Tuning &tuning) {

@@ -8,7 +8,7 @@
 namespace srj {
 
 // `count` values for each row, and for each of its ghosts after relaxing.
-struct LowModes {
+struct NearNullVectors {
   int count = 0;
   AlignedArray<double> values;
   bool is_rough = false;  // a single mode that differs widely between neighbours, as scaled unknowns make it
@@ -19,9 +19,10 @@ bool has_vectors(MatNullSpace space);
 
 // Collective. Those of the near null space or of the matrix's null space, or else the constants of each component;
 // relaxed where they need it.
-LowModes low_modes_of(Mat matrix, MatNullSpace near_null_space, UserRows user_rows, const LevelOperator &op);
+NearNullVectors near_null_vectors_of(Mat matrix, MatNullSpace near_null_space, UserRows user_rows,
+                                     const LevelOperator &op);
 
 // Collective. For one unknown a point.
-LowModes low_mode_of_transpose(const LevelOperator &op);
+NearNullVectors near_null_vector_of_transpose(const LevelOperator &op);
 
 }  // namespace srj

@@ -1,4 +1,4 @@
-#include "coarse/interpolation/block_rows.hpp"
+#include "coarse/block_rows.hpp"
 
 #include "support/vectorised.hpp"
 

@@ -1,8 +1,8 @@
-#include "coarse/interpolation/low_modes.hpp"
+#include "coarse/interpolation/near_null_vectors.hpp"
 
 #include <numeric>
 #include "coarse/block_factor.hpp"
-#include "coarse/interpolation/block_rows.hpp"
+#include "coarse/block_rows.hpp"
 #include "operator/redistribute.hpp"
 #include "support/noise.hpp"
 #include "support/vectors.hpp"
@@ -12,8 +12,10 @@ namespace {
 
 // Enough to spread a wall's effect over an aggregate.
 constexpr int sweeps_for_guess = 4;
-// A guess needs sweeps if one Jacobi sweep changes more than the first share of its rows by more than the second.
-constexpr double wrong_rows = 0.02, clear_change = 0.01;
+// A guess is wrong in a row if one Jacobi sweep changes it there by more than this share.
+constexpr double clear_change = 0.01;
+// Boundaries alone make this share of the rows wrong. Beyond it the guess needs sweeps.
+constexpr double wrong_rows = 0.02;
 // Walls cannot explain this share of such rows, but scaled unknowns may.
 constexpr double rows_wrong_by_scale = 0.25;
 // A mode that keeps less of its squares within a row depends on the others there.
@@ -63,7 +65,7 @@ struct Defect {
   double mean, share_of_wrong_rows;
 };
 
-Defect defect_of(const LevelOperator &op, const LowModes &modes) {
+Defect defect_of(const LevelOperator &op, const NearNullVectors &modes) {
   op.ghosts.update(modes.values.data(), modes.values.data() + std::ptrdiff_t{op.rows.count} * modes.count, modes.count);
   std::array<double, 3> sums{};
   for_each_sampled_row(op.rows, [&](PetscInt row) {
@@ -84,12 +86,12 @@ Defect defect_of(const LevelOperator &op, const LowModes &modes) {
   return {sums[1] / std::max(sums[0], 1.0), sums[2] / std::max(sums[0], 1.0)};
 }
 
-LowModes new_modes(const Rows &rows, int count) {
+NearNullVectors new_modes(const Rows &rows, int count) {
   return {count, AlignedArray<double>(std::size_t(rows.count + rows.ghost_count) * count)};
 }
 
-LowModes relaxed(const LevelOperator &op, const LowModes &guess, int sweeps) {
-  LowModes mode = new_modes(op.rows, 1);
+NearNullVectors relaxed(const LevelOperator &op, const NearNullVectors &guess, int sweeps) {
+  NearNullVectors mode = new_modes(op.rows, 1);
   std::copy_n(guess.values.data(), op.rows.count, mode.values.data());
   relax(op, mode.values.data(), Fixed<1>(), sweeps);
   for (PetscInt row = 0; row < op.rows.count; row++)
@@ -99,29 +101,30 @@ LowModes relaxed(const LevelOperator &op, const LowModes &guess, int sweeps) {
   return mode;
 }
 
-// Scaling the unknowns scales the mode the other way. The diagonal shows by how much: as a square if the rows were
-// scaled alike.
-LowModes scalar_mode(const LevelOperator &op, LowModes guess) {
+// If the unknowns were scaled by s, the near null vector is 1/s. The diagonal then grows as s² if the rows were scaled
+// alike, and as s if they were not, which leaves the matrix nonsymmetric. Each of those is tried beside the guess.
+NearNullVectors scalar_mode(const LevelOperator &op, NearNullVectors guess) {
   Defect defect = defect_of(op, guess);
-  // Sweeps would carry a flow's inlet all the way downstream.
-  if (defect.share_of_wrong_rows <= (op.advection > 0 ? rows_wrong_by_scale : wrong_rows)) return guess;
+  // With convection, sweeps would spread the boundary's zeros downstream, so a guess that is mostly right is kept.
+  if (defect.share_of_wrong_rows <= (op.convection > 0 ? rows_wrong_by_scale : wrong_rows)) return guess;
   const bool is_rough = defect.share_of_wrong_rows > rows_wrong_by_scale;
-  for (int roots = 1; is_rough && roots >= (op.advection > 0 ? 0 : 1); roots--) {
-    LowModes other = new_modes(op.rows, 1);
+  for (const bool were_rows_scaled : {true, false}) {
+    if (!is_rough || (!were_rows_scaled && op.convection == 0)) break;
+    NearNullVectors other = new_modes(op.rows, 1);
     for (PetscInt row = 0; row < op.rows.count; row++) {
       const double ratio = op.diagonal(row) > 0 ? op.summary.smallest_diagonal / op.diagonal(row) : 0;
-      other.values[row] = roots == 1 ? std::sqrt(ratio) : ratio;
+      other.values[row] = were_rows_scaled ? std::sqrt(ratio) : ratio;
     }
     if (const Defect found = defect_of(op, other); found.mean < defect.mean)
       std::tie(guess, defect) = std::pair{std::move(other), found};
   }
-  LowModes mode = relaxed(op, guess, defect.share_of_wrong_rows > wrong_rows ? sweeps_for_guess : 0);
+  NearNullVectors mode = relaxed(op, guess, defect.share_of_wrong_rows > wrong_rows ? sweeps_for_guess : 0);
   mode.is_rough = is_rough;
   return mode;
 }
 
 // Collective. The most modes that are independent within one row's reach.
-int local_rank(const LevelOperator &op, const LowModes &modes) {
+int local_rank(const LevelOperator &op, const NearNullVectors &modes) {
   op.ghosts.update(modes.values.data(), modes.values.data() + std::ptrdiff_t{op.rows.count} * modes.count, modes.count);
   std::size_t rank = 0;
   for_each_sampled_row(op.rows, [&](PetscInt row) {
@@ -147,8 +150,8 @@ int local_rank(const LevelOperator &op, const LowModes &modes) {
 }
 
 // Within each piece, these span what all the modes did.
-LowModes random_combinations(const Rows &rows, const LowModes &modes, int count) {
-  LowModes combined = new_modes(rows, count);
+NearNullVectors random_combinations(const Rows &rows, const NearNullVectors &modes, int count) {
+  NearNullVectors combined = new_modes(rows, count);
   for (int k = 0; k < count; k++)
     for (int j = 0; j < modes.count; j++)
       for (std::ptrdiff_t row = 0; row < rows.count; row++)
@@ -157,14 +160,14 @@ LowModes random_combinations(const Rows &rows, const LowModes &modes, int count)
 }
 
 // The space's vectors, after the constants of each component if it has those or nothing else. It may be null.
-LowModes modes_in(MatNullSpace space, UserRows user_rows, const LevelOperator &op) {
+NearNullVectors modes_in(MatNullSpace space, UserRows user_rows, const LevelOperator &op) {
   const std::ptrdiff_t rows = op.rows.count;
   PetscBool has_constant = PETSC_FALSE;
   PetscInt given = 0;
   const Vec *vectors = nullptr;
   if (space) SRJ_CALL(MatNullSpaceGetVecs(space, &has_constant, &given, &vectors));
   const int constants = has_constant || given == 0 ? op.block_size : 0, width = constants + static_cast<int>(given);
-  LowModes modes = new_modes(op.rows, width);
+  NearNullVectors modes = new_modes(op.rows, width);
   for (std::ptrdiff_t row = 0; row < rows && constants > 0; row++) modes.values[row * width + row % op.block_size] = 1;
   for (int k = 0; k < given; k++) {
     const ReadArray values(vectors[k]);
@@ -175,12 +178,12 @@ LowModes modes_in(MatNullSpace space, UserRows user_rows, const LevelOperator &o
 }
 
 // Each floating piece adds vectors that are zero on the others, and that would only widen every coarse point.
-LowModes modes_in_null_space(Mat matrix, UserRows user_rows, const LevelOperator &op) {
+NearNullVectors modes_in_null_space(Mat matrix, UserRows user_rows, const LevelOperator &op) {
   MatNullSpace space = nullptr;
   SRJ_CALL(MatGetNullSpace(matrix, &space));
-  LowModes modes = modes_in(space, user_rows, op);
+  NearNullVectors modes = modes_in(space, user_rows, op);
   const int rank = has_vectors(space) ? local_rank(op, modes) : 0;
-  // So few are only a part of the low modes.
+  // So few are only a part of the near null vectors.
   if (rank <= op.block_size) return modes_in(nullptr, user_rows, op);
   if (rank < modes.count) return random_combinations(op.rows, modes, rank);
   return modes;
@@ -194,8 +197,9 @@ bool has_vectors(MatNullSpace space) {
   return count > 0;
 }
 
-LowModes low_modes_of(Mat matrix, MatNullSpace near_null_space, UserRows user_rows, const LevelOperator &op) {
-  LowModes modes =
+NearNullVectors near_null_vectors_of(Mat matrix, MatNullSpace near_null_space, UserRows user_rows,
+                                     const LevelOperator &op) {
+  NearNullVectors modes =
       near_null_space ? modes_in(near_null_space, user_rows, op) : modes_in_null_space(matrix, user_rows, op);
   if (modes.count == 1 && op.block_size == 1) return scalar_mode(op, std::move(modes));
   const bool is_wrong = defect_of(op, modes).share_of_wrong_rows > wrong_rows;
@@ -204,11 +208,11 @@ LowModes low_modes_of(Mat matrix, MatNullSpace near_null_space, UserRows user_ro
   return modes;
 }
 
-LowModes low_mode_of_transpose(const LevelOperator &op) {
+NearNullVectors near_null_vector_of_transpose(const LevelOperator &op) {
   const std::unique_ptr<BuiltRows> rows = transposed(op.rows, op.row_scale);
-  LowModes constant = new_modes(*rows, 1);
+  NearNullVectors constant = new_modes(*rows, 1);
   std::fill_n(constant.values.data(), rows->count, 1.0);
-  return scalar_mode({*rows, Ghosts(*rows), nullptr, summarize(*rows, nullptr), op.advection}, std::move(constant));
+  return scalar_mode({*rows, Ghosts(*rows), nullptr, summarize(*rows, nullptr), op.convection}, std::move(constant));
 }
 
 }  // namespace srj

@@ -1,0 +1,42 @@
+#include "coarse/methods/next_level.hpp"
+#include "coarse/interpolation/triple_product.hpp"
+
+namespace srj {
+namespace {
+
+// A level with more than this many times the entries of the one above has filled in, as a random graph's does.
+constexpr double most_fill = 1.5;
+
+}  // namespace
+
+bool is_worth_a_level(MPI_Comm comm, double own_unknowns, double most_unknowns) {
+  const double unknowns = sum_over(comm, own_unknowns);
+  return unknowns > 0 && unknowns <= most_unknowns;
+}
+
+std::optional<Coarsened> with_interpolation(const LevelOperator &op, BlockRows &rows, Interpolation &interpolation,
+                                            CoarsePoints points) {
+  const int width = interpolation.coarse_unknowns(), values = points.count() * width;
+  std::vector<PetscInt> coarse_rows(size_of(op.rows.comm) > 1 ? values : 0);
+  for (int value = 0; value < static_cast<int>(coarse_rows.size()); value++)
+    coarse_rows[value] = points.global(value / width) * width + value % width;
+  std::unique_ptr<BuiltRows> coarse = triple_product(op.rows, rows, interpolation, points, most_fill);
+  if (!coarse) return std::nullopt;
+  Ghosts ghosts(*coarse);
+  return Coarsened{{{}, std::move(interpolation), values, std::nullopt},
+                   std::move(coarse_rows),
+                   std::move(coarse),
+                   std::move(ghosts),
+                   width};
+}
+
+Coarsened with_sums(Aggregates aggregates, GalerkinSums sums, Ghosts ghosts) {
+  return {{AggregateMap(std::move(aggregates.of_point)), std::nullopt, aggregates.count, std::nullopt, false,
+           std::move(sums.row_sums)},
+          {},
+          std::move(sums.rows),
+          std::move(ghosts),
+          1};
+}
+
+}  // namespace srj
