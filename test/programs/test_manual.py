@@ -61,7 +61,8 @@ class Manual(unittest.TestCase):
                     self.assertTrue(any(starts_with(found, line) for found in printed), f"{line}\nis not in\n{output}")
 
     def test_a_wrong_count_is_noticed(self):
-        self.assertTrue(starts_with("iterations 4 residual=1.01e-09 seconds=2", "iterations 4 residual=1e-09 seconds=1"))
+        self.assertTrue(starts_with("iterations 4 residual=1.01e-09 seconds=2",
+                                    "iterations 4 residual=1e-09 seconds=1"))
         self.assertFalse(starts_with("iterations 40", "iterations 41"))
 
     def test_links(self):
