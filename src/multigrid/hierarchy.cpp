@@ -99,7 +99,7 @@ bool Hierarchy::rescale_coarse_levels(RowSummary old) {
     if (next->summary.has_zero_diagonal) return false;
   }
   Level &last = levels_.back();
-  if (last.is_solved_directly) solve_directly(last, 1);
+  if (last.is_solved_directly) solve_directly(last);
   // With less of a mass term, more levels may be needed.
   return last.is_solved_directly || last.summary.least_dominance > well_conditioned / largest_drift;
 }
@@ -124,8 +124,12 @@ bool Hierarchy::coarsen(Coarsening &coarsening, const MultigridParameters &param
       sizes = AlignedArray<double>(rows->count);
       for (PetscInt row = 0; row < rows->count; row++) sizes[row] = op.diagonal(row);
     }
-    sizes = coarse->transfer.column_sums(static_cast<int>(rows->count), coarse->rows->count,
-                                         [&](int row, double weight) { return sizes[row] * weight * weight; });
+    const int count = static_cast<int>(rows->count);
+    const AlignedArray<float> row_weights(count);
+    coarse->transfer.for_each_weight(count, [&](int row, int, float weight) { row_weights[row] += std::abs(weight); });
+    sizes = coarse->transfer.column_sums(count, coarse->rows->count, [&](int row, double weight) {
+      return sizes[row] * row_weights[row] * std::abs(weight);
+    });
     ground_floating_pieces(*coarse->rows, coarse->block_size, sizes);
   }
 
@@ -144,22 +148,18 @@ bool Hierarchy::coarsen(Coarsening &coarsening, const MultigridParameters &param
   if (next.summary.least_dominance > well_conditioned) return false;
   if (next.unknowns > direct) return true;
   // Sums keep a row sum exact. A product with weights leaves the round-off of all the fine rows in each entry.
-  double noise = 0, diagonal = 0;
-  for (std::size_t row = 0; row < sizes.size(); row++) {
-    noise += sizes[row];
-    diagonal += next.op(*next.rows).diagonal(row);
-  }
-  solve_directly(next, noise > 0 ? std::max(noise / diagonal, 1.0) : 1);
+  solve_directly(next, sizes.size() > 0 ? sizes.data() : nullptr);
   return false;
 }
 
-void Hierarchy::solve_directly(Level &level, double noise) {
+void Hierarchy::solve_directly(Level &level, const double *sizes) {
   const std::size_t size = level.rows->count;
   level.inverse.assign(size * size, 0);
   for (PetscInt row = 0; row < level.rows->count; row++)
     level.rows->for_each_entry(row,
                                [&](PetscInt column, double value) { level.inverse[row * size + column] += value; });
-  DenseInverter().invert(level.inverse.data(), size, is_symmetric() ? Pivots::positive : Pivots::of_any_sign, noise);
+  DenseInverter().invert(level.inverse.data(), size, is_symmetric() ? Pivots::positive : Pivots::of_any_sign, sizes,
+                         prepared_.nullity());
   level.is_solved_directly = true;
 }
 

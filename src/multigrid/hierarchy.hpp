@@ -37,7 +37,7 @@ class Hierarchy {
   }
   // Returns whether there is a further level to coarsen. `sizes` are those of floating_pieces.hpp.
   bool coarsen(Coarsening &coarsening, const MultigridParameters &parameters, AlignedArray<double> &sizes);
-  void solve_directly(Level &level, double noise);
+  void solve_directly(Level &level, const double *sizes = nullptr);
   bool rescale_coarse_levels(RowSummary old);
 
   std::vector<PetscInt> layout_, ghost_columns_;

@@ -17,7 +17,7 @@ constexpr double exhausted_squares = 1e-11;
 // By inverse iteration, from just beside the eigenvalue.
 std::vector<double> eigenvector_of(std::vector<double> matrix, std::size_t size, double value) {
   for (std::size_t i = 0; i < size; i++) matrix[i * size + i] -= value * (1 - settled);
-  DenseInverter().invert(matrix.data(), size, Pivots::of_any_sign, 0);
+  DenseInverter().invert(matrix.data(), size, Pivots::of_any_sign);
   std::vector<double> vector(size, 1);
   for (int step = 0; step < 3; step++) {
     std::vector<double> image(size);

@@ -41,22 +41,19 @@ void Multigrid::set_precision(bool in_float) {
       CycleForm{machine_of(prepared().comm()), on_mats, in_float && !on_mats && suits_float(), false});
 }
 
-Interval Multigrid::bounds_on(std::size_t index, int null_vectors, double top) {
-  const double lowest =
-      forward_->lowest_eigenvalue_on(index, std::max(null_vectors, prepared().has_constant_null_vector() ? 1 : 0));
+Interval Multigrid::bounds_on(std::size_t index, double top) {
+  const double lowest = forward_->lowest_eigenvalue_on(index, prepared().nullity());
   return {std::isnan(lowest) ? top : std::clamp(lowest, top / max_interval_ratio, top), top};
 }
 
-Interval Multigrid::measure_bounds(int null_vectors) {
-  return bounds_on(0, null_vectors, forward_->highest_eigenvalue());
-}
+Interval Multigrid::measure_bounds() { return bounds_on(0, forward_->highest_eigenvalue()); }
 
-Interval Multigrid::estimate_bounds(int null_vectors) {
+Interval Multigrid::estimate_bounds() {
   const std::vector<LevelSchedule> &schedule = forward_->schedule();
   const std::deque<Level> &levels = hierarchy_.levels();
   std::size_t index = 0;
   while (index + 1 < schedule.size() && levels[index].entries > cheap_level * levels.front().entries) index++;
-  return bounds_on(index, null_vectors, schedule.front().band.max);
+  return bounds_on(index, schedule.front().band.max);
 }
 
 void Multigrid::skip_coarse_levels() {

@@ -24,10 +24,10 @@ class Multigrid {
   // x = M b, or Mᵀ b. With fewer sweeps than the cycle's, it is a weaker map.
   void apply(Vec b, Vec x, bool transposed, SweepCount most_sweeps = max_cycle_sweeps);
 
-  // Bounds on the nonzero eigenvalues of D⁻¹A, if the matrix has that many null vectors attached. The first takes as
+  // Bounds on the nonzero eigenvalues of D⁻¹A. The first takes as
   // long as a few solves. The second asks only a small level, and can be far off on a mesh.
-  Interval measure_bounds(int null_vectors);
-  Interval estimate_bounds(int null_vectors);
+  Interval measure_bounds();
+  Interval estimate_bounds();
 
   // Keeps the levels, and nothing that was found in the other precision.
   void set_precision(bool in_float);
@@ -44,7 +44,7 @@ class Multigrid {
   bool renew_all_levels(RowSource source);
   bool renew_fine_level(RowSource source);
   bool suits_float() const;
-  Interval bounds_on(std::size_t index, int null_vectors, double top);
+  Interval bounds_on(std::size_t index, double top);
 
   MultigridParameters parameters_;
   Hierarchy hierarchy_;

@@ -6,6 +6,12 @@ namespace srj {
 
 // A matrix that is not symmetric may become so without its constraints, or with its rows scaled.
 Prepared::Prepared(RowSource source, bool is_on_grid, Level &fine) : source_(std::move(source)), fine_(fine) {
+  MatNullSpace space = nullptr;
+  PetscBool has_constant = PETSC_FALSE;
+  PetscInt vectors = 0;
+  SRJ_CALL(MatGetNullSpace(source_.matrix(), &space));
+  if (space) SRJ_CALL(MatNullSpaceGetVecs(space, &has_constant, &vectors, nullptr));
+  attached_null_vectors_ = static_cast<int>(vectors) + (has_constant ? 1 : 0);
   const int block_size = static_cast<int>(block_size_of(source_.matrix()));
   if (!is_on_grid && lacks_locality(*rows()))
     source_.replace_rows(renumbering_.emplace(*rows(), block_size).applied_to(*rows()));

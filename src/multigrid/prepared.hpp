@@ -40,6 +40,9 @@ class Prepared {
     return fine_.block_size == 1 && !fine_.summary.has_row_sums && !asymmetry_.has_couplings_to_dirichlet_rows;
   }
 
+  // As far as it is known: from the attached null space, or from the row sums.
+  int nullity() const { return std::max(attached_null_vectors_, has_constant_null_vector() ? 1 : 0); }
+
   // Of the fine level's equation, or of its transpose.
   const PetscScalar *inverse_diagonal(bool transposed) const {
     return (transposed && row_scale() ? scaled_inverse_diagonal_ : fine_.summary.inverse_diagonal).data();
@@ -73,6 +76,7 @@ class Prepared {
   AlignedArray<PetscScalar> user_inverse_diagonal_, scaled_inverse_diagonal_;
   Asymmetry asymmetry_;
   Obstacle defect_;
+  int attached_null_vectors_ = 0;
 };
 
 }  // namespace srj

@@ -25,18 +25,12 @@ void Method::report_multigrid() {
             levels > 1 ? "distinct weights (Chebyshev), before and after a coarse correction"
                        : "distinct weights (Chebyshev)"};
   coarse_use_.bounds = {0, fine.band.max};
-  MatNullSpace space = nullptr;
-  PetscBool has_constant = PETSC_FALSE;
-  PetscInt vectors = 0;
-  SRJ_CALL(MatGetNullSpace(system_->operands().source, &space));
-  if (space) SRJ_CALL(MatNullSpaceGetVecs(space, &has_constant, &vectors, nullptr));
-  coarse_use_.null_vectors = static_cast<int>(vectors) + (has_constant ? 1 : 0);
 }
 
 void Method::measure_bounds() {
   if (!coarse_use_.is_active() || coarse_use_.is_measured || !system_->multigrid().has_cycle()) return;
   const LoggedScope scope(events.estimate);
-  coarse_use_.bounds = system_->cache().measured_bounds(coarse_use_.null_vectors);
+  coarse_use_.bounds = system_->cache().measured_bounds();
   coarse_use_.is_measured = true;
 }
 

@@ -11,7 +11,6 @@ struct CoarseUse {
   Obstacle one_grid_because;  // none if it ended on the hierarchy, or has not run
   Interval bounds;            // of BA, if it ended on the hierarchy; `min` is 0 until it is asked for
   int cycles = 0;
-  int null_vectors = 0;  // attached to the matrix
   bool is_measured = false;
 
   bool is_active() const { return bounds.max > 0; }

@@ -59,15 +59,14 @@ Multigrid &MultigridCache::build(const MultigridParameters &parameters) {
   return multigrid;
 }
 
-Interval MultigridCache::measured_bounds(int null_vectors) {
-  if (std::exchange(measured_generation_, generation_) != generation_)
-    bounds_ = multigrid_->measure_bounds(null_vectors);
+Interval MultigridCache::measured_bounds() {
+  if (std::exchange(measured_generation_, generation_) != generation_) bounds_ = multigrid_->measure_bounds();
   return bounds_;
 }
 
-Interval MultigridCache::estimated_bounds(int null_vectors) {
+Interval MultigridCache::estimated_bounds() {
   if (measured_generation_ != generation_ && std::exchange(estimated_generation_, generation_) != generation_)
-    bounds_ = multigrid_->estimate_bounds(null_vectors);
+    bounds_ = multigrid_->estimate_bounds();
   return bounds_;
 }
 

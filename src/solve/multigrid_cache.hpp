@@ -23,8 +23,8 @@ class MultigridCache {
   Multigrid *if_any() const { return multigrid_.get(); }
   void drop() { multigrid_.reset(); }
   // Those of Multigrid, found once for each cycle. The second returns the first if that is known.
-  Interval measured_bounds(int null_vectors);
-  Interval estimated_bounds(int null_vectors);
+  Interval measured_bounds();
+  Interval estimated_bounds();
 
   // Changes whenever a cycle's fields do.
   int generation() const { return generation_; }

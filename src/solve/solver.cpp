@@ -95,8 +95,7 @@ Outcome Solver::iterate(const SolveContext &solve) {
   if (system_->multigrid().prepared().defect()) return result.outcome;
   report_multigrid();
   // The getters are not collective, so on several ranks they cannot measure the bounds when they are called.
-  if (size_of(comm_of(owner_.object)) > 1)
-    coarse_use_.bounds = system_->cache().estimated_bounds(coarse_use_.null_vectors);
+  if (size_of(comm_of(owner_.object)) > 1) coarse_use_.bounds = system_->cache().estimated_bounds();
   return result.outcome;
 }
 

@@ -9,6 +9,8 @@ namespace {
 
 // A pivot is the energy of a vector. Below this share of the vector's size it is round-off.
 constexpr double null_pivot = 1e-14;
+// Weights in float give a null vector an energy of 3e-16 to 1e-15 of its size on the fine level.
+constexpr double interpolated_null_pivot = 2e-15;
 // If it is negative within this share, the operator is singular up to the accuracy of its entries.
 constexpr double negative_pivot = 1e-7;
 // Pivots that have kept this share of their diagonal entry go first, so that the small ones come last.
@@ -28,7 +30,7 @@ void eliminate(double *a, std::size_t size, std::size_t pivot) {
 }  // namespace
 
 // Gauss-Jordan elimination. A pivot's column holds its vector's entries in the rows that are already eliminated.
-void DenseInverter::invert(double *matrix, std::size_t size, Pivots pivots, double noise) {
+void DenseInverter::invert(double *matrix, std::size_t size, Pivots pivots, const double *sizes, int nullity) {
   const auto pivot_at = [&](std::size_t row) {
     return pivots == Pivots::positive ? matrix[row * size + row] : std::abs(matrix[row * size + row]);
   };
@@ -42,11 +44,18 @@ void DenseInverter::invert(double *matrix, std::size_t size, Pivots pivots, doub
     }
   for (std::size_t row = 0; row < size; row++) {
     if (is_eliminated_[row] || diagonal_[row] == 0) continue;
-    double squared_size = diagonal_[row];
-    for (std::size_t other = 0; other < size; other++)
-      if (is_eliminated_[other]) squared_size += diagonal_[other] * std::pow(matrix[other * size + row], 2);
-    const double pivot = pivot_at(row);
-    if (!(pivot > noise * null_pivot * squared_size))
+    const auto squared_size_by = [&](const double *weights) {
+      double sum = weights[row];
+      for (std::size_t other = 0; other < size; other++)
+        if (is_eliminated_[other]) sum += weights[other] * std::pow(matrix[other * size + row], 2);
+      return sum;
+    };
+    const double pivot = pivot_at(row), squared_size = squared_size_by(diagonal_.data());
+    // Jumps can give a null vector much more energy, so those that are known of are taken to be the last pivots.
+    const bool is_null = std::count(is_eliminated_.begin(), is_eliminated_.end(), false) <= nullity &&
+                         pivot < negative_pivot * squared_size;
+    if (is_null || !(pivot > null_pivot * squared_size) ||
+        (sizes && pivot < interpolated_null_pivot * squared_size_by(sizes)))
       matrix[row * size + row] = pivot < -negative_pivot * squared_size ? -pivot : squared_size;
     eliminate(matrix, size, row);
     is_eliminated_[row] = true;

@@ -12,8 +12,8 @@ enum class Pivots { positive, of_any_sign };
 // singular, and is still exact for a consistent system. Only a row of zeros stays one.
 class DenseInverter {
  public:
-  // In place. The entries' round-off is `noise` times that of a stored number.
-  void invert(double *matrix, std::size_t size, Pivots pivots, double noise = 1);
+  // In place. A Galerkin product has the `sizes` of floating_pieces.hpp. It has at least `nullity` null vectors.
+  void invert(double *matrix, std::size_t size, Pivots pivots, const double *sizes = nullptr, int nullity = 0);
 
  private:
   std::vector<double> diagonal_;

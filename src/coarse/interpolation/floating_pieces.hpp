@@ -7,7 +7,7 @@
 namespace srj {
 
 // Not collective. Gives each null vector within a point an ordinary energy. A consistent system keeps a solution.
-// A row's size is Σ d p² over the fine rows, with their diagonal entry d and the weight p that they give it.
+// The sizes lump Pᵀ D P for the fine diagonal D, so Σ size · c² bounds Σ d v² for the fine vector v = P c.
 void ground_floating_pieces(BuiltRows &rows, int block_size, const AlignedArray<double> &sizes);
 
 }  // namespace srj
