@@ -83,4 +83,6 @@ struct Box {
   }
 };
 
+inline Box line_from(const Point &first, int width) { return {first, {first[0] + width, first[1] + 1, first[2] + 1}}; }
+
 }  // namespace srj

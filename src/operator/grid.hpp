@@ -27,6 +27,14 @@ struct Grid {
   std::vector<Piece> pieces_on(int rank) const;
 };
 
+// How an operator's points are coupled.
+struct GridShape {
+  Grid grid;
+  Point reach{};
+  std::array<bool, 3> periodic{};
+  Box coupled;  // the points that are swept
+};
+
 // The grid of a DMDA that is laid out like the matrix. `dm` may be null.
 std::optional<Grid> grid_of_dm(DM dm, const Rows &rows, int unknowns_per_point);
 

@@ -116,7 +116,10 @@ void for_each_sampled_row(const Rows &rows, Visit visit) {
 struct UserRows {
   const int *of_row = nullptr;  // null if they are the same
 
-  int operator()(int row) const { return of_row ? of_row[row] : row; }
+  template <class Index>
+  Index operator()(Index row) const {
+    return of_row ? of_row[row] : row;
+  }
 };
 
 // The first row of each rank, then the size of the matrix.

@@ -79,7 +79,7 @@ void MatOperator::sweep(const Steps &steps, Vec b, Vec iterate, Start start, con
 struct MatOperator::Visitor {
   MatOperator &op;
   int count = static_cast<int>(local_size(vec(op.x)));
-  std::vector<double *> sums{};
+  StageResources resources{};
 
   void operator()(const stage::Sweeps &sweeps) const { op.sweep(sweeps.steps, vec(op.rhs), vec(op.x), sweeps.start); }
   void operator()(const stage::Multiply &multiply) const { op.multiply_(vec(multiply.from), vec(multiply.to)); }
@@ -122,22 +122,20 @@ struct MatOperator::Visitor {
 
   // PETSc has no weighted inner product, and its own would each take a reduction.
   void operator()(const stage::Dot &dot) {
-    const ReadArray w(vec(dot.weights ? *dot.weights : op.weights)), u(vec(dot.u)), v(vec(dot.v));
-    sums.push_back(&(dot.sum = sum_of<double>(0, count, [&](int i) { return real_part(w[i] * u[i] * v[i]); })));
+    resources.open(dot);
+    dot_rows<PetscScalar, double>(dot, ReadArray(vec(dot.weights ? *dot.weights : op.weights)), ReadArray(vec(dot.u)),
+                                  ReadArray(vec(dot.v)), count);
   }
   void operator()(const stage::Measure &measure) {
-    const ReadArray size(vec(measure.sizes)), r(vec(op.rhs));
-    measure.sums = {sum_of<double>(0, count, [&](int i) { return real_part(size[i] * r[i] * (size[i] * r[i])); }),
-                    sum_of<double>(0, count, [&](int i) { return real_part(r[i] * r[i]); }),
-                    sum_of<double>(0, count, [&](int i) { return real_part(size[i] * r[i] * r[i]); })};
-    for (double &sum : measure.sums) sums.push_back(&sum);
+    resources.open(measure);
+    measure_rows<PetscScalar, double>(measure, ReadArray(vec(measure.sizes)), ReadArray(vec(op.rhs)), count);
   }
 };
 
 void MatOperator::run(const Stages &stages) {
   Visitor visitor{*this};
   for (const Stage &stage : stages) std::visit(visitor, stage);
-  sum_all_over(comm_of(vec(x)), visitor.sums);
+  sum_all_over(comm_of(vec(x)), visitor.resources.sums);
 }
 
 std::unique_ptr<Operator> make_mat_operator(const Rows &rows, const PetscScalar *inverse_diagonal,

@@ -130,6 +130,13 @@ class Operator {
   // The largest ratio between a coupling here and in an earlier operator of this kind; infinite if that is not known.
   virtual double drift_from(const Operator &) const { return HUGE_VAL; }
 
+  // One grid: the steps from x or from zero. `scale` keeps the values within the range of the operator's precision.
+  virtual void sweep_vectors(const Steps &steps, const Inlet &b, Vec iterate, Start start, double scale) {
+    Stages stages{stage::Load{rhs, b, scale}};
+    if (start == Start::guess) stages.push_back(stage::Load{x, {iterate}, scale});
+    run(joined(stages, {stage::Sweeps{steps, start}, stage::Store{x, {iterate}, 1 / scale}}));
+  }
+
   double dot(const Field &u, const Field &v) {
     double sum = 0;
     run({stage::Dot{u, v, sum}});
@@ -142,12 +149,5 @@ class Operator {
   // Of the inner product, in which D⁻¹A is self-adjoint if A is symmetric. Whoever needs them sets them.
   Field weights;
 };
-
-// One grid: the steps from x or from zero. `scale` keeps the values within the range of the operator's precision.
-inline void sweep_vectors(Operator &op, const Steps &steps, const Inlet &b, Vec x, Start start, double scale) {
-  Stages stages{stage::Load{op.rhs, b, scale}};
-  if (start == Start::guess) stages.push_back(stage::Load{op.x, {x}, scale});
-  op.run(joined(stages, {stage::Sweeps{steps, start}, stage::Store{op.x, {x}, 1 / scale}}));
-}
 
 }  // namespace srj

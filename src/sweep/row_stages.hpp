@@ -1,9 +1,10 @@
-// The stages that work row by row, on the arrays of any operator. Each takes the rows from `first` up to `end`.
+// The stages that work row by row, on the arrays of any operator.
 #pragma once
 
 #include <array>
 
 #include "support/vectorised.hpp"
+#include "support/vectors.hpp"
 #include "sweep/operator.hpp"
 
 namespace srj {
@@ -24,34 +25,80 @@ inline double sum_of(int first, int end, Term term) {
   });
 }
 
-template <class Real>
-void load_rows(const stage::Load &load, const PetscScalar *from, const Real *weights, Real *to, int first, int end) {
-  const auto [vector, user, factors] = load.from;
-  const double scale = load.scale;
-  for (int i = first; i < end; i++)
-    to[i] = static_cast<Real>(scale * real_part(factors ? factors[i] * from[user(i)] : from[user(i)]));
-  for (int i = first; load.skips_unweighted_rows && i < end; i++) to[i] = std::abs(weights[i]) > 0 ? to[i] : Real{0};
-}
-
-template <class Real>
-void store_rows(const stage::Store &store, const Real *from, PetscScalar *to, int first, int end) {
-  const auto value = [from, scale = store.scale, factors = store.to.factors](int i) {
-    return scale * real_part(from[i]) * (factors ? factors[i] : 1);
+// The next three move `count` values, of the rows that lie `Step` apart from `first` on.
+template <int Step = 1, class Real>
+void load_rows(const stage::Load &load, const PetscScalar *from, const Real *weights, Real *to, int first, int count) {
+  const auto value = [from, first, scale = load.scale, user = load.from.rows,
+                      factors = load.from.factors](std::ptrdiff_t i) {
+    const std::ptrdiff_t row = first + Step * i;
+    return static_cast<Real>(scale * real_part(factors ? factors[row] * from[user(row)] : from[user(row)]));
   };
-  const UserRows user = store.to.rows;
-  if (store.adds) return for_each_index(first, end, [=](int i) { to[user(i)] += value(i); });
-  for_each_index(first, end, [=](int i) { to[user(i)] = value(i); });
+  for_each_index(0, count, [=](int i) { to[i] = value(i); });
+  if (load.skips_unweighted_rows)
+    for_each_index(0, count, [=](int i) { to[i] = std::abs(weights[i]) > 0 ? to[i] : Real{0}; });
+}
+
+template <int Step = 1, class Real>
+void store_rows(const stage::Store &store, const Real *from, PetscScalar *to, int first, int count) {
+  const auto value = [from, first, scale = store.scale, factors = store.to.factors](std::ptrdiff_t i) {
+    return scale * real_part(from[i]) * (factors ? factors[first + Step * i] : 1);
+  };
+  const auto place = [first, user = store.to.rows](std::ptrdiff_t i) { return user(first + Step * i); };
+  if (store.adds) return for_each_index(0, count, [=](int i) { to[place(i)] += value(i); });
+  for_each_index(0, count, [=](int i) { to[place(i)] = value(i); });
 }
 
 template <class Real>
-void fill_rows(const stage::Fill &fill, Real *to, int first, int end) {
+void fill_rows(const stage::Fill &fill, Real *to, int first, int count) {
   std::array<double, 512> values;
-  for (int count = 0; first < end; first += count) {
-    count = std::min<int>(values.size(), end - first);
-    fill.values(first, first + count, values.data());
-    std::copy_n(values.begin(), count, to + first);
+  for (int done = 0, part = 0; done < count; done += part) {
+    part = std::min<int>(values.size(), count - done);
+    fill.values(first + done, first + done + part, values.data());
+    std::copy_n(values.begin(), part, to + done);
   }
 }
+
+// `factors` may be null.
+template <class Real>
+void combine_rows(const stage::Combine &combine, const Real *factors, const Real *from, Real *to, int count) {
+  const auto term = [=, times = static_cast<Real>(combine.times)](int i) {
+    return factors ? times * factors[i] * from[i] : times * from[i];
+  };
+  if (combine.kept == 0) return for_each_index(0, count, [=](int i) { to[i] = term(i); });
+  for_each_index(0, count, [=, kept = static_cast<Real>(combine.kept)](int i) { to[i] = term(i) + kept * to[i]; });
+}
+
+// The next two add to the stage's sums.
+template <class Real, class Sum = Real>
+void dot_rows(const stage::Dot &dot, const Real *weights, const Real *u, const Real *v, int count) {
+  dot.sum += sum_of<Sum>(0, count, [=](int i) { return static_cast<Sum>(std::real(weights[i] * u[i] * v[i])); });
+}
+
+template <class Real, class Sum = Real>
+void measure_rows(const stage::Measure &measure, const Real *size, const Real *r, int count) {
+  const auto sum = [=](auto term) {
+    return sum_of<Sum>(0, count, [=](int i) { return static_cast<Sum>(std::real(term(size[i] * r[i], r[i]))); });
+  };
+  measure.sums[0] += sum([](Real scaled, Real) { return scaled * scaled; });
+  measure.sums[1] += sum([](Real, Real plain) { return plain * plain; });
+  measure.sums[2] += sum([](Real scaled, Real plain) { return scaled * plain; });
+}
+
+// What a list of stages holds while it runs.
+struct StageResources {
+  std::vector<double *> sums;
+  std::vector<std::unique_ptr<ReadArray>> inputs;
+  std::optional<WriteArray> output;
+
+  const PetscScalar *open(const stage::Load &load) {
+    return inputs.emplace_back(std::make_unique<ReadArray>(load.from.vector))->data();
+  }
+  PetscScalar *open(const stage::Store &store) { return (output ? *output : output.emplace(store.to.vector)).data(); }
+  void open(const stage::Dot &dot) { sums.push_back(&(dot.sum = 0)); }
+  void open(const stage::Measure &measure) {
+    for (double &sum : measure.sums) sums.push_back(&(sum = 0));
+  }
+};
 
 template <class Real>
 void multiply_densely(const std::vector<double> &matrix, const Real *from, Real *to, int size) {

@@ -3,9 +3,8 @@
 #include <cmath>
 
 #include "support/events.hpp"
-#include "support/floating_point.hpp"
 #include "sweep/sparse/slice_operator.hpp"
-#include "sweep/stencil/stencil_path.hpp"
+#include "sweep/stencil/stencil_operator.hpp"
 
 namespace srj {
 namespace {
@@ -64,16 +63,15 @@ Variant Sweeper::fastest_variant() const {
 void Sweeper::prepare(Variant variant) {
   if (tuned_variant_ == variant) return;
   const LoggedScope scope(events.set_up);
-  slices_.reset();
-  stencil_sweeps_.reset();
+  tuned_.reset();
   const std::unique_ptr<Rows> rows = read_rows(matrix_, comm_of(pc_));
   const ReadArray diagonal(row_factors());
   if (sweeps_stencil()) {
     tuning_ = tuning_for(rows->comm, *stencil(), variant, machine_);
-    stencil_sweeps_ = make_stencil_path(*stencil(), *rows, diagonal, variant, tuning_);
+    tuned_ = make_stencil_operator(*stencil(), *rows, diagonal, variant, tuning_);
   } else {
-    slices_ = make_slice_operator(*rows, diagonal, *ghosts_, machine_, variant != Variant::jacobi_double,
-                                  {structure_.block_factor.get(), structure_.block_size});
+    tuned_ = make_slice_operator(*rows, diagonal, *ghosts_, machine_, variant != Variant::jacobi_double,
+                                 {structure_.block_factor.get(), structure_.block_size});
   }
   tuned_variant_ = variant;
 }
@@ -120,9 +118,7 @@ void Sweeper::run(const Steps &steps, Vec b, Vec x, const RunMode &mode) {
   double magnitude = is_float ? known_magnitude : 1;
   if (magnitude == 0)
     magnitude = std::max(largest_product(diagonal, b), start == Start::guess ? norm(x, NORM_INFINITY) : 0);
-  if (slices_) return sweep_vectors(*slices_, steps, {b, {}, diagonal}, x, start, scale_for(magnitude));
-  const FlushSubnormals flush(is_float);
-  stencil_sweeps_->run(steps, {diagonal, ReadArray(b), WriteArray(x), start, scale_for(magnitude)});
+  tuned_->sweep_vectors(steps, {b, {}, diagonal}, x, start, scale_for(magnitude));
 }
 
 void Sweeper::run_watched(const Steps &steps, Vec b, Vec x, bool transposed,

@@ -6,7 +6,7 @@
 #include "operator/sparse/ghosts.hpp"
 #include "operator/structure.hpp"
 #include "sweep/mat_operator.hpp"
-#include "sweep/stencil/stencil_path.hpp"
+#include "sweep/stencil/tuning.hpp"
 
 namespace srj {
 
@@ -77,9 +77,8 @@ class Sweeper {
   std::vector<double> row_divisors_;  // of B, for the rows that read_own_rows_again() has damped
   Machine machine_;
   std::optional<Ghosts> ghosts_;
-  std::unique_ptr<Operator> slices_;
-  std::unique_ptr<StencilSweeps> stencil_sweeps_;
-  std::optional<Variant> tuned_variant_;  // of the one of those two that has been made
+  std::unique_ptr<Operator> tuned_;
+  std::optional<Variant> tuned_variant_;  // once that is up to date
   Tuning tuning_;
   SweepCount sweeps_so_far_ = 0;
 };

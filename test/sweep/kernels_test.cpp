@@ -7,7 +7,7 @@
 #include "support/grid_problems.hpp"
 #include "support/solver.hpp"
 #include "sweep/sparse/slice_operator.hpp"
-#include "sweep/stencil/stencil_path.hpp"
+#include "sweep/stencil/stencil_operator.hpp"
 #include "sweep/sweeper.hpp"
 
 namespace srj {
@@ -23,26 +23,6 @@ std::vector<KernelSet> all_kernels() {
   sets.push_back(SRJ_KERNEL_SET(wide, 64));
   return sets;
 }
-
-// The sliced copy, behind the stencil's interface.
-class SliceSweeps final : public StencilSweeps {
- public:
-  SliceSweeps(const Rows &rows, const PetscScalar *inverse_diagonal, Variant variant, const Ghosts &ghosts,
-              const Machine &machine)
-      : op_(make_slice_operator(rows, inverse_diagonal, ghosts, machine, variant != Variant::jacobi_double)),
-        count_(rows.count) {}
-
-  void run(const Steps &steps, const LocalVectors &vectors) override {
-    OwnedVec b, x;
-    SRJ_CALL(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, count_, vectors.b, b.receive()));
-    SRJ_CALL(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, count_, vectors.x, x.receive()));
-    sweep_vectors(*op_, steps, {b, {}, vectors.inverse_diagonal}, x, vectors.start, vectors.scale);
-  }
-
- private:
-  std::unique_ptr<Operator> op_;
-  PetscInt count_;
-};
 
 class Comparison {
  public:
@@ -72,8 +52,9 @@ class Comparison {
         for (const double cache : {0.0, 3e5, 1e9}) {
           SCOPED_TRACE(testing::Message() << kernels.name << ", cache " << cache);
           const Machine machine{&kernels, cache / 8, cache, false};
-          SliceSweeps sweeps(rows, ReadArray(sweeper_->inverse_diagonal()), variant, ghosts, machine);
-          check(sweeps, variant);
+          check(*make_slice_operator(rows, ReadArray(sweeper_->inverse_diagonal()), ghosts, machine,
+                                     variant == Variant::jacobi_float),
+                variant);
         }
   }
 
@@ -102,8 +83,8 @@ class Comparison {
                                      {&kernels, 3, 8, 5, true},
                                      {&kernels, 16, 16, 64, false}}) {
           SCOPED_TRACE(testing::Message() << kernels.name << ", halo " << tuning.halo_depth);
-          check(*make_stencil_path(*stencil(), AijRows(matrix_), ReadArray(sweeper_->inverse_diagonal()), variant,
-                                   tuning),
+          check(*make_stencil_operator(*stencil(), AijRows(matrix_), ReadArray(sweeper_->inverse_diagonal()), variant,
+                                       tuning),
                 variant);
         }
   }
@@ -114,7 +95,8 @@ class Comparison {
     for (const Variant variant : {Variant::jacobi_double, Variant::red_black_float}) {
       const Tuning tuning = tuning_for(PETSC_COMM_WORLD, *stencil(), variant, machine);
       EXPECT_TRUE(tuning.overlap);
-      check(*make_stencil_path(*stencil(), AijRows(matrix_), ReadArray(sweeper_->inverse_diagonal()), variant, tuning),
+      check(*make_stencil_operator(*stencil(), AijRows(matrix_), ReadArray(sweeper_->inverse_diagonal()), variant,
+                                   tuning),
             variant);
     }
   }
@@ -128,7 +110,7 @@ class Comparison {
 
   // A red-black cycle must leave each point as the generic path does after its last sweep or the one before: which of
   // the two depends on the point's colour.
-  void check_red_black(StencilSweeps &path) {
+  void check_red_black(Operator &path) {
     const Grid &grid = stencil()->grid;
     for (const SweepCount sweeps : {1, 6, 13})
       for (const Start start : {Start::zero, Start::guess}) {
@@ -136,7 +118,7 @@ class Comparison {
         const OwnedVec x = noise_for(matrix_, 2), last = copy_of(x), before = copy_of(x);
         sweep_generically(sweeper_->op(), steps, b_, last, start);
         sweep_generically(sweeper_->op(), {steps.begin(), steps.end() - 1}, b_, before, start);
-        path.run(steps, {ReadArray(sweeper_->inverse_diagonal()), ReadArray(b_), WriteArray(x), start, 4});
+        path.sweep_vectors(steps, {b_, {}, ReadArray(sweeper_->inverse_diagonal())}, x, start, 4);
         {
           const WriteArray expected(last);
           const ReadArray earlier(before);
@@ -153,12 +135,12 @@ class Comparison {
       }
   }
 
-  void check(StencilSweeps &path, Variant variant) {
+  void check(Operator &path, Variant variant) {
     if (variant == Variant::red_black_float) return check_red_black(path);
     for (const auto &[steps, start, expected] : runs_) {
       const OwnedVec x = noise_for(matrix_, 2);
       if (start == Start::zero) SRJ_CALL(VecSet(x, NAN));
-      path.run(steps, {ReadArray(sweeper_->inverse_diagonal()), ReadArray(b_), WriteArray(x), start, 4});
+      path.sweep_vectors(steps, {b_, {}, ReadArray(sweeper_->inverse_diagonal())}, x, start, 4);
       EXPECT_LT(distance(x, expected), variant == Variant::jacobi_float ? 3e-5 : 1e-13) << steps.size() << " sweeps";
     }
   }
@@ -274,10 +256,10 @@ TEST_F(Kernels, AnOperatorCanBeBuiltWithNoMat) {
   SRJ_CALL(VecAXPBY(expected, 2, -1, b));
   const Variant variant = Variant::jacobi_double;
   for (const auto &path :
-       {std::unique_ptr<StencilSweeps>(new SliceSweeps(rows, ones.data(), variant, ghosts, machine)),
-        make_stencil_path(stencil, rows, ones.data(), variant, tuning_for(rows.comm, stencil, variant, machine))}) {
+       {make_slice_operator(rows, ones.data(), ghosts, machine, false),
+        make_stencil_operator(stencil, rows, ones.data(), variant, tuning_for(rows.comm, stencil, variant, machine))}) {
     const OwnedVec x = vector_like(b);
-    path->run({{1, 0}, {1, 0}}, {ones.data(), ReadArray(b), WriteArray(x), Start::zero, 1});
+    path->sweep_vectors({{1, 0}, {1, 0}}, {b, {}, ones.data()}, x, Start::zero, 1);
     EXPECT_LT(distance(x, expected), 1e-14);
   }
 }

@@ -3,61 +3,11 @@
 #include <cmath>
 #include <cstring>
 #include <type_traits>
+#include "operator/stencil/line_decoder.hpp"
+#include "support/vectorised.hpp"
 
 namespace srj {
 namespace {
-
-// Writes lines of BA as one array for each tap, holding minus its entries, then one for the centre.
-class LineDecoder {
- public:
-  LineDecoder(const Stencil &stencil, const Rows &rows, const PetscScalar *inverse_diagonal)
-      : reader_(stencil.grid, rows, inverse_diagonal),
-        pieces_(stencil.grid.pieces_on(rank_in(rows.comm))),
-        taps_(static_cast<int>(stencil.taps.size())),
-        slots_(reachable_.volume(), -1) {
-    for (int tap = 0; tap < taps_; tap++) slots_[reachable_.index(stencil.taps[tap])] = tap;
-    slots_[reachable_.index({0, 0, 0})] = taps_;
-  }
-
-  // Fills in the points that this rank owns, of the `width` from `first` on.
-  void decode(const Point &first, int width, double *line) {
-    for (const Piece &piece : pieces_) {
-      if (!piece.box.has_line(first[1], first[2])) continue;
-      const Point from{std::max(first[0], piece.box.low[0]), first[1], first[2]};
-      reader_.for_each_stretch(piece, from, std::min(first[0] + width, piece.box.high[0]), [&](const Stretch &stretch) {
-        write(stretch, line + (stretch.first[0] - first[0]), width);
-      });
-    }
-  }
-
- private:
-  void write(const Stretch &stretch, double *line, std::ptrdiff_t width) const {
-    if (stretch.entries.size() != static_cast<std::size_t>(taps_) + 1 || !all_have_slots(stretch))
-      for (int slot = 0; slot <= taps_; slot++) std::fill_n(line + slot * width, stretch.count, 0.0);
-    for (const StretchEntry &entry : stretch.entries) {
-      const int slot = slot_of(entry);
-      if (slot < 0) continue;  // the survey found only zeros there
-      double *to = line + slot * width;
-      const double sign = slot == taps_ ? 1 : -1;
-      for (int i = 0; i < stretch.distinct_rows(); i++)
-        to[i] = sign * real_part(stretch.inverse_diagonal[i]) * entry.value(i);
-      std::fill(to + stretch.distinct_rows(), to + stretch.count, to[0]);
-    }
-  }
-
-  int slot_of(const StretchEntry &entry) const { return entry.in_reach ? slots_[reachable_.index(entry.offset)] : -1; }
-
-  bool all_have_slots(const Stretch &stretch) const {
-    return std::all_of(stretch.entries.begin(), stretch.entries.end(),
-                       [&](const StretchEntry &entry) { return slot_of(entry) >= 0; });
-  }
-
-  const Box reachable_ = Box{{0, 0, 0}, {1, 1, 1}}.grown({1, 1, 1}, max_reach);
-  RowReader reader_;
-  std::vector<Piece> pieces_;
-  int taps_;
-  std::vector<int> slots_;
-};
 
 // Splits the points of one colour in decoded lines into constant and varying runs.
 template <class Real, int Colours>
@@ -196,30 +146,36 @@ class LineEncoder {
 
 template <class Real, int Colours>
 std::array<Coefficients<Real>, Colours> copy_coefficients(const Stencil &stencil, const Rows &rows,
-                                                          const PetscScalar *inverse_diagonal, Halo halo, int lanes) {
+                                                          const PetscScalar *inverse_diagonal, const Halo &halo,
+                                                          int lanes) {
   const std::ptrdiff_t slots = static_cast<std::ptrdiff_t>(stencil.taps.size()) + 1;
-  LineDecoder decoder(stencil, rows, inverse_diagonal);
-  halo.begin(slots * sizeof(double), [&](const Box &box, void *buffer) {
-    box.for_each_line([&](const Point &first) {
-      decoder.decode(first, box.extent(0), static_cast<double *>(buffer) + slots * box.index(first));
-    });
-  });
-  std::vector<std::pair<Box, const double *>> margin;
-  halo.end([&](const Box &box, const void *buffer) { margin.emplace_back(box, static_cast<const double *>(buffer)); });
-
-  const Box &extended = halo.extended();
+  const Box extended = halo.extended();
   const int width = extended.extent(0);
+  std::vector<Point> offsets = stencil.taps;
+  offsets.emplace_back();
+  LineDecoder decoder(stencil.grid, rows, offsets);
+  // An array for each tap, holding minus its entries of BA, and then one for the centre.
+  const auto read_own = [&, pieces = stencil.grid.pieces_on(rank_in(rows.comm))](const Point &first, int count,
+                                                                                 double *line) {
+    for (const Piece &piece : pieces) {
+      const Box part = piece.box.clipped_to(line_from(first, count));
+      if (part.empty()) continue;
+      const PetscScalar *inverse = inverse_diagonal + decoder.decode(piece, part.low, part.extent(0));
+      for (std::ptrdiff_t slot = 0; slot < slots; slot++)
+        for_each_index(
+            0, part.extent(0),
+            [=, to = line + slot * width + (part.low[0] - first[0]), from = decoder.values(slot),
+             sign = slot + 1 == slots ? 1.0 : -1.0](int i) { to[i] = sign * real_part(inverse[i]) * from[i]; });
+    }
+  };
+  const LinesWithMargin<double> lines(halo, slots, width, read_own);
   std::vector<LineEncoder<Real, Colours>> encoders;
   encoders.reserve(Colours);
   for (int colour = 0; colour < Colours; colour++) encoders.emplace_back(stencil, extended, lanes);
   std::vector<double> line(slots * width), last_line(line.size());
   const auto reads_as_line_before = [&](const Point &first) {
     std::swap(line, last_line);
-    decoder.decode(first, width, line.data());
-    for (const auto &[box, buffer] : margin)
-      for (std::ptrdiff_t slot = 0; slot < slots && box.has_line(first[1], first[2]); slot++)
-        std::copy_n(buffer + slots * box.index({box.low[0], first[1], first[2]}) + slot * box.extent(0), box.extent(0),
-                    line.data() + slot * width + (box.low[0] - first[0]));
+    lines.read(first, width, line.data());
     return std::memcmp(line.data(), last_line.data(), line.size() * sizeof(double)) == 0;
   };
   extended.for_each_line([&](const Point &first) {
@@ -234,10 +190,10 @@ std::array<Coefficients<Real>, Colours> copy_coefficients(const Stencil &stencil
 }
 
 template std::array<Coefficients<float>, 1> copy_coefficients<float, 1>(const Stencil &, const Rows &,
-                                                                        const PetscScalar *, Halo, int);
+                                                                        const PetscScalar *, const Halo &, int);
 template std::array<Coefficients<float>, 2> copy_coefficients<float, 2>(const Stencil &, const Rows &,
-                                                                        const PetscScalar *, Halo, int);
+                                                                        const PetscScalar *, const Halo &, int);
 template std::array<Coefficients<double>, 1> copy_coefficients<double, 1>(const Stencil &, const Rows &,
-                                                                          const PetscScalar *, Halo, int);
+                                                                          const PetscScalar *, const Halo &, int);
 
 }  // namespace srj

@@ -3,6 +3,7 @@
 
 #include "operator/stencil/halo.hpp"
 #include "operator/stencil/runs.hpp"
+#include "operator/stencil/survey.hpp"
 #include "support/aligned_array.hpp"
 
 namespace srj {
@@ -14,9 +15,10 @@ struct Coefficients {
   AlignedArray<Real> values;
 };
 
-// Collective. The halo is taken by value, so that the large buffers of this one exchange are freed.
+// Collective.
 template <class Real, int Colours>
 std::array<Coefficients<Real>, Colours> copy_coefficients(const Stencil &stencil, const Rows &rows,
-                                                          const PetscScalar *inverse_diagonal, Halo halo, int lanes);
+                                                          const PetscScalar *inverse_diagonal, const Halo &halo,
+                                                          int lanes);
 
 }  // namespace srj

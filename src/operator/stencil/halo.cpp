@@ -1,16 +1,14 @@
 #include "operator/stencil/halo.hpp"
 
-#include <map>
-
 namespace srj {
 namespace {
 
-Box with_margin(const Box &owned, const Stencil &stencil, int depth) {
+Box with_margin(const Box &owned, const GridShape &shape, const Point &margin) {
   if (owned.empty()) return {};
-  const Box grown = owned.grown(stencil.reach, depth);
-  Box box = grown.clipped_to(stencil.coupled);
+  const Box grown = owned.grown(margin, 1);
+  Box box = grown.clipped_to(shape.coupled);
   for (int axis = 0; axis < 3; axis++)
-    if (stencil.periodic[axis]) {
+    if (shape.periodic[axis]) {
       box.low[axis] = grown.low[axis];
       box.high[axis] = grown.high[axis];
     }
@@ -18,16 +16,28 @@ Box with_margin(const Box &owned, const Stencil &stencil, int depth) {
 }
 
 // The shifts to every periodic image that a margin can touch.
-std::vector<Point> image_shifts(const Stencil &stencil, int depth) {
-  const Point &size = stencil.grid.size;
+std::vector<Point> image_shifts(const GridShape &shape, const Point &margin) {
+  const Point &size = shape.grid.size;
   Point laps{};
   for (int axis = 0; axis < 3; axis++)
-    if (stencil.periodic[axis]) laps[axis] = (depth * stencil.reach[axis] + size[axis] - 1) / size[axis];
+    if (shape.periodic[axis]) laps[axis] = (margin[axis] + size[axis] - 1) / size[axis];
   std::vector<Point> shifts;
   Box{{0, 0, 0}, {1, 1, 1}}.grown(laps, 1).for_each_line([&](const Point &lap) {
     for (int x = -laps[0]; x <= laps[0]; x++) shifts.push_back({x * size[0], lap[1] * size[1], lap[2] * size[2]});
   });
   return shifts;
+}
+
+// Whether each rank has at most one piece, and the same cuts run through the whole grid, as on a DMDA.
+bool is_cut_by_planes(const std::vector<Piece> &pieces) {
+  std::array<std::map<int, int>, 3> ends;
+  for (std::size_t k = 0; k < pieces.size(); k++)
+    for (int axis = 0; axis < 3; axis++)
+      if (const Box &box = pieces[k].box;
+          ends[axis].emplace(box.low[axis], box.high[axis]).first->second != box.high[axis] ||
+          (k > 0 && pieces[k].rank == pieces[k - 1].rank))
+        return false;
+  return ends[0].size() * ends[1].size() * ends[2].size() == pieces.size();
 }
 
 int resize(std::vector<char> &buffer, const std::vector<Box> &boxes, std::size_t bytes_per_point) {
@@ -40,72 +50,78 @@ int resize(std::vector<char> &buffer, const std::vector<Box> &boxes, std::size_t
 
 }  // namespace
 
-std::vector<Box> owned_boxes(const Stencil &stencil, int ranks) {
+std::vector<Box> owned_boxes(const GridShape &shape, int ranks) {
   std::vector<Box> result(ranks);
-  for (const Piece &piece : stencil.grid.pieces)
-    result[piece.rank] = result[piece.rank].joined_with(piece.box.clipped_to(stencil.coupled));
+  for (const Piece &piece : shape.grid.pieces)
+    result[piece.rank] = result[piece.rank].joined_with(piece.box.clipped_to(shape.coupled));
   return result;
 }
 
-Halo::Halo(MPI_Comm comm, const Stencil &stencil, int depth) : comm_(comm) {
+// A deep margin touches 26 ranks. Where it can, it grows along one axis at a time, which takes 6 messages.
+Halo::Halo(MPI_Comm comm, const GridShape &shape, int depth) : comm_(comm) {
   SRJ_CALL(PetscCommGetNewTag(comm, &tag_));
-  const int me = rank_in(comm), ranks = size_of(comm);
-  std::vector<Box> extended = owned_boxes(stencil, ranks);
-  owned_ = extended[me];
-  for (Box &box : extended) box = with_margin(box, stencil, depth);
-  extended_ = extended[me];
+  const std::vector<Box> owned = owned_boxes(shape, size_of(comm));
+  std::vector<Box> wanted = owned;
+  std::vector<Piece> held = shape.grid.pieces;
+  for (Piece &piece : held) piece.box = piece.box.clipped_to(shape.coupled);
+  const bool is_by_axes = is_cut_by_planes(shape.grid.pieces);
+  Point margin{};
+  for (int axis = 0; axis < 3; axis++) {
+    Point step{};
+    step[axis] = margin[axis] = depth * shape.reach[axis];
+    if (!is_by_axes && axis < 2) continue;
+    for (std::size_t rank = 0; rank < owned.size(); rank++) wanted[rank] = with_margin(owned[rank], shape, margin);
+    add_round(held, wanted, image_shifts(shape, is_by_axes ? step : margin), [&](int a, int b) {
+      const auto agree = [&](int other) { return owned[a].low[other % 3] == owned[b].low[other % 3]; };
+      return !is_by_axes || (agree(axis + 1) && agree(axis + 2));
+    });
+    for (Piece &piece : held) piece.box = wanted[piece.rank];
+  }
+  owned_ = owned[rank_in(comm)];
+  extended_ = wanted[rank_in(comm)];
+}
 
-  // Sender and receiver walk the pieces and shifts in the same order, so their lists of boxes agree.
-  std::map<int, Link> links;
-  const std::vector<Point> shifts = image_shifts(stencil, depth);
-  for (const Piece &piece : stencil.grid.pieces)
+// Sender and receiver walk the pieces and shifts in the same order, so their lists of boxes agree.
+void Halo::add_round(const std::vector<Piece> &held, const std::vector<Box> &wanted, const std::vector<Point> &shifts,
+                     const std::function<bool(int, int)> &may_talk) {
+  const int me = rank_in(comm_), ranks = size_of(comm_);
+  Round round;
+  for (const Piece &piece : held)
     for (const Point &shift : shifts) {
-      const Box image = piece.box.clipped_to(stencil.coupled).moved(shift);
       const auto part_for = [&](int rank) {
-        return rank == piece.rank && shift == Point{} ? Box{} : image.clipped_to(extended[rank]);
+        return (rank == piece.rank && shift == Point{}) || !may_talk(rank, piece.rank)
+                   ? Box{}
+                   : piece.box.moved(shift).clipped_to(wanted[rank]);
       };
-      if (!part_for(me).empty()) links[piece.rank].incoming.boxes.push_back(part_for(me));
+      if (!part_for(me).empty()) round[piece.rank].incoming.boxes.push_back(part_for(me));
       for (int rank = 0; piece.rank == me && rank < ranks; rank++)
-        if (!part_for(rank).empty()) links[rank].outgoing.boxes.push_back(part_for(rank).moved(shift, -1));
+        if (!part_for(rank).empty()) round[rank].outgoing.boxes.push_back(part_for(rank).moved(shift, -1));
     }
-  for (auto &[rank, link] : links) {
-    link.rank = rank;
-    links_.push_back(std::move(link));
-  }
+  if (!round.empty()) rounds_.push_back(std::move(round));
 }
 
-void Halo::begin(std::size_t bytes_per_point, const std::function<void(const Box &, void *)> &pack) {
+void Halo::exchange(std::size_t bytes_per_point, const Pack &pack, const Unpack &unpack,
+                    const std::function<void()> &meanwhile) {
   const int me = rank_in(comm_);
-  bytes_per_point_ = bytes_per_point;
-  requests_.clear();
-  for (auto &[rank, outgoing, incoming] : links_) {
-    const int bytes = resize(incoming.buffer, incoming.boxes, bytes_per_point);
-    if (rank == me || bytes == 0) continue;
-    requests_.emplace_back();
-    SRJ_CALL_MPI(MPI_Irecv(incoming.buffer.data(), bytes, MPI_BYTE, rank, tag_, comm_, &requests_.back()));
-  }
-  for (auto &[rank, outgoing, incoming] : links_) {
-    std::vector<char> &buffer = rank == me ? incoming.buffer : outgoing.buffer;
-    const int bytes = resize(buffer, outgoing.boxes, bytes_per_point);
-    char *next = buffer.data();
-    for (const Box &box : outgoing.boxes) {
-      pack(box, next);
-      next += box.volume() * bytes_per_point;
+  const auto for_each_box = [&](const std::vector<Box> &boxes, char *next, const auto &visit) {
+    for (const Box &box : boxes) visit(box, std::exchange(next, next + box.volume() * bytes_per_point));
+  };
+  for (Round &round : rounds_) {
+    std::vector<MPI_Request> requests;
+    for (auto &[rank, link] : round)
+      if (const int bytes = resize(link.incoming.buffer, link.incoming.boxes, bytes_per_point); rank != me && bytes > 0)
+        SRJ_CALL_MPI(
+            MPI_Irecv(link.incoming.buffer.data(), bytes, MPI_BYTE, rank, tag_, comm_, &requests.emplace_back()));
+    for (auto &[rank, link] : round) {
+      std::vector<char> &buffer = rank == me ? link.incoming.buffer : link.outgoing.buffer;
+      const int bytes = resize(buffer, link.outgoing.boxes, bytes_per_point);
+      for_each_box(link.outgoing.boxes, buffer.data(), pack);
+      if (rank != me && bytes > 0)
+        SRJ_CALL_MPI(MPI_Isend(buffer.data(), bytes, MPI_BYTE, rank, tag_, comm_, &requests.emplace_back()));
     }
-    if (rank == me || bytes == 0) continue;
-    requests_.emplace_back();
-    SRJ_CALL_MPI(MPI_Isend(buffer.data(), bytes, MPI_BYTE, rank, tag_, comm_, &requests_.back()));
-  }
-}
-
-void Halo::end(const std::function<void(const Box &, const void *)> &unpack) {
-  SRJ_CALL_MPI(MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE));
-  for (const Link &link : links_) {
-    const char *next = link.incoming.buffer.data();
-    for (const Box &box : link.incoming.boxes) {
-      unpack(box, next);
-      next += box.volume() * bytes_per_point_;
-    }
+    if (meanwhile && &round == &rounds_.back()) meanwhile();
+    SRJ_CALL_MPI(MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE));
+    for (auto &[rank, link] : round) for_each_box(link.incoming.boxes, link.incoming.buffer.data(), unpack);
   }
 }
 

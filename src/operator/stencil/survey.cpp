@@ -1,14 +1,16 @@
 #include "operator/stencil/survey.hpp"
 
-#include <bitset>
 #include <cmath>
 #include <cstdlib>
+#include <cstring>
+
+#include "operator/stencil/line_decoder.hpp"
+#include "support/vectorised.hpp"
 
 namespace srj {
 namespace {
 
 constexpr int span = 2 * max_reach + 1;
-constexpr Box reachable{{-max_reach, -max_reach, -max_reach}, {max_reach + 1, max_reach + 1, max_reach + 1}};
 
 // A diagonal entry times its reciprocal is within a few roundings of 1.
 constexpr double centre_tolerance = 1e-15;
@@ -49,47 +51,66 @@ struct Findings {
 
 class Surveyor {
  public:
-  Surveyor(const Grid &grid, const Rows &rows) : size_(grid.size), rows_(rows) {}
+  Surveyor(const Grid &grid, const Rows &rows, const PetscScalar *inverse_diagonal)
+      : size_(grid.size),
+        decoder_(grid, rows, star_offsets(3)),
+        inverse_diagonal_(inverse_diagonal),
+        rows_(static_cast<double>(rows.count)) {}
 
-  void operator()(const Stretch &stretch) {
-    if (!stretch.uniform) found.varying_share += static_cast<double>(stretch.count) / static_cast<double>(rows_.count);
-    for (int i = 0; i < stretch.distinct_rows(); i++)
-      found.gershgorin =
-          std::max(found.gershgorin, rows_.row_bound(stretch.local_row + i, stretch.inverse_diagonal[i]));
-
-    std::array<Findings::Range, 7> star;
-    std::bitset<std::size_t{span} * span * span> is_taken;
-    for (const StretchEntry &entry : stretch.entries) {
-      if (entry.in_reach) {
-        const std::size_t place = reachable.index(entry.offset);
-        // Repeated columns add up, which the sparse kernel does.
-        if (is_taken[place]) found.out_of_reach = 1;
-        is_taken[place] = true;
-      }
-      Findings::Range values;
-      for (int i = 0; i < stretch.distinct_rows(); i++)
-        values.add(real_part(stretch.inverse_diagonal[i]) * entry.value(i));
-      const int slot = entry.in_reach ? star_slot(entry.offset) : -1;
-      if (slot >= 0) star[slot] = values;
-      if (slot != 0 && (values.highest != 0 || values.minus_lowest != 0)) note_coupling(stretch, entry);
-    }
-
-    const Point &at = stretch.first;
-    auto &row = found.edge_rows[edge_class(at[2], size_[2])][edge_class(at[1], size_[1])][edge_class(at[0], size_[0])];
-    for (std::size_t slot = 0; slot < star.size(); slot++) {
-      if (star[slot].highest == -HUGE_VAL) star[slot].add(0);
-      row[slot].add(star[slot].highest);
-      row[slot].add(-star[slot].minus_lowest);
-    }
-    for (const double centre : {star[0].highest, -star[0].minus_lowest}) {
-      found.centre.add(centre);
-      if (std::abs(centre - 1) > centre_tolerance) mark_faces(at);
-    }
+  void add_line(const Piece &piece, const Point &first) {
+    if (found.out_of_reach != 0) return;
+    const int count = piece.box.extent(0);
+    const PetscScalar *inverse = inverse_diagonal_ + decoder_.decode(piece, first, count);
+    found.out_of_reach = decoder_.is_irregular;
+    std::copy(decoder_.wraps.begin(), decoder_.wraps.end(), found.wraps);
+    const std::vector<Point> &offsets = decoder_.offsets();
+    std::swap(line_, last_line_);
+    line_.resize(offsets.size() * count);
+    for (std::size_t slot = 0; slot < offsets.size(); slot++)
+      for_each_index(0, count, [=, to = &line_[slot * count], from = decoder_.values(slot)](int i) {
+        to[i] = real_part(inverse[i]) * from[i];
+      });
+    // Far from the sides, an equal line tells nothing new.
+    if (first[1] > std::max(piece.box.low[1], max_reach + 1) && first[1] + max_reach + 1 < size_[1] &&
+        line_.size() == last_line_.size() &&
+        std::memcmp(line_.data(), last_line_.data(), line_.size() * sizeof(double)) == 0)
+      return void(found.varying_share += last_varying_share_);
+    bounds_.assign(count, 0);
+    last_varying_share_ = 0;
+    for (std::size_t slot = 0; slot < offsets.size(); slot++) add_entries(first, count, slot);
+    found.varying_share += last_varying_share_;
+    for (const double bound : bounds_)
+      found.gershgorin = std::max(found.gershgorin, std::isnan(bound) ? HUGE_VAL : bound);
   }
 
   Findings found;
 
  private:
+  void add_entries(const Point &first, int count, std::size_t slot) {
+    const double *values = &line_[slot * count];
+    for_each_index(0, count, [=, bounds = bounds_.data()](int i) { bounds[i] += std::abs(values[i]); });
+    auto &classes = found.edge_rows[edge_class(first[2], size_[2])][edge_class(first[1], size_[1])];
+    for (int i = 0, end = 1; i < count; i = end++) {
+      const int kind = edge_class(first[0] + i, size_[0]);
+      if (kind == interior_class) end = std::clamp(size_[0] - 2 - first[0], end, count);
+      Findings::Range range;
+      const bool is_uniform = std::memcmp(values + i, values + i + 1, (end - i - 1) * sizeof(double)) == 0;
+      for (int k = i; k < (is_uniform ? i + 1 : end); k++) range.add(values[k]);
+      if (!is_uniform) last_varying_share_ = count / rows_;
+      for (const double value : {range.highest, -range.minus_lowest}) {
+        if (slot < StarRow().size()) classes[kind][slot].add(value);
+        if (slot == 0) found.centre.add(value);
+        if (slot == 0 ? std::abs(value - 1) <= centre_tolerance : value == 0) continue;
+        const Point &offset = decoder_.offsets()[slot];
+        if (slot != 0) found.tap_used[offset[2] + max_reach][offset[1] + max_reach][offset[0] + max_reach] = 1;
+        for (const int x : {first[0] + i, first[0] + end - 1}) {
+          mark_faces({x, first[1], first[2]});
+          mark_faces({x + offset[0], first[1] + offset[1], first[2] + offset[2]});
+        }
+      }
+    }
+  }
+
   void mark_faces(const Point &at) {
     for (int axis = 0; axis < 3; axis++) {
       if (at[axis] == 0) found.face_coupled[axis][0] = 1;
@@ -97,22 +118,11 @@ class Surveyor {
     }
   }
 
-  void note_coupling(const Stretch &stretch, const StretchEntry &entry) {
-    if (!entry.in_reach) {
-      found.out_of_reach = 1;
-      return;
-    }
-    const Point &offset = entry.offset;
-    found.tap_used[offset[2] + max_reach][offset[1] + max_reach][offset[0] + max_reach] = 1;
-    for (int axis = 0; axis < 3; axis++)
-      if (stretch.first[axis] + offset[axis] != entry.target[axis]) found.wraps[axis] = 1;
-    mark_faces(stretch.first);
-    mark_faces(entry.target);
-    mark_faces({entry.target[0] + stretch.count - 1, entry.target[1], entry.target[2]});
-  }
-
   Point size_;
-  const Rows &rows_;
+  LineDecoder decoder_;
+  const PetscScalar *inverse_diagonal_;
+  double rows_, last_varying_share_ = 0;
+  std::vector<double> line_, last_line_, bounds_;  // of BA
 };
 
 void set_taps(const Findings &found, Stencil &stencil) {
@@ -128,8 +138,8 @@ void set_taps(const Findings &found, Stencil &stencil) {
     }
   });
   if (stencil.is_star) {
-    stencil.taps = {{-1, 0, 0}, {1, 0, 0}, {0, -1, 0}, {0, 1, 0}, {0, 0, -1}, {0, 0, 1}};
-    stencil.taps.resize(std::size_t{2} * dimensions);
+    stencil.taps = star_offsets(dimensions);
+    stencil.taps.erase(stencil.taps.begin());
   }
   for (const Point &tap : stencil.taps)
     for (int axis = 0; axis < 3; axis++) stencil.reach[axis] = std::max(stencil.reach[axis], std::abs(tap[axis]));
@@ -152,13 +162,10 @@ std::optional<EdgeTable> edge_table(const Findings &found, double tolerance) {
 
 std::optional<Stencil> survey(const Grid &grid, const Rows &rows, const PetscScalar *inverse_diagonal) {
   MPI_Comm comm = rows.comm;
-  RowReader reader(grid, rows, inverse_diagonal);
-  Surveyor surveyor(grid, rows);
+  Surveyor surveyor(grid, rows, inverse_diagonal);
   Findings &found = surveyor.found;
   for (const Piece &piece : grid.pieces_on(rank_in(comm)))
-    piece.box.for_each_line([&](const Point &first) {
-      if (found.out_of_reach == 0) reader.for_each_stretch(piece, first, piece.box.high[0], std::ref(surveyor));
-    });
+    piece.box.for_each_line([&](const Point &first) { surveyor.add_line(piece, first); });
   reduce(comm, reinterpret_cast<double *>(&found), sizeof(found) / sizeof(double), MPI_MAX);
   if (found.out_of_reach != 0) return std::nullopt;
 

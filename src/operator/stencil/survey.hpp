@@ -1,9 +1,15 @@
 // One pass over every stored value decides whether a matrix is a stencil on a grid, and of what shape.
 #pragma once
 
-#include "operator/stencil/row_reader.hpp"
+#include "operator/grid.hpp"
 
 namespace srj {
+
+// Where a coordinate lies on an axis: 0 and 1 at the start, 3 and 4 at the end, otherwise 2.
+constexpr int edge_classes = 5, interior_class = 2;
+inline int edge_class(int at, int size) {
+  return size == 1 ? interior_class : at < 2 ? at : std::max(interior_class, edge_classes - (size - at));
+}
 
 // A row of BA that reaches only along the axes: the centre, then the entries towards −x, +x, −y, +y, −z, +z.
 using StarRow = std::array<double, 7>;
@@ -11,13 +17,10 @@ using StarRow = std::array<double, 7>;
 // The rows of a star whose values depend only on the edge_class of each coordinate, indexed [z][y][x].
 using EdgeTable = std::array<std::array<std::array<StarRow, edge_classes>, edge_classes>, edge_classes>;
 
-struct Stencil {
-  Grid grid;
+// The faces that its shape leaves out are decoupled both ways, and have the eigenvalue 1.
+struct Stencil : GridShape {
   std::vector<Point> taps;  // offsets to the neighbours; a star's are in the order of StarRow
-  Point reach{};
   bool is_star = false;
-  std::array<bool, 3> periodic{};
-  Box coupled;  // the grid less the faces that are decoupled both ways and have the eigenvalue 1
   double gershgorin = 0;
   double centre = 0;                // the diagonal entry of largest magnitude
   bool centre_is_constant = false;  // as with Jacobi

@@ -124,11 +124,8 @@ class SliceOperator final : public Operator {
     std::vector<RowWork> then{};
   };
 
-  struct Run {
+  struct Run : StageResources {
     std::vector<Task> tasks;
-    std::vector<double *> sums;
-    std::vector<std::unique_ptr<ReadArray>> inputs;
-    std::optional<WriteArray> output;
     const stage::Restrict *restriction = nullptr;
 
     void then(RowWork work) {
@@ -257,50 +254,43 @@ class SliceOperator final : public Operator {
     });
   }
 
+  static Real *at(const Field &field, int row) { return field ? at(field) + row : nullptr; }
+
   void add(const stage::Load &load, Run &run) const {
-    const PetscScalar *from = run.inputs.emplace_back(std::make_unique<ReadArray>(load.from.vector))->data();
-    run.then([&load, from, weight = at(weights), to = at(load.to)](int first, int end) {
-      load_rows(load, from, weight, to, first, end);
+    run.then([this, &load, from = run.open(load), to = at(load.to)](int first, int end) {
+      load_rows(load, from, at(weights, first), to + first, first, end - first);
     });
   }
 
   void add(const stage::Store &store, Run &run) const {
-    if (!run.output) run.output.emplace(store.to.vector);
-    run.then([&store, from = at(store.from), to = run.output->data()](int first, int end) {
-      store_rows(store, from, to, first, end);
+    run.then([&store, from = at(store.from), to = run.open(store)](int first, int end) {
+      store_rows(store, from + first, to, first, end - first);
     });
   }
 
   void add(const stage::Fill &fill, Run &run) const {
-    run.then([&fill, to = at(fill.to)](int first, int end) { fill_rows(fill, to, first, end); });
+    run.then([&fill, to = at(fill.to)](int first, int end) { fill_rows(fill, to + first, first, end - first); });
   }
 
   void add(const stage::Combine &combine, Run &run) const {
-    run.then([to = at(combine.to), from = at(combine.from), factors = combine.factors ? at(*combine.factors) : nullptr,
-              times = static_cast<Real>(combine.times), kept = static_cast<Real>(combine.kept)](int first, int end) {
-      const auto term = [=](int i) { return factors ? times * factors[i] * from[i] : times * from[i]; };
-      if (kept == 0) return for_each_index(first, end, [=](int i) { to[i] = term(i); });
-      for_each_index(first, end, [=](int i) { to[i] = term(i) + kept * to[i]; });
+    run.then([combine, to = at(combine.to), from = at(combine.from),
+              factors = combine.factors ? at(*combine.factors) : nullptr](int first, int end) {
+      combine_rows(combine, factors ? factors + first : nullptr, from + first, to + first, end - first);
     });
   }
 
-  template <class Term>
-  static void add_sum(double &sum, Run &run, Term term) {
-    run.sums.push_back(&(sum = 0));
-    run.then([&sum, term](int first, int end) { sum += sum_of<Real>(first, end, term); });
-  }
-
   void add(const stage::Dot &dot, Run &run) const {
-    add_sum(dot.sum, run, [w = at(dot.weights ? *dot.weights : weights), u = at(dot.u), v = at(dot.v)](int i) {
-      return w[i] * u[i] * v[i];
+    run.open(dot);
+    run.then([&dot, w = at(dot.weights ? *dot.weights : weights), u = at(dot.u), v = at(dot.v)](int first, int end) {
+      dot_rows(dot, w + first, u + first, v + first, end - first);
     });
   }
 
   void add(const stage::Measure &measure, Run &run) const {
-    const Real *size = at(measure.sizes), *r = at(rhs);
-    add_sum(measure.sums[0], run, [=](int i) { return size[i] * r[i] * (size[i] * r[i]); });
-    add_sum(measure.sums[1], run, [=](int i) { return r[i] * r[i]; });
-    add_sum(measure.sums[2], run, [=](int i) { return size[i] * r[i] * r[i]; });
+    run.open(measure);
+    run.then([&measure, size = at(measure.sizes), r = at(rhs)](int first, int end) {
+      measure_rows(measure, size + first, r + first, end - first);
+    });
   }
 
   void add(const stage::DenseProduct &product, Run &run) {

@@ -1,0 +1,139 @@
+#include "operator/stencil/line_decoder.hpp"
+#include <bitset>
+#include <cstdlib>
+#include <cstring>
+#include "operator/rows_in_step.hpp"
+
+namespace srj {
+namespace {
+
+constexpr int widest_vector = 16;
+constexpr int most_offsets = (2 * max_reach + 1) * (2 * max_reach + 1) * (2 * max_reach + 1);
+
+// to[k][row] = from[row · length + k], in blocks of four by four. The last blocks overlap those before them.
+template <class Value>
+void transpose(const Value *from, std::ptrdiff_t length, std::ptrdiff_t rows, double *const *to) {
+  if constexpr (std::is_same_v<Value, double>)
+    if (length >= run_lanes && rows >= run_lanes)
+      return vectorised([=] {
+        for (std::ptrdiff_t next_row = 0; next_row < rows; next_row += run_lanes)
+          for (std::ptrdiff_t next = 0; next < length; next += run_lanes) {
+            const std::ptrdiff_t row = std::min(next_row, rows - run_lanes), k = std::min(next, length - run_lanes);
+            const double *block = from + row * length + k;
+            __builtin_prefetch(block + entries_ahead + 3 * k);
+            __builtin_prefetch(block + entries_ahead + 3 * k + 2 * run_lanes);
+            for (int pair = 0; pair < run_lanes; pair += 2) {
+              const auto at = [=](int lane, int entry) { return block[lane * length + pair + entry]; };
+              const RunVector even{at(0, 0), at(0, 1), at(2, 0), at(2, 1)}, odd{at(1, 0), at(1, 1), at(3, 0), at(3, 1)};
+              const RunVector first{even[0], odd[0], even[2], odd[2]}, second{even[1], odd[1], even[3], odd[3]};
+              std::memcpy(to[k + pair] + row, &first, sizeof(first));
+              std::memcpy(to[k + pair + 1] + row, &second, sizeof(second));
+            }
+          }
+      });
+  for (std::ptrdiff_t row = 0; row < rows; row++)
+    for (std::ptrdiff_t k = 0; k < length; k++) to[k][row] = real_part(from[row * length + k]);
+}
+
+}  // namespace
+
+LineDecoder::LineDecoder(const Grid &grid, const Rows &rows, std::vector<Point> offsets)
+    : grid_(grid), rows_(rows), offsets_(std::move(offsets)), pitch_(widest_vector) {
+  for (const Piece &piece : grid.pieces_on(rank_in(rows.comm)))
+    pitch_ =
+        std::max<std::ptrdiff_t>(pitch_, (piece.box.extent(0) / widest_vector + 2) * widest_vector + widest_vector / 2);
+  values_.resize(offsets_.size() * pitch_);
+  discarded_.resize(pitch_);
+}
+
+PetscInt LineDecoder::decode(const Piece &piece, const Point &first, int count) {
+  const auto row = static_cast<PetscInt>(piece.first_row - rows_.first_row + piece.box.index(first));
+  for (int done = 0; done < count && !is_irregular;)
+    done += read_run(piece, {first[0] + done, first[1], first[2]}, row + done, count - done, done);
+  for (std::size_t slot = 0; slot < offsets_.size(); slot++)
+    std::fill_n(&values_[slot * pitch_ + count], widest_vector, 0.0);
+  return row;
+}
+
+int LineDecoder::slot_of(const Point &offset) const {
+  for (std::size_t slot = 0; slot < offsets_.size(); slot++)
+    if (offsets_[slot][0] == offset[0] && offsets_[slot][1] == offset[1] && offsets_[slot][2] == offset[2])
+      return static_cast<int>(slot);
+  return -1;
+}
+
+// Returns for how many rows the column can move along before it leaves its line.
+int LineDecoder::add_entry(const Piece &piece, const Point &at, PetscInt column) {
+  const Box &box = piece.box;
+  const std::ptrdiff_t distance = column - piece.first_row - box.index(at), line = box.extent(0),
+                       plane = line * box.extent(1);
+  // Most columns are known offsets within the piece, which spares the divisions.
+  for (std::size_t slot = 0; slot < offsets_.size(); slot++)
+    if (const Point &offset = offsets_[slot]; offset[0] + offset[1] * line + offset[2] * plane == distance &&
+                                              box.holds({at[0] + offset[0], at[1] + offset[1], at[2] + offset[2]})) {
+      entries_.push_back({offset, static_cast<int>(slot), false});
+      return box.high[0] - at[0] - offset[0];
+    }
+  const Piece &owner = grid_.piece_of(column);
+  const Point target = owner.box.point_at(column - owner.first_row);
+  Entry &entry = entries_.emplace_back();
+  for (int axis = 0; axis < 3; axis++) {
+    int &step = entry.offset[axis] = target[axis] - at[axis];
+    if (std::abs(step) <= max_reach) continue;
+    step -= step > 0 ? grid_.size[axis] : -grid_.size[axis];
+    entry.is_beyond_a_side = true;
+  }
+  entry.slot = slot_of(entry.offset);
+  return owner.box.high[0] - target[0];
+}
+
+int LineDecoder::read_run(const Piece &piece, const Point &at, PetscInt row, int most, int place) {
+  const RowBlock &own = rows_.own, &ghost = rows_.ghost;
+  entries_.clear();
+  int count = most;
+  for (PetscInt k = own.begin(row); k < own.end(row); k++)
+    count = std::min(count, add_entry(piece, at, rows_.first_row + own.columns[k]));
+  for (PetscInt k = ghost.begin(row); k < ghost.end(row); k++)
+    count = std::min(count, add_entry(piece, at, rows_.ghost_columns[ghost.columns[k]]));
+  count = vectorised([&] { return units_in_step(own, row, 1, count, [](PetscInt column) { return column; }); });
+  if (rows_.ghost_count > 0)
+    count = units_in_step(ghost, row, 1, count, [&](PetscInt column) { return rows_.ghost_columns[column]; });
+
+  // Stored zeros may lie anywhere, and need no array.
+  Entry *entry = entries_.data();
+  std::bitset<most_offsets> is_written;
+  for (const RowBlock *block : {&own, &ghost})
+    for (PetscInt k = block->begin(row), length = block->end(row) - k; k < block->end(row); k++, entry++) {
+      bool matters = false;
+      for (int i = 0; i < count && !matters && (entry->slot < 0 || entry->is_beyond_a_side); i++)
+        matters = block->values[k + i * length] != PetscScalar(0);
+      for (int axis = 0; axis < 3 && matters; axis++) {
+        is_irregular |= std::abs(entry->offset[axis]) > max_reach;
+        wraps[axis] |= at[axis] + entry->offset[axis] < 0 || at[axis] + entry->offset[axis] >= grid_.size[axis];
+      }
+      if (is_irregular) return most;
+      if (matters && (entry->slot = slot_of(entry->offset)) < 0) {
+        entry->slot = static_cast<int>(offsets_.size());
+        offsets_.push_back(entry->offset);
+        values_.resize(offsets_.size() * pitch_);
+      }
+      if (entry->slot < 0) continue;
+      is_irregular |= is_written[entry->slot];
+      is_written[entry->slot] = true;
+    }
+  copy_entries(own, row, count, entries_.data(), place);
+  copy_entries(ghost, row, count, entries_.data() + (own.end(row) - own.begin(row)), place);
+  for (std::size_t slot = 0; slot < offsets_.size(); slot++)
+    if (!is_written[slot]) std::fill_n(&values_[slot * pitch_ + place], count, 0.0);
+  return count;
+}
+
+void LineDecoder::copy_entries(const RowBlock &block, PetscInt row, int count, Entry *entries, int place) {
+  const PetscInt length = block.end(row) - block.begin(row);
+  targets_.resize(length);
+  for (PetscInt k = 0; k < length; k++)
+    targets_[k] = entries[k].slot < 0 ? discarded_.data() : &values_[entries[k].slot * pitch_ + place];
+  if (length > 0) transpose(block.values + block.begin(row), length, count, targets_.data());
+}
+
+}  // namespace srj

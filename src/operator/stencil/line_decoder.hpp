@@ -1,0 +1,55 @@
+// Reads a matrix's rows as lines of a grid, with an array for each offset from a point to its neighbour. Neighbouring
+// rows mostly have the same columns, moved by one, so columns are turned into offsets once for a whole run of them.
+#pragma once
+
+#include "operator/grid.hpp"
+
+namespace srj {
+
+// The offsets of a star: the centre, and then −x, +x, −y, +y, −z, +z.
+inline std::vector<Point> star_offsets(int dimensions) {
+  std::vector<Point> offsets(1 + 2 * dimensions);
+  for (int side = 0; side < 2 * dimensions; side++) offsets[1 + side][side / 2] = side % 2 == 0 ? -1 : 1;
+  return offsets;
+}
+
+class LineDecoder {
+ public:
+  // Any other offset that has a nonzero is appended to these.
+  LineDecoder(const Grid &grid, const Rows &rows, std::vector<Point> offsets);
+
+  // Reads that many points from `first` on, which lie in one of this rank's pieces. Returns the first one's row.
+  PetscInt decode(const Piece &piece, const Point &first, int count);
+
+  // The entries at an offset, followed by a vector's length of zeros. Those of the next one lie pitch() further on.
+  const double *values(std::size_t slot) const { return &values_[slot * pitch_]; }
+  std::ptrdiff_t pitch() const { return pitch_; }
+  const std::vector<Point> &offsets() const { return offsets_; }
+
+  // In the rows so far: whether a nonzero lay out of reach or a column repeated, and where one crossed a periodic side.
+  bool is_irregular = false;
+  std::array<bool, 3> wraps{};
+
+ private:
+  struct Entry {
+    Point offset;
+    int slot;  // −1 if there is none
+    bool is_beyond_a_side;
+  };
+
+  int read_run(const Piece &piece, const Point &at, PetscInt row, int most, int place);
+  int add_entry(const Piece &piece, const Point &at, PetscInt column);
+  void copy_entries(const RowBlock &block, PetscInt row, int count, Entry *entries, int place);
+  int slot_of(const Point &offset) const;
+
+  const Grid &grid_;
+  const Rows &rows_;
+  std::vector<Point> offsets_;
+  std::ptrdiff_t pitch_;
+  std::vector<double> values_, discarded_;
+  // Of the current run:
+  std::vector<Entry> entries_;
+  std::vector<double *> targets_;
+};
+
+}  // namespace srj
