@@ -34,7 +34,8 @@ foreach(flags CMAKE_C_FLAGS CMAKE_C_FLAGS_${build_type} CMAKE_CXX_FLAGS CMAKE_CX
   string(REGEX REPLACE "-f(fast-math|unsafe-math-optimizations)" "" ${flags} "${${flags}}")
 endforeach()
 # Only the kernels fuse products and sums, so that -march changes no decision.
-add_compile_options(-fno-fast-math -ffp-contract=off)
+# Traps are off inside the plugin, so loops with a guarded division can use vectors.
+add_compile_options(-fno-fast-math -ffp-contract=off -fno-trapping-math)
 if(SRJ_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)

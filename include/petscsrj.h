@@ -129,7 +129,9 @@ typedef enum { SRJ_COARSE_AUTO, SRJ_COARSE_NONE, SRJ_COARSE_ALWAYS } SRJCoarse;
 . `SRJ_COARSENING_BOXES`      - sums over boxes of points, for a stencil with one unknown a point
 . `SRJ_COARSENING_AGGREGATES` - sums over aggregates, for any matrix with one unknown a point
 . `SRJ_COARSENING_LINEAR`     - every other point with linear interpolation, for a stencil
-- `SRJ_COARSENING_SMOOTHED`   - smoothed aggregation, for any matrix
+. `SRJ_COARSENING_SMOOTHED`   - smoothed aggregation, for any matrix
+- `SRJ_COARSENING_PLANES`     - boxes that are all alike, for as long as a star's coefficients allow, and then the
+others
 
   Level: advanced
 
@@ -140,7 +142,8 @@ typedef enum {
   SRJ_COARSENING_BOXES,
   SRJ_COARSENING_AGGREGATES,
   SRJ_COARSENING_LINEAR,
-  SRJ_COARSENING_SMOOTHED
+  SRJ_COARSENING_SMOOTHED,
+  SRJ_COARSENING_PLANES
 } SRJCoarsening;
 
 /*@
@@ -188,7 +191,7 @@ SRJ_EXTERN PetscErrorCode KSPSRJSetCoarse(KSP ksp, SRJCoarse coarse);
 - coarsening - the method, by default `SRJ_COARSENING_AUTO`
 
   Options Database Key:
-. -ksp_srj_coarsening <auto,boxes,aggregates,linear,smoothed> - the method
+. -ksp_srj_coarsening <auto,boxes,aggregates,linear,smoothed,planes> - the method
 
   Level: advanced
 
@@ -636,7 +639,7 @@ SRJ_EXTERN PetscErrorCode PCSRJSetCoarse(PC pc, SRJCoarse coarse);
 - coarsening - the method, by default `SRJ_COARSENING_AUTO`
 
   Options Database Key:
-. -pc_srj_coarsening <auto,boxes,aggregates,linear,smoothed> - the method
+. -pc_srj_coarsening <auto,boxes,aggregates,linear,smoothed,planes> - the method
 
   Level: advanced
 

@@ -41,7 +41,7 @@ std::unique_ptr<Coarsening> make_coarsening(CoarseningChoice choice, const Coars
   const CoarseningMethod &method = method_of(choice);
   if (!method.takes_blocks && input.op.block_size > 1)
     throw InvalidArgument(text("the coarsening ", method.name, " needs one unknown a point"));
-  if (method.needs_grid && !input.sample.grid)
+  if (method.needs_grid && !input.grid)
     throw InvalidArgument(text("the coarsening ", method.name, " needs a stencil on a grid"));
   return method.make(input);
 }

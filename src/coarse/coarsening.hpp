@@ -30,8 +30,8 @@ class Coarsening {
 };
 
 struct CoarseningInput {
-  const LevelOperator &op;  // of the fine level
-  const RowSample &sample;
+  const LevelOperator &op;  // of the first level that it coarsens
+  const Grid *grid;         // may be null
   bool is_symmetric;
   float threshold;         // for strong couplings; 0 chooses it
   NearNullVectors &modes;  // empty but for smoothed aggregation, which takes them
@@ -47,13 +47,15 @@ struct CoarseningMethod {
 };
 
 // In the order of petscsrj.h. A method needs an enumerator only if code names it.
-enum class CoarseningChoice { automatic, boxes, aggregates, linear, smoothed };
+enum class CoarseningChoice { automatic, boxes, aggregates, linear, smoothed, planes };
 inline constexpr std::array coarsening_methods{
     CoarseningMethod{"auto", "", nullptr, true, false},
     CoarseningMethod{"boxes", "boxes", by_boxes, false, true},
     CoarseningMethod{"aggregates", "aggregates", by_aggregates, false, false},
     CoarseningMethod{"linear", "every other point", by_linear_interpolation, true, true},
     CoarseningMethod{"smoothed", "smoothed aggregates", by_smoothed_aggregates, true, false},
+    // The hierarchy takes regular boxes for as long as they suit, and goes on with cut ones.
+    CoarseningMethod{"planes", "regular boxes", by_boxes, false, true},
 };
 inline const CoarseningMethod &method_of(CoarseningChoice choice) {
   return coarsening_methods[static_cast<int>(choice)];

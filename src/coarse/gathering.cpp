@@ -12,8 +12,6 @@ namespace {
 constexpr double entries_in_a_star = 7;
 // No point counts for more than this, as aggregates need many points on a rank.
 constexpr double largest_point = 5;
-// Below this size a rank's sweep is shorter than a message.
-constexpr double usual_least_size = 1000;
 // Ranks join up to this many times that size, which bounds what any of them receives.
 constexpr double gathered_ranks = 5;
 // Enough to make an aggregate's length of ranks that are one point thick.
@@ -118,7 +116,8 @@ void gather(Coarsened &coarse, Coarsening &coarsening, int least_unknowns, doubl
     coarse.transfer.owners = owners_of(had, *coarse.rows);
     coarsening.follow_rows(*coarse.transfer.owners, *coarse.rows, coarse.ghosts);
   }
-  if (coarse.transfer.interpolation) coarse.transfer.owners = owners_of(coarse.coarse_rows, *coarse.rows);
+  if (coarse.transfer.interpolation || coarse.transfer.boxes)
+    coarse.transfer.owners = owners_of(coarse.coarse_rows, *coarse.rows);
 }
 
 }  // namespace srj

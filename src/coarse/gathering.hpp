@@ -5,6 +5,8 @@
 
 namespace srj {
 
+// Below this size a rank's sweep is shorter than a message.
+constexpr double usual_least_size = 1000;
 int ranks_with_rows(const std::vector<PetscInt> &first_rows);
 
 // Collective. Whether a rank is so thin along the strong couplings that aggregates within it would miss them.

@@ -12,12 +12,8 @@ namespace {
 
 // Sweeps alone solve a row whose couplings are below this share of its diagonal.
 constexpr double dominated = 0.2;
-// Below this share they do not matter at all, as with a penalty: it is a Dirichlet row.
-constexpr double dirichlet_share = 1e-12;
 // The sum of a longer row, such as a hub's, is allowed this many times the round-off.
 constexpr PetscInt longest_usual_row = 100;
-// Of the diagonal. A smaller negative row sum is a shift, which leaves the constants a near null vector.
-constexpr double clearly_negative = 0.01;
 
 // A longer run would not stay in the first-level cache between the reading of its columns and of its values.
 constexpr int longest_run = 256;

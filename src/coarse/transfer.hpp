@@ -5,6 +5,7 @@
 
 #include "coarse/aggregation/aggregates.hpp"
 #include "coarse/interpolation/interpolation.hpp"
+#include "operator/planes/planes.hpp"
 
 namespace srj {
 
@@ -28,13 +29,33 @@ class AggregateMap {
   std::vector<Run> runs_;
 };
 
+// Boxes that are all alike, over the points of a level on planes.
+struct RegularBoxes {
+  RegularBoxes(std::shared_ptr<const Patch> patch, const Point &lengths)
+      : fine(std::move(patch)), origin(fine->shape.coupled.low), lengths(lengths) {
+    if (const Box &points = fine->halo.owned(); !points.empty())
+      own = {box_of(points.low), box_of(points.moved({1, 1, 1}, -1).high)}, own.high = own.moved({1, 1, 1}).high;
+  }
+
+  Point box_of(const Point &at) const {
+    // The lengths are powers of two.
+    const auto along = [&](int axis) { return (at[axis] - origin[axis]) >> __builtin_ctz(lengths[axis]); };
+    return {along(0), along(1), along(2)};
+  }
+
+  std::shared_ptr<const Patch> fine, coarse;  // the second only if the next level is on planes too
+  Point origin, lengths;
+  Box own;  // the boxes that hold points of this rank, which are its coarse values
+};
+
 struct Transfer {
   AggregateMap aggregate_of;  // the last place is for points in none
   std::optional<Interpolation> interpolation;
   int coarse_values = 0;
-  std::optional<Ghosts> owners;     // of those values, unless they are just this rank's rows of the next grid
-  bool has_long_boxes = false;      // over two points along an axis, which takes more sweeps to smooth
-  AlignedArray<double> row_sums{};  // of each aggregate, before the couplings were put in series
+  std::optional<Ghosts> owners;         // of those values, unless they are just this rank's rows of the next grid
+  bool has_long_boxes = false;          // over two points along an axis, which takes more sweeps to smooth
+  AlignedArray<double> row_sums{};      // of each aggregate, before the couplings were put in series
+  std::optional<RegularBoxes> boxes{};  // in place of both aggregates and weights
 
   // coarse += Pᵀ (diagonal · residual), for the rows from `first` up to `end`, which bound whole points.
   template <class Real>
@@ -43,6 +64,11 @@ struct Transfer {
   // Calls visit(row, coarse value, weight) for each entry of P, which has that many rows.
   template <class Visit>
   void for_each_weight(int rows, Visit visit) const {
+    if (boxes)
+      return boxes->fine->for_each_own_line([&](Point at, int, int row, int count) {
+        for (int i = 0; i < count; i++, at[0]++)
+          visit(row + i, static_cast<int>(boxes->own.index(boxes->box_of(at))), 1.0F);
+      });
     for (int row = 0; !interpolation && row < rows; row++)
       if (aggregate_of.data()[row] < coarse_values) visit(row, aggregate_of.data()[row], 1.0F);
     for (int point = 0; interpolation && point * interpolation->fine_unknowns() < rows; point++)

@@ -37,7 +37,8 @@ SweepCount sweeps_for_level(const Hierarchy &hierarchy, const MultigridParameter
   // Where weak couplings cut the aggregates, levels shrink slowly and need all their sweeps.
   const bool shrinks_fast = index + 1 < hierarchy.levels().size() &&
                             level.unknowns >= shrinkage_for_two * hierarchy.levels()[index + 1].unknowns;
-  if (index > 0 && waits_for_messages(level) && shrinks_fast && level.transfer && !level.transfer->has_long_boxes)
+  if (!level.planes && index > 0 && waits_for_messages(level) && shrinks_fast && level.transfer &&
+      !level.transfer->has_long_boxes)
     return waiting_sweeps;
   if (hierarchy.coarsening() == CoarseningChoice::aggregates || hierarchy.coarsening() == CoarseningChoice::smoothed)
     return index == 0 ? usual_sweeps : coarse_mesh_sweeps;
@@ -66,6 +67,7 @@ void MultigridCycle::copy_levels() {
   const RowSummary &summary = hierarchy_.levels().front().summary;
   form_.unit =
       summary.largest_diagonal > 0 ? std::sqrt(summary.largest_diagonal) * std::sqrt(summary.smallest_diagonal) : 1;
+  if (const std::shared_ptr<Planes> &planes = hierarchy_.levels().front().planes) form_.unit = planes->unit;
   levels_.clear();
   for (const Level &level : hierarchy_.levels())
     levels_.push_back(std::make_unique<CycleLevel>(hierarchy_, level, form_));
@@ -102,6 +104,12 @@ void MultigridCycle::find_schedule() {
     schedule_level(index);
     const bool is_twice = index > 0 && is_visited_twice[index], is_tried = !is_symmetric && index >= first_tried;
     if (!is_twice && !is_tried) continue;
+    // Regular boxes treat each level alike, so a visit that is dear to try gets the weights of the next.
+    if (is_twice && !hierarchy_.is_cheap(index) && index + 1 < schedule_.size() && level(index + 1).level.planes &&
+        is_visited_twice[index + 1]) {
+      schedule_[index].weights = schedule_[index + 1].weights;
+      continue;
+    }
     const auto try_visit = [&] {
       const auto visit = [&] { apply_from(index); };
       if (!is_symmetric) return visit_ritz_values(here, is_symmetric, visit);
@@ -195,14 +203,22 @@ void MultigridCycle::skip_coarse_levels() {
 
 void MultigridCycle::visit(std::size_t index, const Steps &before, const Steps &after, Start start, Stages first,
                            const Stages &last) {
-  Operator &op = *levels_[index]->op;
-  first.emplace_back(stage::Sweeps{before, start});
-  if (index + 1 == schedule_.size() || after.empty()) return op.run(joined(std::move(first), last));
-  CycleLevel &next = *levels_[index + 1];
-  const Transfer &transfer = *levels_[index]->level.transfer;
-  op.run(joined(std::move(first), {stage::Residual{}, stage::Restrict{transfer, next.input, next.count}}));
+  if (index + 1 == schedule_.size() || after.empty())
+    return level(index).op->run(joined(joined(std::move(first), {stage::Sweeps{before, start}}), last));
+  descend(index, before, start, std::move(first));
+  ascend(index, after, last);
+}
+
+void MultigridCycle::descend(std::size_t index, const Steps &steps, Start start, Stages first) {
+  CycleLevel &here = level(index), &next = level(index + 1);
+  here.op->run(joined(std::move(first), {stage::Sweeps{steps, start}, stage::Residual{},
+                                         stage::Restrict{*here.level.transfer, next.input, next.count}}));
+}
+
+void MultigridCycle::ascend(std::size_t index, const Steps &steps, const Stages &last) {
   solve(index + 1);
-  op.run(joined({stage::Prolong{transfer, next.output}, stage::Sweeps{after, Start::guess}}, last));
+  const CycleLevel &here = level(index), &next = level(index + 1);
+  here.op->run(joined({stage::Prolong{*here.level.transfer, next.output}, stage::Sweeps{steps, Start::guess}}, last));
 }
 
 // With y the visit from zero and z the visit from y, two weighted visits give (w₀ + w₁ − 2 w₀ w₁) y + w₀ w₁ z.
@@ -214,7 +230,7 @@ void MultigridCycle::solve(std::size_t index) {
   const std::vector<double> &weights = schedule_[index].weights;
   const bool is_twice = weights.size() == 2;
   const double first = is_twice ? weights[0] + weights[1] - 2 * weights[0] * weights[1] : weights[0];
-  visit(index, steps, steps, Start::zero, {stage::Combine{op.rhs, 1, here.input, 0, &here.inverse_weights}},
+  visit(index, steps, steps, Start::zero, {stage::Combine{op.rhs, 1, here.input, 0, &op.inverse_weights}},
         {stage::Combine{here.output, first, op.x, 0}});
   if (is_twice)
     visit(index, steps, steps, Start::guess, {}, {stage::Combine{here.output, weights[0] * weights[1], op.x, 1}});
@@ -226,6 +242,16 @@ void MultigridCycle::apply_from(std::size_t index) {
   if (!here.level.is_solved_directly)
     return visit(index, schedule_[index].steps, schedule_[index].steps, Start::zero, {}, {});
   op.run({stage::Combine{here.input, 1, op.rhs, 0, &op.weights}, stage::DenseProduct{here.inverse, here.input, op.x}});
+}
+
+void MultigridCycle::begin(const Stages &first) {
+  const LoggedScope scope(events.sweeps);
+  descend(0, schedule_.front().steps, Start::zero, first);
+}
+
+void MultigridCycle::finish(const Stages &last) {
+  const LoggedScope scope(events.sweeps);
+  ascend(0, schedule_.front().steps, last);
 }
 
 void MultigridCycle::apply(const Stages &first, const Stages &last, SweepCount most_sweeps) {

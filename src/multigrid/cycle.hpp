@@ -20,6 +20,9 @@ class MultigridCycle {
   // From the fine operator's rhs to its x. The stages come before the first sweep and after the last. With fewer sweeps
   // than the schedule's, each half is shorter.
   void apply(const Stages &first, const Stages &last, SweepCount most_sweeps = max_cycle_sweeps);
+  // The same in two halves, if there are coarse levels. No field of the cycle's may change between them.
+  void begin(const Stages &first);
+  void finish(const Stages &last);
   // One visit to a level, from its rhs to its x.
   void apply_from(std::size_t index);
 
@@ -53,6 +56,8 @@ class MultigridCycle {
   void find_schedule();
   void schedule_level(std::size_t index);
   void visit(std::size_t index, const Steps &before, const Steps &after, Start start, Stages first, const Stages &last);
+  void descend(std::size_t index, const Steps &steps, Start start, Stages first);
+  void ascend(std::size_t index, const Steps &steps, const Stages &last);
   void solve(std::size_t index);
 
   const Hierarchy &hierarchy_;

@@ -3,16 +3,17 @@
 #include "support/events.hpp"
 #include "support/noise.hpp"
 #include "sweep/mat_operator.hpp"
+#include "sweep/planes/plane_operator.hpp"
 #include "sweep/sparse/slice_operator.hpp"
 
 namespace srj {
 namespace {
 
 std::unique_ptr<Operator> operator_for(const Level &level, const Rows &rows, const PetscScalar *inverse_diagonal,
-                                       const Ghosts &ghosts, const CycleForm &form) {
+                                       const Ghosts *ghosts, const CycleForm &form) {
   if (form.on_mats) return make_mat_operator(rows, inverse_diagonal, level.smoother);
   const std::unique_ptr<BuiltRows> factor = level.smoother.factor ? level.smoother.factor(rows) : nullptr;
-  return make_slice_operator(rows, inverse_diagonal, ghosts, form.machine, form.in_float,
+  return make_slice_operator(rows, inverse_diagonal, *ghosts, form.machine, form.in_float,
                              {factor.get(), level.block_size, level.smoother.joins_points});
 }
 
@@ -20,25 +21,39 @@ std::unique_ptr<Operator> operator_for(const Level &level, const Rows &rows, con
 
 CycleLevel::CycleLevel(const Hierarchy &hierarchy, const Level &level, const CycleForm &form)
     : level(level),
-      inverse_diagonal_(level.rows ? level.summary.inverse_diagonal.data()
-                                   : hierarchy.prepared().inverse_diagonal(true)),
+      inverse_diagonal_(!level.is_fine ? level.summary.inverse_diagonal.data()
+                                       : hierarchy.prepared().inverse_diagonal(true)),
       unit_(form.unit) {
   const LoggedScope scope(events.set_up);
-  const std::shared_ptr<const Rows> rows = hierarchy.rows_of(level);
-  count = static_cast<int>(rows->count);
-  first_row_ = rows->first_row;
-  if (form.is_transposed) {
+  count = static_cast<int>(level.summary.inverse_diagonal.size());
+  // Planes hold Â, as the rows of a coarse level do.
+  const bool has_users_scale = level.is_fine && !level.planes;
+  const std::shared_ptr<const Rows> rows = !level.planes  ? hierarchy.rows_of(level)
+                                           : form.on_mats ? rows_of(*level.planes)
+                                                          : nullptr;
+  first_row_ = rows ? rows->first_row
+                    : layout_of(level.planes->patch->shape.grid,
+                                size_of(hierarchy.prepared().comm()))[rank_in(hierarchy.prepared().comm())];
+  if (!rows) {
+    op = make_plane_operator(level.planes, form.machine, form.in_float, form.is_transposed);
+  } else if (form.is_transposed) {
     const std::unique_ptr<BuiltRows> mirrored =
-        transposed(*rows, level.rows ? nullptr : hierarchy.prepared().row_scale());
-    op = operator_for(level, *mirrored, inverse_diagonal_, transposed_ghosts.emplace(*mirrored), form);
+        transposed(*rows, has_users_scale ? hierarchy.prepared().row_scale() : nullptr);
+    op = operator_for(level, *mirrored, inverse_diagonal_, &transposed_ghosts.emplace(*mirrored), form);
   } else {
-    op = operator_for(level, *rows, level.summary.inverse_diagonal.data(), *level.ghosts, form);
+    op = operator_for(level, *rows, has_users_scale ? level.summary.inverse_diagonal.data() : inverse_diagonal_,
+                      level.ghosts ? &*level.ghosts : nullptr, form);
   }
-  op->weights = op->new_field();
-  op->run({stage::Fill{op->weights, [this](int first, int end, double *weights) { weights_of(first, end, weights); }}});
-  if (!level.rows) return;
-  for (Field *field : {&input, &output, &inverse_weights}) *field = op->new_field();
-  op->run({stage::fill_by(inverse_weights, [this](int row) { return unit_ * real_part(inverse_diagonal_[row]); })});
+  if (!op->weights) {
+    op->weights = op->new_field();
+    op->run(
+        {stage::Fill{op->weights, [this](int first, int end, double *weights) { weights_of(first, end, weights); }}});
+  }
+  if (level.is_fine) return;
+  for (Field *field : {&input, &output}) *field = op->new_field();
+  if (!op->inverse_weights)
+    op->run({stage::fill_by(op->inverse_weights = op->new_field(),
+                            [this](int row) { return unit_ * real_part(inverse_diagonal_[row]); })});
   for (std::size_t k = 0; k < level.inverse.size(); k++)
     inverse.push_back(unit_ * level.inverse[form.is_transposed ? k % count * count + k / count : k]);
 }
@@ -47,7 +62,7 @@ void CycleLevel::weights_of(int first, int end, double *weights) const {
   for (int row = first; row < end; row++)
     weights[row - first] =
         inverse_diagonal_[row] == PetscScalar(0) ? 0 : 1 / (unit_ * real_part(inverse_diagonal_[row]));
-  if (level.rows) return;
+  if (!level.is_fine) return;
   // Nothing is restricted from the fine level's Dirichlet rows, and a penalty would drown the inner products.
   const std::vector<int> &fixed = level.summary.dirichlet_rows;
   for (auto row = std::lower_bound(fixed.begin(), fixed.end(), first); row != fixed.end() && *row < end; ++row)

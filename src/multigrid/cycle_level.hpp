@@ -28,8 +28,8 @@ class CycleLevel {
   int count = 0;
   std::optional<Ghosts> transposed_ghosts;
   std::unique_ptr<Operator> op;
-  // On coarse levels: the residual from the level above, the correction for it, and the reciprocal weights.
-  Field input, output, inverse_weights;
+  // On coarse levels: the residual from the level above, and the correction for it.
+  Field input, output;
   std::vector<double> inverse;  // from the input to the output, if it is solved directly
 
  private:

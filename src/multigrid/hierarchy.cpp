@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "coarse/interpolation/floating_pieces.hpp"
+#include "coarse/planes/reading.hpp"
 #include "support/dense_inverse.hpp"
 
 namespace srj {
@@ -22,6 +23,13 @@ constexpr double largest_direct = 160;
 constexpr double slowest_coarsening = 0.9;
 // A level whose Gershgorin discs stay this far from zero is solved by a few sweeps.
 constexpr double well_conditioned = 0.1;
+// A level with this share of the entries takes no time beside a solve.
+constexpr double cheap_level = 0.02;
+
+bool is_by_boxes(CoarseningChoice choice) {
+  return choice == CoarseningChoice::automatic || choice == CoarseningChoice::planes ||
+         choice == CoarseningChoice::boxes;
+}
 
 bool has_moved(const Rows &rows, PetscInt row, double diagonal, const RowSummary &first) {
   const double ratio = diagonal * real_part(first.inverse_diagonal[row]);
@@ -33,29 +41,95 @@ bool has_moved(const Rows &rows, PetscInt row, double diagonal, const RowSummary
 Hierarchy::Hierarchy(RowSource source, const RowSample &sample, MatNullSpace near_null_space,
                      const MultigridParameters &parameters)
     : layout_(layout_of(source.matrix())),
-      prepared_(std::move(source), sample.grid.has_value(), levels_.emplace_back()),
+      prepared_(std::move(source), sample.grid, is_by_boxes(parameters.coarsening), levels_.emplace_back()),
       coarsening_(parameters.coarsening) {
   if (prepared_.defect()) return;
   const std::shared_ptr<const Rows> rows = prepared_.rows();
   Level &fine = levels_.front();
   if (coarsening_ == CoarseningChoice::automatic)
-    coarsening_ = cheapest_coarsening(near_null_space, prepared_.op(*rows), sample);
+    coarsening_ =
+        fine.planes ? CoarseningChoice::planes : cheapest_coarsening(near_null_space, prepared_.op(*rows), sample);
+  ghost_columns_.assign(rows->ghost_columns, rows->ghost_columns + rows->ghost_count);
   const bool is_smoothed = coarsening_ == CoarseningChoice::smoothed;
   NearNullVectors modes = is_smoothed ? prepared_.adapt_to_near_null_space(near_null_space) : NearNullVectors();
   fine.smoother = smoother_for(prepared_.op(*rows), is_smoothed);
-  const std::unique_ptr<Coarsening> coarsening = make_coarsening(
-      coarsening_, {prepared_.op(*rows), sample, is_symmetric(), static_cast<float>(parameters.threshold), modes});
+
+  std::optional<CoarsePlanes> small =
+      coarsening_ == CoarseningChoice::planes ? coarsen_planes(parameters) : std::nullopt;
+  if (coarsening_ == CoarseningChoice::planes && levels_.size() == 1 && !small) coarsening_ = CoarseningChoice::boxes;
+  Level &last = levels_.back();
+  if (!last.is_fine && !small && last.summary.least_dominance > well_conditioned) return;
+  const auto coarsening_from = [&](const LevelOperator &op, const Planes *planes) {
+    const Grid *grid = planes ? &planes->patch->shape.grid : sample.grid ? &*sample.grid : nullptr;
+    return make_coarsening(coarsening_, {op, grid, is_symmetric(), static_cast<float>(parameters.threshold), modes});
+  };
+  std::unique_ptr<Coarsening> coarsening;
   AlignedArray<double> sizes;
+  if (small) {
+    std::unique_ptr<BuiltRows> small_rows = srj::rows_of(*small->planes);
+    Ghosts ghosts(*small_rows);
+    coarsening = coarsening_from({*small_rows, ghosts, nullptr, {}, 0}, small->planes.get());
+    if (!add_level(
+            {std::move(small->transfer), std::move(small->coarse_rows), std::move(small_rows), std::move(ghosts), 1},
+            *coarsening, parameters, sizes))
+      return;
+  } else {
+    if (last.planes && !last.is_fine) last.ghosts.emplace(*(last.rows = srj::rows_of(*last.planes)));
+    const std::shared_ptr<const Rows> last_rows = rows_of(last);
+    if (last.planes)
+      last.summary.strongest = summarize(*last_rows, last.is_fine ? prepared_.row_scale() : nullptr).strongest;
+    coarsening = coarsening_from(operator_of(last, *last_rows), last.planes.get());
+  }
   while (coarsen(*coarsening, parameters, sizes)) {
   }
-  ghost_columns_.assign(rows->ghost_columns, rows->ghost_columns + rows->ghost_count);
-  if (is_symmetric() && fine.transfer && !fine.transfer->interpolation) shapes_.emplace(*rows);
+  if (is_symmetric() && fine.transfer && !fine.transfer->interpolation && !fine.transfer->boxes) shapes_.emplace(*rows);
+}
+
+bool Hierarchy::is_cheap(std::size_t index) const {
+  return levels_[index].entries <= cheap_level * levels_.front().entries;
+}
+
+double Hierarchy::largest_solved_directly(const MultigridParameters &parameters) const {
+  if (parameters.coarse_eq_limit > 0) return parameters.coarse_eq_limit;
+  return std::clamp(std::cbrt(inversion_work * levels_.front().entries), least_direct, largest_direct);
+}
+
+std::optional<CoarsePlanes> Hierarchy::coarsen_planes(const MultigridParameters &parameters) {
+  while (levels_.back().planes &&
+         (levels_.size() == 1 || !(levels_.back().summary.least_dominance > well_conditioned))) {
+    std::optional<CoarsePlanes> coarse = coarsen_by_regular_boxes(*levels_.back().planes);
+    if (!coarse) break;
+    const std::shared_ptr<Patch> patch = coarse->planes->patch;
+    const std::vector<PetscInt> first_rows = layout_of(patch->shape.grid, size_of(patch->comm));
+    const auto unknowns = static_cast<double>(first_rows.back());
+    const int ranks = ranks_with_rows(first_rows);
+    const double least = parameters.process_eq_limit > 0 ? parameters.process_eq_limit : usual_least_size;
+    if (coarse->is_wasteful || unknowns <= largest_solved_directly(parameters) ||
+        (ranks > 1 && unknowns < least * ranks))
+      return coarse;
+    coarse->transfer.boxes->coarse = patch;
+    if (size_of(patch->comm) > 1)
+      coarse->transfer.owners.emplace(patch->comm, first_rows, static_cast<PetscInt>(coarse->coarse_rows.size()),
+                                      coarse->coarse_rows.data());
+    levels_.back().transfer = std::move(coarse->transfer);
+    Level &next = levels_.emplace_back();
+    next.planes = coarse->planes;
+    next.summary = summarize(*next.planes);
+    next.unknowns = unknowns;
+    next.entries = unknowns * (1 + next.planes->slots.sides());
+    next.ranks = ranks;
+    if (!is_symmetric()) next.convection = asymmetry_of(*next.planes).largest;
+  }
+  return std::nullopt;
 }
 
 // A sample can tell that the matrix is new, though not that it is the same.
 bool Hierarchy::may_suit(const RowSource &source) const {
   const Level &fine = levels_.front();
-  if (layout_of(source.matrix()) != layout_ || block_size_of(source.matrix()) != fine.block_size) return false;
+  // Regular boxes are made anew in less time than it takes to compare two matrices.
+  if (fine.transfer->boxes || layout_of(source.matrix()) != layout_ ||
+      block_size_of(source.matrix()) != fine.block_size)
+    return false;
   if (!prepared_.has_users_rows()) return true;
   const std::shared_ptr<const Rows> rows = source.rows();
   if (shapes_) return shapes_->are_kept_by(*rows);
@@ -108,34 +182,39 @@ bool Hierarchy::coarsen(Coarsening &coarsening, const MultigridParameters &param
   Level &level = levels_.back();
   const std::shared_ptr<const Rows> rows = rows_of(level);
   const LevelOperator op = operator_of(level, *rows);
-  const double direct = parameters.coarse_eq_limit > 0 ? parameters.coarse_eq_limit
-                                                       : std::clamp(std::cbrt(inversion_work * levels_.front().entries),
-                                                                    least_direct, largest_direct);
+  const double direct = largest_solved_directly(parameters);
   // Thin ranks may not coarsen at all until they have been gathered, which happens on the next level.
   const bool is_held_up = levels_.size() == 1 && coarsening.stays_within_ranks() && has_thin_rank(*rows);
   const double most_unknowns = (is_held_up ? 1 : slowest_coarsening) * level.unknowns;
   std::optional<Coarsened> coarse = coarsening.next(op, std::max(most_unknowns, direct));
   level.summary.strongest = {};
-  if (!coarse) return false;
-  gather(*coarse, coarsening, parameters.process_eq_limit, direct);
+  return coarse && add_level(std::move(*coarse), coarsening, parameters, sizes);
+}
+
+bool Hierarchy::add_level(Coarsened coarse, Coarsening &coarsening, const MultigridParameters &parameters,
+                          AlignedArray<double> &sizes) {
+  Level &level = levels_.back();
+  const double direct = largest_solved_directly(parameters);
+  gather(coarse, coarsening, parameters.process_eq_limit, direct);
   // Sums need no such care: they keep a zero exact.
-  if (coarse->transfer.interpolation) {
-    if (!level.rows) {
+  if (coarse.transfer.interpolation) {
+    const std::shared_ptr<const Rows> rows = rows_of(level);
+    if (level.is_fine) {
       sizes = AlignedArray<double>(rows->count);
-      for (PetscInt row = 0; row < rows->count; row++) sizes[row] = op.diagonal(row);
+      for (PetscInt row = 0; row < rows->count; row++) sizes[row] = prepared_.op(*rows).diagonal(row);
     }
     const int count = static_cast<int>(rows->count);
     const AlignedArray<float> row_weights(count);
-    coarse->transfer.for_each_weight(count, [&](int row, int, float weight) { row_weights[row] += std::abs(weight); });
-    sizes = coarse->transfer.column_sums(count, coarse->rows->count, [&](int row, double weight) {
+    coarse.transfer.for_each_weight(count, [&](int row, int, float weight) { row_weights[row] += std::abs(weight); });
+    sizes = coarse.transfer.column_sums(count, coarse.rows->count, [&](int row, double weight) {
       return sizes[row] * row_weights[row] * std::abs(weight);
     });
-    ground_floating_pieces(*coarse->rows, coarse->block_size, sizes);
+    ground_floating_pieces(*coarse.rows, coarse.block_size, sizes);
   }
 
   Level &next = levels_.emplace_back();
-  next.take_shape(*coarse->rows, std::move(coarse->ghosts), coarse->block_size);
-  next.rows = std::move(coarse->rows);
+  next.take_shape(*coarse.rows, std::move(coarse.ghosts), coarse.block_size);
+  next.rows = std::move(coarse.rows);
   next.summary = summarize(*next.rows, nullptr, next.block_size);
   if (!is_symmetric()) next.convection = asymmetry_of(next.op(*next.rows), next.block_size).largest;
   if (next.summary.has_negative_diagonal || next.summary.has_zero_diagonal) {
@@ -143,7 +222,7 @@ bool Hierarchy::coarsen(Coarsening &coarsening, const MultigridParameters &param
     levels_.pop_back();
     return false;
   }
-  level.transfer = std::move(coarse->transfer);
+  level.transfer = std::move(coarse.transfer);
   next.smoother = smoother_for(next.op(*next.rows), false);
   if (next.summary.least_dominance > well_conditioned) return false;
   if (next.unknowns > direct) return true;

@@ -3,6 +3,7 @@
 
 #include <deque>
 #include "coarse/aggregation/rescaling.hpp"
+#include "coarse/planes/regular_boxes.hpp"
 #include "multigrid/parameters.hpp"
 #include "multigrid/prepared.hpp"
 
@@ -25,18 +26,28 @@ class Hierarchy {
   // Whether it ends above a level that sweeps could not solve.
   bool is_cut() const { return is_cut_; }
 
+  // Whether visits to that level take no time beside a solve.
+  bool is_cheap(std::size_t index) const;
+
   const Prepared &prepared() const { return prepared_; }
   const std::deque<Level> &levels() const { return levels_; }
-  std::shared_ptr<const Rows> rows_of(const Level &level) const { return level.rows ? level.rows : prepared_.rows(); }
+  std::shared_ptr<const Rows> rows_of(const Level &level) const {
+    return level.is_fine ? prepared_.rows() : level.rows;
+  }
   CoarseningChoice coarsening() const { return coarsening_; }
   bool is_symmetric() const { return prepared_.is_symmetric(); }
 
  private:
   LevelOperator operator_of(const Level &level, const Rows &rows) const {
-    return level.rows ? level.op(rows) : prepared_.op(rows);
+    return level.is_fine ? prepared_.op(rows) : level.op(rows);
   }
+  double largest_solved_directly(const MultigridParameters &parameters) const;
+  // Adds levels on planes for as long as they suit and pay. Returns the next if that is to be on rows.
+  std::optional<CoarsePlanes> coarsen_planes(const MultigridParameters &parameters);
   // Returns whether there is a further level to coarsen. `sizes` are those of floating_pieces.hpp.
   bool coarsen(Coarsening &coarsening, const MultigridParameters &parameters, AlignedArray<double> &sizes);
+  bool add_level(Coarsened coarse, Coarsening &coarsening, const MultigridParameters &parameters,
+                 AlignedArray<double> &sizes);
   void solve_directly(Level &level, const double *sizes = nullptr);
   bool rescale_coarse_levels(RowSummary old);
 

@@ -7,7 +7,9 @@
 namespace srj {
 
 struct Level {
-  std::shared_ptr<BuiltRows> rows;  // null on the fine level, whose rows are borrowed
+  bool is_fine = false;
+  std::shared_ptr<Planes> planes;   // if it is swept on them
+  std::shared_ptr<BuiltRows> rows;  // null on the fine level, whose rows are borrowed, and if its planes are enough
   std::optional<Ghosts> ghosts;
   RowSummary summary;
   double unknowns = 0, entries = 0;

@@ -10,8 +10,6 @@ namespace {
 constexpr double largest_energy_ratio = 1.35;
 // If no coupling has moved by more than this factor, no mode has either, so old levels hide none from the residual.
 constexpr double largest_coupling_ratio = 2;
-// A level with this share of the entries takes no time beside a solve.
-constexpr double cheap_level = 0.02;
 // Diagonal entries within this ratio leave float room for the inner products.
 constexpr double widest_diagonal_for_float = 1e16;
 
@@ -50,9 +48,8 @@ Interval Multigrid::measure_bounds() { return bounds_on(0, forward_->highest_eig
 
 Interval Multigrid::estimate_bounds() {
   const std::vector<LevelSchedule> &schedule = forward_->schedule();
-  const std::deque<Level> &levels = hierarchy_.levels();
   std::size_t index = 0;
-  while (index + 1 < schedule.size() && levels[index].entries > cheap_level * levels.front().entries) index++;
+  while (index + 1 < schedule.size() && !hierarchy_.is_cheap(index)) index++;
   return bounds_on(index, schedule.front().band.max);
 }
 

@@ -1,11 +1,14 @@
 #include "multigrid/prepared.hpp"
+#include "coarse/planes/reading.hpp"
 #include "coarse/preparation/row_scale.hpp"
 #include "support/vectors.hpp"
 
 namespace srj {
 
 // A matrix that is not symmetric may become so without its constraints, or with its rows scaled.
-Prepared::Prepared(RowSource source, bool is_on_grid, Level &fine) : source_(std::move(source)), fine_(fine) {
+Prepared::Prepared(RowSource source, std::optional<Grid> grid, bool wants_planes, Level &fine)
+    : source_(std::move(source)), fine_(fine) {
+  fine.is_fine = true;
   MatNullSpace space = nullptr;
   PetscBool has_constant = PETSC_FALSE;
   PetscInt vectors = 0;
@@ -13,8 +16,9 @@ Prepared::Prepared(RowSource source, bool is_on_grid, Level &fine) : source_(std
   if (space) SRJ_CALL(MatNullSpaceGetVecs(space, &has_constant, &vectors, nullptr));
   attached_null_vectors_ = static_cast<int>(vectors) + (has_constant ? 1 : 0);
   const int block_size = static_cast<int>(block_size_of(source_.matrix()));
-  if (!is_on_grid && lacks_locality(*rows()))
+  if (!grid && lacks_locality(*rows()))
     source_.replace_rows(renumbering_.emplace(*rows(), block_size).applied_to(*rows()));
+  if (wants_planes && block_size == 1) star_grid_ = std::move(grid);
   std::shared_ptr<const Rows> own = rows();
   fine.take_shape(*own, Ghosts(*own), block_size);
   read();
@@ -31,8 +35,13 @@ Prepared::Prepared(RowSource source, bool is_on_grid, Level &fine) : source_(std
   if (defect_) return;
   if (!is_symmetric())
     if (std::optional<AlignedArray<double>> scale = symmetrizing_scale(op(*own));
-        scale && asymmetry_of(fine.op(*own, scale->data())).is_negligible())
+        scale && (fine.planes || asymmetry_of(fine.op(*own, scale->data())).is_negligible())) {
       row_scale_ = std::move(*scale);
+      read();
+      if (is_symmetric()) return;
+      row_scale_ = {};
+      read();
+    }
   if (!row_scale() && fine.summary.has_negative_diagonal) {
     row_scale_ = AlignedArray<double>(own->count);
     for (PetscInt row = 0; row < own->count; row++)
@@ -43,14 +52,17 @@ Prepared::Prepared(RowSource source, bool is_on_grid, Level &fine) : source_(std
 
 void Prepared::read() {
   const std::shared_ptr<const Rows> own = rows();
-  fine_.summary = summarize(*own, row_scale(), fine_.block_size);
+  fine_.planes.reset();
+  std::optional<Star> star = star_grid_ ? read_star(*star_grid_, *own, row_scale()) : std::nullopt;
+  if (star) fine_.planes = star->planes;
+  fine_.summary = star ? std::move(star->summary) : summarize(*own, row_scale(), fine_.block_size);
   const PetscScalar *inverse = fine_.summary.inverse_diagonal.data();
   user_inverse_diagonal_ = AlignedArray<PetscScalar>(renumbering_ ? own->count : 0);
   for (int row = 0; renumbering_ && row < own->count; row++) user_inverse_diagonal_[user_rows()(row)] = inverse[row];
   scaled_inverse_diagonal_ = AlignedArray<PetscScalar>(row_scale() ? own->count : 0);
   for (int row = 0; row_scale() && row < own->count; row++)
     scaled_inverse_diagonal_[row] = real_part(inverse[row]) / row_scale_[row];
-  asymmetry_ = asymmetry_of(op(*own));
+  asymmetry_ = star ? star->asymmetry : asymmetry_of(op(*own));
   fine_.convection = is_symmetric()          ? 0
                      : fine_.block_size == 1 ? asymmetry_.largest
                                              : asymmetry_of(op(*own), fine_.block_size).largest;
@@ -103,6 +115,12 @@ void Prepared::apply(Vec b, Vec x, bool transposed, const std::function<void(Vec
     substitution_->apply(WriteArray(b), true);
   }
   map(b, x);
+  // Planes have no place for Dirichlet rows.
+  if (fine_.planes) {
+    const ReadArray from(b);
+    const WriteArray to(x);
+    for (const int row : fine_.summary.dirichlet_rows) to[row] = inverse_diagonal(false)[row] * from[row];
+  }
   if (substitution_ && !transposed) substitution_->apply(WriteArray(x), false);
 }
 

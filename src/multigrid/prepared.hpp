@@ -15,8 +15,8 @@ namespace srj {
 // All that is not const is collective.
 class Prepared {
  public:
-  // Describes itself in `fine`, and keeps that up to date.
-  Prepared(RowSource source, bool is_on_grid, Level &fine);
+  // Describes itself in `fine`, and keeps that up to date. With `wants_planes`, a star on the grid gets them.
+  Prepared(RowSource source, std::optional<Grid> grid, bool wants_planes, Level &fine);
   // Takes new values for the same rows.
   void renew(RowSource source);
   // The user's vectors, or else ones that it finds. It may scale the rows to suit them.
@@ -69,6 +69,7 @@ class Prepared {
   void read();
 
   RowSource source_;
+  std::optional<Grid> star_grid_;  // if planes are wanted
   Level &fine_;
   std::optional<Renumbering> renumbering_;
   std::optional<Substitution> substitution_;  // never with a renumbering. The level's matrix is then A U.

@@ -72,7 +72,7 @@ double top_of(const Level &level, const Eigenvalues &estimates) {
 }
 
 LevelSchedule schedule_sweeps(const Level &level, const Eigenvalues &estimates, SweepCount sweeps) {
-  const bool is_only_level = sweeps == 0 && !level.rows;
+  const bool is_only_level = sweeps == 0 && level.is_fine;
   // Gershgorin's bound holds for Jacobi only.
   double top = !level.smoother.is_jacobi() && largest_of(estimates) > 0 ? top_margin * largest_of(estimates)
                                                                         : top_of(level, estimates);

@@ -27,6 +27,22 @@ struct Grid {
   std::vector<Piece> pieces_on(int rank) const;
 };
 
+// Finds the rows of points that mostly lie near the one before.
+class RowFinder {
+ public:
+  explicit RowFinder(const Grid &grid) : pieces_(grid.pieces) {}
+
+  PetscInt row_of(const Point &at) {
+    const auto holds = [&](const Piece &piece) { return piece.box.holds(at); };
+    const auto found = std::find_if(pieces_.begin(), pieces_.end(), holds);
+    if (found != pieces_.begin()) std::rotate(pieces_.begin(), found, found + 1);
+    return pieces_.front().first_row + static_cast<PetscInt>(pieces_.front().box.index(at));
+  }
+
+ private:
+  std::vector<Piece> pieces_;  // the most recent first
+};
+
 // How an operator's points are coupled.
 struct GridShape {
   Grid grid;

@@ -126,8 +126,8 @@ void add_multigrid(const Multigrid &multigrid, Lines &lines) {
   for (std::size_t index = 0; index < levels; index++) lines.push_back(level_line(multigrid.cycle(), index));
   const CycleForm &form = multigrid.cycle().form();
   lines.push_back(form.on_mats ? "kernel: generic"
-                               : text("kernel: tuned sparse, ", form.in_float ? "float" : "double", ", ",
-                                      form.machine.kernels->name));
+                               : text("kernel: tuned ", hierarchy.levels().front().planes ? "stencil, " : "sparse, ",
+                                      form.in_float ? "float" : "double", ", ", form.machine.kernels->name));
 }
 
 void add_grids(const Method &method, Lines &lines) {

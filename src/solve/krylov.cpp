@@ -18,18 +18,24 @@ void Krylov::restart() {
   has_stalled_ = false;
 }
 
-Norms Krylov::measure_after(Stages stages) {
+MultigridCycle *Krylov::split_cycle() const {
+  return space_.cycle && is_symmetric() && op_.fuses_cheaply() && space_.cycle->schedule().size() > 1 ? space_.cycle
+                                                                                                      : nullptr;
+}
+
+Norms Krylov::measure_after(Stages stages, bool begins_cycle) {
   std::array<double, 3> sums{};
   stages.emplace_back(stage::Measure{space_.sizes, sums});
-  op_.run(stages);
+  has_begun_cycle_ = begins_cycle && split_cycle();
+  has_begun_cycle_ ? split_cycle()->begin(stages) : op_.run(stages);
   return {std::sqrt(sums[0]) / scale_, std::sqrt(sums[1]) / scale_, std::sqrt(sums[2]) / scale_};
 }
 
 Norms Krylov::load(Vec residual, double preconditioned_norm) {
   scale_ = scale_for(preconditioned_norm);
   is_loaded_ = true;
-  const Norms norms =
-      measure_after({stage::Load{op_.rhs, {residual, space_.inlet.rows, space_.inlet.factors}, scale_, true}});
+  const Norms norms = measure_after(
+      {stage::Load{op_.rhs, {residual, space_.inlet.rows, space_.inlet.factors}, scale_, true}}, !space_.constant);
   return space_.constant ? remove_constant() : norms;
 }
 
@@ -37,14 +43,46 @@ Norms Krylov::load(Vec residual, double preconditioned_norm) {
 Norms Krylov::remove_constant() {
   double sum = 0, volume = 0;
   op_.run({stage::Dot{space_.constant, op_.rhs, sum}, stage::Dot{space_.constant, space_.constant, volume}});
-  return measure_after({stage::Combine{op_.rhs, volume > 0 ? -sum / volume : 0, space_.constant, 1}});
+  return measure_after({stage::Combine{op_.rhs, volume > 0 ? -sum / volume : 0, space_.constant, 1}}, true);
 }
 
 Stages Krylov::advance(double length, const Field &p, const Field &q, Vec x) const {
   return {stage::Store{p, {x, space_.outlet.rows}, length / scale_, true}, stage::Combine{op_.rhs, -length, q, 1}};
 }
 
-KrylovStep Krylov::step(SweepCount most_sweeps, Vec x) {
+// One more product, with the cycle's result z, gives the step's length before the direction p is formed.
+KrylovStep Krylov::step_within_cycle(SweepCount most_sweeps, Vec x, bool expects_another) {
+  if (directions_.empty()) directions_.push_back({op_.new_field(), nullptr, 0});
+  Direction &direction = directions_.front();
+  const Field &z = op_.x, &image = op_.spare;
+  double curvature = 0, descent = 0, overlap = 0, old_descent = 0, squares = 0;
+  Stages products{stage::Multiply{z, op_.spare}, stage::Dot{z, image, curvature}, stage::Dot{z, op_.rhs, descent}};
+  if (used_ > 0)
+    products = joined(std::move(products),
+                      {stage::Dot{direction.p, image, overlap}, stage::Dot{direction.p, op_.rhs, old_descent}});
+  if (std::exchange(has_begun_cycle_, false) && most_sweeps >= split_cycle()->sweeps())
+    split_cycle()->finish(products);
+  else
+    space_.precondition(products, most_sweeps);
+  const double share = used_ > 0 ? overlap / direction.curvature : 0;
+  direction.curvature = curvature -= share * overlap;
+  descent -= share * old_descent;
+  const double length = descent / curvature;
+  Stages stages{stage::Combine{direction.p, 1, z, -share}};
+  const bool finds_quotient = std::exchange(used_, 1) == 0 || !op_.is_in_float(),
+             is_sound = curvature > 0 && std::isfinite(length);
+  if (finds_quotient) stages.emplace_back(stage::Dot{direction.p, direction.p, squares});
+  if (is_sound)
+    stages = joined(joined(std::move(stages), {stage::Multiply{direction.p, op_.spare}}),
+                    advance(length, direction.p, image, x));
+  const Norms norms = measure_after(stages, is_sound && expects_another);
+  if (finds_quotient) quotient_ = curvature / squares;
+  if (!is_sound) return {{NAN, NAN, NAN}, NAN, quotient_};
+  return {norms, std::sqrt(length * descent) / scale_, quotient_};
+}
+
+KrylovStep Krylov::step(SweepCount most_sweeps, Vec x, bool expects_another) {
+  if (split_cycle()) return step_within_cycle(most_sweeps, x, expects_another);
   if (!is_symmetric() && used_ > 0 && (is_loaded_ || has_stalled_)) step_along_old_directions(x);
   is_loaded_ = false;
   const auto [curvature, descent] = orthogonalize(precondition_and_project(most_sweeps));

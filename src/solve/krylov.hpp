@@ -27,8 +27,8 @@ class Krylov {
   Norms load(Vec residual, double preconditioned_norm);
 
   // One cycle of at most that many sweeps, and a step along it. There is no step, and the norms are not finite, if the
-  // direction has no positive energy.
-  KrylovStep step(SweepCount most_sweeps, Vec x);
+  // direction has no positive energy. If another step is expected, its cycle may be begun.
+  KrylovStep step(SweepCount most_sweeps, Vec x, bool expects_another);
 
   bool is_symmetric() const { return space_.is_symmetric; }
 
@@ -39,7 +39,10 @@ class Krylov {
   };
 
   // Runs the stages, and returns the norms of the residual that they leave.
-  Norms measure_after(Stages stages);
+  Norms measure_after(Stages stages, bool begins_cycle = false);
+  // Null unless the steps share its two passes over the fine level.
+  MultigridCycle *split_cycle() const;
+  KrylovStep step_within_cycle(SweepCount most_sweeps, Vec x, bool expects_another);
   Norms remove_constant();
   Stages advance(double length, const Field &p, const Field &q, Vec x) const;
   // How much of each direction's q the field holds, once `produce` has run the stages that it is given.
@@ -51,7 +54,7 @@ class Krylov {
 
   KrylovSpace space_;
   Operator &op_;
-  bool has_stalled_ = false, is_loaded_ = false;
+  bool has_stalled_ = false, is_loaded_ = false, has_begun_cycle_ = false;
   std::vector<Direction> directions_;
   std::size_t used_ = 0;
   double scale_ = 1, quotient_ = 0;

@@ -91,7 +91,7 @@ class KrylovLoop {
   Krylov &krylov() { return general_ ? *general_ : *kept_.steps; }
   SweepCount cycle_sweeps() const { return multigrid_->cycle().sweeps(); }
   SweepCount sweeps_left() const { return x_.sweeps_left(cycle_sweeps()); }
-  bool is_fused_in_float() const { return multigrid_->is_in_float() && !general_; }
+  bool is_fused_in_float() const { return multigrid_->cycle().fine().has_rounded_entries() && !general_; }
   double trusted() const { return is_fused_in_float() ? trusted_in_float : trusted_in_double; }
 
   // Returns false if the solve ends here.
@@ -137,16 +137,17 @@ class KrylovLoop {
       x_.count_sweeps(std::min(cycle_sweeps(), left));
       x_.count_cycle();
       if (loaded.preconditioned == 0) return promised_ = 0, Event::aim_met;
+      const bool expects_another = task.has_default_test && achieved * last_gain_ > reduction;
       if (general_)
-        last_ = general_->step(left, task.x);
+        last_ = general_->step(left, task.x, expects_another);
       else
-        prepared().correct(task.x, correction_, [&](Vec y) { last_ = kept_.steps->step(left, y); });
+        prepared().correct(task.x, correction_, [&](Vec y) { last_ = kept_.steps->step(left, y, expects_another); });
       if (!last_.norms.are_finite()) return Event::breakdown;
       result_.cycles++;
       if (krylov().is_symmetric() && !multigrid_->is_in_float() && last_.rayleigh_quotient < null_quotient)
         return Event::breakdown;
       const double gain = last_.norms.*task.norm / loaded.*task.norm / achieved;
-      achieved *= gain;
+      achieved *= last_gain_ = gain;
       updated_norm_ = achieved * start;
       promised_ *= gain;
       progress_.push_back(last_.progress);
@@ -174,7 +175,7 @@ class KrylovLoop {
         choices.smoothed_aggregates || choices.new_levels || (choices.double_precision && !trusts_float_)) {
       const double predicted = std::min(cycles_for(remaining, std::max(judged_cycles, cycles / 2)),
                                         longest_prediction * static_cast<double>(cycles));
-      slowness_ = judge(system_.plan(), {predicted, remaining, prepared().is_symmetric()}, choices);
+      slowness_ = judge(system_.plan(), system_.work_of(predicted, remaining), choices);
       if (slowness_) return Event::slow;
     }
     // Conjugate gradients come to no standstill, unless float makes them.
@@ -289,7 +290,7 @@ class KrylovLoop {
   Norms reference_;               // of the true residual when it last fell clearly
   double promised_ = 1;           // the updated residual's reduction since then
   double first_norm_ = solve_.x.norm(), best_norm_ = first_norm_;
-  double updated_norm_ = HUGE_VAL;
+  double updated_norm_ = HUGE_VAL, last_gain_ = 1;
   int stalls_ = 0;
   bool trusts_float_ = false;
   Verdict slowness_;

@@ -46,7 +46,8 @@ KrylovSpace fused_space(const Multigrid &multigrid) {
           prepared.outlet(nullptr),
           prepared.is_symmetric(),
           constant,
-          [&cycle](const Stages &last, SweepCount most_sweeps) { cycle.apply({}, last, most_sweeps); }};
+          [&cycle](const Stages &last, SweepCount most_sweeps) { cycle.apply({}, last, most_sweeps); },
+          &cycle};
 }
 
 KrylovSpace general_space(Multigrid &multigrid, const UserOperator &user, Vec model) {

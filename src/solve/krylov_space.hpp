@@ -15,6 +15,7 @@ struct KrylovSpace {
   Field constant;  // only if the operator is symmetric and that is a null vector
   // From the operator's rhs to its x, with at most that many sweeps. The stages follow.
   std::function<void(const Stages &last, SweepCount most_sweeps)> precondition;
+  MultigridCycle *cycle = nullptr;  // if that is all that `precondition` applies
 };
 
 // Both are collective. The first is the cycle's own fine operator, whose products are fused with its sweeps, in its

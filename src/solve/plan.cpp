@@ -19,14 +19,23 @@ constexpr double cycle_work = 25;
 constexpr Cost smoothed_cost{500, 110};
 // With convection the aggregates cannot be smoothed, so they gain less.
 constexpr Cost nonsymmetric_smoothed_cost{500, 400};
-// A constant star stores no coefficients, stays in cache, and updates half its points.
-constexpr double constant_star_work = 1.0 / 8;
+// A cycle with regular boxes, whose levels are all on planes.
+constexpr double regular_cycle_work = 12;
+// Where regular boxes are slow, cut ones need about three cycles for two digits.
+constexpr Cost cut_boxes_cost{60, 1.5 * cycle_work};
+// A constant star stores no coefficients, stays in cache, and updates half its points. But its multigrid is cheaper
+// too.
+constexpr double constant_star_work = 1.0 / 4;
 // Each cycle of a PC on one grid costs a Krylov iteration, and its sweeps update all points.
 constexpr double pc_work = 2;
 // The cheap hierarchy's fine sweeps, which count against -ksp_max_it.
 constexpr double sweeps_for_a_digit = 7.5;
 // One grid often takes a little more than was predicted.
 constexpr double limit_margin = 1.1;
+
+Cost next_step_after(const MultigridWork &work) {
+  return work.has_regular_boxes ? cut_boxes_cost : work.is_symmetric ? smoothed_cost : nonsymmetric_smoothed_cost;
+}
 
 }  // namespace
 
@@ -40,8 +49,8 @@ double loss_of(const OneGridWork &work) {
 }
 
 double loss_of(const MultigridWork &work) {
-  return cycle_work * work.cycles +
-         (work.is_symmetric ? smoothed_cost : nonsymmetric_smoothed_cost).digit * std::log10(work.reduction);
+  return (work.has_regular_boxes ? regular_cycle_work : cycle_work) * work.cycles +
+         next_step_after(work).digit * std::log10(work.reduction);
 }
 
 Verdict judge(const Plan &plan, const OneGridWork &ahead, double entries, SweepCount sweeps_left) {
@@ -55,13 +64,14 @@ Verdict judge(const Plan &plan, const OneGridWork &ahead, double entries, SweepC
 }
 
 Verdict judge(const Plan &plan, const MultigridWork &ahead, const Choices &choices) {
-  if (!(plan.lost + loss_of(ahead) > smoothed_cost.set_up)) return {};
+  if (!(plan.lost + loss_of(ahead) > next_step_after(ahead).set_up)) return {};
   return {Finding::many_cycles, judge(Finding::many_cycles, choices).remedy, ahead.cycles};
 }
 
 Verdict judge(Finding finding, const Choices &choices) {
   const bool is_slow = finding == Finding::many_cycles || finding == Finding::stalled;
   if (is_slow && choices.new_levels) return {finding, Remedy::new_levels};
+  if (is_slow && choices.cut_boxes) return {finding, Remedy::cut_boxes};
   if (is_slow && choices.smoothed_aggregates) return {finding, Remedy::smoothed_aggregates};
   if (finding != Finding::many_cycles && choices.double_precision) return {finding, Remedy::double_precision};
   if (finding == Finding::unsound && choices.smoothed_aggregates) return {finding, Remedy::smoothed_aggregates};
@@ -69,7 +79,7 @@ Verdict judge(Finding finding, const Choices &choices) {
 }
 
 Plan after(Plan plan, const Verdict &verdict) {
-  if (verdict.remedy == Remedy::multigrid) plan.lost = 0;
+  if (verdict.remedy == Remedy::multigrid || verdict.remedy == Remedy::cut_boxes) plan.lost = 0;
   const auto is_same = [&](const Verdict &old) { return old.remedy == verdict.remedy; };
   plan.verdicts.erase(std::remove_if(plan.verdicts.begin(), plan.verdicts.end(), is_same), plan.verdicts.end());
   plan.verdicts.push_back(verdict);
@@ -80,6 +90,8 @@ MultigridParameters parameters_for(const Plan &plan, const Settings &settings) {
   MultigridParameters parameters = settings.multigrid;
   if (plan.has(Remedy::smoothed_aggregates) && parameters.coarsening == CoarseningChoice::automatic)
     parameters.coarsening = CoarseningChoice::smoothed;
+  if (plan.has(Remedy::cut_boxes) && parameters.coarsening == CoarseningChoice::automatic)
+    parameters.coarsening = CoarseningChoice::boxes;
   parameters.on_mats = settings.kernel == KernelChoice::generic;
   parameters.in_float =
       settings.precision == PrecisionChoice::automatic && !plan.has(Remedy::double_precision) && !parameters.on_mats;
@@ -87,8 +99,13 @@ MultigridParameters parameters_for(const Plan &plan, const Settings &settings) {
 }
 
 std::string words_for(const Verdict &verdict) {
-  constexpr std::array remedies{
-      "", "multigrid", "new levels", "smoothed aggregates", "double precision", "sweeps on the fine level alone"};
+  constexpr std::array remedies{"",
+                                "multigrid",
+                                "new levels",
+                                "boxes that follow the coefficients",
+                                "smoothed aggregates",
+                                "double precision",
+                                "sweeps on the fine level alone"};
   const double predicted = std::round(verdict.predicted);
   const std::array<std::string, 10> findings{
       "",

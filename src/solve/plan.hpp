@@ -20,7 +20,7 @@ enum class Finding {
   unsound,
 };
 
-enum class Remedy { none, multigrid, new_levels, smoothed_aggregates, double_precision, fine_level_alone };
+enum class Remedy { none, multigrid, new_levels, cut_boxes, smoothed_aggregates, double_precision, fine_level_alone };
 
 struct Verdict {
   Finding finding = Finding::none;
@@ -52,11 +52,13 @@ struct OneGridWork {
 struct MultigridWork {
   double cycles, reduction;
   bool is_symmetric;
+  bool has_regular_boxes = false;
 };
 
 // What a multigrid still allows.
 struct Choices {
   bool new_levels, smoothed_aggregates, double_precision, fine_level_alone;
+  bool cut_boxes = false;  // in place of regular ones
 };
 
 // The work lost beside the next step; negative if that is slower.

@@ -112,8 +112,8 @@ bool Preconditioner::try_multigrid() {
     const bool is_sound =
         trial.is_bounded && (multigrid.prepared().is_symmetric_as_given() ||
                              keeps_size_of_noise(multigrid, system_->operands().source, system_->operands().model));
-    const MultigridWork ahead{-std::log10(usual_reduction) * trial.cycles_for_a_digit, usual_reduction,
-                              multigrid.hierarchy().is_symmetric()};
+    const MultigridWork ahead =
+        system_->work_of(-std::log10(usual_reduction) * trial.cycles_for_a_digit, usual_reduction);
     const Verdict verdict = !trial.is_precise             ? judge(Finding::imprecise, choices)
                             : !is_sound                   ? judge(Finding::unsound, choices)
                             : choices.smoothed_aggregates ? judge(system_->plan(), ahead, choices)

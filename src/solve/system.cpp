@@ -70,10 +70,14 @@ Verdict System::judge_by_rows(double reduction, SweepCount sweeps_left) {
 
 Choices System::choices() const {
   const Hierarchy &hierarchy = multigrid().hierarchy();
-  return {multigrid().has_old_coarse_levels(),
-          settings_.multigrid.coarsening == CoarseningChoice::automatic &&
-              hierarchy.coarsening() != CoarseningChoice::smoothed,
-          multigrid().is_in_float(), !hierarchy.is_symmetric() && multigrid().levels_in_use() > 1};
+  const bool is_automatic = settings_.multigrid.coarsening == CoarseningChoice::automatic;
+  return {multigrid().has_old_coarse_levels(), is_automatic && hierarchy.coarsening() != CoarseningChoice::smoothed,
+          multigrid().is_in_float(), !hierarchy.is_symmetric() && multigrid().levels_in_use() > 1,
+          is_automatic && hierarchy.coarsening() == CoarseningChoice::planes};
+}
+
+MultigridWork System::work_of(double cycles, double reduction) const {
+  return {cycles, reduction, multigrid().hierarchy().is_symmetric(), choices().cut_boxes};
 }
 
 bool System::accept(const Verdict &verdict) {
@@ -86,9 +90,7 @@ bool System::accept(const Verdict &verdict) {
 }
 
 void System::count_cycles(int cycles, double reduction) {
-  if (choices().smoothed_aggregates)
-    plan_.lost += std::max(
-        0.0, loss_of(MultigridWork{static_cast<double>(cycles), reduction, multigrid().hierarchy().is_symmetric()}));
+  if (choices().smoothed_aggregates) plan_.lost += std::max(0.0, loss_of(work_of(cycles, reduction)));
 }
 
 void System::leave_one_grid() {

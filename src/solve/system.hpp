@@ -43,6 +43,7 @@ class System {
   const Plan &plan() const { return plan_; }
   MultigridParameters parameters() const { return parameters_for(plan_, settings_); }
   Choices choices() const;
+  MultigridWork work_of(double cycles, double reduction) const;
   // Collective. Whether coarse levels should be built before any bounds are known.
   Verdict judge_by_rows(double reduction, SweepCount sweeps_left);
   // Collective. Returns whether it has a remedy, which takes effect with the next multigrid that is built.

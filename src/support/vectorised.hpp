@@ -1,6 +1,7 @@
 // Wide vectors for the loops outside the kernels, which are compiled for any processor of its family.
 #pragma once
 
+#include <array>
 #include <cstdint>
 
 namespace srj {
@@ -24,11 +25,49 @@ auto vectorised(Work work) {
 }
 #endif
 
-// Calls body(i) from `first` up to `end`. No call may depend on another.
+// Calls body(i) from `first` up to `end`. No call may depend on another. This one is for use inside vectorised().
+template <class Body>
+void for_each_independent(int first, int end, Body body) {
+#ifndef __clang__
+#pragma GCC ivdep
+#endif
+  for (int i = first; i < end; i++) body(i);
+}
+
+// Calls body(k) for k below Count, with no loop that would keep the one around it from being vectorised.
+template <int Count, class Body>
+void unrolled(Body body) {
+  if constexpr (Count > 0) unrolled<Count - 1>(body), body(Count - 1);
+}
+
 template <class Body>
 void for_each_index(int first, int end, Body body) {
-  vectorised([=] {
-    for (int i = first; i < end; i++) body(i);
+  vectorised([=] { for_each_independent(first, end, body); });
+}
+
+// The same, and returns the bits that any call has returned.
+template <class Body>
+int bits_for_each_index(int first, int end, Body body) {
+  return vectorised([=] {
+    int bits = 0;
+    for_each_independent(first, end, [&](int i) { bits |= body(i); });
+    return bits;
+  });
+}
+
+// Σ term(i). Several running sums let the compiler use vectors, and keep float's error small.
+template <class Real, class Term>
+inline double sum_of(int first, int end, Term term) {
+  return vectorised([=] {
+    constexpr int chains = 16;
+    std::array<Real, chains> sums{};
+    int i = first;
+    for (; i + chains <= end; i += chains)
+      for (int chain = 0; chain < chains; chain++) sums[chain] += term(i + chain);
+    double total = 0;
+    for (; i < end; i++) total += term(i);
+    for (const Real sum : sums) total += sum;
+    return total;
   });
 }
 

@@ -121,12 +121,16 @@ class Operator {
   // Collective.
   virtual void run(const Stages &stages) = 0;
   virtual bool is_in_float() const { return false; }
+  // Whether its entries are rounded to float, whatever its fields are.
+  virtual bool has_rounded_entries() const { return is_in_float(); }
+  // Whether one more product in a list of stages costs much less than one more list.
+  virtual bool fuses_cheaply() const { return false; }
   // For the viewer.
   virtual std::string kernel() const = 0;
 
   // Collective, after Multiply from x to spare, where x is a smooth field that was made from rhs. How far that product
   // and its energy are from those of the rows in double.
-  virtual double rounding_error(const Rows &, const PetscScalar * /*inverse_diagonal*/) const { return 0; }
+  virtual double rounding_error(const Rows &, const PetscScalar * /*inverse_diagonal*/) { return 0; }
   // The largest ratio between a coupling here and in an earlier operator of this kind; infinite if that is not known.
   virtual double drift_from(const Operator &) const { return HUGE_VAL; }
 
@@ -143,11 +147,12 @@ class Operator {
     return sum;
   }
 
-  void drop_fields() { x = spare = rhs = weights = nullptr; }
+  void drop_fields() { x = spare = rhs = weights = inverse_weights = nullptr; }
 
   Field x, spare, rhs;
-  // Of the inner product, in which D⁻¹A is self-adjoint if A is symmetric. Whoever needs them sets them.
-  Field weights;
+  // Of the inner product, in which D⁻¹A is self-adjoint if A is symmetric. Whoever needs them sets them, unless the
+  // operator has.
+  Field weights, inverse_weights;
 };
 
 }  // namespace srj

@@ -9,22 +9,6 @@
 
 namespace srj {
 
-// Σ term(i). Several running sums let the compiler use vectors, and keep float's error small.
-template <class Real, class Term>
-inline double sum_of(int first, int end, Term term) {
-  return vectorised([=] {
-    constexpr int chains = 16;
-    std::array<Real, chains> sums{};
-    int i = first;
-    for (; i + chains <= end; i += chains)
-      for (int chain = 0; chain < chains; chain++) sums[chain] += term(i + chain);
-    double total = 0;
-    for (; i < end; i++) total += term(i);
-    for (const Real sum : sums) total += sum;
-    return total;
-  });
-}
-
 // The next three move `count` values, of the rows that lie `Step` apart from `first` on.
 template <int Step = 1, class Real>
 void load_rows(const stage::Load &load, const PetscScalar *from, const Real *weights, Real *to, int first, int count) {

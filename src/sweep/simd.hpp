@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <utility>
 
 #define SRJ_INLINE inline __attribute__((always_inline))
 
@@ -20,6 +21,20 @@ struct Simd {
   static SRJ_INLINE Vector load(const Real *at) { return *reinterpret_cast<const Unaligned *>(at); }
   static SRJ_INLINE void store(Real *at, Vector value) { *reinterpret_cast<Unaligned *>(at) = value; }
   static SRJ_INLINE Vector broadcast(Real value) { return value - Vector{}; }
+
+  // Lane i gets lane source(i), counted through `a` and then `b`. Constant ones let the compiler see a shuffle.
+  template <class Source>
+  static SRJ_INLINE Vector shuffled(Vector a, Vector b, Source source) {
+    return shuffled(a, b, source, std::make_integer_sequence<int, lanes>());
+  }
+  template <class Source, int... Lane>
+  static SRJ_INLINE Vector shuffled(Vector a, Vector b, Source source, std::integer_sequence<int, Lane...>) {
+#ifdef __clang__
+    return __builtin_shufflevector(a, b, source(Lane)...);
+#else
+    return __builtin_shuffle(a, b, decltype(a < b){source(Lane)...});
+#endif
+  }
 };
 
 }  // namespace

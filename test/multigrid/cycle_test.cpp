@@ -51,7 +51,8 @@ class PlainCycle {
   PlainCycle(Mat fine, const Hierarchy &hierarchy, const std::vector<LevelSchedule> &schedule)
       : hierarchy_(hierarchy), schedule_(schedule) {
     for (const Level &level : hierarchy.levels()) {
-      matrices_.push_back(level.rows ? mat_of(*level.rows) : mat_of(AijRows(fine)));
+      matrices_.push_back(level.is_fine ? mat_of(AijRows(fine))
+                                        : mat_of(level.rows ? *level.rows : *rows_of(*level.planes)));
       SRJ_CALL(MatSetBlockSize(matrices_.back(), level.block_size));
       SRJ_CALL(PCCreate(PETSC_COMM_WORLD, pcs_.emplace_back().receive()));
       PC pc = pcs_.back();

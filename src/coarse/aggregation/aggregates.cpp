@@ -9,9 +9,6 @@ namespace {
 
 // An axis below this share of the strongest one is not halved, since sweeps do not smooth along it.
 constexpr double weak_axis = 0.1;
-// If all others would still be weak on the next grid, an axis is halved twice at once. Along one axis, sweeps smooth
-// over that length.
-constexpr double very_weak_axis = 0.025;
 // A coupling below this share of the strongest at either of its ends cuts a box.
 constexpr double weak_coupling = 0.15;
 // Couplings that differ by less are equally strong.
@@ -31,6 +28,10 @@ BoxShape box_shape_for(const LevelOperator &op, const Coordinates *coordinates) 
     });
   });
   reduce(op.rows.comm, strength.data(), strength.size(), MPI_SUM);
+  return box_shape_for(strength);
+}
+
+BoxShape box_shape_for(const std::array<double, 3> &strength) {
   BoxShape shape;
   const auto strongest = static_cast<int>(std::max_element(strength.begin(), strength.end()) - strength.begin());
   double others = 0;

@@ -21,7 +21,11 @@ inline int root_of(int *parent, int point) {
   return point;
 }
 
-// Collective. Halves each axis that is not weak throughout.
+// If all others would still be weak on the next grid, an axis is halved twice at once. Along one axis, sweeps smooth
+// over that length.
+constexpr double very_weak_axis = 0.025;
+// Halves each axis that is not weak throughout. The second is collective.
+BoxShape box_shape_for(const std::array<double, 3> &strength);
 BoxShape box_shape_for(const LevelOperator &op, const Coordinates *coordinates);
 
 // Not collective. The boxes, cut at weak couplings.

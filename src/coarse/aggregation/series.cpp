@@ -8,10 +8,6 @@
 namespace srj {
 namespace {
 
-// A path's resistance is at most this many times what it would be in a uniform medium. More would trust couplings that
-// others bypass.
-constexpr double longest_path = 1.25;
-
 // A root with its neighbours is 3 points across, so its centre lies this many couplings behind its face.
 constexpr double aggregate_depth = 1;
 // In a uniform medium, the couplings inside an aggregate are at most this many times those that leave it.

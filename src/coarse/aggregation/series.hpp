@@ -7,6 +7,9 @@
 
 namespace srj {
 
+// A path's resistance is at most this many times what it would be in a uniform medium. More would trust couplings that
+// others bypass.
+constexpr double longest_path = 1.25;
 // Both are collective, and change the sums in place. If the operator is not symmetric, only what a coupling has in
 // common with its reverse is diffusion; the rest stays a sum.
 

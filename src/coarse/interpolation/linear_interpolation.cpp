@@ -46,18 +46,7 @@ Interpolation linear_interpolation(const LevelOperator &op, const Grid &fine, co
   const int components = op.block_size;
   const std::size_t count = op.rows.count / components;
   Interpolation result(1, 1, count, usual_parents * count, components);
-  std::vector<Piece> nearby;
-  for (const Piece &own : fine.pieces_on(rank_in(op.rows.comm))) {
-    const Box reach = coarse_part(own.box, fine.size).grown({1, 1, 1}, 1);
-    std::copy_if(coarse.pieces.begin(), coarse.pieces.end(), std::back_inserter(nearby),
-                 [&](const Piece &piece) { return !piece.box.clipped_to(reach).empty(); });
-  }
-  auto owner = nearby.begin();
-  const auto place_of = [&](const Point &at) {
-    if (!owner->box.holds(at))
-      owner = std::find_if(nearby.begin(), nearby.end(), [&](const Piece &piece) { return piece.box.holds(at); });
-    return points.place_of(owner->first_row + static_cast<PetscInt>(owner->box.index(at)));
-  };
+  RowFinder finder(coarse);
   PetscInt point = 0, used = 0;
   for (const Piece &piece : fine.pieces_on(rank_in(op.rows.comm)))
     piece.box.for_each_line([&](Point at) {
@@ -72,7 +61,7 @@ Interpolation linear_interpolation(const LevelOperator &op, const Grid &fine, co
         }
         parents.for_each_line([&](Point parent) {
           for (; parent[0] < parents.high[0]; parent[0]++) {
-            result.sources[used] = place_of(parent);
+            result.sources[used] = points.place_of(finder.row_of(parent));
             result.weights[used++] = 1 / static_cast<float>(parents.volume());
           }
         });

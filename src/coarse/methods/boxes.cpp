@@ -55,8 +55,7 @@ class ByBoxes final : public Coarsening {
 }  // namespace
 
 std::unique_ptr<Coarsening> by_boxes(const CoarseningInput &input) {
-  return std::make_unique<ByBoxes>(coordinates_on(*input.sample.grid, input.op.rows, input.op.ghosts),
-                                   input.is_symmetric);
+  return std::make_unique<ByBoxes>(coordinates_on(*input.grid, input.op.rows, input.op.ghosts), input.is_symmetric);
 }
 
 }  // namespace srj

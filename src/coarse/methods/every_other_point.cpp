@@ -40,7 +40,7 @@ class ByLinearInterpolation final : public Coarsening {
 }  // namespace
 
 std::unique_ptr<Coarsening> by_linear_interpolation(const CoarseningInput &input) {
-  return std::make_unique<ByLinearInterpolation>(*input.sample.grid, input.is_symmetric);
+  return std::make_unique<ByLinearInterpolation>(*input.grid, input.is_symmetric);
 }
 
 }  // namespace srj

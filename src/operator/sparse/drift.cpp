@@ -60,6 +60,31 @@ double largest_ratio(const SlicedMatrix<Real> &before, const SlicedMatrix<Real> 
   });
 }
 
+double largest_ratio(const Planes &before, const Planes &after) {
+  if (before.patch->layout.box.low != after.patch->layout.box.low ||
+      before.patch->layout.box.high != after.patch->layout.box.high)
+    return HUGE_VAL;
+  std::int32_t change = 0;
+  std::vector<float> old(before.lines.pitch()), now(old.size());
+  after.patch->for_each_own_line([&](const Point &first, int place, int, int count) {
+    const auto shares_of = [&](const Planes &planes, int side, float *to) {
+      const float *inverse = planes.inverse_diagonal(first[1], first[2]) + place;
+      const float *values = (side < planes.slots.sides() ? planes.couplings(side, first[1], first[2])
+                                                         : planes.row_sums(first[1], first[2])) +
+                            place;
+      for_each_independent(0, count, [=](int i) { to[i] = values[i] * inverse[i]; });
+    };
+    vectorised([&] {
+      for (int side = 0; side <= after.slots.sides(); side++) {
+        shares_of(before, side, old.data());
+        shares_of(after, side, now.data());
+        note_changes(old.data(), now.data(), count, change);
+      }
+    });
+  });
+  return ratio_for(change);
+}
+
 template double largest_ratio(const SlicedMatrix<float> &, const SlicedMatrix<float> &);
 template double largest_ratio(const SlicedMatrix<double> &, const SlicedMatrix<double> &);
 

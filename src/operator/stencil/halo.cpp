@@ -3,17 +3,12 @@
 namespace srj {
 namespace {
 
-Box with_margin(const Box &owned, const GridShape &shape, const Point &margin) {
-  if (owned.empty()) return {};
-  const Box grown = owned.grown(margin, 1);
-  Box box = grown.clipped_to(shape.coupled);
-  for (int axis = 0; axis < 3; axis++)
-    if (shape.periodic[axis]) {
-      box.low[axis] = grown.low[axis];
-      box.high[axis] = grown.high[axis];
-    }
-  return box;
-}
+// In 3D a halo may be this share of a rank's box before repeated work outweighs the saved messages.
+constexpr int box_over_halo_3d = 4;
+// In 2D a message is smaller, and saves less.
+constexpr int box_over_halo_2d = 16;
+// Tiles need this many sweeps at a time to pay.
+constexpr int thinnest_halo = 4;
 
 // The shifts to every periodic image that a margin can touch.
 std::vector<Point> image_shifts(const GridShape &shape, const Point &margin) {
@@ -49,6 +44,31 @@ int resize(std::vector<char> &buffer, const std::vector<Box> &boxes, std::size_t
 }
 
 }  // namespace
+
+Box with_margin(const Box &owned, const GridShape &shape, const Point &margin) {
+  if (owned.empty()) return {};
+  const Box grown = owned.grown(margin, 1);
+  Box box = grown.clipped_to(shape.coupled);
+  for (int axis = 0; axis < 3; axis++)
+    if (shape.periodic[axis]) {
+      box.low[axis] = grown.low[axis];
+      box.high[axis] = grown.high[axis];
+    }
+  return box;
+}
+
+// Each sweep of depth repeats part of the neighbours' work, so thin boxes get shallow halos.
+int halo_depth_for(const GridShape &shape, const std::vector<Box> &owned, int deepest) {
+  int depth = deepest;
+  for (int axis = 0; axis < 3; axis++) {
+    int thickest = 0;
+    for (const Box &box : owned) thickest = std::max(thickest, box.extent(axis));
+    const int affordable = thickest / (shape.reach[2] > 0 ? box_over_halo_3d : box_over_halo_2d);
+    if (shape.reach[axis] > 0 && (thickest < shape.coupled.extent(axis) || shape.periodic[axis]))
+      depth = std::min(depth, std::max(thinnest_halo, affordable) / shape.reach[axis]);
+  }
+  return depth;
+}
 
 std::vector<Box> owned_boxes(const GridShape &shape, int ranks) {
   std::vector<Box> result(ranks);

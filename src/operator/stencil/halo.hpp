@@ -47,6 +47,12 @@ class Halo {
 // The smallest box around each rank's coupled points.
 std::vector<Box> owned_boxes(const GridShape &shape, int ranks);
 
+// For ranks with those boxes.
+int halo_depth_for(const GridShape &shape, const std::vector<Box> &owned, int deepest);
+
+// A margin ends with the coupled points, unless the side is periodic.
+Box with_margin(const Box &owned, const GridShape &shape, const Point &margin);
+
 // Lines of coefficients throughout a halo's extended box, each with some arrays that lie `pitch` apart.
 template <class Value>
 class LinesWithMargin {

@@ -72,6 +72,18 @@ class Patch {
     }
   }
 
+  // Calls visit(first point, its place in its line, its row on this rank, count) for this rank's points.
+  template <class Visit>
+  void for_each_own_line(Visit visit) const {
+    for (const Piece &piece : pieces) {
+      const Box box = piece.box.clipped_to(shape.coupled);
+      box.for_each_line([&](const Point &first) {
+        visit(first, first[0] - layout.box.low[0], static_cast<int>(piece.first_row + piece.box.index(first)),
+              box.extent(0));
+      });
+    }
+  }
+
   MPI_Comm comm;
   GridShape shape;
   std::vector<Piece> pieces;  // this rank's, with its own numbers for the rows

@@ -22,7 +22,7 @@ namespace {
 template <class Real>
 class SliceKernel : Simd<Real> {
   using typename Simd<Real>::Vector;
-  using Simd<Real>::lanes, Simd<Real>::load, Simd<Real>::store;
+  using Simd<Real>::lanes, Simd<Real>::load, Simd<Real>::store, Simd<Real>::shuffled;
   static constexpr bool is_float = sizeof(Real) < sizeof(double);
   static constexpr int window_words = words_in_column(SliceKind::windows, lanes);
   static constexpr int segment = segment_length<Real>;
@@ -116,23 +116,14 @@ class SliceKernel : Simd<Real> {
 #endif
   }
 
-  // Lanes are counted through `a` and then `b`. Constant ones let the compiler see a shuffle.
-  template <int Lane>
-  static SRJ_INLINE Real lane_of(Vector a, Vector b) {
-    if constexpr (Lane < lanes)
-      return a[Lane];
-    else
-      return b[Lane - lanes];
-  }
-
   static constexpr int first_of_pair(int lane) {
     return lane - lane % segment + 2 * lane % segment + (lane % segment < segment / 2 ? 0 : lanes);
   }
 
   // In each segment, the sums of neighbouring pairs of `a`, and then those of `b`.
-  template <int... Lane>
-  static SRJ_INLINE Vector add_pairs(Vector a, Vector b, std::integer_sequence<int, Lane...>) {
-    return Vector{lane_of<first_of_pair(Lane)>(a, b)...} + Vector{lane_of<first_of_pair(Lane) + 1>(a, b)...};
+  static SRJ_INLINE Vector add_pairs(Vector a, Vector b) {
+    return shuffled(a, b, [](int lane) { return first_of_pair(lane); }) +
+           shuffled(a, b, [](int lane) { return first_of_pair(lane) + 1; });
   }
 
   // Fills each segment with its lane at this place.
@@ -155,9 +146,9 @@ class SliceKernel : Simd<Real> {
         sums[v] += load(couplings) * (is_float ? neighbours - centres[v] : neighbours);
       }
     if constexpr (is_float)
-      return add_pairs(add_pairs(sums[0], sums[1], all), add_pairs(sums[2], sums[3], all), all);
+      return add_pairs(add_pairs(sums[0], sums[1]), add_pairs(sums[2], sums[3]));
     else
-      return add_pairs(sums[0], sums[1], all);
+      return add_pairs(sums[0], sums[1]);
   }
 
   static SRJ_INLINE Vector sum_slice(const Slice &slice, const Real *couplings, const std::int32_t *indices,
@@ -249,12 +240,12 @@ class SliceKernel : Simd<Real> {
     // A local copy tells the compiler that no store changes it.
     const SliceSweep<Real> sweep = shared;
     const auto residual = [&](Index row, Vector sum) { return load(sweep.rhs + row) + sum; };
-    if (sweep.result == SliceResult::product)
+    if (sweep.result == RowResult::product)
       for_each_slice(sweep, first, end, [&](Index row, Vector, Vector sum) { store(sweep.out + row, -sum); });
-    else if (sweep.result == SliceResult::residual)
+    else if (sweep.result == RowResult::residual)
       for_each_slice(sweep, first, end,
                      [&](Index row, Vector, Vector sum) { store(sweep.out + row, residual(row, sum)); });
-    else if (sweep.result == SliceResult::update)
+    else if (sweep.result == RowResult::update)
       for_each_slice(sweep, first, end, [&](Index row, Vector, Vector sum) {
         const Vector start = load(sweep.rhs + row), change = -sweep.weight * sum;
         store(sweep.out + row,

@@ -2,15 +2,9 @@
 #pragma once
 
 #include "operator/sparse/slice.hpp"
+#include "sweep/row_result.hpp"
 
 namespace srj {
-
-enum class SliceResult {
-  sweep,     // out = in + weight (rhs − BA in) + momentum (in − out)
-  residual,  // out = rhs − BA in
-  product,   // out = BA in
-  update,    // out = rhs + weight BA in + momentum (rhs − out): a block Jacobi step from rhs, if `in` is its residual
-};
 
 template <class Real>
 struct SliceSweep {
@@ -18,7 +12,7 @@ struct SliceSweep {
   const Real *values;
   const std::int32_t *indices;
   const std::uint8_t *sorted_rows, *sorted_places;
-  SliceResult result;
+  RowResult result;
   const Real *in, *rhs;
   Real *out;
   Real weight, momentum;

@@ -3,6 +3,7 @@
 #include "operator/sparse/drift.hpp"
 #include "support/floating_point.hpp"
 #include "support/vectors.hpp"
+#include "sweep/coarse_values.hpp"
 #include "sweep/row_stages.hpp"
 #include "sweep/sparse/wavefront.hpp"
 
@@ -83,14 +84,12 @@ class SliceOperator final : public Operator {
     Run run;
     for (const Stage &stage : stages) std::visit([&](const auto &one) { add(one, run); }, stage);
     execute(run);
-    if (const stage::Restrict *restrict = run.restriction; restrict &&restrict->transfer.owners) {
-      std::fill_n(at(restrict->coarse), restrict->coarse_count, Real{0});
-      restrict->transfer.owners->add_to_owners(coarse_values_.data(), at(restrict->coarse));
-    }
+    if (const stage::Restrict *restrict = run.restriction)
+      coarse_values_.end_restriction(restrict->transfer, at(restrict->coarse), restrict->coarse_count);
     sum_all_over(comm_, run.sums);
   }
 
-  double rounding_error(const Rows &rows, const PetscScalar *inverse_diagonal) const override {
+  double rounding_error(const Rows &rows, const PetscScalar *inverse_diagonal) override {
     if (!is_in_float()) return 0;
     const Real *field = at(x), *source = at(rhs), *product = at(spare), *weight = at(weights);
     std::array<double, 4> sums{};
@@ -111,7 +110,8 @@ class SliceOperator final : public Operator {
   }
 
   double drift_from(const Operator &earlier) const override {
-    return largest_ratio(dynamic_cast<const SliceOperator &>(earlier).matrix_, matrix_);
+    const auto *other = dynamic_cast<const SliceOperator *>(&earlier);
+    return other ? largest_ratio(other->matrix_, matrix_) : HUGE_VAL;
   }
 
  private:
@@ -136,7 +136,7 @@ class SliceOperator final : public Operator {
 
   static Real *at(const Field &field) { return static_cast<Real *>(field.get()); }
 
-  static SliceSweep<Real> kernel_on(const SlicedMatrix<Real> &matrix, SliceResult result, const Real *in,
+  static SliceSweep<Real> kernel_on(const SlicedMatrix<Real> &matrix, RowResult result, const Real *in,
                                     const Real *source, Real *out, const Step &step = {}) {
     return {matrix.slices.data(),
             matrix.values.data(),
@@ -188,7 +188,7 @@ class SliceOperator final : public Operator {
   // A block Jacobi step from `start`, whose residual is ready.
   void add_block_step(const Step &step, const Real *start, Real *out, Run &run) const {
     Real *residual = at(block_residual_);
-    const SliceSweep<Real> kernel = kernel_on(*blocks_, SliceResult::update, residual, start, out, step);
+    const SliceSweep<Real> kernel = kernel_on(*blocks_, RowResult::update, residual, start, out, step);
     if (blocks_join_points_) return run.tasks.push_back({kernel, false});
     run.then([this, kernel, residual](int first, int end) {
       // The loads reach into the neighbouring blocks, where a NaN from an earlier run could still lie.
@@ -213,31 +213,23 @@ class SliceOperator final : public Operator {
     }
     for (; step != sweeps.steps.end(); ++step, std::swap(x, spare)) {
       if (run.tasks.size() >= longest_batch) execute(run);
-      run.tasks.push_back({blocks_ ? kernel_on(matrix_, SliceResult::residual, at(x), at(rhs), at(block_residual_))
-                                   : kernel_on(matrix_, SliceResult::sweep, at(x), at(rhs), at(spare), *step)});
+      run.tasks.push_back({blocks_ ? kernel_on(matrix_, RowResult::residual, at(x), at(rhs), at(block_residual_))
+                                   : kernel_on(matrix_, RowResult::sweep, at(x), at(rhs), at(spare), *step)});
       if (blocks_) add_block_step(*step, at(x), at(spare), run);
     }
   }
 
   void add(const stage::Residual &, Run &run) const {
-    run.tasks.push_back({kernel_on(matrix_, SliceResult::residual, at(x), at(rhs), at(spare))});
+    run.tasks.push_back({kernel_on(matrix_, RowResult::residual, at(x), at(rhs), at(spare))});
   }
 
   void add(const stage::Multiply &multiply, Run &run) const {
     clear_padding(multiply.from);
-    run.tasks.push_back({kernel_on(matrix_, SliceResult::product, at(multiply.from), nullptr, at(multiply.to))});
-  }
-
-  // This rank's list of coarse values, with one more for the rows in no aggregate.
-  Real *values_for(const Transfer &transfer, const Field &coarse) {
-    if (!transfer.owners) return at(coarse);
-    coarse_values_.resize(transfer.coarse_values + 1);
-    return coarse_values_.data();
+    run.tasks.push_back({kernel_on(matrix_, RowResult::product, at(multiply.from), nullptr, at(multiply.to))});
   }
 
   void add(const stage::Restrict &restrict, Run &run) {
-    Real *sums = values_for(restrict.transfer, restrict.coarse);
-    std::fill_n(sums, restrict.transfer.coarse_values + 1, Real{0});
+    Real *sums = coarse_values_.begin_restriction(restrict.transfer, at(restrict.coarse));
     run.restriction = &restrict;
     run.then([&restrict, sums, weight = at(weights), residual = at(spare)](int first, int end) {
       restrict.transfer.restrict_rows(first, end, weight, residual, sums);
@@ -246,9 +238,7 @@ class SliceOperator final : public Operator {
 
   void add(const stage::Prolong &prolong, Run &run) {
     const Transfer &transfer = prolong.transfer;
-    Real *corrections = values_for(transfer, prolong.coarse);
-    if (transfer.owners) transfer.owners->update(at(prolong.coarse), corrections);
-    corrections[transfer.coarse_values] = 0;
+    const Real *corrections = coarse_values_.corrections(transfer, at(prolong.coarse));
     run.then([&transfer, corrections, to = at(x)](int first, int end) {
       transfer.prolong_rows(first, end, corrections, to);
     });
@@ -304,7 +294,7 @@ class SliceOperator final : public Operator {
   std::optional<SlicedMatrix<Real>> blocks_;
   bool blocks_join_points_;
   Field block_residual_;
-  std::vector<Real> coarse_values_;  // if other ranks own some of the next level's
+  CoarseValues<Real> coarse_values_;
   const Ghosts &ghosts_;
   const SparseKernels &kernels_;
   Wavefront wavefront_;

@@ -41,7 +41,7 @@ class GridOperator : public Operator {
   }
 
   virtual void execute() {
-    run_in_tiles(*patch_, tuning_, tasks_);
+    run_in_tiles(*patch_, tuning_, tasks_, foresee_);
     tasks_.clear();
   }
 
@@ -69,6 +69,7 @@ class GridOperator : public Operator {
   const Layout &layout_;
   Tuning tuning_;
   std::vector<LineTask> tasks_;
+  std::function<void(const Lines &)> foresee_;  // for run_in_tiles(); may be empty
 
  private:
   // Longer M-cycles run in parts, which keeps the list of tasks short.

@@ -7,8 +7,9 @@ namespace {
 class Batch {
  public:
   // Takes as many as the margin serves.
-  Batch(Patch &patch, const Tuning &tuning, const LineTask *first, const LineTask *last)
-      : patch_(patch), tuning_(tuning), tasks_(first), count_(static_cast<int>(last - first)) {
+  Batch(Patch &patch, const Tuning &tuning, const LineTask *first, const LineTask *last,
+        const std::function<void(const Lines &)> &foresee)
+      : patch_(patch), tuning_(tuning), foresee_(foresee), tasks_(first), count_(static_cast<int>(last - first)) {
     if (patch.halo.is_needed()) count_ = count_within_margin();
     for (int task = 0; task < count_; task++)
       if (task == 0 || tasks_[task].read_with_neighbours) groups_.push_back(task);
@@ -98,13 +99,17 @@ class Batch {
     for (int pass = 0; pass < passes; pass++) {
       const int first = groups * pass / passes, last_lag = groups * (pass + 1) / passes - 1 - first;
       for (int tile = bounds.low[1]; tile < bounds.high[1] + last_lag * reach[1]; tile += height)
-        for (int front = bounds.low[2]; front < bounds.high[2] + last_lag * reach[2]; front++)
+        for (int front = bounds.low[2]; front < bounds.high[2] + last_lag * reach[2]; front++) {
+          const Box next = (reach[2] > 0 ? Box{{0, tile - last_lag, front + 1}, {1, tile + height, front + 2}}
+                                         : Box{{0, tile + height, front}, {1, tile + 2 * height, front + 1}})
+                               .clipped_to(bounds);
+          if (foresee_ && next.has_line(next.low[1], next.low[2])) foresee_({next.low[1], next.high[1], next.low[2]});
           for (int lag = 0; lag <= last_lag; lag++) {
             const int y = tile - lag * reach[1], z = front - lag * reach[2];
-            const Point lead{0, lag * reach[1] + (reach[2] > 0 ? 0 : height), (lag + 1) * reach[2]};
             if (z >= bounds.low[2] && z < bounds.high[2])
-              run_group(first + lag, {std::max(y, bounds.low[1]), std::min(y + height, bounds.high[1]), z, lead});
+              run_group(first + lag, {std::max(y, bounds.low[1]), std::min(y + height, bounds.high[1]), z});
           }
+        }
     }
   }
 
@@ -118,7 +123,7 @@ class Batch {
         const auto run = [&](int from, int to) {
           from = std::max({from, y, region.low[1]});
           to = std::min({to, y + step, lines.end, region.high[1]});
-          if (from < to) tasks_[task].work({from, to, lines.z, lines.lead});
+          if (from < to) tasks_[task].work({from, to, lines.z});
         };
         const bool has_hole = hole.has_line(hole.low[1], lines.z);
         run(y, has_hole ? hole.low[1] : lines.end);
@@ -131,6 +136,7 @@ class Batch {
 
   Patch &patch_;
   const Tuning &tuning_;
+  const std::function<void(const Lines &)> &foresee_;
   const LineTask *tasks_;
   int count_;
   int lines_at_once_ = static_cast<int>(std::max<std::ptrdiff_t>(1, values_at_once / patch_.layout.line_stride));
@@ -140,10 +146,11 @@ class Batch {
 
 }  // namespace
 
-void run_in_tiles(Patch &patch, const Tuning &tuning, const std::vector<LineTask> &tasks) {
+void run_in_tiles(Patch &patch, const Tuning &tuning, const std::vector<LineTask> &tasks,
+                  const std::function<void(const Lines &)> &foresee) {
   if (patch.halo.owned().empty()) return;
   for (const LineTask *next = tasks.data(), *end = next + tasks.size(); next != end;) {
-    Batch batch(patch, tuning, next, end);
+    Batch batch(patch, tuning, next, end, foresee);
     batch.run();
     next += batch.count();
   }

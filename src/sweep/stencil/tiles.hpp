@@ -9,7 +9,6 @@ namespace srj {
 // Whole lines of a patch.
 struct Lines {
   int begin, end, z;
-  Point lead;  // from these to the lines that will be the next to come from memory
 };
 
 struct LineTask {
@@ -21,8 +20,10 @@ struct LineTask {
   int margin = 0;                             // on which it must run, whatever follows
 };
 
-// Among neighbours. Exchanges the margins that are out of date, as seldom as their depth allows.
-void run_in_tiles(Patch &patch, const Tuning &tuning, const std::vector<LineTask> &tasks);
+// Among neighbours. Exchanges the margins that are out of date, as seldom as their depth allows. Before each step of
+// a wavefront, `foresee` gets the lines that the step after it will be the first to use.
+void run_in_tiles(Patch &patch, const Tuning &tuning, const std::vector<LineTask> &tasks,
+                  const std::function<void(const Lines &)> &foresee);
 
 // The lines that a task gets at once, unless it is a kernel with no work after it, hold at most this many values or are
 // one line. The tasks that follow then find them in the first-level cache.

@@ -13,12 +13,6 @@ constexpr int deepest_tile = 64;
 constexpr double private_cache_share = 0.6;
 // In 3D a tile is this many times longer in y than it is deep, which keeps the prefetcher's streams long.
 constexpr double lines_for_depth = 2.5;
-// In 3D a halo may be this share of a rank's box before repeated work outweighs the saved messages.
-constexpr int box_over_halo_3d = 4;
-// In 2D a message is smaller, and saves less.
-constexpr int box_over_halo_2d = 16;
-// Tiles need this many sweeps at a time to pay.
-constexpr int thinnest_halo = 4;
 
 // A plane's tiles stay in the level-2 cache. In 3D they would be too small for the prefetcher, and use level 3.
 void size_tiles(const Stencil &stencil, const Box &box, Variant variant, const Machine &machine, Tuning &tuning) {
@@ -38,20 +32,6 @@ void size_tiles(const Stencil &stencil, const Box &box, Variant variant, const M
   }
 }
 
-// Each sweep of depth repeats part of the neighbours' work, so thin boxes get shallow halos.
-int halo_depth(const Stencil &stencil, const std::vector<Box> &boxes) {
-  int depth = deepest_tile;
-  for (int axis = 0; axis < 3; axis++) {
-    int thickest = 0;
-    for (const Box &box : boxes) thickest = std::max(thickest, box.extent(axis));
-    if (stencil.reach[axis] > 0 && (thickest < stencil.coupled.extent(axis) || stencil.periodic[axis]))
-      depth = std::min(
-          depth, std::max(thinnest_halo, thickest / (stencil.reach[2] > 0 ? box_over_halo_3d : box_over_halo_2d)) /
-                     stencil.reach[axis]);
-  }
-  return depth;
-}
-
 }  // namespace
 
 Tuning tuning_for(MPI_Comm comm, const Stencil &stencil, Variant variant, const Machine &machine) {
@@ -59,7 +39,7 @@ Tuning tuning_for(MPI_Comm comm, const Stencil &stencil, Variant variant, const 
   Tuning tuning;
   tuning.kernels = machine.kernels;
   size_tiles(stencil, boxes[rank_in(comm)], variant, machine, tuning);
-  tuning.halo_depth = halo_depth(stencil, boxes);
+  tuning.halo_depth = halo_depth_for(stencil, boxes, deepest_tile);
   // Within a node the processor itself copies the messages, so there is nothing to overlap with.
   tuning.overlap = machine.spans_nodes;
   return tuning;

@@ -1,0 +1,319 @@
+#include "coarse/planes/reading.hpp"
+
+#include <cmath>
+
+#include "operator/stencil/line_decoder.hpp"
+#include "support/vectorised.hpp"
+
+namespace srj {
+namespace {
+
+// Diagonal entries within this factor of the unit leave float room for weak couplings and for sums over boxes.
+constexpr float diagonal_range = 1e15F;
+
+// What decides the layout of the planes. Doubles only, each the largest that was seen, for one reduction.
+struct Findings {
+  std::array<double, 3> wraps{};
+  std::array<double, 6> face_has_unknowns{};
+  double is_unsuitable = 0, has_couplings_to_dirichlet_rows = 0;
+  double highest_diagonal = -HUGE_VAL, minus_lowest_diagonal = -HUGE_VAL;  // of the rows that were looked at singly
+
+  GridShape shape_on(const Grid &grid) const {
+    GridShape shape{grid, {}, {}, {{}, grid.size}};
+    for (int axis = 0; axis < 3; axis++) {
+      shape.periodic[axis] = wraps[axis] != 0;
+      if (shape.periodic[axis] || grid.size[axis] < 3) continue;
+      shape.coupled.low[axis] += face_has_unknowns[2 * axis] == 0;
+      shape.coupled.high[axis] -= face_has_unknowns[2 * axis + 1] == 0;
+    }
+    return shape;
+  }
+  // A power of two amid the diagonal entries, with their sign.
+  double unit() const {
+    if (!std::isnormal(highest_diagonal) || !std::isnormal(minus_lowest_diagonal)) return 1;
+    return std::ldexp(highest_diagonal > 0 ? 1.0 : -1.0,
+                      (std::ilogb(highest_diagonal) + std::ilogb(minus_lowest_diagonal)) / 2);
+  }
+};
+
+class StarReader {
+ public:
+  StarReader(const Grid &grid, const Rows &rows, const double *scale)
+      : inverse_diagonal(rows.count),
+        grid_(grid),
+        comm_(rows.comm),
+        pieces_(grid.pieces_on(rank_in(comm_))),
+        scale_(scale),
+        sides_(grid.size[2] > 1 ? 6 : 4),
+        decoder_(grid, rows, star_offsets(sides_ / 2)) {}
+
+  // The first, middle and last lines of each piece usually show the whole layout.
+  void look_at_a_few_lines() {
+    for (const Piece &piece : pieces_) {
+      const auto [low, high] = piece.box;
+      for (const int z : {low[2], (low[2] + high[2]) / 2, high[2] - 1})
+        for (const int y : {low[1], (low[1] + high[1]) / 2, high[1] - 1})
+          look_at_rows(decode(piece, {low[0], y, z}, high[0] - low[0]), {low[0], y, z}, 0, high[0] - low[0]);
+    }
+  }
+
+  // Collective. Null if the check for symmetry fails. The findings tell whether the planes hold the matrix.
+  std::shared_ptr<Planes> read(const std::shared_ptr<Patch> &patch, double unit, Planes::Symmetry symmetry) {
+    const GridShape &shape = patch->shape;
+    const auto read_own = [&](const Point &first, int width, float *line, std::ptrdiff_t pitch) {
+      for (const Piece &piece : pieces_) {
+        const Box part = piece.box.clipped_to(line_from(first, width)).clipped_to(shape.coupled);
+        if (!part.empty()) read_part(piece, part, shape, unit, {line + (part.low[0] - first[0]), pitch});
+      }
+    };
+    std::shared_ptr<Planes> planes = Planes::make(patch, unit, symmetry, read_own);
+    for (const Piece &piece : pieces_)
+      piece.box.for_each_line([&, width = piece.box.extent(0)](const Point &first) {
+        if (planes && piece.box.clipped_to(line_from(first, width)).clipped_to(shape.coupled).empty())
+          look_at_rows(decode(piece, first, width), first, 0, width);
+      });
+    return planes;
+  }
+
+  // Collective.
+  const Findings &findings() {
+    for (int axis = 0; axis < 3; axis++) found_.wraps[axis] += decoder_.wraps[axis];
+    reduce(comm_, reinterpret_cast<double *>(&found_), sizeof(found_) / sizeof(double), MPI_MAX);
+    return found_;
+  }
+
+  AlignedArray<PetscScalar> inverse_diagonal;  // of the Dirichlet rows
+
+ private:
+  struct Output {
+    float *line;
+    std::ptrdiff_t pitch;
+    float *operator[](int slot) const { return line + slot * pitch; }
+  };
+
+  PetscInt decode(const Piece &piece, const Point &first, int count) {
+    const PetscInt row = decoder_.decode(piece, first, count);
+    if (decoder_.is_irregular || static_cast<int>(decoder_.offsets().size()) > 1 + sides_) found_.is_unsuitable = 1;
+    return row;
+  }
+
+  // One by one, of the line that was decoded from `row` and `first` on. Returns whether all are Dirichlet rows.
+  bool look_at_rows(PetscInt row, const Point &first, int begin, int end) {
+    bool are_dirichlet = true;
+    for (int i = begin; i < end; i++) {
+      const double diagonal = decoder_.values(0)[i];
+      double size = 0;
+      for (int side = 0; side < sides_; side++) size += std::abs(decoder_.values(1 + side)[i]);
+      if (!std::isfinite(diagonal + size)) found_.is_unsuitable = 1;
+      if (size <= dirichlet_share * std::abs(diagonal)) {
+        inverse_diagonal[row + i] = diagonal == 0 ? 0 : 1 / diagonal;
+        if (size > 0) found_.has_couplings_to_dirichlet_rows = 1;
+        continue;
+      }
+      are_dirichlet = false;
+      const double scaled = diagonal * (scale_ ? scale_[row + i] : 1);
+      found_.highest_diagonal = std::max(found_.highest_diagonal, scaled);
+      found_.minus_lowest_diagonal = std::max(found_.minus_lowest_diagonal, -scaled);
+      const Point at{first[0] + i, first[1], first[2]};
+      for (int side = 0; side < 6; side++)
+        if (at[side / 2] == (side % 2 == 0 ? 0 : grid_.size[side / 2] - 1)) found_.face_has_unknowns[side] = 1;
+    }
+    return are_dirichlet;
+  }
+
+  void read_part(const Piece &piece, const Box &part, const GridShape &shape, double unit, const Output &to) {
+    if (found_.is_unsuitable != 0) return;
+    // The Dirichlet rows at the line's ends are read along with it.
+    const int count = part.extent(0), before = part.low[0] == shape.coupled.low[0] ? part.low[0] - piece.box.low[0] : 0,
+              after = part.high[0] == shape.coupled.high[0] ? piece.box.high[0] - part.high[0] : 0;
+    const Point first{part.low[0] - before, part.low[1], part.low[2]};
+    const PetscInt row = decode(piece, first, before + count + after);
+    look_at_rows(row, first, 0, before);
+    look_at_rows(row, first, before + count, before + count + after);
+    const StarSlots slots{2 + shape.reach[2]};
+    if (slots.sides() < sides_) return void(found_.is_unsuitable = 1);
+    const auto convert = sides_ == 4 ? &StarReader::convert_rows<2> : &StarReader::convert_rows<3>;
+    const bool has_dirichlet_rows =
+        (this->*convert)(before, count, scale_ ? scale_ + row + before : ones_.data(), unit, to);
+    for (int i = 0; has_dirichlet_rows && i < count; i++)
+      if (to[slots.inverse_diagonal()][i] == 0 && !look_at_rows(row, first, before + i, before + i + 1))
+        found_.is_unsuitable = 1;
+    for (int side = 0; side < sides_; side++) {
+      const int axis = side / 2;
+      const bool is_at_face = side % 2 == 0
+                                  ? part.low[axis] == shape.coupled.low[axis] && part.low[axis] > 0
+                                  : part.high[axis] == shape.coupled.high[axis] && part.high[axis] < grid_.size[axis];
+      for (int i = side == 1 ? count - 1 : 0; is_at_face && i < (side == 0 ? 1 : count); i++) {
+        if (to[slots.coupling(side)][i] != 0) found_.has_couplings_to_dirichlet_rows = 1;
+        to[slots.row_sum()][i] += std::exchange(to[slots.coupling(side)][i], 0);
+      }
+    }
+  }
+
+  // Returns whether some rows got no diagonal entry, as Dirichlet rows do.
+  template <int Dimensions>
+  bool convert_rows(int begin, int count, const double *scale, double unit, const Output to) {
+    constexpr StarSlots slots{Dimensions};
+    const double *diagonals = decoder_.values(0) + begin, inverse_unit = 1 / unit;
+    const std::ptrdiff_t pitch = decoder_.pitch();
+    float *centres = to[slots.inverse_diagonal()], *row_sums = to[slots.row_sum()];
+    for_each_index(0, count, [=](int i) {
+      const double *entries = diagonals + pitch + i, diagonal = diagonals[i];
+      double sum = 0, size = 0;
+      unrolled<2 * Dimensions>(
+          [&](int side) { sum += entries[side * pitch], size += std::abs(entries[side * pitch]); });
+      const double wanted = scale[i] * inverse_unit, factor = size <= dirichlet_share * std::abs(diagonal) ? 0 : wanted;
+      sum = std::abs(sum + diagonal) <= negligible_row_sum * std::abs(diagonal) ? 0 : sum + diagonal;
+      centres[i] = static_cast<float>(factor * diagonal);
+      row_sums[i] = static_cast<float>(factor * sum) + 0.0F;
+      unrolled<2 * Dimensions>(
+          [&](int side) { to[slots.coupling(side)][i] = 0.0F - static_cast<float>(factor * entries[side * pitch]); });
+    });
+    constexpr int unsuitable = 1, empty = 2;
+    const int kinds = bits_for_each_index(0, count, [=](int i) {
+      const float centre = centres[i];
+      float least = row_sums[i] + static_cast<float>(clearly_negative) * centre;
+      unrolled<2 * Dimensions>([&](int side) { least = std::min(least, +to[slots.coupling(side)][i]); });
+      centres[i] = centre == 0 ? 0 : 1 / centre;
+      return centre == 0                                                                ? empty
+             : (centre < diagonal_range) & (centre > 1 / diagonal_range) & (least >= 0) ? 0
+                                                                                        : unsuitable;
+    });
+    if ((kinds & unsuitable) != 0) found_.is_unsuitable = 1;
+    return (kinds & empty) != 0;
+  }
+
+  const Grid &grid_;
+  MPI_Comm comm_;
+  std::vector<Piece> pieces_;
+  const double *scale_;
+  int sides_;
+  LineDecoder decoder_;
+  std::vector<double> ones_ = std::vector<double>(decoder_.pitch(), 1);
+  Findings found_;
+};
+
+// The couplings to Dirichlet rows inside the grid move to the row sums, which may leave the rest symmetric.
+std::shared_ptr<Planes> grounded(const Planes &planes, Planes::Symmetry symmetry) {
+  const Patch &patch = *planes.patch;
+  const StarSlots slots = planes.slots;
+  const auto read_own = [&](const Point &first, int width, float *line, std::ptrdiff_t pitch) {
+    const Box part = patch.halo.owned().clipped_to(line_from(first, width));
+    const int y = first[1], z = first[2], shift = first[0] - patch.layout.box.low[0];
+    for (int i = part.low[0] - first[0]; !part.empty() && i < part.high[0] - first[0]; i++) {
+      line[slots.inverse_diagonal() * pitch + i] = planes.inverse_diagonal(y, z)[shift + i];
+      float &row_sum = line[slots.row_sum() * pitch + i] = planes.row_sums(y, z)[shift + i];
+      for (int side = 0; side < slots.sides(); side++) {
+        float &coupling = line[slots.coupling(side) * pitch + i] = planes.couplings(side, y, z)[shift + i];
+        if (planes.of_neighbours(slots.inverse_diagonal(), side, y, z)[shift + i] == 0)
+          row_sum += std::exchange(coupling, 0);
+      }
+    }
+  };
+  std::shared_ptr<Planes> result = Planes::make(planes.patch, planes.unit, symmetry, read_own);
+  return result ? result : grounded(planes, Planes::Symmetry::none);
+}
+
+}  // namespace
+
+std::optional<Star> read_star(const Grid &grid, const Rows &rows, const double *scale) {
+  StarReader reader(grid, rows, scale);
+  reader.look_at_a_few_lines();
+  Findings found = reader.findings();
+  std::shared_ptr<Planes> planes;
+  // Each further read follows a finding that the layout did not allow for.
+  for (auto symmetry = Planes::Symmetry::checked; !planes;) {
+    const GridShape shape = found.shape_on(grid);
+    const std::shared_ptr<Patch> patch = found.is_unsuitable == 0 ? patch_for_planes(rows.comm, shape) : nullptr;
+    if (!patch) return std::nullopt;
+    planes = reader.read(patch, found.unit(), symmetry);
+    found = reader.findings();
+    const GridShape needed = found.shape_on(grid);
+    if (found.is_unsuitable != 0 || needed.periodic != shape.periodic ||
+        needed.coupled.volume() != shape.coupled.volume())
+      planes.reset();
+    else if (!planes)
+      symmetry = Planes::Symmetry::none;
+  }
+  Asymmetry asymmetry = asymmetry_of(*planes);
+  if (asymmetry.has_couplings_to_dirichlet_rows) planes = grounded(*planes, Planes::Symmetry::checked);
+  asymmetry.has_couplings_to_dirichlet_rows |= found.has_couplings_to_dirichlet_rows != 0;
+  return Star{planes, summarize(*planes, scale, std::move(reader.inverse_diagonal)), asymmetry};
+}
+
+RowSummary summarize(const Planes &planes, const double *scale, AlignedArray<PetscScalar> inverse_diagonal) {
+  const Patch &patch = *planes.patch;
+  int rows = 0, done = 0;
+  for (const Piece &piece : patch.pieces) rows += static_cast<int>(piece.box.volume());
+  RowSummary summary;
+  summary.inverse_diagonal =
+      inverse_diagonal.size() > 0 ? std::move(inverse_diagonal) : AlignedArray<PetscScalar>(rows);
+  // Each place in a line has its own extremes, which lets the compiler use vectors.
+  const std::ptrdiff_t pitch = patch.layout.line_stride;
+  std::vector<float> extremes(4 * pitch, -HUGE_VALF);
+  planes.patch->for_each_own_line([&](const Point &first, int place, int row, int count) {
+    const float *inverse = planes.inverse_diagonal(first[1], first[2]) + place,
+                *sums = planes.row_sums(first[1], first[2]) + place;
+    const int lacks_unknowns = bits_for_each_index(0, count, [=, most = extremes.data()](int i) {
+      const bool is_unknown = inverse[i] > 0;
+      const std::array values{inverse[i], -inverse[i], -sums[i] * inverse[i], std::abs(sums[i])};
+      for (int k = 0; k < 4; k++)
+        most[k * pitch + i] = is_unknown & (values[k] > most[k * pitch + i]) ? values[k] : most[k * pitch + i];
+      return is_unknown ? 0 : 1;
+    });
+    const auto inverse_of = [=, factor = 1 / planes.unit](int i) {
+      return inverse[i] * (scale ? factor * scale[row + i] : factor);
+    };
+    PetscScalar *to = &summary.inverse_diagonal[row];
+    for (; done < row; done++) summary.dirichlet_rows.push_back(done);
+    done += count;
+    if (lacks_unknowns == 0) return for_each_index(0, count, [=](int i) { to[i] = inverse_of(i); });
+    for (int i = 0; i < count; i++)
+      if (inverse[i] > 0)
+        to[i] = inverse_of(i);
+      else
+        summary.dirichlet_rows.push_back(row + i);
+  });
+  for (; done < rows; done++) summary.dirichlet_rows.push_back(done);
+
+  std::array<double, 4> most{-HUGE_VAL, -HUGE_VAL, -1, 0};
+  for (std::size_t k = 0; k < extremes.size(); k++) most[k / pitch] = std::max<double>(most[k / pitch], extremes[k]);
+  reduce(patch.comm, most.data(), most.size(), MPI_MAX);
+  if (most[0] > 0) summary.smallest_diagonal = std::abs(planes.unit) / most[0];
+  summary.largest_diagonal = std::abs(planes.unit) / -most[1];
+  summary.least_dominance = -most[2];
+  summary.gershgorin = 2 + most[2];
+  summary.has_row_sums = most[3] > 0;
+  summary.has_negative_diagonal = planes.unit < 0;
+  return summary;
+}
+
+Asymmetry asymmetry_of(const Planes &planes) {
+  if (planes.is_symmetric) return {};
+  const StarSlots slots = planes.slots;
+  std::vector<float> shares(planes.patch->layout.line_stride), largest(shares.size());
+  int leads_to_dirichlet_row = 0;
+  planes.patch->for_each_own_line([&](const Point &first, int place, int, int count) {
+    const auto [x, y, z] = first;
+    for (int side = 0; side < slots.sides(); side++)
+      leads_to_dirichlet_row |=
+          bits_for_each_index(place, place + count,
+                              [to = shares.data(), own = planes.couplings(side, y, z),
+                               reverse = planes.of_neighbours(slots.coupling(side ^ 1), side, y, z),
+                               other = planes.of_neighbours(slots.inverse_diagonal(), side, y, z)](int i) {
+                                to[i] += other[i] > 0 ? std::abs(own[i] - reverse[i]) : 0;
+                                return (other[i] == 0) & (own[i] > 0) ? 1 : 0;
+                              });
+    for_each_index(place, place + count,
+                   [sums = shares.data(), most = largest.data(), inverse = planes.inverse_diagonal(y, z)](int i) {
+                     const float share = std::exchange(sums[i], 0.0F) * inverse[i];
+                     most[i] = share > most[i] ? share : most[i];
+                   });
+  });
+  std::array<double, 2> maxima{0, static_cast<double>(leads_to_dirichlet_row)};
+  for (const double share : largest) maxima[0] = std::max(maxima[0], share);
+  reduce(planes.patch->comm, maxima.data(), maxima.size(), MPI_MAX);
+  return {maxima[0], maxima[1] > 0};
+}
+
+}  // namespace srj

@@ -1,0 +1,27 @@
+// One read of a matrix that verifies that it is a star, writes its planes, and tells all that a summary of its rows
+// would.
+#pragma once
+
+#include "coarse/preparation/asymmetry.hpp"
+#include "operator/planes/planes.hpp"
+
+namespace srj {
+
+struct Star {
+  std::shared_ptr<Planes> planes;
+  RowSummary summary;
+  Asymmetry asymmetry;
+};
+
+// Collective, as are the next two. Of diag(scale) A, where `scale` may be null. Empty unless that is a star on the
+// grid, within float's range, with no coupling of its diagonal's sign and no clearly negative row sum. A coupling to a
+// Dirichlet row becomes part of the row sum.
+std::optional<Star> read_star(const Grid &grid, const Rows &rows, const double *scale);
+
+// It has no `strongest`. The points with no unknown are its Dirichlet rows, and keep their `inverse_diagonal`.
+RowSummary summarize(const Planes &planes, const double *scale = nullptr,
+                     AlignedArray<PetscScalar> inverse_diagonal = {});
+
+Asymmetry asymmetry_of(const Planes &planes);
+
+}  // namespace srj
