@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "coarse/aggregation/aggregates.hpp"
+
 namespace srj {
 namespace {
 
@@ -23,8 +25,11 @@ struct Totals {
   std::array<double, 3> coupling{};
 };
 
-void add_geometry(const Rows &rows, const Grid &grid, int block_size, PetscInt row, double diagonal, Totals &totals) {
+// Returns the row's coupling along each axis.
+std::array<double, 3> add_geometry(const Rows &rows, const Grid &grid, int block_size, PetscInt row, double diagonal,
+                                   Totals &totals) {
   const Point at = point_of(grid, (rows.first_row + row) / block_size);
+  std::array<double, 3> coupling{};
   rows.for_each_entry(row, [&](PetscInt column, double value) {
     if (value == 0 || (rows.global(column) - rows.first_row - row) % block_size != 0) return;
     const Point to = point_of(grid, rows.global(column) / block_size);
@@ -32,11 +37,25 @@ void add_geometry(const Rows &rows, const Grid &grid, int block_size, PetscInt r
     for (int axis = 0; axis < 3; axis++) {
       const int step = std::min(std::abs(to[axis] - at[axis]), grid.size[axis] - std::abs(to[axis] - at[axis]));
       totals.out_of_reach += step > max_reach;
-      totals.coupling[axis] -= step * step * value / diagonal / 2;
+      coupling[axis] -= step * step * value / diagonal / 2;
       moves += step;
     }
     totals.off_axis += moves > 1;
   });
+  for (int axis = 0; axis < 3; axis++) totals.coupling[axis] += coupling[axis];
+  return coupling;
+}
+
+// Collective. Of those rows, in boxes of the shape that suits the whole grid.
+double stretched_rows(MPI_Comm comm, const std::vector<std::array<double, 3>> &couplings, const BoxShape &shape) {
+  double count = 0;
+  for (const auto &own : couplings) {
+    double weakest = HUGE_VAL;
+    for (int axis = 0; axis < 3; axis++)
+      if (shape.length(axis) > 1 && own[axis] > 0) weakest = std::min(weakest, own[axis]);
+    count += weakest < very_weak_axis * *std::max_element(own.begin(), own.end());
+  }
+  return sum_over(comm, count);
 }
 
 // The row sum over the diagonal, had the columns of the rows that only hold a value been cleared.
@@ -85,6 +104,7 @@ RowSample sample_rows(Mat matrix, DM dm, const Rows &rows) {
   sample.grid = grid_of(matrix, dm, rows);
   sample.entries = sum_over(rows.comm, static_cast<double>(rows.entries()));
   Totals totals;
+  std::vector<std::array<double, 3>> couplings;
   for_each_sampled_row(rows, [&](PetscInt row) {
     const double diagonal = rows.own_entry(row, row);
     if (!std::isnormal(diagonal) || !rows.is_coupled(row)) return;
@@ -101,7 +121,7 @@ RowSample sample_rows(Mat matrix, DM dm, const Rows &rows) {
       totals.jumps += ratio > least_jump || ratio < 1 / least_jump;
     }
     sample.least_dominance = std::min(sample.least_dominance, 2 - size);
-    if (sample.grid) add_geometry(rows, *sample.grid, block_size, row, diagonal, totals);
+    if (sample.grid) couplings.push_back(add_geometry(rows, *sample.grid, block_size, row, diagonal, totals));
   });
   reduce(rows.comm, reinterpret_cast<double *>(&totals), sizeof(totals) / sizeof(double), MPI_SUM);
   sample.least_dominance = -max_over(rows.comm, -sample.least_dominance);
@@ -112,6 +132,9 @@ RowSample sample_rows(Mat matrix, DM dm, const Rows &rows) {
     sample.is_constant_star =
         block_size == 1 && totals.off_axis == 0 && totals.varying < totals.rows / 2 && !sample.has_jumps;
     for (int axis = 0; axis < 3; axis++) sample.coupling[axis] = std::max(totals.coupling[axis] / totals.rows, 0.0);
+    sample.may_suit_planes =
+        block_size == 1 && totals.off_axis == 0 &&
+        stretched_rows(rows.comm, couplings, box_shape_for(sample.coupling)) <= most_stretched * totals.rows;
     sample.lowest_by_size = lowest_eigenvalue_on(*sample.grid, sample.coupling,
                                                  count_walls(rows, *sample.grid, block_size, sample.coupling));
   } else {

@@ -16,6 +16,7 @@ struct RowSample {
 
   // On a grid:
   bool is_constant_star = false;     // most rows are the same as the one before
+  bool may_suit_planes = false;      // it is a star, whose cells are stretched alike
   std::array<double, 3> coupling{};  // to one side along each axis, over the diagonal
 };
 

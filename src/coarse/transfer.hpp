@@ -31,9 +31,9 @@ class AggregateMap {
 
 // Boxes that are all alike, over the points of a level on planes.
 struct RegularBoxes {
-  RegularBoxes(std::shared_ptr<const Patch> patch, const Point &lengths)
-      : fine(std::move(patch)), origin(fine->shape.coupled.low), lengths(lengths) {
-    if (const Box &points = fine->halo.owned(); !points.empty())
+  RegularBoxes(std::shared_ptr<const Planes> planes, const Point &lengths)
+      : fine(std::move(planes)), origin(fine->patch->shape.coupled.low), lengths(lengths) {
+    if (const Box &points = fine->patch->halo.owned(); !points.empty())
       own = {box_of(points.low), box_of(points.moved({1, 1, 1}, -1).high)}, own.high = own.moved({1, 1, 1}).high;
   }
 
@@ -43,7 +43,8 @@ struct RegularBoxes {
     return {along(0), along(1), along(2)};
   }
 
-  std::shared_ptr<const Patch> fine, coarse;  // the second only if the next level is on planes too
+  std::shared_ptr<const Planes> fine;
+  std::shared_ptr<const Patch> coarse;  // only if the next level is on planes too
   Point origin, lengths;
   Box own;  // the boxes that hold points of this rank, which are its coarse values
 };
@@ -65,9 +66,10 @@ struct Transfer {
   template <class Visit>
   void for_each_weight(int rows, Visit visit) const {
     if (boxes)
-      return boxes->fine->for_each_own_line([&](Point at, int, int row, int count) {
+      return boxes->fine->patch->for_each_own_line([&](Point at, int place, int row, int count) {
         for (int i = 0; i < count; i++, at[0]++)
-          visit(row + i, static_cast<int>(boxes->own.index(boxes->box_of(at))), 1.0F);
+          if (boxes->fine->inverse_diagonal(at[1], at[2])[place + i] > 0)
+            visit(row + i, static_cast<int>(boxes->own.index(boxes->box_of(at))), 1.0F);
       });
     for (int row = 0; !interpolation && row < rows; row++)
       if (aggregate_of.data()[row] < coarse_values) visit(row, aggregate_of.data()[row], 1.0F);

@@ -26,6 +26,8 @@ constexpr double entries_for_a_message = 5000;
 constexpr int usual_neighbours = 6;
 // On a level that waits for longer than it works, fewer sweeps lose less than one visit would.
 constexpr SweepCount waiting_sweeps = 2;
+// Two visits whose result overshoots by less have a narrow spectrum, which leaves the level above a wide margin.
+constexpr double harmless_peak = 1.02;
 
 bool waits_for_messages(const Level &level) {
   return level.entries < entries_for_a_message * std::min(level.ranks - 1, usual_neighbours) * level.ranks;
@@ -106,7 +108,7 @@ void MultigridCycle::find_schedule() {
     if (!is_twice && !is_tried) continue;
     // Regular boxes treat each level alike, so a visit that is dear to try gets the weights of the next.
     if (is_twice && !hierarchy_.is_cheap(index) && index + 1 < schedule_.size() && level(index + 1).level.planes &&
-        is_visited_twice[index + 1]) {
+        schedule_[index + 1].weights.size() == 2 && peak_of(schedule_[index + 1].weights, 1) < harmless_peak) {
       schedule_[index].weights = schedule_[index + 1].weights;
       continue;
     }

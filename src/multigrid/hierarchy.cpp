@@ -1,6 +1,7 @@
 #include "multigrid/hierarchy.hpp"
 
 #include <cmath>
+#include <numeric>
 
 #include "coarse/interpolation/floating_pieces.hpp"
 #include "coarse/planes/reading.hpp"
@@ -26,9 +27,8 @@ constexpr double well_conditioned = 0.1;
 // A level with this share of the entries takes no time beside a solve.
 constexpr double cheap_level = 0.02;
 
-bool is_by_boxes(CoarseningChoice choice) {
-  return choice == CoarseningChoice::automatic || choice == CoarseningChoice::planes ||
-         choice == CoarseningChoice::boxes;
+bool wants_planes(CoarseningChoice choice, const RowSample &sample) {
+  return choice == CoarseningChoice::planes || (choice == CoarseningChoice::automatic && sample.may_suit_planes);
 }
 
 bool has_moved(const Rows &rows, PetscInt row, double diagonal, const RowSummary &first) {
@@ -36,12 +36,27 @@ bool has_moved(const Rows &rows, PetscInt row, double diagonal, const RowSummary
   return !(ratio < largest_drift && ratio > 1 / largest_drift) && rows.is_coupled(row);
 }
 
+// Round-off leaves a residual with a nonzero sum, which the inverse would turn into a point source. This spreads it
+// over the level instead, as the diagonal weighs the rows, and keeps the matrix symmetric.
+void project_out_constants(std::vector<double> &inverse, const PetscScalar *inverse_diagonal, std::size_t size) {
+  std::vector<double> weights(size);
+  for (std::size_t i = 0; i < size; i++)
+    weights[i] = inverse_diagonal[i] == PetscScalar(0) ? 0 : 1 / real_part(inverse_diagonal[i]);
+  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+  for (const auto &[along, across] : {std::pair<std::size_t, std::size_t>{1, size}, {size, 1}})
+    for (std::size_t i = 0; i < size && total > 0; i++) {
+      double mean = 0;
+      for (std::size_t j = 0; j < size; j++) mean += inverse[i * across + j * along] * weights[j] / total;
+      for (std::size_t j = 0; j < size; j++) inverse[i * across + j * along] -= weights[j] > 0 ? mean : 0;
+    }
+}
+
 }  // namespace
 
 Hierarchy::Hierarchy(RowSource source, const RowSample &sample, MatNullSpace near_null_space,
                      const MultigridParameters &parameters)
     : layout_(layout_of(source.matrix())),
-      prepared_(std::move(source), sample.grid, is_by_boxes(parameters.coarsening), levels_.emplace_back()),
+      prepared_(std::move(source), sample.grid, wants_planes(parameters.coarsening, sample), levels_.emplace_back()),
       coarsening_(parameters.coarsening) {
   if (prepared_.defect()) return;
   const std::shared_ptr<const Rows> rows = prepared_.rows();
@@ -97,7 +112,7 @@ double Hierarchy::largest_solved_directly(const MultigridParameters &parameters)
 std::optional<CoarsePlanes> Hierarchy::coarsen_planes(const MultigridParameters &parameters) {
   while (levels_.back().planes &&
          (levels_.size() == 1 || !(levels_.back().summary.least_dominance > well_conditioned))) {
-    std::optional<CoarsePlanes> coarse = coarsen_by_regular_boxes(*levels_.back().planes);
+    std::optional<CoarsePlanes> coarse = coarsen_by_regular_boxes(levels_.back().planes);
     if (!coarse) break;
     const std::shared_ptr<Patch> patch = coarse->planes->patch;
     const std::vector<PetscInt> first_rows = layout_of(patch->shape.grid, size_of(patch->comm));
@@ -239,6 +254,8 @@ void Hierarchy::solve_directly(Level &level, const double *sizes) {
                                [&](PetscInt column, double value) { level.inverse[row * size + column] += value; });
   DenseInverter().invert(level.inverse.data(), size, is_symmetric() ? Pivots::positive : Pivots::of_any_sign, sizes,
                          prepared_.nullity());
+  if (!sizes && is_symmetric() && prepared_.has_constant_null_vector() && !level.summary.has_row_sums)
+    project_out_constants(level.inverse, level.summary.inverse_diagonal.data(), size);
   level.is_solved_directly = true;
 }
 

@@ -34,8 +34,10 @@ class RowFinder {
 
   PetscInt row_of(const Point &at) {
     const auto holds = [&](const Piece &piece) { return piece.box.holds(at); };
-    const auto found = std::find_if(pieces_.begin(), pieces_.end(), holds);
-    if (found != pieces_.begin()) std::rotate(pieces_.begin(), found, found + 1);
+    if (!holds(pieces_.front())) {
+      const auto found = std::find_if(pieces_.begin(), pieces_.end(), holds);
+      std::rotate(pieces_.begin(), found, found + 1);
+    }
     return pieces_.front().first_row + static_cast<PetscInt>(pieces_.front().box.index(at));
   }
 

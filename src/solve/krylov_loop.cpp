@@ -91,7 +91,10 @@ class KrylovLoop {
   Krylov &krylov() { return general_ ? *general_ : *kept_.steps; }
   SweepCount cycle_sweeps() const { return multigrid_->cycle().sweeps(); }
   SweepCount sweeps_left() const { return x_.sweeps_left(cycle_sweeps()); }
-  bool is_fused_in_float() const { return multigrid_->cycle().fine().has_rounded_entries() && !general_; }
+  // Planes hold their entries in float, whatever the cycle's precision.
+  bool is_fused_in_float() const {
+    return (multigrid_->is_in_float() || multigrid_->hierarchy().levels().front().planes) && !general_;
+  }
   double trusted() const { return is_fused_in_float() ? trusted_in_float : trusted_in_double; }
 
   // Returns false if the solve ends here.

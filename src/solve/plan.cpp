@@ -21,8 +21,8 @@ constexpr Cost smoothed_cost{500, 110};
 constexpr Cost nonsymmetric_smoothed_cost{500, 400};
 // A cycle with regular boxes, whose levels are all on planes.
 constexpr double regular_cycle_work = 12;
-// Where regular boxes are slow, cut ones need about three cycles for two digits.
-constexpr Cost cut_boxes_cost{60, 1.5 * cycle_work};
+// Where regular boxes are slow, cut ones need about two cycles for a digit.
+constexpr Cost cut_boxes_cost{150, 2 * cycle_work};
 // A constant star stores no coefficients, stays in cache, and updates half its points. But its multigrid is cheaper
 // too.
 constexpr double constant_star_work = 1.0 / 4;

@@ -84,7 +84,11 @@ void Preconditioner::note_solve(double reduction, bool has_failed) {
   if (has_failed) system_->note_failure();
   const int cycles = std::exchange(applications_, 0);
   coarse_use_.cycles = cycles;
-  if (coarse_use_.is_active() && cycles > 0 && reduction < 1) system_->count_cycles(cycles, reduction);
+  if (!coarse_use_.is_active() || cycles == 0 || !(reduction < 1)) return;
+  // The next solve is likely to be like this one.
+  const Choices choices = system_->choices();
+  if (!choices.cut_boxes || !system_->accept(judge(system_->plan(), system_->work_of(cycles, reduction), choices)))
+    system_->count_cycles(cycles, reduction);
 }
 
 void Preconditioner::reset() {
@@ -107,7 +111,9 @@ bool Preconditioner::try_multigrid() {
     Multigrid &multigrid = system_->build_multigrid();
     const LoggedScope scope(events.estimate);
     const Choices choices = system_->choices();
-    const Trial trial = try_out(multigrid, choices.smoothed_aggregates && !choices.new_levels);
+    // Regular boxes are known to suit smooth coefficients.
+    const bool is_known = choices.cut_boxes && !system_->cache().sample().has_jumps;
+    const Trial trial = try_out(multigrid, choices.smoothed_aggregates && !choices.new_levels && !is_known);
     // A symmetric cycle is definite, and has just been tried in the user's own terms.
     const bool is_sound =
         trial.is_bounded && (multigrid.prepared().is_symmetric_as_given() ||

@@ -52,17 +52,21 @@ std::shared_ptr<void> on_huge_pages(std::size_t bytes) {
   return pages;
 }
 
-}  // namespace
-
-std::shared_ptr<void> allocate_zeroed(std::size_t bytes) {
+std::shared_ptr<void> allocate(std::size_t bytes, bool is_zeroed) {
   if (bytes < huge_page) return from_heap(std::calloc(bytes + cache_line, 1), bytes);
   std::shared_ptr<void> untouched = on_huge_pages(bytes);
   // Some sandboxes call every page resident. Believing them would make us touch all that we only reserve.
   if (is_resident(untouched.get(), huge_page)) return untouched;
   void *block = std::malloc(bytes + cache_line);
-  if (block && is_resident(block, bytes)) return from_heap(std::memset(block, 0, bytes + cache_line), bytes);
+  if (block && is_resident(block, bytes))
+    return from_heap(is_zeroed ? std::memset(block, 0, bytes + cache_line) : block, bytes);
   std::free(block);
   return untouched;
 }
+
+}  // namespace
+
+std::shared_ptr<void> allocate_zeroed(std::size_t bytes) { return allocate(bytes, true); }
+std::shared_ptr<void> allocate_unset(std::size_t bytes) { return allocate(bytes, false); }
 
 }  // namespace srj

@@ -10,6 +10,8 @@ constexpr std::size_t huge_page = std::size_t{2} << 20;
 
 // Zeroed memory, aligned for any vector width. Untouched pages of a large block add nothing to the memory in use.
 std::shared_ptr<void> allocate_zeroed(std::size_t bytes);
+// The same for a caller that writes all that it reads.
+std::shared_ptr<void> allocate_unset(std::size_t bytes);
 
 // For values that need no constructor.
 template <class Value>
@@ -17,6 +19,11 @@ class AlignedArray {
  public:
   AlignedArray() = default;
   explicit AlignedArray(std::size_t count) : block_(allocate_zeroed(count * sizeof(Value))), size_(count) {}
+  static AlignedArray unset(std::size_t count) {
+    AlignedArray array;
+    array.block_ = allocate_unset((array.size_ = count) * sizeof(Value));
+    return array;
+  }
   AlignedArray(AlignedArray &&) noexcept = default;
   AlignedArray &operator=(AlignedArray &&) noexcept = default;
 

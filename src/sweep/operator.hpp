@@ -121,8 +121,6 @@ class Operator {
   // Collective.
   virtual void run(const Stages &stages) = 0;
   virtual bool is_in_float() const { return false; }
-  // Whether its entries are rounded to float, whatever its fields are.
-  virtual bool has_rounded_entries() const { return is_in_float(); }
   // Whether one more product in a list of stages costs much less than one more list.
   virtual bool fuses_cheaply() const { return false; }
   // For the viewer.

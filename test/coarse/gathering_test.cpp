@@ -11,12 +11,16 @@ using ManyRanks = RealScalars;
 
 TEST_F(ManyRanks, GridsAreGatheredInSeveralGroups) {
   const OwnedMat matrix = grid_problems()[0].matrix({190, 190, 1});
-  Solver solver(matrix, "-ksp_srj_coarse always");
-  EXPECT_TRUE(converged(solver.solve(smooth_source(matrix))));
-  EXPECT_LE(solver.multigrid_cycles(), 7);
-  EXPECT_TRUE(contains(solver.view(), "on 1 rank, solved directly"));
-  if (size_of(PETSC_COMM_WORLD) == 8) {
-    EXPECT_TRUE(contains(solver.view(), "unknowns on 2 ranks"));
+  for (const std::string coarsening : {"planes", "boxes"}) {
+    Solver solver(matrix, "-ksp_srj_coarse always -ksp_srj_coarsening " + coarsening);
+    EXPECT_TRUE(converged(solver.solve(smooth_source(matrix))));
+    EXPECT_LE(solver.multigrid_cycles(), 7);
+    const std::deque<Level> &levels = solver.system().multigrid().hierarchy().levels();
+    EXPECT_TRUE(levels.back().is_solved_directly);
+    EXPECT_EQ(levels.back().ranks, 1);
+    if (size_of(PETSC_COMM_WORLD) == 8 && coarsening == "boxes") {
+      EXPECT_TRUE(std::any_of(levels.begin(), levels.end(), [](const Level &level) { return level.ranks == 2; }));
+    }
   }
 }
 

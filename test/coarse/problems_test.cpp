@@ -23,7 +23,7 @@ void expect_level(int coarse, int fine, int most) {
 TEST_F(CoarseProblems, StarsIn2D) {
   for (const GridProblem &problem : grid_problems()) {
     SCOPED_TRACE(problem.name);
-    expect_level(cycles_for(problem.matrix({50, 45, 1}), "of boxes"),
+    expect_level(cycles_for(problem.matrix({50, 45, 1}), "boxes"),
                  cycles_for(problem.matrix({151, 136, 1}), "for a symmetric"), 17);
   }
 }
@@ -31,7 +31,7 @@ TEST_F(CoarseProblems, StarsIn2D) {
 TEST_F(CoarseProblems, StarsIn3DWithNoDM) {
   for (const GridProblem &problem : grid_problems()) {
     SCOPED_TRACE(problem.name);
-    expect_level(cycles_for(problem.matrix({14, 13, 12})), cycles_for(problem.matrix({27, 26, 25}, false), "of boxes"),
+    expect_level(cycles_for(problem.matrix({14, 13, 12})), cycles_for(problem.matrix({27, 26, 25}, false), "boxes"),
                  17);
   }
 }

@@ -57,9 +57,9 @@ void expect_as_good_as_fresh(const std::string &options, bool is_floating, const
   }
 }
 
-const std::vector<std::string> solvers{"-ksp_srj_coarse always",
+const std::vector<std::string> solvers{"-ksp_srj_coarse always -ksp_srj_coarsening boxes",
                                        "-ksp_srj_coarse always -ksp_srj_coarsening aggregates",
-                                       "-ksp_type cg -pc_type srj -pc_srj_coarse always"};
+                                       "-ksp_type cg -pc_type srj -pc_srj_coarse always -pc_srj_coarsening boxes"};
 
 TEST_F(Rescaling, FollowsSmoothCoefficientsAndMassTerms) {
   const auto huge = [](double x, double y) { return 1e30 * wavy(3)(x, y); };

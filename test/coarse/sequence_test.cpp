@@ -27,13 +27,14 @@ void expect_as_new(const Discretization &first, const Discretization &second, co
 }
 
 TEST_F(Sequences, OneLinkThatClosesIsNoticed) {
-  for (const char *options : {"", "-pc_srj_coarsening aggregates", "-pc_srj_coarsening smoothed", "-ksp_type gmres"})
+  for (const char *options : {"", "-pc_srj_coarsening boxes", "-pc_srj_coarsening aggregates",
+                              "-pc_srj_coarsening smoothed", "-ksp_type gmres"})
     expect_as_new(chambers(100, 0.3), chambers(100, 1e-7), options);
 }
 
 TEST_F(Sequences, ALinkThatClosesStepByStepIsNoticed) {
   const OwnedMat matrix = chambers(100, 0.3).matrix();
-  Solver solver(matrix, "-ksp_srj_coarse always");
+  Solver solver(matrix, "-ksp_srj_coarse always -ksp_srj_coarsening boxes");
   solver.solve(noise_for(matrix));
   const int coarsenings = event_count("SRJCoarsen");
   for (int step = 1; step <= 6; step++) {

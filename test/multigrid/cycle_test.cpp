@@ -51,8 +51,9 @@ class PlainCycle {
   PlainCycle(Mat fine, const Hierarchy &hierarchy, const std::vector<LevelSchedule> &schedule)
       : hierarchy_(hierarchy), schedule_(schedule) {
     for (const Level &level : hierarchy.levels()) {
-      matrices_.push_back(level.is_fine ? mat_of(AijRows(fine))
-                                        : mat_of(level.rows ? *level.rows : *rows_of(*level.planes)));
+      matrices_.push_back(level.planes ? matrix_of(*level.planes)
+                          : level.rows ? mat_of(*level.rows)
+                                       : mat_of(AijRows(fine)));
       SRJ_CALL(MatSetBlockSize(matrices_.back(), level.block_size));
       SRJ_CALL(PCCreate(PETSC_COMM_WORLD, pcs_.emplace_back().receive()));
       PC pc = pcs_.back();
@@ -113,16 +114,21 @@ double distance_from_plain(Mat matrix, const Hierarchy &hierarchy, const CycleFo
 }
 
 void expect_plain_cycle(Mat matrix, const Hierarchy &hierarchy) {
+  // The planes' inverse diagonal is rounded to float.
+  const double in_double = hierarchy.levels()[0].planes ? 1e-6 : 1e-9;
   SCOPED_TRACE(coarsening_names[static_cast<int>(hierarchy.coarsening())]);
   for (const KernelSet &kernels : usable_kernels()) {
     const Machine small_caches{&kernels, 1e4, 1.5e5, false};
-    EXPECT_LT(distance_from_plain(matrix, hierarchy, {small_caches, false, false, false}, 0), 1e-9);
+    EXPECT_LT(distance_from_plain(matrix, hierarchy, {small_caches, false, false, false}, 0), in_double);
     EXPECT_LT(distance_from_plain(matrix, hierarchy, {small_caches, false, true, false}, 1), 2e-3);
   }
-  EXPECT_LT(distance_from_plain(matrix, hierarchy, {machine_of(PETSC_COMM_WORLD), true, false, false}, 0), 1e-9);
+  EXPECT_LT(distance_from_plain(matrix, hierarchy, {machine_of(PETSC_COMM_WORLD), true, false, false}, 0), in_double);
 }
 
 TEST_F(Cycles, TheTunedCycleAndTheOneOnMatsAreThePlainOne) {
+  for (const OwnedMat &matrix :
+       {grid_problems()[5].matrix({75, 70, 1}), grid_problems()[0].matrix({17, 16, 15}), flow_matrix(40, 100)})
+    expect_plain_cycle(matrix, hierarchy_of(matrix, CoarseningChoice::boxes));
   for (const OwnedMat &matrix : {grid_problems()[5].matrix({75, 70, 1}), grid_problems()[0].matrix({17, 16, 15}),
                                  flow_matrix(40, 100), triangle_matrix(50), split_basin_matrix(32, 8, false),
                                  element_matrix(2, 24, 2), without_dm(element_matrix(2, 24, 2))})

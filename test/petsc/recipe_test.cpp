@@ -94,7 +94,7 @@ TEST_F(PcSetUp, CopiesItsLevelsOnceUnderAnyKrylovMethod) {
     PetscInt sweeps = 0;
     SRJ_CALL(PCSRJGetSchedule(solver.pc(), &sweeps, nullptr, nullptr));
     EXPECT_EQ(sweeps, 12);
-    EXPECT_TRUE(contains(solver.view(), "of boxes"));
+    EXPECT_EQ(solver.system().multigrid().hierarchy().coarsening(), CoarseningChoice::planes);
     EXPECT_TRUE(converged(solver.solve(noise_for(matrix))));
     return event_count("SRJSetUp") - before;
   };

@@ -21,9 +21,9 @@ class CoarseChoice : public RealScalars {
 
 TEST_F(CoarseChoice, AutoTakesItWhereOneGridWouldBeSlow) {
   for (const char *line : {"multigrid level 0: 21000 unknowns", "multigrid level 2: ", "visited twice with weights",
-                           "solved directly", "kernel: tuned sparse, float"})
+                           "solved directly", "kernel: tuned stencil, float"})
     EXPECT_TRUE(contains(view_after_solve(""), line));
-  EXPECT_TRUE(contains(view_after_solve("-ksp_srj_precision double"), "kernel: tuned sparse, double"));
+  EXPECT_TRUE(contains(view_after_solve("-ksp_srj_precision double"), "kernel: tuned stencil, double"));
   EXPECT_TRUE(contains(view_after_solve("-ksp_type cg -pc_type srj"), "multigrid level 1: "));
   SRJ_CALL(MatShift(matrix, 2));
   const int coarsenings = event_count("SRJCoarsen");

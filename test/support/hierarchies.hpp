@@ -1,6 +1,7 @@
 #pragma once
 
 #include "multigrid/hierarchy.hpp"
+#include "support/problems.hpp"
 
 namespace srj::test {
 
@@ -13,5 +14,7 @@ inline Hierarchy hierarchy_of(Mat matrix, CoarseningChoice choice = CoarseningCh
           near_null_space,
           {choice}};
 }
+
+inline OwnedMat matrix_of(const Planes &planes) { return mat_of(*rows_of(planes)); }
 
 }  // namespace srj::test

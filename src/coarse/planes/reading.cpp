@@ -39,7 +39,7 @@ struct Findings {
 class StarReader {
  public:
   StarReader(const Grid &grid, const Rows &rows, const double *scale)
-      : inverse_diagonal(rows.count),
+      : inverse_diagonal(AlignedArray<PetscScalar>::unset(rows.count)),
         grid_(grid),
         comm_(rows.comm),
         pieces_(grid.pieces_on(rank_in(comm_))),

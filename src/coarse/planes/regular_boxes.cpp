@@ -12,8 +12,6 @@ namespace {
 constexpr float torn_ratio = 1e4F;
 // The Krylov method takes care of the slow modes from this share of torn boxes.
 constexpr double most_torn = 0.01;
-// A box is stretched if it spans a weak axis of its own points. Sweeps leave the error rough along that.
-constexpr double most_stretched = 0.05;
 // Lines enough to tell the strength of each axis.
 constexpr double sampled_lines = 256;
 
@@ -236,7 +234,8 @@ void put_in_series(const LineArrays &sums, BoxSlots slots, const Patch &patch, f
 
 }  // namespace
 
-std::optional<CoarsePlanes> coarsen_by_regular_boxes(const Planes &fine) {
+std::optional<CoarsePlanes> coarsen_by_regular_boxes(const std::shared_ptr<const Planes> &planes) {
+  const Planes &fine = *planes;
   const Patch &fine_patch = *fine.patch;
   const std::array<double, 3> strength = axis_strengths(fine);
   if (!(strength[0] + strength[1] + strength[2] > 0)) return std::nullopt;
@@ -264,7 +263,7 @@ std::optional<CoarsePlanes> coarsen_by_regular_boxes(const Planes &fine) {
       {},
       {},
       is_wasteful};
-  const RegularBoxes &boxes = coarse.transfer.boxes.emplace(fine.patch, lengths);
+  const RegularBoxes &boxes = coarse.transfer.boxes.emplace(planes, lengths);
   coarse.transfer.coarse_values = static_cast<int>(boxes.own.volume());
   coarse.transfer.has_long_boxes = longest > 2;
   RowFinder finder(coarse_shape.grid);

@@ -14,6 +14,6 @@ struct CoarsePlanes {
 };
 
 // Collective. Empty if many boxes would join what the coefficients separate, or if no point is coupled.
-std::optional<CoarsePlanes> coarsen_by_regular_boxes(const Planes &fine);
+std::optional<CoarsePlanes> coarsen_by_regular_boxes(const std::shared_ptr<const Planes> &planes);
 
 }  // namespace srj

@@ -20,8 +20,10 @@ class LineArrays {
         pitch_(layout.line_stride + (is_padded ? line_alignment : 0)),
         size_(arrays * pitch_),
         places_(places_in_plane() * (box_.extent(2) + 2), 1),
-        values_((std::size_t{1} * box_.extent(1) * box_.extent(2) + 2) * (size_ + line_alignment)),
-        used_(size_ + line_alignment) {}
+        values_(AlignedArray<float>::unset((std::size_t{1} * box_.extent(1) * box_.extent(2) + 3) * line_size())),
+        used_(line_size()) {
+    clear(0, used_);
+  }
 
   // From one array to the next.
   std::ptrdiff_t pitch() const { return pitch_; }
@@ -43,9 +45,14 @@ class LineArrays {
         return void(places_[index_of(y, z)] = places_[earlier]);
     places_[index_of(y, z)] = static_cast<std::uint32_t>((used_ += line_alignment) / line_alignment);
     std::memcpy(&values_[std::exchange(used_, used_ + size_)], arrays, size_ * sizeof(float));
+    clear(used_, 0);
   }
 
  private:
+  // Kernels read up to two vectors past a line.
+  void clear(std::ptrdiff_t first, std::ptrdiff_t count) {
+    std::fill_n(&values_[first], count + 2 * line_alignment, 0.0F);
+  }
   std::ptrdiff_t index_of(int y, int z) const {
     return (z - box_.low[2] + 1) * places_in_plane() + y - box_.low[1] + 1;
   }

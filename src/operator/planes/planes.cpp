@@ -80,27 +80,34 @@ std::unique_ptr<BuiltRows> rows_of(const Planes &planes) {
   auto rows = std::make_unique<BuiltRows>(patch.comm, layout_of(grid, size_of(patch.comm)),
                                           (sides + 1) * patch.halo.owned().volume());
   RowFinder finder(grid);
-  std::vector<std::pair<PetscInt, double>> entries;
+  std::vector<std::pair<PetscInt, double>> entries(sides + 1);
   int done = 0;
   planes.patch->for_each_own_line([&](Point at, int place, int row, int count) {
     for (; done < row; done++) rows->end_row();
+    const float *row_sums = planes.row_sums(at[1], at[2]);
+    std::array<const float *, 6> couplings{};
+    for (int side = 0; side < sides; side++) couplings[side] = planes.couplings(side, at[1], at[2]);
     for (int i = place; i < place + count; i++, at[0]++, done++, rows->end_row()) {
-      entries.clear();
-      double diagonal = planes.row_sums(at[1], at[2])[i];
-      for (int side = 0; side < sides; side++) {
-        const double coupling = planes.couplings(side, at[1], at[2])[i];
-        if (coupling == 0) continue;
+      double diagonal = row_sums[i];
+      for (int side = 0; side < sides; side++) diagonal += couplings[side][i];
+
+      auto *end = entries.data();
+      const auto add = [&](int axis, int step) {
+        const double coupling = couplings[2 * axis + (step > 0 ? 1 : 0)][i];
+        if (coupling == 0) return;
         Point to = at;
-        const int axis = side / 2;
-        to[axis] = (to[axis] + step_towards(side)[axis] + grid.size[axis]) % grid.size[axis];
-        entries.emplace_back(finder.row_of(to), -coupling);
-        diagonal += coupling;
-      }
-      entries.emplace_back(rows->first_row + done, diagonal);
-      sort_few(entries.data(), entries.data() + entries.size());
+        to[axis] += step;
+        if (to[axis] < 0 || to[axis] == grid.size[axis]) to[axis] -= step * grid.size[axis];
+        *end++ = {finder.row_of(to), -coupling};
+      };
+      // Within a piece, the columns ascend in this order.
+      for (int axis = sides / 2; axis-- > 0;) add(axis, -1);
+      *end++ = {rows->first_row + done, diagonal};
+      for (int axis = 0; axis < sides / 2; axis++) add(axis, 1);
+      sort_few(entries.data(), end);
       // On a periodic axis of two points, both sides have the same neighbour.
-      for (auto entry = entries.begin(); entry != entries.end(); ++entry)
-        if (entry + 1 != entries.end() && entry[1].first == entry->first)
+      for (auto *entry = entries.data(); entry != end; ++entry)
+        if (entry + 1 != end && entry[1].first == entry->first)
           entry[1].second += entry->second;
         else
           rows->add(entry->first, planes.unit * entry->second);

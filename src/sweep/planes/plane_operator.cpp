@@ -61,7 +61,6 @@ class PlaneOperator final : public GridOperator<Real> {
   }
 
   std::string kernel() const override { return "planes"; }
-  bool has_rounded_entries() const override { return true; }
   bool fuses_cheaply() const override { return true; }
 
   // Each flux is right to its last bit, and the squares of the fluxes add up to no more than the energy.
