@@ -130,8 +130,7 @@ typedef enum { SRJ_COARSE_AUTO, SRJ_COARSE_NONE, SRJ_COARSE_ALWAYS } SRJCoarse;
 . `SRJ_COARSENING_AGGREGATES` - sums over aggregates, for any matrix with one unknown a point
 . `SRJ_COARSENING_LINEAR`     - every other point with linear interpolation, for a stencil
 . `SRJ_COARSENING_SMOOTHED`   - smoothed aggregation, for any matrix
-- `SRJ_COARSENING_PLANES`     - boxes that are all alike, for as long as a star's coefficients allow, and then the
-others
+- `SRJ_COARSENING_PLANES`     - boxes that are all alike, for as long as a star's coefficients allow
 
   Level: advanced
 
@@ -145,6 +144,21 @@ typedef enum {
   SRJ_COARSENING_SMOOTHED,
   SRJ_COARSENING_PLANES
 } SRJCoarsening;
+
+/*E
+  SRJGridPC - The PC in the sweeps on the multigrid levels
+
+  Values:
++ `SRJ_GRID_PC_AUTO`   - Jacobi; and a system that the levels do not help may be solved by ILU or ICC with none
+. `SRJ_GRID_PC_JACOBI` - Jacobi on points or on small blocks of rows, and never a factorisation
+. `SRJ_GRID_PC_ILU`    - `PCILU` on each rank, which for a symmetric matrix is the same map as `PCICC`
+- `SRJ_GRID_PC_SOR`    - `PCSOR` on each rank
+
+  Level: advanced
+
+.seealso: `KSPSRJSetGridPC()`, `PCSRJSetGridPC()`
+E*/
+typedef enum { SRJ_GRID_PC_AUTO, SRJ_GRID_PC_JACOBI, SRJ_GRID_PC_ILU, SRJ_GRID_PC_SOR } SRJGridPC;
 
 /*@
   SRJInitializePackage - Registers `KSPSRJ` and `PCSRJ`
@@ -219,6 +233,24 @@ SRJ_EXTERN PetscErrorCode KSPSRJSetCoarsening(KSP ksp, SRJCoarsening coarsening)
 .seealso: `KSPSRJ`, `KSPSRJSetCoarse()`
 @*/
 SRJ_EXTERN PetscErrorCode KSPSRJSetGridSweeps(KSP ksp, PetscInt sweeps);
+
+/*@
+  KSPSRJSetGridPC - Sets the PC in the sweeps on the multigrid levels
+
+  Logically Collective
+
+  Input Parameters:
++ ksp  - the solver
+- type - the choice; the default is `SRJ_GRID_PC_AUTO`
+
+  Options Database Key:
+. -ksp_srj_grid_pc <auto,jacobi,ilu,sor> - the choice
+
+  Level: advanced
+
+.seealso: `KSPSRJ`, `SRJGridPC`, `KSPSRJSetGridSweeps()`
+@*/
+SRJ_EXTERN PetscErrorCode KSPSRJSetGridPC(KSP ksp, SRJGridPC type);
 
 /*@
   KSPSRJSetVisits - Sets how often each coarse multigrid level is visited from the one above it
@@ -667,6 +699,24 @@ SRJ_EXTERN PetscErrorCode PCSRJSetCoarsening(PC pc, SRJCoarsening coarsening);
 .seealso: `PCSRJ`, `PCSRJSetCoarse()`
 @*/
 SRJ_EXTERN PetscErrorCode PCSRJSetGridSweeps(PC pc, PetscInt sweeps);
+
+/*@
+  PCSRJSetGridPC - Sets the PC in the sweeps on the multigrid levels
+
+  Logically Collective
+
+  Input Parameters:
++ pc   - the preconditioner
+- type - the choice; the default is `SRJ_GRID_PC_AUTO`
+
+  Options Database Key:
+. -pc_srj_grid_pc <auto,jacobi,ilu,sor> - the choice
+
+  Level: advanced
+
+.seealso: `PCSRJ`, `SRJGridPC`, `PCSRJSetGridSweeps()`
+@*/
+SRJ_EXTERN PetscErrorCode PCSRJSetGridPC(PC pc, SRJGridPC type);
 
 /*@
   PCSRJSetVisits - Sets how often each coarse multigrid level is visited from the one above it

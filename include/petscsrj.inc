@@ -30,4 +30,10 @@
 #define SRJ_COARSENING_SMOOTHED 4
 #define SRJ_COARSENING_PLANES 5
 
+#define SRJGridPC PetscEnum
+#define SRJ_GRID_PC_AUTO 0
+#define SRJ_GRID_PC_JACOBI 1
+#define SRJ_GRID_PC_ILU 2
+#define SRJ_GRID_PC_SOR 3
+
 #endif

@@ -5,9 +5,7 @@
 namespace srj {
 namespace {
 
-// Boxes leave out positive couplings, which is harmless up to this share of all.
-constexpr double most_positive_for_boxes = 0.02;
-// Sums over aggregates leave them out too. Staggered velocities exceed this share, and quadratic elements do not.
+// Sums leave out positive couplings. With convection a trial says too little, so beyond this share they are not tried.
 constexpr double most_positive_for_sums = 0.18;
 // Sums keep only the constants, which are far from the near null space once this share of the rows has a negative sum.
 constexpr double most_negative_sums = 0.1;
@@ -31,9 +29,10 @@ CoarseningChoice cheapest_coarsening(MatNullSpace near_null_space, const LevelOp
   if (op.block_size > 1)
     return sample.grid && suits_linear_interpolation(op, *sample.grid, sample) ? CoarseningChoice::linear
                                                                                : CoarseningChoice::smoothed;
-  if (op.summary.positive_share > most_positive_for_sums || op.summary.negative_sum_share > most_negative_sums)
+  if ((op.convection > 0 && op.summary.positive_share > most_positive_for_sums) ||
+      op.summary.negative_sum_share > most_negative_sums)
     return CoarseningChoice::smoothed;
-  if (sample.grid && op.summary.positive_share < most_positive_for_boxes) return CoarseningChoice::boxes;
+  if (sample.grid && op.summary.positive_share < few_positive_couplings) return CoarseningChoice::boxes;
   return has_vectors(near_null_space) ? CoarseningChoice::smoothed : CoarseningChoice::aggregates;
 }
 

@@ -8,6 +8,9 @@
 
 namespace srj {
 
+// Sums over boxes or aggregates leave out positive couplings, which is harmless up to this share of all.
+constexpr double few_positive_couplings = 0.02;
+
 struct Coarsened {
   Transfer transfer;                  // with no owners yet
   std::vector<PetscInt> coarse_rows;  // the global row of each of the transfer's values; empty if they are the own rows

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "coarse/aggregation/aggregates.hpp"
+#include "support/noise.hpp"
 
 namespace srj {
 namespace {
@@ -21,7 +22,8 @@ Point point_of(const Grid &grid, PetscInt point) {
 
 // Doubles only, so that one reduction adds the ranks' findings.
 struct Totals {
-  double rows = 0, nonzeros = 0, varying = 0, out_of_reach = 0, off_axis = 0, jumps = 0, not_dominant = 0;
+  double rows = 0, nonzeros = 0, varying = 0, out_of_reach = 0, off_axis = 0, jumps = 0, not_dominant = 0, row_sums = 0,
+         skew = 0, decoupled = 0;
   std::array<double, 3> coupling{};
 };
 
@@ -67,6 +69,15 @@ double row_sum_of(const Rows &rows, PetscInt row) {
   return sum / rows.own_entry(row, row);
 }
 
+// By one of its couplings, as each takes a search in another row.
+bool differs_from_column(const Rows &rows, PetscInt row, double diagonal) {
+  const auto length = static_cast<std::uint64_t>(rows.own.end(row) - rows.own.begin(row));
+  const PetscInt column = rows.own.columns[rows.own.begin(row) + (row * golden_ratio >> 32) % length];
+  const double entry = rows.own_entry(row, column);
+  return std::abs(entry - rows.own_entry(column, row)) >
+         PETSC_SQRT_MACHINE_EPSILON * std::abs(entry) + dirichlet_share * std::abs(diagonal);
+}
+
 // Whether a wall lies at each end, by the two outermost rows of one line along each axis.
 std::array<int, 3> count_walls(const Rows &rows, const Grid &grid, int block_size,
                                const std::array<double, 3> &coupling) {
@@ -107,13 +118,17 @@ RowSample sample_rows(Mat matrix, DM dm, const Rows &rows) {
   std::vector<std::array<double, 3>> couplings;
   for_each_sampled_row(rows, [&](PetscInt row) {
     const double diagonal = rows.own_entry(row, row);
-    if (!std::isnormal(diagonal) || !rows.is_coupled(row)) return;
-    double size = 0;
+    if (!std::isnormal(diagonal) || !rows.is_coupled(row)) return void(totals.decoupled++);
+    double size = 0, sum = 0;
     rows.for_each_entry(row, [&](PetscInt, double value) {
-      size += std::abs(value / diagonal);
+      size += std::abs(value);
+      sum += value;
       totals.nonzeros += value != 0;
     });
+    size /= std::abs(diagonal);
     totals.rows++;
+    totals.row_sums += std::abs(sum / diagonal);
+    if (totals.skew == 0) totals.skew = differs_from_column(rows, row, diagonal);
     totals.not_dominant += size > 2 + PETSC_SMALL;
     if (const PetscInt before = row - block_size; before >= 0 && rows.is_coupled(before)) {
       const double ratio = rows.own_entry(before, before) / diagonal;
@@ -125,6 +140,9 @@ RowSample sample_rows(Mat matrix, DM dm, const Rows &rows) {
   });
   reduce(rows.comm, reinterpret_cast<double *>(&totals), sizeof(totals) / sizeof(double), MPI_SUM);
   sample.least_dominance = -max_over(rows.comm, -sample.least_dominance);
+  sample.has_decoupled_rows = totals.decoupled > 0;
+  sample.looks_symmetric = totals.skew == 0;
+  sample.row_sum = totals.rows > 0 ? totals.row_sums / totals.rows : 1;
   sample.has_jumps = totals.jumps > 0;
   sample.is_diagonally_dominant = totals.not_dominant == 0;
   if (totals.out_of_reach > 0 || totals.rows == 0) sample.grid.reset();

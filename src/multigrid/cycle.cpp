@@ -16,6 +16,8 @@ constexpr SweepCount star_sweeps = 6;
 constexpr double entries_in_a_long_row = 16;
 // A mesh's coarse levels have long rows, and the recursion repeats them.
 constexpr SweepCount coarse_mesh_sweeps = 3;
+// A sweep with ILU or SOR costs about six of Jacobi's in float.
+constexpr SweepCount sweeps_with_a_pc = 1;
 // A level is visited twice once the entries have shrunk by this factor, so that the work still falls level by level.
 constexpr double shrinkage_for_two = 3.5;
 // Smoothed aggregates serve the harder problems, for which dearer cycles pay.
@@ -36,6 +38,7 @@ bool waits_for_messages(const Level &level) {
 SweepCount sweeps_for_level(const Hierarchy &hierarchy, const MultigridParameters &parameters, std::size_t index) {
   if (parameters.sweeps > 0) return parameters.sweeps;
   const Level &level = hierarchy.levels()[index];
+  if (level.smoother.pc_type) return sweeps_with_a_pc;
   // Where weak couplings cut the aggregates, levels shrink slowly and need all their sweeps.
   const bool shrinks_fast = index + 1 < hierarchy.levels().size() &&
                             level.unknowns >= shrinkage_for_two * hierarchy.levels()[index + 1].unknowns;
@@ -196,6 +199,18 @@ double MultigridCycle::renew_all_levels(bool keeps_weights) {
     schedule_[index].weights = std::move(weights);
   }
   return max_over(hierarchy_.prepared().comm(), fine().drift_from(*old));
+}
+
+double MultigridCycle::work() const {
+  double work = 0, visits = 1;
+  for (std::size_t index = 0; index < schedule_.size(); index++) {
+    const Level &here = level(index).level;
+    visits *= static_cast<double>(schedule_[index].weights.size());
+    // A smoother's own stage takes about as long as the product, and so do the transfers and the vector work.
+    const double sweeps = (index + 1 < schedule_.size() ? 2 : 1) * static_cast<double>(schedule_[index].steps.size());
+    work += visits * here.entries * ((here.smoother.joins_points || here.smoother.pc_type ? 2 : 1) * sweeps + 3);
+  }
+  return (form_.in_float ? 1 : 2) * work / level(0).level.entries;
 }
 
 void MultigridCycle::skip_coarse_levels() {

@@ -47,6 +47,8 @@ class MultigridCycle {
   // A level that does harm ends it early.
   const std::vector<LevelSchedule> &schedule() const { return schedule_; }
   SweepCount sweeps() const { return (schedule_.size() > 1 ? 2 : 1) * length(schedule_.front().steps); }
+  // Of one cycle, in float sweeps on the fine level.
+  double work() const;
   CycleLevel &level(std::size_t index) const { return *levels_[index]; }
   Operator &fine() const { return *levels_.front()->op; }
   const CycleForm &form() const { return form_; }

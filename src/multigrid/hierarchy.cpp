@@ -27,8 +27,10 @@ constexpr double well_conditioned = 0.1;
 // A level with this share of the entries takes no time beside a solve.
 constexpr double cheap_level = 0.02;
 
-bool wants_planes(CoarseningChoice choice, const RowSample &sample) {
-  return choice == CoarseningChoice::planes || (choice == CoarseningChoice::automatic && sample.may_suit_planes);
+bool wants_planes(const MultigridParameters &parameters, const RowSample &sample) {
+  return parameters.grid_pc <= GridPc::jacobi &&
+         (parameters.coarsening == CoarseningChoice::planes ||
+          (parameters.coarsening == CoarseningChoice::automatic && sample.may_suit_planes));
 }
 
 bool has_moved(const Rows &rows, PetscInt row, double diagonal, const RowSummary &first) {
@@ -56,7 +58,7 @@ void project_out_constants(std::vector<double> &inverse, const PetscScalar *inve
 Hierarchy::Hierarchy(RowSource source, const RowSample &sample, MatNullSpace near_null_space,
                      const MultigridParameters &parameters)
     : layout_(layout_of(source.matrix())),
-      prepared_(std::move(source), sample.grid, wants_planes(parameters.coarsening, sample), levels_.emplace_back()),
+      prepared_(std::move(source), sample.grid, wants_planes(parameters, sample), levels_.emplace_back()),
       coarsening_(parameters.coarsening) {
   if (prepared_.defect()) return;
   const std::shared_ptr<const Rows> rows = prepared_.rows();
@@ -67,7 +69,7 @@ Hierarchy::Hierarchy(RowSource source, const RowSample &sample, MatNullSpace nea
   ghost_columns_.assign(rows->ghost_columns, rows->ghost_columns + rows->ghost_count);
   const bool is_smoothed = coarsening_ == CoarseningChoice::smoothed;
   NearNullVectors modes = is_smoothed ? prepared_.adapt_to_near_null_space(near_null_space) : NearNullVectors();
-  fine.smoother = smoother_for(prepared_.op(*rows), is_smoothed);
+  fine.smoother = smoother_for(prepared_.op(*rows), parameters.grid_pc, is_smoothed);
 
   std::optional<CoarsePlanes> small =
       coarsening_ == CoarseningChoice::planes ? coarsen_planes(parameters) : std::nullopt;
@@ -238,7 +240,7 @@ bool Hierarchy::add_level(Coarsened coarse, Coarsening &coarsening, const Multig
     return false;
   }
   level.transfer = std::move(coarse.transfer);
-  next.smoother = smoother_for(next.op(*next.rows), false);
+  next.smoother = smoother_for(next.op(*next.rows), parameters.grid_pc, false);
   if (next.summary.least_dominance > well_conditioned) return false;
   if (next.unknowns > direct) return true;
   // Sums keep a row sum exact. A product with weights leaves the round-off of all the fine rows in each entry.

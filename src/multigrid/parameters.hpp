@@ -3,12 +3,14 @@
 #include <tuple>
 #include "coarse/coarsening.hpp"
 #include "scheme/step.hpp"
+#include "smoother/smoother.hpp"
 
 namespace srj {
 
 // All that a multigrid depends on, beside its matrix.
 struct MultigridParameters {
   CoarseningChoice coarsening = CoarseningChoice::automatic;
+  GridPc grid_pc = GridPc::automatic;
   SweepCount sweeps = 0;  // before the correction and again after it; 0 chooses them for each level
   int visits = 0;         // to a coarse level: 1 or 2; 0 makes it two wherever the work still falls from level to level
   // For each of these three, 0 chooses it too.
@@ -20,8 +22,8 @@ struct MultigridParameters {
 
   bool gives_same_levels(const MultigridParameters &other) const {
     const auto key = [](const MultigridParameters &one) {
-      return std::tie(one.coarsening, one.sweeps, one.visits, one.threshold, one.coarse_eq_limit, one.process_eq_limit,
-                      one.on_mats);
+      return std::tie(one.coarsening, one.grid_pc, one.sweeps, one.visits, one.threshold, one.coarse_eq_limit,
+                      one.process_eq_limit, one.on_mats);
     };
     return key(*this) == key(other);
   }

@@ -10,6 +10,7 @@ struct Obstacle {
   enum Kind {
     none,
     one_grid_is_faster,
+    plain_steps,
     switched_off,
     prescribed_sweeps,
     prescribed_bounds,
@@ -37,6 +38,7 @@ struct Obstacle {
   std::string words() const {
     constexpr std::array phrases{"",
                                  "it is predicted to be faster",
+                                 "* steps",
                                  "* is none",
                                  "* prescribes the sweeps",
                                  "the bounds are prescribed",

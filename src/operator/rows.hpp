@@ -100,12 +100,13 @@ template <class Visit>
 void for_each_sampled_row(const Rows &rows, Visit visit) {
   // Enough to see any feature that covers a few percent of the rows.
   constexpr std::size_t most_samples = 2048;
-  // Fewer of long rows, whose neighbours' rows may be searched too.
+  // Fewer of long rows, whose neighbours' rows may be searched too, and of a small matrix.
   constexpr std::size_t sampled_entries = 8 * most_samples;
   // But enough for a share to mean something.
   constexpr std::size_t fewest_samples = 256;
   const auto samples = static_cast<PetscInt>(
-      std::clamp(sampled_entries * rows.count / (rows.entries() + 1), fewest_samples, most_samples));
+      std::clamp(std::min(sampled_entries * rows.count / (rows.entries() + 1), std::size_t(rows.count) / 8),
+                 fewest_samples, most_samples));
   for (PetscInt sample = 0; sample < std::min(samples, rows.count); sample++) {
     const double position = std::fmod(static_cast<double>(sample) * 0.6180339887498949, 1.0);
     visit(rows.count <= samples ? sample : static_cast<PetscInt>(position * static_cast<double>(rows.count)));

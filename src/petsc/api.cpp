@@ -120,6 +120,8 @@ PetscErrorCode KSPSRJSetCoarsening(KSP ksp, SRJCoarsening coarsening) { return s
 
 PetscErrorCode KSPSRJSetGridSweeps(KSP ksp, PetscInt sweeps) { return set(ksp, "grid_sweeps", sweeps); }
 
+PetscErrorCode KSPSRJSetGridPC(KSP ksp, SRJGridPC type) { return set(ksp, "grid_pc", type); }
+
 PetscErrorCode KSPSRJSetVisits(KSP ksp, PetscInt visits) { return set(ksp, "visits", visits); }
 
 PetscErrorCode KSPSRJSetThreshold(KSP ksp, PetscReal threshold) { return set(ksp, "threshold", threshold); }
@@ -173,6 +175,8 @@ PetscErrorCode PCSRJSetCoarse(PC pc, SRJCoarse coarse) { return set(pc, "coarse"
 PetscErrorCode PCSRJSetCoarsening(PC pc, SRJCoarsening coarsening) { return set(pc, "coarsening", coarsening); }
 
 PetscErrorCode PCSRJSetGridSweeps(PC pc, PetscInt sweeps) { return set(pc, "grid_sweeps", sweeps); }
+
+PetscErrorCode PCSRJSetGridPC(PC pc, SRJGridPC type) { return set(pc, "grid_pc", type); }
 
 PetscErrorCode PCSRJSetVisits(PC pc, PetscInt visits) { return set(pc, "visits", visits); }
 

@@ -32,6 +32,7 @@ SRJ_FORTRAN(srjinitializepackage)(PetscErrorCode *error) { *error = SRJInitializ
   SRJ_SETTER(lower##srjsetcoarse, Object##SRJSetCoarse, Object, SRJCoarse)                                             \
   SRJ_SETTER(lower##srjsetcoarsening, Object##SRJSetCoarsening, Object, SRJCoarsening)                                 \
   SRJ_SETTER(lower##srjsetgridsweeps, Object##SRJSetGridSweeps, Object, PetscInt)                                      \
+  SRJ_SETTER(lower##srjsetgridpc, Object##SRJSetGridPC, Object, SRJGridPC)                                             \
   SRJ_SETTER(lower##srjsetvisits, Object##SRJSetVisits, Object, PetscInt)                                              \
   SRJ_SETTER(lower##srjsetthreshold, Object##SRJSetThreshold, Object, PetscReal)                                       \
   SRJ_SETTER(lower##srjsetcoarseeqlim, Object##SRJSetCoarseEqLim, Object, PetscInt)                                    \

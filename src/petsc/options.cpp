@@ -107,6 +107,7 @@ const std::vector<Parameter> &parameters() {
   static const std::vector<Parameter> table{
       choice("coarse", "SetCoarse", "Whether to add a coarse correction", &Settings::coarse, coarse_choice_names),
       choice("coarsening", "SetCoarsening", "How the multigrid levels are made", &Levels::coarsening, coarsening_names),
+      choice("grid_pc", "SetGridPC", "The PC in the sweeps on the multigrid levels", &Levels::grid_pc, grid_pc_names),
       scalar({"grid_sweeps", "SetGridSweeps", "Sweeps before and after each coarse correction; 0 chooses them"},
              &Levels::sweeps, most_grid_sweeps),
       scalar({"visits", "SetVisits", "Visits to each coarse multigrid level; 0 chooses them", "0, 1 or 2"},

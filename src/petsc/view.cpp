@@ -49,6 +49,7 @@ void add_overrides(const Method &method, Lines &lines) {
 std::string origin_of(const Method &method) {
   if (method.coarse_use().is_active())
     return method.coarse_use().is_measured ? "measured with the multigrid cycle, for this view" : "Gershgorin";
+  if (method.coarse_use().is_plain()) return "Ritz values of the Krylov steps";
   const Tracker &tracker = method.system().tracker();
   const Origin origin = method.system().spectrum().origin;
   if (method.settings().eigenvalues)
@@ -133,15 +134,16 @@ void add_multigrid(const Multigrid &multigrid, Lines &lines) {
 void add_grids(const Method &method, Lines &lines) {
   const CoarseUse &use = method.coarse_use();
   const System &system = method.system();
-  if (const Multigrid *multigrid = system.cache().if_any(); use.is_active() && multigrid) {
+  if (use.is_active() || use.is_plain())
     for (const Verdict &verdict : system.plan().verdicts) lines.push_back(words_for(verdict));
+  if (const Multigrid *multigrid = system.cache().if_any(); use.is_active() && multigrid) {
     add_multigrid(*multigrid, lines);
     if (use.cycles > 0) lines.push_back(text("multigrid cycles in the last solve: ", use.cycles));
     return;
   }
   if (use.one_grid_because)
     lines.push_back("coarse correction: none, one grid because " + use.one_grid_because.words());
-  if (system.has_sweeper()) lines.push_back("kernel: " + system.sweeper().description());
+  if (system.has_sweeper() && !use.is_plain()) lines.push_back("kernel: " + system.sweeper().description());
 }
 
 // A program that sets its PC in code keeps it under -ksp_type srj, which its user may not know.
@@ -167,6 +169,7 @@ void view_settings(const Method &method, PetscViewer viewer) {
 
 Interval signed_bounds(const Method &method) {
   if (method.coarse_use().is_active()) return method.coarse_use().bounds;
+  if (method.coarse_use().is_plain()) return method.coarse_use().plain_bounds;
   const Spectrum &known = method.system().spectrum();
   if (method.settings().eigenvalues && known.origin != Origin::estimate) return *method.settings().eigenvalues;
   return known.interval.max > 0 ? Interval{known.sign * known.interval.min, known.sign * known.interval.max}

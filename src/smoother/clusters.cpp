@@ -12,8 +12,6 @@ namespace {
 // Over the root of the two diagonal entries. Along a line it is a half, which aggregates along the line deal with more
 // cheaply.
 constexpr double tight_coupling = 0.7;
-// In unknowns, unless two points have more. A sweep's work grows with it.
-constexpr int largest_cluster = 8;
 
 struct TightCoupling {
   float size;

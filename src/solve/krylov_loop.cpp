@@ -174,11 +174,14 @@ class KrylovLoop {
   std::optional<Event> judge_progress(double remaining) {
     const std::size_t cycles = progress_.size();
     if (cycles <= judged_cycles || stalls_ > 0) return std::nullopt;
-    if (const Choices choices = system_.choices();
-        choices.smoothed_aggregates || choices.new_levels || (choices.double_precision && !trusts_float_)) {
-      const double predicted = std::min(cycles_for(remaining, std::max(judged_cycles, cycles / 2)),
-                                        longest_prediction * static_cast<double>(cycles));
-      slowness_ = judge(system_.plan(), system_.work_of(predicted, remaining), choices);
+    if (const Choices choices = system_.choices(); choices.smoothed_aggregates || choices.ilu_alone ||
+                                                   choices.new_levels || system_.plan().earlier_work_for_digit() > 0 ||
+                                                   (choices.double_precision && !trusts_float_)) {
+      const double at_this_rate = cycles_for(remaining, std::max(judged_cycles, cycles / 2));
+      MultigridWork ahead =
+          system_.work_of(std::min(at_this_rate, longest_prediction * static_cast<double>(cycles)), remaining);
+      ahead.work_for_digit *= at_this_rate / ahead.cycles;
+      slowness_ = judge(system_.plan(), ahead, choices);
       if (slowness_) return Event::slow;
     }
     // Conjugate gradients come to no standstill, unless float makes them.
@@ -196,6 +199,7 @@ class KrylovLoop {
   // Returns whether there was a remedy, with which the solve goes on.
   bool try_remedy(const Verdict &verdict) {
     if (!system_.accept(verdict)) return false;
+    if (verdict.remedy == Remedy::ilu_alone) return give_up(Fault::standstill), true;
     if (verdict.remedy == Remedy::double_precision && !(x_.norms().ratio_to(reference_) < 1 / promised_gain))
       x_.roll_back();
     start();

@@ -13,6 +13,20 @@ bool Method::takes_levels(const std::function<Verdict()> &judge_one_grid) {
   return true;
 }
 
+void Method::report_plain_steps(const PlainProblem &problem, const PlainSteps &steps) {
+  coarse_use_ = {{Obstacle::plain_steps, text(problem.is_symmetric ? "CG" : "BiCGStab", " with ",
+                                              !problem.has_factors   ? "Jacobi"
+                                              : problem.is_symmetric ? "ICC"
+                                                                     : "ILU",
+                                              " takes about ", std::round(steps.predicted))},
+                 {}};
+  Interval &bounds = coarse_use_.plain_bounds = {HUGE_VAL, 0};
+  for (const auto &value : steps.ritz_values)
+    bounds = {std::min(bounds.min, value.real()), std::max(bounds.max, value.real())};
+  if (!is_valid(bounds)) bounds = {};
+  cycle_ = {{{Steps{{1, 0}}}, 1}, Variant::jacobi_double, bounds, "one sweep in each Krylov step"};
+}
+
 void Method::report_multigrid() {
   const Multigrid &multigrid = system_->multigrid();
   const LevelSchedule fine = multigrid.has_cycle()

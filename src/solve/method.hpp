@@ -10,9 +10,11 @@ namespace srj {
 struct CoarseUse {
   Obstacle one_grid_because;  // none if it ended on the hierarchy, or has not run
   Interval bounds;            // of BA, if it ended on the hierarchy; `min` is 0 until it is asked for
+  Interval plain_bounds{};    // by the Ritz values, if it ended with plain Krylov steps around Jacobi
   int cycles = 0;
   bool is_measured = false;
 
+  bool is_plain() const { return one_grid_because.kind == Obstacle::plain_steps; }
   bool is_active() const { return bounds.max > 0; }
 };
 
@@ -63,6 +65,8 @@ class Method {
   // Collective. Moves to coarse levels if there are some already, or if the verdict asks for them. Returns whether it
   // did.
   bool takes_levels(const std::function<Verdict()> &judge_one_grid);
+  // Shows to the getters that plain Krylov steps were enough.
+  void report_plain_steps(const PlainProblem &problem, const PlainSteps &steps);
   // Shows the multigrid to the getters.
   void report_multigrid();
 

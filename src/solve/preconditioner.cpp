@@ -3,8 +3,10 @@
 #include <cmath>
 
 #include "multigrid/self_test.hpp"
+#include "scheme/smoothing.hpp"
 #include "solve/coarse_choice.hpp"
 #include "spectrum/diagnosis.hpp"
+#include "spectrum/probe.hpp"
 #include "support/events.hpp"
 
 namespace srj {
@@ -32,6 +34,11 @@ constexpr double top_step = 1.15;
 // A higher bottom makes the damped region taller, for an operator that is not symmetric.
 constexpr double bottom_step = 4;
 
+// An odd number keeps the PC definite even where the spectrum reaches beyond its estimate.
+constexpr SweepCount plain_sweeps = 3;
+// A prediction is believed once this share of its steps has been taken.
+constexpr double trusted_share = 0.3;
+
 // A PC does not know the tolerance, and weighs its choice for this one.
 constexpr double usual_reduction = 1e-8;
 
@@ -47,7 +54,8 @@ Fault Preconditioner::set_up(const Operands &operands) {
   is_planned_ = false;
   cycle_ = float_cycle_ = {};
   coarse_use_ = {};
-  fault_ = rows_of(operands.matrix) == 0 || plan_multigrid() ? Fault::none : plan();
+  plain_.reset();
+  fault_ = rows_of(operands.matrix) == 0 || plan_plain_sweeps() || plan_multigrid() ? Fault::none : plan();
   is_planned_ = true;
   return fault_;
 }
@@ -66,7 +74,7 @@ Fault Preconditioner::finish_set_up(bool allows_float) {
   system_->cache().drop();
   system_->note_failure();
   cycle_ = {};
-  coarse_use_ = {Obstacle::unsound_cycle, {}, 0};
+  coarse_use_ = {Obstacle::unsound_cycle, {}};
   return fault_ = plan();
 }
 
@@ -74,6 +82,11 @@ void Preconditioner::apply(Vec x, Vec y, bool transposed, bool allows_float) {
   if (coarse_use_.is_active()) {
     applications_++;
     return system_->multigrid().apply(x, y, transposed);
+  }
+  if (plain_) {
+    applications_++;
+    is_plain_transposed_ = transposed;
+    return plain_->sweep(cycle_.inner.steps.front(), x, y, Start::zero);
   }
   const Cycle &cycle = allows_float && !float_cycle_.inner.steps.empty() ? float_cycle_ : cycle_;
   if (!cycle.inner.steps.empty())
@@ -83,17 +96,64 @@ void Preconditioner::apply(Vec x, Vec y, bool transposed, bool allows_float) {
 void Preconditioner::note_solve(double reduction, bool has_failed) {
   if (has_failed) system_->note_failure();
   const int cycles = std::exchange(applications_, 0);
-  coarse_use_.cycles = cycles;
+  if (plain_ && cycles > 0 && reduction < 1) {
+    const PlainWork work = system_->plain_work(static_cast<double>(cycles * cycle_.inner.sweeps()), reduction);
+    system_->count(work);
+    if (const Verdict verdict = system_->judge_plain(work); verdict && system_->accept(verdict)) drop_plan();
+  }
+  if (!plain_) coarse_use_.cycles = cycles;
   if (!coarse_use_.is_active() || cycles == 0 || !(reduction < 1)) return;
   // The next solve is likely to be like this one.
-  const Choices choices = system_->choices();
-  if (!choices.cut_boxes || !system_->accept(judge(system_->plan(), system_->work_of(cycles, reduction), choices)))
+  if (!system_->accept(judge(system_->plan(), system_->work_of(cycles, reduction), system_->choices())))
     system_->count_cycles(cycles, reduction);
 }
 
 void Preconditioner::reset() {
   Method::reset();
+  plain_.reset();
   tested_generation_ = -1;
+}
+
+bool Preconditioner::plan_plain_sweeps() {
+  const Operands &operands = system_->operands();
+  if (obstacle_to_multigrid(owner_, settings_, operands)) return false;
+  while (const std::optional<PlainProblem> problem = system_->plain_problem(usual_reduction)) {
+    const LoggedScope scope(events.estimate);
+    const OwnedVec b = vector_like(operands.model), x = vector_like(b);
+    fill_with_noise(operands.matrix, x, 0);
+    SRJ_CALL(MatMult(operands.matrix, x, b));
+    const auto judge_steps = [&](const PlainSteps &steps) {
+      return system_->judge_plain(system_->plain_work(steps.predicted, usual_reduction));
+    };
+    PlainSteps steps = take_plain_steps(*problem, b, x, [&](const PlainSteps &so_far) {
+      return !judge_steps(so_far) && so_far.done < trusted_share * so_far.predicted;
+    });
+    report_plain_steps(*problem, steps);
+    if (cycle_.band.max == 0) steps.predicted = HUGE_VAL;
+    if (system_->accept(judge_steps(steps))) continue;
+    if (!problem->has_factors) {
+      const Interval band{std::max(cycle_.band.min, smoothing_band(cycle_.band.max, plain_sweeps).min),
+                          top_step * cycle_.band.max};
+      cycle_ = {
+          {{chebyshev_recurrence(
+               problem->is_symmetric ? foci_of(band) : safe_foci(upper_hull(steps.ritz_values), false), plain_sweeps)},
+           1},
+          Variant::jacobi_double,
+          band,
+          "distinct weights (Chebyshev)"};
+    }
+    const auto op = [this] {
+      return UserOperator{system_->operands().matrix, system_->operands().pc, is_plain_transposed_};
+    };
+    plain_.emplace([op](Vec from, Vec to) { op().multiply(from, to); },
+                   [this, op](Vec from, Vec to) {
+                     system_->plan().has(Remedy::plain_factors) ? system_->factors()(from, to, is_plain_transposed_)
+                                                                : op().precondition(from, to);
+                   });
+    return true;
+  }
+  cycle_ = {};
+  return false;
 }
 
 bool Preconditioner::plan_multigrid() {
@@ -111,19 +171,25 @@ bool Preconditioner::try_multigrid() {
     Multigrid &multigrid = system_->build_multigrid();
     const LoggedScope scope(events.estimate);
     const Choices choices = system_->choices();
-    // Regular boxes are known to suit smooth coefficients.
-    const bool is_known = choices.cut_boxes && !system_->cache().sample().has_jumps;
-    const Trial trial = try_out(multigrid, choices.smoothed_aggregates && !choices.new_levels && !is_known);
+    // Regular boxes are known to suit smooth coefficients, and aggregates to suit diffusion. Solves will tell if not.
+    const Hierarchy &hierarchy = multigrid.hierarchy();
+    const bool is_known = choices.cut_boxes
+                              ? !system_->cache().sample().has_jumps
+                              : hierarchy.coarsening() == CoarseningChoice::aggregates && hierarchy.is_symmetric() &&
+                                    hierarchy.levels().front().summary.positive_share < few_positive_couplings;
+    const Trial trial =
+        try_out(multigrid, (choices.smoothed_aggregates || system_->plan().earlier_work_for_digit() > 0) &&
+                               !choices.new_levels && !is_known);
     // A symmetric cycle is definite, and has just been tried in the user's own terms.
     const bool is_sound =
         trial.is_bounded && (multigrid.prepared().is_symmetric_as_given() ||
                              keeps_size_of_noise(multigrid, system_->operands().source, system_->operands().model));
     const MultigridWork ahead =
         system_->work_of(-std::log10(usual_reduction) * trial.cycles_for_a_digit, usual_reduction);
-    const Verdict verdict = !trial.is_precise             ? judge(Finding::imprecise, choices)
-                            : !is_sound                   ? judge(Finding::unsound, choices)
-                            : choices.smoothed_aggregates ? judge(system_->plan(), ahead, choices)
-                                                          : Verdict{};
+    const Verdict verdict = !trial.is_precise              ? judge(Finding::imprecise, choices)
+                            : !is_sound                    ? judge(Finding::unsound, choices)
+                            : trial.cycles_for_a_digit > 0 ? judge(system_->plan(), ahead, choices)
+                                                           : Verdict{};
     if (!system_->accept(verdict)) return is_sound;
   }
 }

@@ -29,13 +29,16 @@ class Preconditioner final : public Method {
  private:
   void drop_plan() override { is_planned_ = false; }
 
-  // Returns whether the PC is to be a multigrid cycle.
+  // Each returns whether the PC is to be that: a few sweeps with the user's Mat, or a multigrid cycle.
+  bool plan_plain_sweeps();
   bool plan_multigrid();
   // Takes more effort as long as that is of use. Returns whether the cycle is sound.
   bool try_multigrid();
   Fault plan();
   SweepCount default_sweeps();
 
+  std::optional<MatOperator> plain_;  // if those are few sweeps
+  bool is_plain_transposed_ = false;
   Cycle float_cycle_;  // the same polynomial in the form that float needs; empty where float is of no use
   bool is_planned_ = false;
   int tested_generation_ = -1, applications_ = 0;

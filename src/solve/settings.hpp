@@ -62,6 +62,7 @@ inline Settings merged(Settings ksp, const Settings &pc) {
   inherit(ksp.precision, pc.precision);
   inherit(ksp.coarse, pc.coarse);
   inherit(ksp.multigrid.coarsening, pc.multigrid.coarsening);
+  inherit(ksp.multigrid.grid_pc, pc.multigrid.grid_pc);
   inherit(ksp.multigrid.sweeps, pc.multigrid.sweeps);
   inherit(ksp.multigrid.visits, pc.multigrid.visits);
   inherit(ksp.multigrid.threshold, pc.multigrid.threshold);

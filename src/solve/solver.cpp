@@ -19,6 +19,8 @@ constexpr double coarse_grid_reduction = 1e-8;
 constexpr double accepted_inconsistency = 1e-2;
 // The norms of a consistent system differ by less than this factor.
 constexpr double norm_spread = 1e3;
+// With tighter limits, plain steps could use up what multigrid needs.
+constexpr SweepCount fewest_sweeps_for_plain_steps = 1000, fewest_cycles_for_plain_steps = 30;
 
 double reduction_for(const SolveContext &solve) {
   return std::clamp<double>(solve.target / solve.x.norm(), PETSC_MACHINE_EPSILON, 0.5);
@@ -33,6 +35,21 @@ bool hides_inconsistency(const Task &task, const Approximation &x, const Norms &
           std::min(norm_spread * task.relative_tolerance, 1 - accepted_inconsistency) * first.residual)
     return false;
   return x.norms().with_null_part > std::sqrt(norm_spread) * x.norms().preconditioned;
+}
+
+// All of the steps are one cycle.
+PlainSteps correct_plainly(Approximation &x, const PlainProblem &problem,
+                           const std::function<bool(const PlainSteps &)> &goes_on) {
+  PlainSteps steps;
+  x.checkpoint();
+  x.correct([&](Vec correction) {
+    steps = take_plain_steps(problem, x.residual(), correction, goes_on);
+    return static_cast<SweepCount>(steps.done);
+  });
+  x.count_cycle();
+  x.update_residual();
+  x.measure_cheaply(nullptr);
+  return steps;
 }
 
 }  // namespace
@@ -85,18 +102,84 @@ Outcome Solver::solve_to_tolerance(const Task &task, Host &host) {
 
 Outcome Solver::iterate(const SolveContext &solve) {
   const Obstacle obstacle = obstacle_to_multigrid(owner_, settings_, system_->operands());
-  coarse_use_ = {obstacle ? obstacle : Obstacle::one_grid_is_faster, {}, 0};
+  coarse_use_ = {obstacle ? obstacle : Obstacle::one_grid_is_faster, {}};
+  if (const std::optional<Outcome> outcome = obstacle ? std::nullopt : iterate_plainly(solve)) return *outcome;
   if (obstacle || !takes_levels([&] { return system_->judge_by_rows(reduction_for(solve), solve.x.sweeps_left()); }))
     if (const std::optional<Outcome> outcome =
             iterate_on_one_grid(solve, coarse_use_.one_grid_because.kind == Obstacle::one_grid_is_faster))
       return *outcome;
-  const KrylovResult result = run_krylov_loop(solve, krylov_);
+  KrylovResult result;
+  if (!system_->plan().has(Remedy::ilu_alone)) result = run_krylov_loop(solve, krylov_);
+  if (system_->plan().has(Remedy::ilu_alone)) {
+    if (const std::optional<Outcome> outcome = iterate_with_ilu_alone(solve)) return *outcome;
+    system_->accept({Finding::ilu_stalled, Remedy::step_back});
+    result = run_krylov_loop(solve, krylov_);
+  }
   coarse_use_.cycles = result.cycles;
   if (system_->multigrid().prepared().defect()) return result.outcome;
   report_multigrid();
   // The getters are not collective, so on several ranks they cannot measure the bounds when they are called.
   if (size_of(comm_of(owner_.object)) > 1) coarse_use_.bounds = system_->cache().estimated_bounds();
   return result.outcome;
+}
+
+std::optional<Outcome> Solver::iterate_plainly(const SolveContext &solve) {
+  Approximation &x = solve.x;
+  const Task &task = solve.task;
+  const double first_reduction = reduction_for(solve);
+  bool has_used_ilu = false;
+  while (!task.op.transposed && !solve.host.may_accept_later() && x.sweeps_left() > fewest_sweeps_for_plain_steps &&
+         (!task.most_cycles || *task.most_cycles - x.iterations() > fewest_cycles_for_plain_steps)) {
+    const double reduction = reduction_for(solve), before = x.norm();
+    std::optional<PlainProblem> problem = system_->plain_problem(reduction);
+    if (!problem) break;
+    // Rows in unlike units can make GMRES look stuck in the plain norm, however well ILU does. So that comes second.
+    const bool is_by_other_norm = !problem->is_symmetric && problem->has_factors && !std::exchange(has_used_ilu, true);
+    problem->measures_residual = task.norm == &Norms::residual && !is_by_other_norm;
+    const auto judge_steps = [&](const PlainSteps &steps) {
+      return system_->judge_plain(system_->plain_work(steps.predicted, reduction));
+    };
+    PlainSteps steps = correct_plainly(x, *problem, [&](const PlainSteps &so_far) { return !judge_steps(so_far); });
+    if (!is_by_other_norm || steps.predicted > steps.done || !x.norms().are_finite()) {
+      // The true residual may be held up by round-off, or by a right-hand side that is out of range.
+      const bool is_held_up =
+          steps.predicted == steps.done && x.norm() > std::max(solve.target, std::sqrt(reduction) * before);
+      if (is_held_up || !(x.norm() < before)) steps.predicted = HUGE_VAL;
+      if (!(x.norm() < before)) x.roll_back();
+    }
+    if (x.norm() <= solve.target && solve.host.test(x.iterations(), x.norm())) {
+      report_plain_steps(*problem, steps);
+      steps.predicted = static_cast<double>(x.sweeps());
+      system_->count(system_->plain_work(steps.predicted, first_reduction));
+      return Outcome{};
+    }
+    solve.host.show(x.iterations(), x.norm());
+    system_->accept(judge_steps(steps));
+  }
+  return std::nullopt;
+}
+
+// The last resort for a nonsymmetric matrix. It leaves half of the sweeps for going back to multigrid.
+std::optional<Outcome> Solver::iterate_with_ilu_alone(const SolveContext &solve) {
+  Approximation &x = solve.x;
+  const LocalPc &factors = system_->factors();
+  while (factors && !solve.task.op.transposed && x.sweeps_left() > fewest_sweeps_for_plain_steps) {
+    const double before = x.norm(), limit = static_cast<double>(x.sweeps_left()) / 2;
+    const PlainProblem problem{solve.task.op.matrix,
+                               [&](Vec from, Vec to) { factors(from, to, false); },
+                               false,
+                               true,
+                               false,
+                               solve.task.norm == &Norms::residual,
+                               reduction_for(solve)};
+    const PlainSteps steps = correct_plainly(x, problem, [&](const PlainSteps &so_far) {
+      return so_far.done < limit && (so_far.done < fewest_sweeps_for_plain_steps || so_far.predicted < 2 * limit);
+    });
+    if (!(x.norm() < before)) return x.roll_back(), std::nullopt;
+    if (solve.host.test(x.iterations(), x.norm())) return report_plain_steps(problem, steps), Outcome{};
+    if (steps.predicted > steps.done) break;
+  }
+  return std::nullopt;
 }
 
 // The bounds may turn out worse than was guessed, so one grid is judged again after each round.
@@ -135,9 +218,7 @@ Fault Solver::plan_fixed(const Task &task, const Operands &operands) {
   if (system_->follow(operands, is_smoother ? LocalEdits::kept_local : LocalEdits::agreed)) drop_plan();
   if (!fixed_plan_)
     coarse_use_ = {
-        obstacle_to_multigrid(owner_, settings_, operands, is_smoother ? Obstacle::smoother : Obstacle::no_test),
-        {},
-        0};
+        obstacle_to_multigrid(owner_, settings_, operands, is_smoother ? Obstacle::smoother : Obstacle::no_test), {}};
   const Fault fault = system_->find_bounds(is_smoother ? Need::top : Need::whole, task.op.transposed);
   const std::pair wanted{task.most_sweeps, task.purpose};
   if (fault != Fault::none || fixed_plan_ == wanted) return fault;

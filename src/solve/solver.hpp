@@ -20,7 +20,9 @@ class Solver final : public Method {
 
   Outcome solve_to_tolerance(const Task &task, Host &host);
   Outcome iterate(const SolveContext &solve);
-  // Empty if the solve is to go on with coarse levels.
+  // Each is empty if the solve is to go on in another way.
+  std::optional<Outcome> iterate_plainly(const SolveContext &solve);
+  std::optional<Outcome> iterate_with_ilu_alone(const SolveContext &solve);
   std::optional<Outcome> iterate_on_one_grid(const SolveContext &solve, bool may_step_up);
   // Exactly the sweeps that were asked for, which is a fixed linear map: a smoother, or any solve without a test.
   Outcome solve_fixed(const Task &task, Host &host);

@@ -37,6 +37,7 @@ bool System::follow(const Operands &operands, LocalEdits edits) {
   }
   paths_ = paths;
   sweeper_.reset();
+  factors_.reset();
   cache_.follow(operands);
   gave_up_float_ = false;
   pc_failed_ = on_any_rank(comm, has_failed_on_this_rank(operands.pc));
@@ -51,16 +52,72 @@ Sweeper &System::read_matrix() {
   return *sweeper_;
 }
 
+// A star's size and diagonal tell its work, and a dominant diagonal proves that sweeps are fast. Small row sums prove
+// that plain steps are slow.
+std::optional<PlainProblem> System::plain_problem(double reduction) {
+  // One who sets up the levels wants them.
+  if (settings_.coarse != CoarseChoice::automatic || settings_.multigrid.coarsening != CoarseningChoice::automatic ||
+      cache_.if_any() || plan_.has(Remedy::multigrid) || operands_.matrix != operands_.source || pc_failed_)
+    return std::nullopt;
+  const RowSample &sample = cache_.sample();
+  if (sample.is_constant_star || sample.may_suit_planes ||
+      !judge_one_grid(sample.least_dominance, reduction, max_cycle_sweeps))
+    return std::nullopt;
+  const auto least_steps =
+      static_cast<double>(sweeps_for({std::clamp(sample.row_sum / 2, null_threshold, 1.0), 1}, reduction));
+  if (!plan_.has(Remedy::plain_factors) && judge_plain(plain_work(least_steps, reduction))) return std::nullopt;
+  LinearMap precondition = [pc = operands_.pc](Vec from, Vec to) { SRJ_CALL(PCApply(pc, from, to)); };
+  if (plan_.has(Remedy::plain_factors)) {
+    if (!factors()) return std::nullopt;
+    precondition = [this](Vec from, Vec to) { factors()(from, to, false); };
+  }
+  return PlainProblem{operands_.matrix,
+                      precondition,
+                      sample.looks_symmetric,
+                      plan_.has(Remedy::plain_factors),
+                      sample.has_decoupled_rows,
+                      false,
+                      reduction};
+}
+
+Verdict System::judge_plain(const PlainWork &work) {
+  return judge(plan_, work, cache_.sample().entries, may_take_factors());
+}
+
+bool System::may_take_factors() const {
+  return settings_.coarse == CoarseChoice::automatic && settings_.multigrid.coarsening == CoarseningChoice::automatic &&
+         settings_.multigrid.grid_pc == GridPc::automatic && is_aij(operands_.source);
+}
+
+const LocalPc &System::factors() {
+  if (factors_) return *factors_;
+  Mat block = nullptr;
+  PetscBool lacks_diagonal = PETSC_TRUE;
+  PetscInt row = 0;
+  if (is_aij(operands_.source)) {
+    SRJ_CALL(MatGetDiagonalBlock(operands_.source, &block));
+    SRJ_CALL(MatMissingDiagonal(block, &lacks_diagonal, &row));
+  }
+  if (on_any_rank(comm_of(owner_.object), lacks_diagonal)) return factors_.emplace();
+  return factors_.emplace(
+      local_pc(operands_.source, cache_.sample().looks_symmetric && !plan_.has(Remedy::ilu_alone) ? PCICC : PCILU));
+}
+
+Verdict System::judge_one_grid(double lowest, double reduction, SweepCount sweeps_left) {
+  const RowSample &sample = cache_.sample();
+  const Interval bounds{std::clamp(lowest / 2, null_threshold, 1.0), 1};
+  // The guess is for diffusion. On any other small matrix, the estimate is worth its cost.
+  const OneGridWork work{static_cast<double>(sweeps_for(bounds, reduction)), reduction, owner_.role,
+                         sample.is_constant_star, sample.is_diagonally_dominant && !sample.is_constant_star};
+  return judge(plan_, work, sample.entries, sweeps_left);
+}
+
 // A sample can show that one grid is slow, but only all rows can show that it is fast.
 Verdict System::judge_by_rows(double reduction, SweepCount sweeps_left) {
+  for (const Verdict &verdict : plan_.verdicts)
+    if (verdict.remedy == Remedy::multigrid && verdict.finding == Finding::many_steps) return verdict;
   const RowSample &sample = cache_.sample();
-  const auto verdict_for = [&](double lowest) {
-    const Interval bounds{std::clamp(lowest / 2, null_threshold, 1.0), 1};
-    // The guess is for diffusion. On any other small matrix, the estimate is worth its cost.
-    const OneGridWork work{static_cast<double>(sweeps_for(bounds, reduction)), reduction, owner_.role,
-                           sample.is_constant_star, sample.is_diagonally_dominant && !sample.is_constant_star};
-    return judge(plan_, work, sample.entries, sweeps_left);
-  };
+  const auto verdict_for = [&](double lowest) { return judge_one_grid(lowest, reduction, sweeps_left); };
   if (Verdict verdict = verdict_for(std::max(sample.least_dominance, 0.0) + sample.lowest_by_size)) return verdict;
   // One grid reads all rows anyway, which often settles it.
   const Stencil *stencil = read_matrix().stencil();
@@ -71,13 +128,25 @@ Verdict System::judge_by_rows(double reduction, SweepCount sweeps_left) {
 Choices System::choices() const {
   const Hierarchy &hierarchy = multigrid().hierarchy();
   const bool is_automatic = settings_.multigrid.coarsening == CoarseningChoice::automatic;
-  return {multigrid().has_old_coarse_levels(), is_automatic && hierarchy.coarsening() != CoarseningChoice::smoothed,
-          multigrid().is_in_float(), !hierarchy.is_symmetric() && multigrid().levels_in_use() > 1,
-          is_automatic && hierarchy.coarsening() == CoarseningChoice::planes};
+  const bool may_smooth = is_automatic && hierarchy.coarsening() != CoarseningChoice::smoothed &&
+                          !plan_.has_tried(Remedy::smoothed_aggregates);
+  return {multigrid().has_old_coarse_levels(),
+          may_smooth,
+          multigrid().is_in_float(),
+          !hierarchy.is_symmetric() && multigrid().levels_in_use() > 1,
+          is_automatic && hierarchy.coarsening() == CoarseningChoice::planes && !plan_.has_tried(Remedy::cut_boxes),
+          owner_.role == Role::ksp && may_take_factors() && !hierarchy.is_symmetric() &&
+              !plan_.has_tried(Remedy::ilu_alone)};
 }
 
 MultigridWork System::work_of(double cycles, double reduction) const {
-  return {cycles, reduction, multigrid().hierarchy().is_symmetric(), choices().cut_boxes};
+  const Choices left = choices();
+  return {cycles,
+          reduction,
+          multigrid().hierarchy().is_symmetric(),
+          left.cut_boxes,
+          !left.smoothed_aggregates,
+          multigrid().cycle().work() * cycles / -std::log10(reduction)};
 }
 
 bool System::accept(const Verdict &verdict) {
@@ -96,6 +165,7 @@ void System::count_cycles(int cycles, double reduction) {
 void System::leave_one_grid() {
   tracker_.forget();
   sweeper_.reset();
+  factors_.reset();
 }
 
 Fault System::find_bounds(Need need, bool transposed, Vec hint) {

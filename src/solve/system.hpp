@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "solve/multigrid_cache.hpp"
+#include "solve/plain_krylov.hpp"
 #include "solve/plan.hpp"
 
 namespace srj {
@@ -44,12 +45,23 @@ class System {
   MultigridParameters parameters() const { return parameters_for(plan_, settings_); }
   Choices choices() const;
   MultigridWork work_of(double cycles, double reduction) const;
+  // Collective. Empty unless a solve should start with plain Krylov steps, as the plan says.
+  std::optional<PlainProblem> plain_problem(double reduction);
+  PlainWork plain_work(double steps, double reduction) {
+    return {steps, reduction, plan_.has(Remedy::plain_factors), cache_.sample().looks_symmetric};
+  }
+  Verdict judge_plain(const PlainWork &work);
+  // Collective. Incomplete factors of the user's matrix on each rank; empty if it allows none.
+  const LocalPc &factors();
   // Collective. Whether coarse levels should be built before any bounds are known.
   Verdict judge_by_rows(double reduction, SweepCount sweeps_left);
   // Collective. Returns whether it has a remedy, which takes effect with the next multigrid that is built.
   bool accept(const Verdict &verdict);
   // After a solve that could have taken the next step.
-  void count(const OneGridWork &done) { plan_.lost += std::max(0.0, loss_of(done)); }
+  template <class Work>
+  void count(const Work &done) {
+    plan_.lost += std::max(0.0, loss_of(done));
+  }
   void count_cycles(int cycles, double reduction);
   // What was built and learnt for this operator is then not kept for the next.
   void note_failure() { has_failed_ = true; }
@@ -68,6 +80,10 @@ class System {
   bool gave_up_float() const { return gave_up_float_; }
 
  private:
+  bool may_take_factors() const;
+  // Were κ_m that low.
+  Verdict judge_one_grid(double lowest, double reduction, SweepCount sweeps_left);
+
   Owner owner_;
   const Settings &settings_;
   Operands operands_{};
@@ -75,6 +91,7 @@ class System {
   Paths paths_ = Paths::any;
   bool has_failed_ = false, pc_failed_ = false, gave_up_float_ = false;
   std::unique_ptr<Sweeper> sweeper_;
+  std::optional<LocalPc> factors_;
   Tracker tracker_;
   Plan plan_;
   MultigridCache cache_;

@@ -5,36 +5,74 @@
 namespace srj {
 namespace {
 
-// Entries with global numbers. Those for the same place add up.
-struct EntryList {
-  std::vector<PetscInt> rows, columns;
-  std::vector<PetscScalar> values;
-
-  void add(PetscInt row, PetscInt column, double value) {
-    rows.push_back(row);
-    columns.push_back(column);
-    values.push_back(static_cast<PetscReal>(value));
+// An AIJ matrix on arrays of its own, which spares PETSc's assembly.
+class CompressedMat {
+ public:
+  // Of this rank's columns, which start at `first_column`.
+  CompressedMat(PetscInt first_column, PetscInt columns, std::size_t entries)
+      : first_column_(first_column), columns_(columns) {
+    own_.columns.reserve(entries);
+    own_.values.reserve(entries);
   }
 
-  OwnedMat matrix(MPI_Comm comm, PetscInt own_rows, PetscInt own_columns) {
-    OwnedMat result;
-    SRJ_CALL(MatCreate(comm, result.receive()));
-    SRJ_CALL(MatSetSizes(result, own_rows, own_columns, PETSC_DETERMINE, PETSC_DETERMINE));
-    SRJ_CALL(MatSetType(result, MATAIJ));
-    SRJ_CALL(MatSetPreallocationCOO(result, static_cast<PetscCount>(values.size()), rows.data(), columns.data()));
-    SRJ_CALL(MatSetValuesCOO(result, values.data(), INSERT_VALUES));
-    return result;
+  // With a global column. Those of a row must ascend within this rank's, and within the others.
+  void add(PetscInt column, PetscScalar value) {
+    const bool is_own = column >= first_column_ && column < first_column_ + columns_;
+    Block &block = is_own ? own_ : others_;
+    if (is_own) column -= first_column_;
+    if (static_cast<PetscInt>(block.columns.size()) > block.starts.back() && block.columns.back() == column)
+      return void(block.values.back() += value);
+    block.columns.push_back(column);
+    block.values.push_back(value);
   }
+  void end_row() {
+    for (Block *block : {&own_, &others_}) block->starts.push_back(static_cast<PetscInt>(block->columns.size()));
+  }
+
+  // Collective.
+  void finish(MPI_Comm comm) {
+    const auto rows = static_cast<PetscInt>(own_.starts.size() - 1);
+    // PETSc takes null arrays for absent ones.
+    for (Block *block : {&own_, &others_}) block->columns.push_back(0), block->values.push_back(0);
+    if (size_of(comm) == 1)
+      return SRJ_CALL(MatCreateSeqAIJWithArrays(comm, rows, columns_, own_.starts.data(), own_.columns.data(),
+                                                own_.values.data(), matrix_.receive()));
+    SRJ_CALL(MatCreateMPIAIJWithSplitArrays(comm, rows, columns_, PETSC_DETERMINE, PETSC_DETERMINE, own_.starts.data(),
+                                            own_.columns.data(), own_.values.data(), others_.starts.data(),
+                                            others_.columns.data(), others_.values.data(), matrix_.receive()));
+  }
+  Mat get() const { return matrix_; }
+
+ private:
+  struct Block {
+    std::vector<PetscInt> starts{0}, columns;
+    std::vector<PetscScalar> values;
+  };
+
+  PetscInt first_column_, columns_;
+  Block own_, others_;
+  OwnedMat matrix_;
 };
 
-// `shift` turns the rows' own numbers into global ones on `comm`.
-std::shared_ptr<OwnedMat> matrix_of(const Rows &rows, MPI_Comm comm, PetscInt shift) {
-  EntryList entries;
-  for (PetscInt row = 0; row < rows.count; row++)
-    rows.for_each_entry(row, [&](PetscInt column, double value) {
-      entries.add(shift + rows.first_row + row, shift + rows.global(column), value);
-    });
-  return std::make_shared<OwnedMat>(entries.matrix(comm, rows.count, rows.count));
+SharedMat finished(const std::shared_ptr<CompressedMat> &matrix, MPI_Comm comm) {
+  matrix->finish(comm);
+  return {matrix, matrix->get()};
+}
+
+// The rows times their factors, if there are some. `shift` turns their own numbers into global ones on `comm`.
+SharedMat matrix_of(const Rows &rows, const PetscScalar *factors, MPI_Comm comm, PetscInt shift) {
+  const auto matrix = std::make_shared<CompressedMat>(shift + rows.first_row, rows.count, rows.entries());
+  for (PetscInt row = 0; row < rows.count; row++, matrix->end_row()) {
+    const PetscScalar factor = factors ? factors[row] : 1;
+    // A row with no diagonal has no unknown, but a factorisation needs a pivot.
+    if (factor == PetscScalar(0))
+      matrix->add(shift + rows.first_row + row, 1);
+    else
+      rows.for_each_entry(row, [&](PetscInt column, double value) {
+        matrix->add(shift + rows.global(column), factor * static_cast<PetscReal>(value));
+      });
+  }
+  return finished(matrix, comm);
 }
 
 PetscInt first_row_of(Vec vector) {
@@ -98,7 +136,7 @@ struct MatOperator::Visitor {
 
   Mat interpolation(const Transfer &transfer, const Field &coarse) const {
     if (!op.interpolation_) op.interpolation_ = interpolation_matrix(transfer, vec(op.x), vec(coarse));
-    return op.interpolation_;
+    return op.interpolation_.get();
   }
   void operator()(const stage::Restrict &restrict) const {
     SRJ_CALL(VecPointwiseMult(op.residual_, vec(op.weights), vec(op.spare)));
@@ -140,43 +178,35 @@ void MatOperator::run(const Stages &stages) {
 
 std::unique_ptr<Operator> make_mat_operator(const Rows &rows, const PetscScalar *inverse_diagonal,
                                             const Smoother &smoother) {
-  const std::shared_ptr<OwnedMat> matrix = matrix_of(rows, rows.comm, 0);
-  const auto inverse = std::make_shared<OwnedVec>(vector_for(*matrix));
-  std::copy_n(inverse_diagonal, rows.count, WriteArray(*inverse).data());
-  const auto multiply = [=](Vec from, Vec to) {
-    SRJ_CALL(MatMult(*matrix, from, to));
-    SRJ_CALL(VecPointwiseMult(to, to, *inverse));
+  const auto product_with = [](const SharedMat &matrix) {
+    return [matrix](Vec from, Vec to) { SRJ_CALL(MatMult(matrix.get(), from, to)); };
   };
-  MatOperator::Map smooth;
-  if (smoother.factor)
-    smooth = [factor = matrix_of(*smoother.factor(rows), rows.comm, rows.first_row)](Vec from, Vec to) {
-      SRJ_CALL(MatMult(*factor, from, to));
-    };
-  if (smoother.pc_type) {
-    const auto pc = std::make_shared<OwnedPC>();
-    SRJ_CALL(PCCreate(rows.comm, pc->receive()));
-    SRJ_CALL(PCSetType(*pc, smoother.pc_type));
-    SRJ_CALL(PCSetOperators(*pc, *matrix, *matrix));
-    smooth = [=, residual = std::make_shared<OwnedVec>(vector_like(*inverse))](Vec from, Vec to) {
-      SRJ_CALL(VecPointwiseDivide(*residual, from, *inverse));
-      SRJ_CALL(PCApply(*pc, *residual, to));
-    };
-  }
-  auto op = std::make_unique<MatOperator>(multiply, smooth);
-  op->add_fields(*inverse);
+  const SharedMat matrix = matrix_of(rows, inverse_diagonal, rows.comm, 0);
+  LinearMap smooth;
+  if (smoother.factor) smooth = product_with(matrix_of(*smoother.factor(rows), nullptr, rows.comm, rows.first_row));
+  if (smoother.pc_type)
+    smooth = [matrix, apply = local_pc(matrix.get(), smoother.pc_type)](Vec from, Vec to) { apply(from, to, false); };
+  auto op = std::make_unique<MatOperator>(product_with(matrix), smooth);
+  op->add_fields(vector_for(matrix.get()));
   return op;
 }
 
-OwnedMat interpolation_matrix(const Transfer &transfer, Vec fine, Vec coarse) {
+SharedMat interpolation_matrix(const Transfer &transfer, Vec fine, Vec coarse) {
   std::vector<PetscInt> own(local_size(coarse)), columns(transfer.coarse_values);
   std::iota(own.begin(), own.end(), first_row_of(coarse));
   if (transfer.owners) transfer.owners->update(own.data(), columns.data());
-  EntryList entries;
-  transfer.for_each_weight(static_cast<int>(local_size(fine)),
-                           [&, first = first_row_of(fine)](int row, int value, double weight) {
-                             entries.add(first + row, (transfer.owners ? columns : own)[value], weight);
-                           });
-  return entries.matrix(comm_of(fine), local_size(fine), local_size(coarse));
+  const auto rows = static_cast<int>(local_size(fine));
+  std::vector<std::tuple<int, PetscInt, float>> entries;
+  transfer.for_each_weight(rows, [&](int row, int value, float weight) {
+    entries.emplace_back(row, (transfer.owners ? columns : own)[value], weight);
+  });
+  if (!std::is_sorted(entries.begin(), entries.end())) std::sort(entries.begin(), entries.end());
+  const auto matrix = std::make_shared<CompressedMat>(first_row_of(coarse), local_size(coarse), entries.size());
+  auto entry = entries.begin();
+  for (int row = 0; row < rows; row++, matrix->end_row())
+    for (; entry != entries.end() && std::get<0>(*entry) == row; ++entry)
+      matrix->add(std::get<1>(*entry), std::get<2>(*entry));
+  return finished(matrix, comm_of(fine));
 }
 
 }  // namespace srj

@@ -1,19 +1,22 @@
 // The operator on PETSc's Mats and Vecs, one stage after another. Every tuned kernel is tested against it.
 #pragma once
 
+#include "smoother/local_pc.hpp"
 #include "smoother/smoother.hpp"
 #include "support/vectors.hpp"
 #include "sweep/operator.hpp"
 
 namespace srj {
 
+// A Mat with the arrays that it borrows.
+using SharedMat = std::shared_ptr<std::remove_pointer_t<Mat>>;
+
 class MatOperator final : public Operator {
  public:
-  using Map = std::function<void(Vec from, Vec to)>;
   using AfterSweep = std::function<void(SweepCount done)>;
 
   // `smooth` applies B to a residual, and is empty for the identity. It has no fields until add_fields().
-  MatOperator(Map multiply, Map smooth) : multiply_(std::move(multiply)), smooth_(std::move(smooth)) {}
+  MatOperator(LinearMap multiply, LinearMap smooth) : multiply_(std::move(multiply)), smooth_(std::move(smooth)) {}
   void add_fields(Vec model);
 
   // The Sweeps stage on any two vectors.
@@ -27,9 +30,9 @@ class MatOperator final : public Operator {
  private:
   struct Visitor;
 
-  Map multiply_, smooth_;
+  LinearMap multiply_, smooth_;
   OwnedVec residual_, update_, direction_;
-  OwnedMat interpolation_;  // made when it is first needed
+  SharedMat interpolation_;  // made when it is first needed
 };
 
 // Collective. On a Mat of its own with these rows.
@@ -37,6 +40,6 @@ std::unique_ptr<Operator> make_mat_operator(const Rows &rows, const PetscScalar 
                                             const Smoother &smoother);
 
 // Collective. The transfer's P, between vectors like these.
-OwnedMat interpolation_matrix(const Transfer &transfer, Vec fine, Vec coarse);
+SharedMat interpolation_matrix(const Transfer &transfer, Vec fine, Vec coarse);
 
 }  // namespace srj

@@ -10,15 +10,24 @@ namespace {
 
 using HardKinds = RealScalars;
 
-void expect_at_most(int most_passes, Mat matrix, const std::string &krylov = "cg") {
+// The better of `auto` and `smoothed` takes at most that many cycles. Where `auto` stays with plain aggregates, they
+// must not take much more work than smoothed ones with their set-up.
+void expect_at_most(int most_cycles, Mat matrix, const std::string &krylov = "cg") {
   const OwnedVec b = smooth_source(matrix);
-  Solver ksp(matrix, "-ksp_rtol 1e-7 -ksp_max_it 10000 -ksp_srj_coarse always");
-  EXPECT_TRUE(converged(ksp.solve(b), 1e-7));
-  EXPECT_LE(ksp.multigrid_cycles(), most_passes);
-  const Outcome outcome =
-      Solver(matrix, "-ksp_rtol 1e-7 -ksp_max_it 500 -pc_type srj -pc_srj_coarse always -ksp_type " + krylov).solve(b);
-  EXPECT_TRUE(converged(outcome, 2e-7));
-  EXPECT_LE(outcome.sweeps, most_passes);
+  constexpr double smoothed_set_up = 500;
+  for (const std::string &type : {std::string("srj"), krylov}) {
+    const auto cycles_and_work = [&](const std::string &coarsening) {
+      Solver solver(matrix, "-ksp_rtol 1e-7 -ksp_max_it 500 -pc_type srj -pc_srj_coarse always -ksp_type " + type +
+                                " -pc_srj_coarsening " + coarsening);
+      const Outcome outcome = solver.solve(b);
+      EXPECT_TRUE(converged(outcome, type == "srj" ? 1e-7 : 2e-7));
+      return std::pair(outcome.sweeps,
+                       static_cast<double>(outcome.sweeps) * solver.system().multigrid().cycle().work());
+    };
+    const auto chosen = cycles_and_work("auto"), smoothed = cycles_and_work("smoothed");
+    EXPECT_LE(std::min(chosen.first, smoothed.first), most_cycles) << type;
+    EXPECT_LE(chosen.second, 2.5 * (smoothed_set_up + smoothed.second)) << type;
+  }
 }
 
 TEST_F(HardKinds, ANormalisedGraphLaplacian) { expect_at_most(14, normalised_graph(70).matrix()); }

@@ -16,7 +16,10 @@ namespace {
 using Cycles = RealScalars;
 
 OwnedMat interpolation_of(const Transfer &transfer, Mat fine, Mat coarse) {
-  return interpolation_matrix(transfer, vector_for(fine), vector_for(coarse));
+  OwnedMat copy;
+  SRJ_CALL(MatDuplicate(interpolation_matrix(transfer, vector_for(fine), vector_for(coarse)).get(), MAT_COPY_VALUES,
+                        copy.receive()));
+  return copy;
 }
 
 // Cluster by cluster, with PETSc's inversion.
