@@ -5,7 +5,8 @@
 namespace srj {
 namespace {
 
-// Sums leave out positive couplings. With convection a trial says too little, so beyond this share they are not tried.
+// Sums leave out positive couplings. Beyond this share they can be very slow, which only the rate of conjugate
+// gradients in a solve is sure to show.
 constexpr double most_positive_for_sums = 0.18;
 // Sums keep only the constants, which are far from the near null space once this share of the rows has a negative sum.
 constexpr double most_negative_sums = 0.1;
@@ -25,11 +26,12 @@ bool suits_linear_interpolation(const LevelOperator &op, const Grid &grid, const
 
 }  // namespace
 
-CoarseningChoice cheapest_coarsening(MatNullSpace near_null_space, const LevelOperator &op, const RowSample &sample) {
+CoarseningChoice cheapest_coarsening(MatNullSpace near_null_space, const LevelOperator &op, const RowSample &sample,
+                                     bool may_try_sums) {
   if (op.block_size > 1)
     return sample.grid && suits_linear_interpolation(op, *sample.grid, sample) ? CoarseningChoice::linear
                                                                                : CoarseningChoice::smoothed;
-  if ((op.convection > 0 && op.summary.positive_share > most_positive_for_sums) ||
+  if ((!may_try_sums && op.summary.positive_share > most_positive_for_sums) ||
       op.summary.negative_sum_share > most_negative_sums)
     return CoarseningChoice::smoothed;
   if (sample.grid && op.summary.positive_share < few_positive_couplings) return CoarseningChoice::boxes;

@@ -67,7 +67,8 @@ inline constexpr auto coarsening_names =
     std::apply([](auto... method) { return std::array{method.name...}; }, coarsening_methods);
 
 // Collective. The cheapest way that is likely to suit the matrix.
-CoarseningChoice cheapest_coarsening(MatNullSpace near_null_space, const LevelOperator &op, const RowSample &sample);
+CoarseningChoice cheapest_coarsening(MatNullSpace near_null_space, const LevelOperator &op, const RowSample &sample,
+                                     bool may_try_sums);
 
 // Collective. It is an error if the matrix does not allow the choice, which must not be `automatic`.
 std::unique_ptr<Coarsening> make_coarsening(CoarseningChoice choice, const CoarseningInput &input);

@@ -57,15 +57,16 @@ void project_out_constants(std::vector<double> &inverse, const PetscScalar *inve
 
 Hierarchy::Hierarchy(RowSource source, const RowSample &sample, MatNullSpace near_null_space,
                      const MultigridParameters &parameters)
-    : layout_(layout_of(source.matrix())),
+    : layout_(source.rows()->first_rows),
       prepared_(std::move(source), sample.grid, wants_planes(parameters, sample), levels_.emplace_back()),
       coarsening_(parameters.coarsening) {
   if (prepared_.defect()) return;
   const std::shared_ptr<const Rows> rows = prepared_.rows();
   Level &fine = levels_.front();
   if (coarsening_ == CoarseningChoice::automatic)
-    coarsening_ =
-        fine.planes ? CoarseningChoice::planes : cheapest_coarsening(near_null_space, prepared_.op(*rows), sample);
+    coarsening_ = fine.planes ? CoarseningChoice::planes
+                              : cheapest_coarsening(near_null_space, prepared_.op(*rows), sample,
+                                                    parameters.is_judged_in_solve && is_symmetric());
   ghost_columns_.assign(rows->ghost_columns, rows->ghost_columns + rows->ghost_count);
   const bool is_smoothed = coarsening_ == CoarseningChoice::smoothed;
   NearNullVectors modes = is_smoothed ? prepared_.adapt_to_near_null_space(near_null_space) : NearNullVectors();
@@ -144,8 +145,7 @@ std::optional<CoarsePlanes> Hierarchy::coarsen_planes(const MultigridParameters 
 bool Hierarchy::may_suit(const RowSource &source) const {
   const Level &fine = levels_.front();
   // Regular boxes are made anew in less time than it takes to compare two matrices.
-  if (fine.transfer->boxes || layout_of(source.matrix()) != layout_ ||
-      block_size_of(source.matrix()) != fine.block_size)
+  if (fine.transfer->boxes || source.rows()->first_rows != layout_ || block_size_of(source.matrix()) != fine.block_size)
     return false;
   if (!prepared_.has_users_rows()) return true;
   const std::shared_ptr<const Rows> rows = source.rows();

@@ -160,7 +160,36 @@ bool is_sorted(const Rows &rows) {
          std::is_sorted(rows.ghost_columns, rows.ghost_columns + rows.ghost_count);
 }
 
+std::unique_ptr<Rows> sorted_copy_of(const Rows &rows) {
+  return sorted_copy(
+      rows, [](PetscInt row) { return row; }, [&](PetscInt column) { return rows.global(column); });
+}
+
+std::unique_ptr<Rows> converted_rows(Mat matrix, MPI_Comm comm) {
+  OwnedMat converted;
+  const bool is_parallel = size_of(comm) > 1 || has_type(matrix, {MATMPISELL});
+  SRJ_CALL(MatConvert(matrix,
+                      !has_type(matrix, {MATSEQSELL, MATMPISELL}) ? MATAIJ
+                      : is_parallel                               ? MATMPIAIJ
+                                                                  : MATSEQAIJ,
+                      MAT_INITIAL_MATRIX, converted.receive()));
+  return sorted_copy_of(AijRows(converted, comm));
+}
+
 }  // namespace
+
+bool has_entries(Mat matrix) {
+  if (!has_type(matrix, {MATNEST}))
+    return has_readable_rows(matrix) || has_type(matrix, {MATSEQSELL, MATMPISELL, MATIS, MATHYPRE});
+  PetscInt rows = 0, columns = 0;
+  Mat **blocks = nullptr;
+  SRJ_CALL(MatNestGetSubMats(matrix, &rows, &columns, &blocks));
+  // PETSc converts a nest by asking its blocks for their rows.
+  const auto gives_rows = [](Mat block) {
+    return !block || is_aij(block) || has_type(block, {MATSEQBAIJ, MATMPIBAIJ});
+  };
+  return std::all_of(blocks, blocks + rows, [&](Mat *row) { return std::all_of(row, row + columns, gives_rows); });
+}
 
 std::unique_ptr<Rows> read_rows(Mat matrix, MPI_Comm comm) {
   std::unique_ptr<Rows> rows;
@@ -170,11 +199,13 @@ std::unique_ptr<Rows> read_rows(Mat matrix, MPI_Comm comm) {
     rows = rows_of_blocks(matrix, comm);
   // A copy would hold only real parts, and complex rows are read for their sizes alone.
   if (PetscDefined(USE_COMPLEX) || is_sorted(*rows)) return rows;
-  return sorted_copy(
-      *rows, [](PetscInt row) { return row; }, [&](PetscInt column) { return rows->global(column); });
+  return sorted_copy_of(*rows);
 }
 
-RowSource::RowSource(Mat matrix, MPI_Comm comm) : matrix_(matrix), comm_(comm), copy_(read_rows(matrix, comm)) {
+RowSource::RowSource(Mat matrix, MPI_Comm comm)
+    : matrix_(matrix),
+      comm_(comm),
+      copy_(has_readable_rows(matrix) ? read_rows(matrix, comm) : converted_rows(matrix, comm)) {
   if (dynamic_cast<const AijRows *>(copy_.get())) copy_.reset();
 }
 

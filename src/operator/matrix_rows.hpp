@@ -13,6 +13,9 @@ inline bool has_readable_rows(Mat matrix) {
   return is_aij(matrix) || has_type(matrix, {MATSEQBAIJ, MATMPIBAIJ}) || stores_upper_triangle(matrix);
 }
 
+// Whether it has those, or PETSc can convert it to AIJ. That is worth its cost for a multigrid only.
+bool has_entries(Mat matrix);
+
 // An AIJ matrix's own arrays, or a copy if it has none or their columns do not ascend. Collective only if the matrix
 // stores its upper triangle. `comm` is the solver's, as what we build may outlive the matrix and its communicator.
 std::unique_ptr<Rows> read_rows(Mat matrix, MPI_Comm comm);
@@ -21,6 +24,7 @@ std::unique_ptr<Rows> read_rows(Mat matrix, MPI_Comm comm);
 // are in use.
 class RowSource {
  public:
+  // Collective. For any matrix that has entries.
   RowSource(Mat matrix, MPI_Comm comm);
 
   Mat matrix() const { return matrix_; }

@@ -52,7 +52,7 @@ double Rows::row_bound(PetscInt row, PetscScalar inverse_diagonal) const {
 
 AijRows::AijRows(Mat matrix, MPI_Comm communicator) : own_block_(matrix) {
   set_layout(*this, communicator, layout_of(matrix));
-  if (has_type(matrix, {MATMPIAIJ})) {
+  if (has_base_type(matrix, MATMPIAIJ)) {
     SRJ_CALL(MatMPIAIJGetSeqAIJ(matrix, &own_block_, &ghost_block_, &ghost_columns));
     SRJ_CALL(MatGetSize(ghost_block_, nullptr, &ghost_count));
     ghost = borrow(ghost_block_);

@@ -126,7 +126,7 @@ struct UserRows {
 // The first row of each rank, then the size of the matrix.
 std::vector<PetscInt> layout_of(Mat matrix);
 
-inline bool is_aij(Mat matrix) { return has_type(matrix, {MATSEQAIJ, MATMPIAIJ}); }
+inline bool is_aij(Mat matrix) { return has_base_type(matrix, MATSEQAIJ) || has_base_type(matrix, MATMPIAIJ); }
 
 // Borrows the arrays of a SeqAIJ or MPIAIJ matrix, whose columns may be in any order. Not collective.
 class AijRows : public Rows {

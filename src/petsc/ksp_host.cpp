@@ -48,7 +48,7 @@ Task KspHost::task() const {
 Operands KspHost::operands() const {
   Mat source = nullptr;
   SRJ_CALL(PCGetOperators(ksp_->pc, nullptr, &source));
-  return operands_of(matrix(), has_readable_rows(source) ? source : matrix(), pc(), ksp_->dm, ksp_->vec_sol,
+  return operands_of(matrix(), has_entries(source) ? source : matrix(), pc(), ksp_->dm, ksp_->vec_sol,
                      borrowed_ ? borrowed_->rigid_modes() : nullptr, purpose_ == Purpose::smoother);
 }
 

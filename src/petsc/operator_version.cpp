@@ -43,10 +43,9 @@ PetscObjectState state_of(Mat matrix) {
 
 std::vector<Mat> blocks_of(Mat matrix) {
   std::vector<Mat> blocks;
-  if (has_type(matrix, {MATMPIAIJ, MATMPIBAIJ})) {
+  if (has_base_type(matrix, MATMPIAIJ) || has_type(matrix, {MATMPIBAIJ})) {
     blocks.resize(2);
-    SRJ_CALL((has_type(matrix, {MATMPIAIJ}) ? MatMPIAIJGetSeqAIJ : MatMPIBAIJGetSeqBAIJ)(matrix, &blocks[0], &blocks[1],
-                                                                                         nullptr));
+    SRJ_CALL((is_aij(matrix) ? MatMPIAIJGetSeqAIJ : MatMPIBAIJGetSeqBAIJ)(matrix, &blocks[0], &blocks[1], nullptr));
   } else if (has_type(matrix, {MATMPISBAIJ, MATMPIDENSE})) {
     blocks.resize(1);
     SRJ_CALL((has_type(matrix, {MATMPIDENSE}) ? MatDenseGetLocalMatrix : MatGetDiagonalBlock)(matrix, blocks.data()));
@@ -72,6 +71,7 @@ std::uint64_t local_version(Mat matrix, bool samples) {
   if (!matrix) return 0;
   std::uint64_t digest = mixed(id_of(matrix), state_of(matrix));
   for (Mat block : blocks_of(matrix)) digest = mixed(digest, local_version(block, samples));
+  // A subclass may keep its values on a device, and multiplies by a copy that only a change of state renews.
   if (!has_type(matrix, {MATSEQAIJ})) return digest;
   PetscBool is_assembled = PETSC_FALSE;
   SRJ_CALL(MatAssembled(matrix, &is_assembled));
@@ -123,7 +123,7 @@ Operands operands_of(Mat matrix, Mat source, PC pc, DM dm, Vec model, MatNullSpa
           model,
           rigid_modes ? rigid_modes : near_null_space,
           {collective_version(matrix, pc), local_version(matrix, is_frequent && matrix_dm),
-           text(id_of(source), ' ', state_of(source)), modes_version(source) + coordinates}};
+           text(id_of(source), ' ', nested_state(source)), modes_version(source) + coordinates}};
 }
 
 }  // namespace srj

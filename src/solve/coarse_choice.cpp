@@ -13,7 +13,9 @@ Obstacle obstacle_in(const Owner &owner, const Settings &settings, const Operand
   if (prescribed) return {Obstacle::prescribed_sweeps, owner.option(prescribed)};
   if (!has_tuned_scalars) return Obstacle::scalars;
   if (!has_type(operands.pc, {PCJACOBI, PCPBJACOBI})) return {Obstacle::pc_without_multigrid, type_of(operands.pc)};
-  return obstacle_to_reading({operands.source, operands.pc}, operands.model);
+  if (!has_entries(operands.source)) return {Obstacle::matrix_without_entries, type_of(operands.source)};
+  if (!is_on_host(operands.model)) return Obstacle::vectors;
+  return rows_of(operands.source) == 0 ? Obstacle::empty_matrix : Obstacle::none;
 }
 
 }  // namespace

@@ -42,7 +42,11 @@ class System {
   const MultigridCache &cache() const { return cache_; }
 
   const Plan &plan() const { return plan_; }
-  MultigridParameters parameters() const { return parameters_for(plan_, settings_); }
+  MultigridParameters parameters() const {
+    MultigridParameters parameters = parameters_for(plan_, settings_);
+    parameters.is_judged_in_solve = owner_.role == Role::ksp;
+    return parameters;
+  }
   Choices choices() const;
   MultigridWork work_of(double cycles, double reduction) const;
   // Collective. Empty unless a solve should start with plain Krylov steps, as the plan says.

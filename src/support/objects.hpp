@@ -72,6 +72,14 @@ bool has_type(Object object, std::initializer_list<const char *> types) {
   return false;
 }
 
+// Or a subclass of it.
+template <class Object>
+bool has_base_type(Object object, const char *type) {
+  PetscBool matches = PETSC_FALSE;
+  SRJ_CALL(PetscObjectBaseTypeCompare(as_object(object), type, &matches));
+  return matches == PETSC_TRUE;
+}
+
 template <class Object>
 std::string prefix_of(Object object) {
   const char *prefix = nullptr;

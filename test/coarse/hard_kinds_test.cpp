@@ -26,7 +26,7 @@ void expect_at_most(int most_cycles, Mat matrix, const std::string &krylov = "cg
     };
     const auto chosen = cycles_and_work("auto"), smoothed = cycles_and_work("smoothed");
     EXPECT_LE(std::min(chosen.first, smoothed.first), most_cycles) << type;
-    EXPECT_LE(chosen.second, 2.5 * (smoothed_set_up + smoothed.second)) << type;
+    EXPECT_LE(chosen.second, 2 * (smoothed_set_up + smoothed.second)) << type;
   }
 }
 

@@ -36,7 +36,8 @@ class Hosts(unittest.TestCase):
         for setting in (" sweeps 7", "levels 2", "type: sor", "omega = 0.25"):
             self.assertIn(setting, pc)
         for setting in ("weights 5,0.75", "repeats 1,9", "eigenvalues 0.25,3", "kernel generic", "precision double",
-                        "coarsening smoothed", "grid_sweeps 7", "visits 2", "coarse_eq_limit 7",
+                        "coarsening smoothed", "grid_sweeps 7", "visits 2", "grid_pc jacobi",
+                        "coarse_eq_limit 7",
                         "process_eq_limit 2"):
             self.assertIn(setting, solver)
             self.assertIn(setting, pc)

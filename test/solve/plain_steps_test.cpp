@@ -108,17 +108,14 @@ TEST_F(Choosing, RowsWithEqualColumnsAreSweptTogether) {
 }
 
 TEST_F(Choosing, IluAloneIsTheLastResortForANonsymmetricMatrix) {
-  // Couplings of alternating sign leave the levels no smooth mode to correct, and ILU is exact.
-  Entries entries = tridiagonal(20000, -1, 2.0000001, -1);
-  entries = scaled(entries, [](PetscInt row, PetscInt column) {
-    return row == column ? 1
-                         : (hashed({static_cast<int>(std::min(row, column)), 0, 0}) < 0.5 ? -1 : 1) *
-                               (1 + 1e-3 * (column - row) * (row % 7 - 3));
-  });
-  const OwnedMat matrix = assemble(20000, entries);
+  // Unknowns of random signs hide the smooth modes from the levels, and make no difference to ILU.
+  const Discretization flow = with_vortex(finite_volumes(150, [](double, double) { return 1; }), 75, 75, 200, 1);
+  const auto sign = [](PetscInt row) { return hashed({static_cast<int>(row), 0, 0}) < 0.5 ? -1 : 1; };
+  const OwnedMat matrix = assemble(
+      flow.size, scaled(flow.entries, [&](PetscInt row, PetscInt column) { return sign(row) * sign(column); }));
   Solver solver(matrix, "-ksp_max_it 100000");
   EXPECT_TRUE(converged(solver.solve(noise_for(matrix))));
-  EXPECT_TRUE(solver.system().plan().has(Remedy::ilu_alone)) << solver.view();
+  EXPECT_TRUE(solver.system().plan().has(Remedy::ilu_alone));
 }
 
 TEST(Verdicts, AStepThatGainsLessForItsWorkIsTakenBackForGood) {
