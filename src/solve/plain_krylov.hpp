@@ -10,10 +10,10 @@ namespace srj {
 struct PlainProblem {
   Mat matrix;
   LinearMap precondition;
-  bool is_symmetric, has_factors;
-  bool starts_with_sweep;  // which solves the decoupled rows, however little they weigh
-  bool measures_residual;  // and not the preconditioned one
   double reduction;
+  bool is_symmetric = false, has_factors = false;
+  bool starts_with_sweep = false;  // which solves the decoupled rows, however little they weigh
+  bool measures_residual = false;  // and not the preconditioned one
 };
 
 // A step is one product with the matrix.

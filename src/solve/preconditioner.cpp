@@ -119,9 +119,9 @@ bool Preconditioner::plan_plain_sweeps() {
   if (obstacle_to_multigrid(owner_, settings_, operands)) return false;
   while (const std::optional<PlainProblem> problem = system_->plain_problem(usual_reduction)) {
     const LoggedScope scope(events.estimate);
-    const OwnedVec b = vector_like(operands.model), x = vector_like(b);
-    fill_with_noise(operands.matrix, x, 0);
-    SRJ_CALL(MatMult(operands.matrix, x, b));
+    const OwnedVec b = vector_like(operands.model), x = vector_like(b), noise = vector_like(b);
+    fill_with_noise(operands.matrix, noise, 0);
+    SRJ_CALL(MatMult(operands.matrix, noise, b));
     const auto judge_steps = [&](const PlainSteps &steps) {
       return system_->judge_plain(system_->plain_work(steps.predicted, usual_reduction));
     };
@@ -129,7 +129,9 @@ bool Preconditioner::plan_plain_sweeps() {
       return !judge_steps(so_far) && so_far.done < trusted_share * so_far.predicted;
     });
     report_plain_steps(*problem, steps);
-    if (cycle_.band.max == 0) steps.predicted = HUGE_VAL;
+    // Unstable factors can make the preconditioned residual small while the error is not.
+    SRJ_CALL(VecAXPY(x, -1, noise));
+    if (cycle_.band.max == 0 || (problem->has_factors && !(norm(x) < norm(noise) / 2))) steps.predicted = HUGE_VAL;
     if (system_->accept(judge_steps(steps))) continue;
     if (!problem->has_factors) {
       const Interval band{std::max(cycle_.band.min, smoothing_band(cycle_.band.max, plain_sweeps).min),

@@ -41,7 +41,6 @@ bool hides_inconsistency(const Task &task, const Approximation &x, const Norms &
 PlainSteps correct_plainly(Approximation &x, const PlainProblem &problem,
                            const std::function<bool(const PlainSteps &)> &goes_on) {
   PlainSteps steps;
-  x.checkpoint();
   x.correct([&](Vec correction) {
     steps = take_plain_steps(problem, x.residual(), correction, goes_on);
     return static_cast<SweepCount>(steps.done);
@@ -128,6 +127,7 @@ std::optional<Outcome> Solver::iterate_plainly(const SolveContext &solve) {
   const Task &task = solve.task;
   const double first_reduction = reduction_for(solve);
   bool has_used_ilu = false;
+  double best = HUGE_VAL;  // the norm at the checkpoint
   while (!task.op.transposed && !solve.host.may_accept_later() && x.sweeps_left() > fewest_sweeps_for_plain_steps &&
          (!task.most_cycles || *task.most_cycles - x.iterations() > fewest_cycles_for_plain_steps)) {
     const double reduction = reduction_for(solve), before = x.norm();
@@ -139,23 +139,23 @@ std::optional<Outcome> Solver::iterate_plainly(const SolveContext &solve) {
     const auto judge_steps = [&](const PlainSteps &steps) {
       return system_->judge_plain(system_->plain_work(steps.predicted, reduction));
     };
+    if (before <= best) x.checkpoint(), best = before;
     PlainSteps steps = correct_plainly(x, *problem, [&](const PlainSteps &so_far) { return !judge_steps(so_far); });
-    if (!is_by_other_norm || steps.predicted > steps.done || !x.norms().are_finite()) {
-      // The true residual may be held up by round-off, or by a right-hand side that is out of range.
-      const bool is_held_up =
-          steps.predicted == steps.done && x.norm() > std::max(solve.target, std::sqrt(reduction) * before);
-      if (is_held_up || !(x.norm() < before)) steps.predicted = HUGE_VAL;
-      if (!(x.norm() < before)) x.roll_back();
-    }
+    const bool has_converged = steps.predicted == steps.done && x.norms().are_finite();
+    if (is_by_other_norm && has_converged && x.norm() > solve.target) continue;
+    // The true residual may be held up by round-off, or by a right-hand side that is out of range.
+    const bool is_held_up = has_converged && x.norm() > std::max(solve.target, std::sqrt(reduction) * before);
+    if (is_held_up || !(x.norm() < best)) steps.predicted = HUGE_VAL;
+    if (!(x.norm() < best)) x.roll_back();
     if (x.norm() <= solve.target && solve.host.test(x.iterations(), x.norm())) {
       report_plain_steps(*problem, steps);
-      steps.predicted = static_cast<double>(x.sweeps());
-      system_->count(system_->plain_work(steps.predicted, first_reduction));
+      system_->count(system_->plain_work(static_cast<double>(x.sweeps()), first_reduction));
       return Outcome{};
     }
     solve.host.show(x.iterations(), x.norm());
     system_->accept(judge_steps(steps));
   }
+  if (x.norm() > best) x.roll_back();
   return std::nullopt;
 }
 
@@ -165,13 +165,11 @@ std::optional<Outcome> Solver::iterate_with_ilu_alone(const SolveContext &solve)
   const LocalPc &factors = system_->factors();
   while (factors && !solve.task.op.transposed && x.sweeps_left() > fewest_sweeps_for_plain_steps) {
     const double before = x.norm(), limit = static_cast<double>(x.sweeps_left()) / 2;
-    const PlainProblem problem{solve.task.op.matrix,
-                               [&](Vec from, Vec to) { factors(from, to, false); },
-                               false,
-                               true,
-                               false,
-                               solve.task.norm == &Norms::residual,
-                               reduction_for(solve)};
+    PlainProblem problem{solve.task.op.matrix, [&](Vec from, Vec to) { factors(from, to, false); },
+                         reduction_for(solve)};
+    problem.has_factors = true;
+    problem.measures_residual = solve.task.norm == &Norms::residual;
+    x.checkpoint();
     const PlainSteps steps = correct_plainly(x, problem, [&](const PlainSteps &so_far) {
       return so_far.done < limit && (so_far.done < fewest_sweeps_for_plain_steps || so_far.predicted < 2 * limit);
     });

@@ -8,6 +8,16 @@
 #include "support/events.hpp"
 
 namespace srj {
+namespace {
+
+bool stores_diagonal(const Rows &rows) {
+  const PetscInt *columns = rows.own.columns;
+  for (PetscInt row = 0; row < rows.count; row++)
+    if (!std::binary_search(columns + rows.own.begin(row), columns + rows.own.end(row), row)) return false;
+  return true;
+}
+
+}  // namespace
 
 bool System::follow(const Operands &operands, LocalEdits edits) {
   MPI_Comm comm = comm_of(owner_.object);
@@ -35,6 +45,8 @@ bool System::follow(const Operands &operands, LocalEdits edits) {
     cache_.drop();
     plan_ = {};
   }
+  // The rates of two matrices do not compare.
+  for (Verdict &verdict : plan_.verdicts) verdict.work_for_digit = 0;
   paths_ = paths;
   sweeper_.reset();
   factors_.reset();
@@ -71,13 +83,9 @@ std::optional<PlainProblem> System::plain_problem(double reduction) {
     if (!factors()) return std::nullopt;
     precondition = [this](Vec from, Vec to) { factors()(from, to, false); };
   }
-  return PlainProblem{operands_.matrix,
-                      precondition,
-                      sample.looks_symmetric,
-                      plan_.has(Remedy::plain_factors),
-                      sample.has_decoupled_rows,
-                      false,
-                      reduction};
+  return PlainProblem{
+      operands_.matrix,         precondition, reduction, sample.looks_symmetric, plan_.has(Remedy::plain_factors),
+      sample.has_decoupled_rows};
 }
 
 Verdict System::judge_plain(const PlainWork &work) {
@@ -91,14 +99,8 @@ bool System::may_take_factors() const {
 
 const LocalPc &System::factors() {
   if (factors_) return *factors_;
-  Mat block = nullptr;
-  PetscBool lacks_diagonal = PETSC_TRUE;
-  PetscInt row = 0;
-  if (is_aij(operands_.source)) {
-    SRJ_CALL(MatGetDiagonalBlock(operands_.source, &block));
-    SRJ_CALL(MatMissingDiagonal(block, &lacks_diagonal, &row));
-  }
-  if (on_any_rank(comm_of(owner_.object), lacks_diagonal)) return factors_.emplace();
+  const bool is_possible = is_aij(operands_.source) && stores_diagonal(AijRows(operands_.source));
+  if (on_any_rank(comm_of(owner_.object), !is_possible)) return factors_.emplace();
   return factors_.emplace(
       local_pc(operands_.source, cache_.sample().looks_symmetric && !plan_.has(Remedy::ilu_alone) ? PCICC : PCILU));
 }

@@ -37,8 +37,7 @@ class Hosts(unittest.TestCase):
             self.assertIn(setting, pc)
         for setting in ("weights 5,0.75", "repeats 1,9", "eigenvalues 0.25,3", "kernel generic", "precision double",
                         "coarsening smoothed", "grid_sweeps 7", "visits 2", "grid_pc jacobi",
-                        "coarse_eq_limit 7",
-                        "process_eq_limit 2"):
+                        "coarse_eq_limit 7", "process_eq_limit 2"):
             self.assertIn(setting, solver)
             self.assertIn(setting, pc)
 

@@ -64,9 +64,12 @@ class Tutorials(unittest.TestCase):
                     options = f"{flags} -{prefix}ksp_type {method} -{prefix}pc_type srj"
                     self.solve(name, options, ranks_for(flags, turn + 2), prefix)
 
-    def test_indefinite_tutorial_fails_clearly(self):
-        output = run("tutorial-ksp-ex5", f"{LOAD} -m 8 -mat_nonsym -ksp_type srj -ksp_converged_reason", 2)
-        self.assertIn("DIVERGED_INDEFINITE_MAT", output)
+    def test_indefinite_tutorial_is_solved_by_krylov_steps_or_fails_clearly(self):
+        options = f"{LOAD} -m 8 -mat_nonsym -ksp_type srj -ksp_converged_reason"
+        self.assertIn("DIVERGED_INDEFINITE_MAT", run("tutorial-ksp-ex5", f"{options} -ksp_srj_coarse none", 2))
+        output = run("tutorial-ksp-ex5", options, 2)
+        residual = output.split("Relative norm of the residual ")[1].split(",")[0]
+        self.assertLess(float(residual), 1e-4)
 
     def test_smoother(self):
         for multigrid in ("mg -pc_mg_levels 3", "gamg"):

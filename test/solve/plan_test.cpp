@@ -87,8 +87,9 @@ TEST_F(Plans, TheKspNeedsNoMoreCyclesThanCgAroundThePc) {
   for (const Discretization &system : {plane_strain(200, 6, 1.5), floating_plate(60, 8)}) {
     const OwnedMat matrix = system.matrix();
     const OwnedVec b = product(matrix, smooth_source(matrix));
-    Solver solver(matrix, "-ksp_srj_coarse always");
-    const Outcome cg = Solver(matrix, "-ksp_type cg -pc_type srj -pc_srj_coarse always").solve(b);
+    Solver solver(matrix, "-ksp_srj_coarse always -ksp_srj_coarsening smoothed");
+    const Outcome cg =
+        Solver(matrix, "-ksp_type cg -pc_type srj -pc_srj_coarse always -pc_srj_coarsening smoothed").solve(b);
     EXPECT_TRUE(converged(solver.solve(b)));
     EXPECT_TRUE(converged(cg));
     EXPECT_LE(solver.multigrid_cycles(), cg.sweeps * 5 / 4 + 2);
