@@ -127,7 +127,8 @@ std::optional<Outcome> Solver::iterate_plainly(const SolveContext &solve) {
   const Task &task = solve.task;
   const double first_reduction = reduction_for(solve);
   bool has_used_ilu = false;
-  double best = HUGE_VAL;  // the norm at the checkpoint
+  SweepCount sweeps_with_jacobi = 0;  // before the factors
+  double best = HUGE_VAL;             // the norm at the checkpoint
   while (!task.op.transposed && !solve.host.may_accept_later() && x.sweeps_left() > fewest_sweeps_for_plain_steps &&
          (!task.most_cycles || *task.most_cycles - x.iterations() > fewest_cycles_for_plain_steps)) {
     const double reduction = reduction_for(solve), before = x.norm();
@@ -148,12 +149,13 @@ std::optional<Outcome> Solver::iterate_plainly(const SolveContext &solve) {
     if (is_held_up || !(x.norm() < best)) steps.predicted = HUGE_VAL;
     if (!(x.norm() < best)) x.roll_back();
     if (x.norm() <= solve.target && solve.host.test(x.iterations(), x.norm())) {
+      steps.predicted = static_cast<double>(x.sweeps() - sweeps_with_jacobi);
       report_plain_steps(*problem, steps);
       system_->count(system_->plain_work(static_cast<double>(x.sweeps()), first_reduction));
       return Outcome{};
     }
     solve.host.show(x.iterations(), x.norm());
-    system_->accept(judge_steps(steps));
+    if (system_->accept(judge_steps(steps))) sweeps_with_jacobi = x.sweeps();
   }
   if (x.norm() > best) x.roll_back();
   return std::nullopt;
