@@ -4,6 +4,7 @@
 #include "support/discretizations.hpp"
 #include "support/grid_problems.hpp"
 #include "support/solver.hpp"
+#include "support/text.hpp"
 
 namespace srj::test {
 namespace {
@@ -17,8 +18,8 @@ void expect_at_most(int most_cycles, Mat matrix, const std::string &krylov = "cg
   constexpr double smoothed_set_up = 500;
   for (const std::string &type : {std::string("srj"), krylov}) {
     const auto cycles_and_work = [&](const std::string &coarsening) {
-      Solver solver(matrix, "-ksp_rtol 1e-7 -ksp_max_it 500 -pc_type srj -pc_srj_coarse always -ksp_type " + type +
-                                " -pc_srj_coarsening " + coarsening);
+      Solver solver(matrix, text("-ksp_rtol 1e-7 -ksp_max_it 500 -pc_type srj -pc_srj_coarse always -ksp_type ", type,
+                                 " -pc_srj_coarsening ", coarsening));
       const Outcome outcome = solver.solve(b);
       EXPECT_TRUE(converged(outcome, type == "srj" ? 1e-7 : 2e-7));
       return std::pair(outcome.sweeps,

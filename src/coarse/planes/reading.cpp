@@ -20,7 +20,7 @@ struct Findings {
 
   GridShape shape_on(const Grid &grid) const {
     GridShape shape{grid, {}, {}, {{}, grid.size}};
-    for (int axis = 0; axis < 3; axis++) {
+    for (std::size_t axis = 0; axis < 3; axis++) {
       shape.periodic[axis] = wraps[axis] != 0;
       if (shape.periodic[axis] || grid.size[axis] < 3) continue;
       shape.coupled.low[axis] += face_has_unknowns[2 * axis] == 0;
@@ -175,9 +175,9 @@ class StarReader {
       float least = row_sums[i] + static_cast<float>(clearly_negative) * centre;
       unrolled<2 * Dimensions>([&](int side) { least = std::min(least, +to[slots.coupling(side)][i]); });
       centres[i] = centre == 0 ? 0 : 1 / centre;
-      return centre == 0                                                                ? empty
-             : (centre < diagonal_range) & (centre > 1 / diagonal_range) & (least >= 0) ? 0
-                                                                                        : unsuitable;
+      return centre == 0                                                                  ? empty
+             : ((centre < diagonal_range) & (centre > 1 / diagonal_range) & (least >= 0)) ? 0
+                                                                                          : unsuitable;
     });
     if ((kinds & unsuitable) != 0) found_.is_unsuitable = 1;
     return (kinds & empty) != 0;
@@ -258,7 +258,7 @@ RowSummary summarize(const Planes &planes, const double *scale, AlignedArray<Pet
       const bool is_unknown = inverse[i] > 0;
       const std::array values{inverse[i], -inverse[i], -sums[i] * inverse[i], std::abs(sums[i])};
       for (int k = 0; k < 4; k++)
-        most[k * pitch + i] = is_unknown & (values[k] > most[k * pitch + i]) ? values[k] : most[k * pitch + i];
+        most[k * pitch + i] = (is_unknown & (values[k] > most[k * pitch + i])) ? values[k] : most[k * pitch + i];
       return is_unknown ? 0 : 1;
     });
     const auto inverse_of = [=, factor = 1 / planes.unit](int i) {
@@ -302,7 +302,7 @@ Asymmetry asymmetry_of(const Planes &planes) {
                                reverse = planes.of_neighbours(slots.coupling(side ^ 1), side, y, z),
                                other = planes.of_neighbours(slots.inverse_diagonal(), side, y, z)](int i) {
                                 to[i] += other[i] > 0 ? std::abs(own[i] - reverse[i]) : 0;
-                                return (other[i] == 0) & (own[i] > 0) ? 1 : 0;
+                                return ((other[i] == 0) & (own[i] > 0)) ? 1 : 0;
                               });
     for_each_index(place, place + count,
                    [sums = shares.data(), most = largest.data(), inverse = planes.inverse_diagonal(y, z)](int i) {

@@ -209,7 +209,8 @@ void put_in_series(const LineArrays &sums, BoxSlots slots, const Patch &patch, f
   for (int side = 0; side < 2 * slots.dimensions; side++) {
     const float *face = array(side), *depth = array(slots.depth(side / 2));
     for_each_independent(0, count, [=](int i) {
-      wall_path[i] = (face[i] == 0) & (depth[i] > 0) ? std::min(wall_path[i], 1 + row_sum[i] * depth[i]) : wall_path[i];
+      wall_path[i] =
+          ((face[i] == 0) & (depth[i] > 0)) ? std::min(wall_path[i], 1 + row_sum[i] * depth[i]) : wall_path[i];
     });
     if (side >= star.sides()) continue;
     float *to = line + star.coupling(side) * pitch;

@@ -21,7 +21,7 @@ void transpose(const Value *from, std::ptrdiff_t length, std::ptrdiff_t rows, do
             const std::ptrdiff_t row = std::min(next_row, rows - run_lanes), k = std::min(next, length - run_lanes);
             const double *block = from + row * length + k;
             __builtin_prefetch(block + entries_ahead + 3 * k);
-            __builtin_prefetch(block + entries_ahead + 3 * k + 2 * run_lanes);
+            __builtin_prefetch(block + entries_ahead + 3 * k + std::ptrdiff_t{2} * run_lanes);
             for (int pair = 0; pair < run_lanes; pair += 2) {
               const auto at = [=](int lane, int entry) { return block[lane * length + pair + entry]; };
               const RunVector even{at(0, 0), at(0, 1), at(2, 0), at(2, 1)}, odd{at(1, 0), at(1, 1), at(3, 0), at(3, 1)};

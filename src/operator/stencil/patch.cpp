@@ -56,7 +56,7 @@ std::shared_ptr<GridField> Patch::new_field(std::size_t value_bytes) const {
   constexpr std::ptrdiff_t page = 4096, stagger = 13 * cache_line;
   static std::ptrdiff_t made = 0;
   const std::ptrdiff_t spacing = (layout.size * static_cast<std::ptrdiff_t>(value_bytes) / page + 2) * page;
-  const auto field =
+  auto field =
       std::make_shared<GridField>(GridField{allocate_zeroed(layout.colours * spacing + page), {}, value_bytes, depth});
   const auto start = reinterpret_cast<std::uintptr_t>(field->storage.get());
   for (int colour = 0; colour < layout.colours; colour++)

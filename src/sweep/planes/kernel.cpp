@@ -47,7 +47,7 @@ class PlaneKernel : Simd<Real> {
           take_from(*lines.queue, 2 * width * sizeof(Real), in + line * stride) - 2 * line * stride * sizeof(Real);
       Vector before{}, here = load(in + line * stride);
       for (Index i = line * stride, end = i + width; i < end; i += lanes) {
-        for (Index at = 0; at < 2 * SRJ_VECTOR_BYTES; at += cache_line)
+        for (Index at = 0; at < Index{2} * SRJ_VECTOR_BYTES; at += cache_line)
           __builtin_prefetch(ahead + 2 * i * sizeof(Real) + at, 0, 2);
         const Vector after = load(in + i + lanes);
         const auto term = [&](int side, Vector other) {

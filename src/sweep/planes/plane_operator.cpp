@@ -19,7 +19,7 @@ Tuning tuning_for(const Planes &planes, std::size_t value_bytes, const Machine &
   // A tile that is shorter than its skew would read most lines more than once, so it then takes the larger cache.
   double lines = machine.private_cache / kernels_in_a_pass / line_bytes;
   if (lines < kernels_in_a_pass) lines = std::max(4.0, lines * machine.shared_cache / machine.private_cache);
-  if (planes.slots.dimensions == 2) lines = std::max<double>(1, values_at_once / layout.line_stride);
+  if (planes.slots.dimensions == 2) lines = std::max(1.0, values_at_once / static_cast<double>(layout.line_stride));
   return {machine.kernels, planes.patch->depth, kernels_in_a_pass, static_cast<int>(lines), machine.spans_nodes};
 }
 
