@@ -26,6 +26,7 @@ list(REMOVE_ITEM solver_tests ${problems})
 add_executable(solver-tests ${solver_tests})
 target_include_directories(solver-tests PRIVATE .)
 target_link_libraries(solver-tests PRIVATE test-problems srj_internals srj_kernels_wide GTest::gtest)
+target_link_options(solver-tests PRIVATE LINKER:--wrap=VecGetArray,--wrap=VecGetArrayRead)
 # Large units parse GoogleTest's and PETSc's headers only once each.
 set_target_properties(solver-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 14)
 # The tests' own code takes longer to optimise than to run, but for that which assembles their matrices.

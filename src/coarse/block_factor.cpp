@@ -42,7 +42,7 @@ std::unique_ptr<BuiltRows> block_factor(const Rows &rows, int block_size, const 
         __builtin_prefetch(rows.own.values + later + i);
         for (std::size_t j = 0; j < size; j++)
           for (; at != last && *at <= unknowns[j]; at++)
-            if (*at == unknowns[j]) block[i * size + j] += real_part(rows.own.values[at - columns]);
+            if (*at == unknowns[j]) block[i * size + j] += rows.own.values[at - columns];
         if (block[i * size + i] < 0) std::for_each_n(&block[i * size], size, [](double &value) { value = -value; });
         diagonal[i] = block[i * size + i];
       }

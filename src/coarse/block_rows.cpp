@@ -31,11 +31,11 @@ bool BlockRows::read_whole_blocks(int point, Size size) {
   }
   if (mismatch != 0) return false;
   for (int i = 0; i < size; i++) {
-    const PetscScalar *values = own.values + own.begin(first + i);
+    const double *values = own.values + own.begin(first + i);
     const double scale = op_.scale(first + i);
     double *to = blocks_.data() + std::ptrdiff_t{i} * size;
     for (int k = 0; k < count; k++)
-      for (int j = 0; j < size; j++) to[k * size * size + j] = scale * real_part(values[k * size + j]);
+      for (int j = 0; j < size; j++) to[k * size * size + j] = scale * values[k * size + j];
   }
   count_ = count;
   return true;

@@ -27,7 +27,7 @@ int partner_of(const Rows &rows) {
     if (rows.ghost.begin(row) == rows.ghost.end(row)) continue;
     const double diagonal = rows.own_entry(row, row);
     for (PetscInt k = rows.ghost.begin(row); k < rows.ghost.end(row) && diagonal != 0; k++)
-      couplings[rows.ghost.columns[k]] -= real_part(rows.ghost.values[k]) / diagonal;
+      couplings[rows.ghost.columns[k]] -= rows.ghost.values[k] / diagonal;
   }
   std::map<int, double> by_rank;
   for (PetscInt ghost = 0; ghost < rows.ghost_count; ghost++)

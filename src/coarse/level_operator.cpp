@@ -163,7 +163,7 @@ class Summarizer {
     const bool has_centre = std::upper_bound(columns, columns + length, row) == columns + centre + 1;
     noise_.resize(length);
     for (int k = 0; k < length; k++) noise_[k] = noise_for(rows_.first_row + row, rows_.first_row + columns[k]);
-    const PetscScalar *values = rows_.own.values + rows_.own.starts[row];
+    const double *values = rows_.own.values + rows_.own.starts[row];
     for (int point = 0; point < points;
          point += run_lanes, row += run_lanes * block_size_, values += run_lanes * period)
       if (!has_centre || !add_lanes(row, point, values, {length, centre, period}))
@@ -174,7 +174,7 @@ class Summarizer {
     std::ptrdiff_t length, centre, period;
   };
 
-  bool add_lanes(PetscInt row, std::ptrdiff_t point, const PetscScalar *values, const RunShape &shape) {
+  bool add_lanes(PetscInt row, std::ptrdiff_t point, const double *values, const RunShape &shape) {
     using Floats = Vector<float, run_lanes>;
     RunVector diagonal, sum{}, size{}, skew{};
     load_lanes(diagonal, values + shape.centre, shape.period);
@@ -182,7 +182,7 @@ class Summarizer {
     Floats lowest{};
     const CouplingNoise::Factors *noise = noise_.data();
     // One row of each point, from further on.
-    const PetscScalar *next_values = values + std::max<std::ptrdiff_t>(entries_ahead, run_lanes * shape.period);
+    const double *next_values = values + std::max<std::ptrdiff_t>(entries_ahead, run_lanes * shape.period);
     const auto add_couplings = [&](std::ptrdiff_t first, std::ptrdiff_t end) {
       for (std::ptrdiff_t k = first; k < end; k++) {
         RunVector entries, factor, other_factor;
@@ -244,7 +244,7 @@ class Summarizer {
 
 RowSummary summarize(const Rows &rows, const double *scale, int block_size) {
   RowSummary summary;
-  summary.inverse_diagonal = AlignedArray<PetscScalar>(rows.count);
+  summary.inverse_diagonal = AlignedArray<double>(rows.count);
   summary.strongest = AlignedArray<float>(rows.count);
   vectorised([&] {
     Summarizer summarizer(rows, scale, block_size, summary);
@@ -256,7 +256,7 @@ RowSummary summarize(const Rows &rows, const double *scale, int block_size) {
 
 void measure_couplings_by(const double *mode, const Rows &rows, RowSummary &summary) {
   for (PetscInt row = 0; row < rows.count; row++) {
-    const double scale = mode[row] == 0 ? 0 : real_part(summary.inverse_diagonal[row]) / mode[row];
+    const double scale = mode[row] == 0 ? 0 : summary.inverse_diagonal[row] / mode[row];
     double share = 0, strongest = 0;
     rows.for_each_entry(row, [&](PetscInt column, double value) {
       const double coupling = column == row ? 0 : -scale * value * mode[column];

@@ -7,7 +7,7 @@ namespace srj {
 
 // What one reading of all rows tells.
 struct RowSummary {
-  AlignedArray<PetscScalar> inverse_diagonal;  // of A; 0 for a zero
+  AlignedArray<double> inverse_diagonal;  // of A; 0 for a zero
   // Each row's most negative coupling over its diagonal, as a positive number. It is −1 if the row has no part in
   // the near null vectors: its diagonal dominates, or with one unknown a point, its couplings cancel.
   AlignedArray<float> strongest;
@@ -49,7 +49,7 @@ struct LevelOperator {
   double scale(PetscInt row) const { return row_scale ? row_scale[row] : 1; }
   // Of Â.
   double diagonal(PetscInt row) const {
-    const double inverse = real_part(summary.inverse_diagonal[row]);
+    const double inverse = summary.inverse_diagonal[row];
     return inverse == 0 ? 0 : scale(row) / inverse;
   }
 };

@@ -109,10 +109,12 @@ double lowest_eigenvalue_on(const Grid &grid, const std::array<double, 3> &coupl
 
 }  // namespace
 
-RowSample sample_rows(Mat matrix, DM dm, const Rows &rows) {
-  const auto block_size = static_cast<int>(block_size_of(matrix));
+RowSample sample_rows(const RowSource &source, DM dm) {
+  const std::shared_ptr<const Rows> lent = source.rows();
+  const Rows &rows = *lent;
+  const int block_size = source.block_size();
   RowSample sample;
-  sample.grid = grid_of(matrix, dm, rows);
+  if (source.form().kind != RealForm::interleaved) sample.grid = grid_of(source.matrix(), dm, rows);
   sample.entries = sum_over(rows.comm, static_cast<double>(rows.entries()));
   Totals totals;
   std::vector<std::array<double, 3>> couplings;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "operator/grid.hpp"
+#include "operator/matrix_rows.hpp"
 
 namespace srj {
 
@@ -22,7 +23,7 @@ struct RowSample {
   std::array<double, 3> coupling{};  // to one side along each axis, over the diagonal
 };
 
-// Collective. `dm` may be null.
-RowSample sample_rows(Mat matrix, DM dm, const Rows &rows);
+// Collective. Of the matrix's real form. `dm` may be null.
+RowSample sample_rows(const RowSource &source, DM dm);
 
 }  // namespace srj

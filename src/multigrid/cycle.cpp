@@ -61,6 +61,7 @@ MultigridCycle::MultigridCycle(const Hierarchy &hierarchy, const MultigridParame
                                const MultigridCycle *forward)
     : hierarchy_(hierarchy), parameters_(parameters), form_(form) {
   form_.is_transposed = forward != nullptr;
+  form_.types = hierarchy.prepared().source().types().value_or(MatTypes{});
   copy_levels();
   if (forward)
     schedule_ = forward->schedule_;

@@ -9,9 +9,9 @@
 namespace srj {
 namespace {
 
-std::unique_ptr<Operator> operator_for(const Level &level, const Rows &rows, const PetscScalar *inverse_diagonal,
+std::unique_ptr<Operator> operator_for(const Level &level, const Rows &rows, const double *inverse_diagonal,
                                        const Ghosts *ghosts, const CycleForm &form) {
-  if (form.on_mats) return make_mat_operator(rows, inverse_diagonal, level.smoother);
+  if (form.on_mats) return make_mat_operator(rows, inverse_diagonal, level.smoother, form.types);
   const std::unique_ptr<BuiltRows> factor = level.smoother.factor ? level.smoother.factor(rows) : nullptr;
   return make_slice_operator(rows, inverse_diagonal, *ghosts, form.machine, form.in_float,
                              {factor.get(), level.block_size, level.smoother.joins_points});
@@ -53,15 +53,14 @@ CycleLevel::CycleLevel(const Hierarchy &hierarchy, const Level &level, const Cyc
   for (Field *field : {&input, &output}) *field = op->new_field();
   if (!op->inverse_weights)
     op->run({stage::fill_by(op->inverse_weights = op->new_field(),
-                            [this](int row) { return unit_ * real_part(inverse_diagonal_[row]); })});
+                            [this](int row) { return unit_ * inverse_diagonal_[row]; })});
   for (std::size_t k = 0; k < level.inverse.size(); k++)
     inverse.push_back(unit_ * level.inverse[form.is_transposed ? k % count * count + k / count : k]);
 }
 
 void CycleLevel::weights_of(int first, int end, double *weights) const {
   for (int row = first; row < end; row++)
-    weights[row - first] =
-        inverse_diagonal_[row] == PetscScalar(0) ? 0 : 1 / (unit_ * real_part(inverse_diagonal_[row]));
+    weights[row - first] = inverse_diagonal_[row] == 0 ? 0 : 1 / (unit_ * inverse_diagonal_[row]);
   if (!level.is_fine) return;
   // Nothing is restricted from the fine level's Dirichlet rows, and a penalty would drown the inner products.
   const std::vector<int> &fixed = level.summary.dirichlet_rows;

@@ -10,6 +10,7 @@ struct CycleForm {
   Machine machine;
   bool on_mats, in_float, is_transposed;
   double unit = 1;  // all levels' weights are divided by this, which keeps them within float's range
+  MatTypes types{};
 };
 
 // The operator's weights are Â's diagonal. All that runs stages is collective.
@@ -34,7 +35,7 @@ class CycleLevel {
 
  private:
   PetscInt first_row_ = 0;
-  const PetscScalar *inverse_diagonal_;  // of Â
+  const double *inverse_diagonal_;  // of Â
   double unit_;
 };
 

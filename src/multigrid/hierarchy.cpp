@@ -34,16 +34,15 @@ bool wants_planes(const MultigridParameters &parameters, const RowSample &sample
 }
 
 bool has_moved(const Rows &rows, PetscInt row, double diagonal, const RowSummary &first) {
-  const double ratio = diagonal * real_part(first.inverse_diagonal[row]);
+  const double ratio = diagonal * first.inverse_diagonal[row];
   return !(ratio < largest_drift && ratio > 1 / largest_drift) && rows.is_coupled(row);
 }
 
 // Round-off leaves a residual with a nonzero sum, which the inverse would turn into a point source. This spreads it
 // over the level instead, as the diagonal weighs the rows, and keeps the matrix symmetric.
-void project_out_constants(std::vector<double> &inverse, const PetscScalar *inverse_diagonal, std::size_t size) {
+void project_out_constants(std::vector<double> &inverse, const double *inverse_diagonal, std::size_t size) {
   std::vector<double> weights(size);
-  for (std::size_t i = 0; i < size; i++)
-    weights[i] = inverse_diagonal[i] == PetscScalar(0) ? 0 : 1 / real_part(inverse_diagonal[i]);
+  for (std::size_t i = 0; i < size; i++) weights[i] = inverse_diagonal[i] == 0 ? 0 : 1 / inverse_diagonal[i];
   const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
   for (const auto &[along, across] : {std::pair<std::size_t, std::size_t>{1, size}, {size, 1}})
     for (std::size_t i = 0; i < size && total > 0; i++) {
@@ -144,8 +143,9 @@ std::optional<CoarsePlanes> Hierarchy::coarsen_planes(const MultigridParameters 
 // A sample can tell that the matrix is new, though not that it is the same.
 bool Hierarchy::may_suit(const RowSource &source) const {
   const Level &fine = levels_.front();
-  // Regular boxes are made anew in less time than it takes to compare two matrices.
-  if (fine.transfer->boxes || source.rows()->first_rows != layout_ || block_size_of(source.matrix()) != fine.block_size)
+  // Regular boxes take one read of the matrix, as a comparison would.
+  if (fine.transfer->boxes || source.rows()->first_rows != layout_ || source.block_size() != fine.block_size ||
+      !(source.types() == prepared_.source().types()))
     return false;
   if (!prepared_.has_users_rows()) return true;
   const std::shared_ptr<const Rows> rows = source.rows();
@@ -175,7 +175,7 @@ bool Hierarchy::renew(RowSource source) {
     return shapes_->are_kept_by(*rows) && rescale_coarse_levels(*std::exchange(first_summary_, std::nullopt));
   bool is_new = summary.has_row_sums != first.has_row_sums;
   for (PetscInt row = 0; row < rows->count && !is_new; row++)
-    is_new = has_moved(*rows, row, 1 / real_part(summary.inverse_diagonal[row]), first);
+    is_new = has_moved(*rows, row, 1 / summary.inverse_diagonal[row], first);
   return !on_any_rank(rows->comm, is_new);
 }
 

@@ -96,15 +96,15 @@ bool Multigrid::renew_fine_level(RowSource source) {
 }
 
 void Multigrid::apply(Vec b, Vec x, bool transposed, SweepCount most_sweeps) {
-  transposed &= !prepared().equals_its_transpose();
-  if (transposed && !backward_)
+  const bool is_backward = transposed && !prepared().equals_its_transpose();
+  if (is_backward && !backward_)
     backward_ = std::make_unique<MultigridCycle>(hierarchy_, parameters_, forward_->form(), forward_.get());
-  MultigridCycle &cycle = transposed ? *backward_ : *forward_;
-  prepared().apply(b, x, transposed, [&](Vec from, Vec to) {
-    const double scale =
-        is_in_float() ? scale_for(largest_product(prepared().inverse_diagonal_by_user_rows(), from)) : 1;
-    cycle.apply({stage::Load{cycle.fine().rhs, prepared().inlet(from, transposed), scale}},
-                {stage::Store{cycle.fine().x, prepared().outlet(to, transposed), 1 / scale}}, most_sweeps);
+  MultigridCycle &cycle = is_backward ? *backward_ : *forward_;
+  double scale = is_in_float() ? 0 : 1;
+  prepared().apply(b, x, transposed, [&](const Port &from, const Port &to) {
+    if (scale == 0) scale = scale_for(largest_product(prepared().inverse_diagonal_by_user_rows(), from.vector));
+    cycle.apply({stage::Load{cycle.fine().rhs, from, scale}}, {stage::Store{cycle.fine().x, to, 1 / scale}},
+                most_sweeps);
   });
 }
 

@@ -15,18 +15,18 @@ Prepared::Prepared(RowSource source, std::optional<Grid> grid, bool wants_planes
   SRJ_CALL(MatGetNullSpace(source_.matrix(), &space));
   if (space) SRJ_CALL(MatNullSpaceGetVecs(space, &has_constant, &vectors, nullptr));
   attached_null_vectors_ = static_cast<int>(vectors) + (has_constant ? 1 : 0);
-  const int block_size = static_cast<int>(block_size_of(source_.matrix()));
-  if (!grid && lacks_locality(*rows()))
+  const int block_size = source_.block_size();
+  if (!grid && !source_.types() && lacks_locality(*rows()))
     source_.replace_rows(renumbering_.emplace(*rows(), block_size).applied_to(*rows()));
   if (wants_planes && block_size == 1) star_grid_ = std::move(grid);
   std::shared_ptr<const Rows> own = rows();
   fine.take_shape(*own, Ghosts(*own), block_size);
   read();
   if (!std::isfinite(fine.summary.gershgorin)) defect_ = Obstacle::not_finite;
-  if (!defect_ && !is_symmetric() && !renumbering_ && !substitution_.emplace(*own, block_size).is_needed(*own))
+  if (!defect_ && !is_symmetric() && !has_other_order() && !substitution_.emplace(*own, block_size).is_needed(*own))
     substitution_.reset();
   if (substitution_) {
-    source_.replace_rows(substitution_->applied_to(*own));
+    substitute();
     own = rows();
     fine.ghosts = Ghosts(*own);
     read();
@@ -45,23 +45,39 @@ Prepared::Prepared(RowSource source, std::optional<Grid> grid, bool wants_planes
   if (!row_scale() && fine.summary.has_negative_diagonal) {
     row_scale_ = AlignedArray<double>(own->count);
     for (PetscInt row = 0; row < own->count; row++)
-      row_scale_[row] = std::copysign(1.0, real_part(fine.summary.inverse_diagonal[row]));
+      row_scale_[row] = std::copysign(1.0, fine.summary.inverse_diagonal[row]);
   }
   if (row_scale()) read();
 }
 
+void Prepared::substitute() {
+  plain_excess_ = substitution_->excess(*rows());
+  excess_ = {};
+  source_.replace_rows(substitution_->applied_to(*rows()));
+}
+
+Mat Prepared::excess(bool transposed) const {
+  SharedMat &matrix = excess_[transposed ? 1 : 0];
+  if (!matrix)
+    matrix = with_types(transposed ? explicit_transpose(plain_excess_) : plain_excess_,
+                        source_.types().value_or(MatTypes{}));
+  return matrix.get();
+}
+
 void Prepared::read() {
+  inlet_factors_ = {};
+  outlet_factors_.reset();
   const std::shared_ptr<const Rows> own = rows();
   fine_.planes.reset();
   std::optional<Star> star = star_grid_ ? read_star(*star_grid_, *own, row_scale()) : std::nullopt;
   if (star) fine_.planes = star->planes;
   fine_.summary = star ? std::move(star->summary) : summarize(*own, row_scale(), fine_.block_size);
-  const PetscScalar *inverse = fine_.summary.inverse_diagonal.data();
-  user_inverse_diagonal_ = AlignedArray<PetscScalar>(renumbering_ ? own->count : 0);
-  for (int row = 0; renumbering_ && row < own->count; row++) user_inverse_diagonal_[user_rows()(row)] = inverse[row];
-  scaled_inverse_diagonal_ = AlignedArray<PetscScalar>(row_scale() ? own->count : 0);
+  const double *inverse = fine_.summary.inverse_diagonal.data();
+  user_inverse_diagonal_ = AlignedArray<double>(has_other_order() ? own->count : 0);
+  for (int row = 0; has_other_order() && row < own->count; row++) user_inverse_diagonal_[entry_of(row)] = inverse[row];
+  scaled_inverse_diagonal_ = AlignedArray<double>(row_scale() ? own->count : 0);
   for (int row = 0; row_scale() && row < own->count; row++)
-    scaled_inverse_diagonal_[row] = real_part(inverse[row]) / row_scale_[row];
+    scaled_inverse_diagonal_[row] = inverse[row] / row_scale_[row];
   asymmetry_ = star ? star->asymmetry : asymmetry_of(op(*own));
   fine_.convection = is_symmetric()          ? 0
                      : fine_.block_size == 1 ? asymmetry_.largest
@@ -71,7 +87,10 @@ void Prepared::read() {
 void Prepared::renew(RowSource source) {
   source_ = std::move(source);
   if (renumbering_) source_.replace_rows(renumbering_->applied_to(*rows()));
-  if (substitution_) source_.replace_rows(substitution_.emplace(*rows(), fine_.block_size).applied_to(*rows()));
+  if (substitution_) {
+    substitution_.emplace(*rows(), fine_.block_size);
+    substitute();
+  }
   fine_.ghosts = Ghosts(*rows());
   read();
 }
@@ -98,46 +117,75 @@ std::vector<double> Prepared::weights_by_user_rows(bool transposed) const {
   const RowSummary &summary = fine_.summary;
   std::vector<double> weights(rows()->count);
   for (int row = 0; row < static_cast<int>(weights.size()); row++) {
-    const double inverse = real_part(summary.inverse_diagonal[row]), scale = row_scale() ? row_scale_[row] : 1;
-    weights[user_rows()(row)] = std::abs((transposed ? 1 / scale : scale) / (inverse == 0 ? 1 : inverse));
+    const double inverse = summary.inverse_diagonal[row], scale = row_scale() ? row_scale_[row] : 1;
+    weights[entry_of(row)] = std::abs((transposed ? 1 / scale : scale) / (inverse == 0 ? 1 : inverse));
   }
   // A penalty would drown the inner products.
   for (const int row : summary.dirichlet_rows)
     if (summary.largest_diagonal > 0)
-      weights[user_rows()(row)] = std::min(weights[user_rows()(row)], summary.largest_diagonal);
+      weights[entry_of(row)] = std::min(weights[entry_of(row)], summary.largest_diagonal);
   return weights;
 }
 
-void Prepared::apply(Vec b, Vec x, bool transposed, const std::function<void(Vec, Vec)> &map) const {
-  OwnedVec substituted;
-  if (substitution_ && transposed) {
-    b = substituted = copy_of(b);
-    substitution_->apply(WriteArray(b), true);
+void Prepared::apply(Vec b, Vec x, bool transposed, const std::function<void(const Port &, const Port &)> &map) const {
+  const RealForm &form = source_.form();
+  // The transpose of the interleaved form stands for the Hermitian transpose.
+  const bool conjugates = transposed && form.kind == RealForm::interleaved;
+  const OwnedVec work = substitution_ || conjugates ? vector_like(b) : OwnedVec();
+  if (conjugates) {
+    SRJ_CALL(VecCopy(b, work));
+    SRJ_CALL(VecConjugate(work));
+  } else if (substitution_ && transposed) {
+    SRJ_CALL(MatMultAdd(excess(true), b, b, work));
   }
-  map(b, x);
+  const bool substitutes_result = substitution_ && !transposed;
+  apply_to_parts(work && transposed ? work : b, substitutes_result ? work : x, transposed, map);
+  if (substitutes_result) SRJ_CALL(MatMultAdd(excess(false), work, work, x));
+  if (conjugates) SRJ_CALL(VecConjugate(x));
+#if defined(PETSC_USE_COMPLEX)
+  if (form.phase != 1.0) SRJ_CALL(VecScale(x, static_cast<PetscScalar>(form.phase)));
+#endif
+}
+
+void Prepared::apply_to_parts(Vec b, Vec x, bool transposed,
+                              const std::function<void(const Port &, const Port &)> &map) const {
+  const auto map_part = [&](Part part) { map(inlet(b, transposed, part), outlet(x, transposed, part)); };
+  if (source_.form().kind == RealForm::interleaved) return map_part(Part::interleaved);
+  if (source_.types()) {
+    const auto with_vector = [](Port port, OwnedVec &factors) {
+      if (port.factors && !factors) factors = vector_with(port.vector, [&](PetscInt row) { return port.factors[row]; });
+      port.whole_factors = port.factors ? static_cast<Vec>(factors) : nullptr;
+      return port;
+    };
+    return map(with_vector(inlet(b, transposed, Part::whole), inlet_factors_[transposed ? 1 : 0]),
+               with_vector(outlet(x, transposed, Part::whole), outlet_factors_));
+  }
+  map_part(Part::real);
+  if (has_imaginary_part(b))
+    map_part(Part::imaginary);
+  else if (has_complex_scalars)
+    SRJ_CALL(VecRealPart(x));
   // Planes have no place for Dirichlet rows.
-  if (fine_.planes) {
-    const ReadArray from(b);
-    const WriteArray to(x);
-    for (const int row : fine_.summary.dirichlet_rows) to[row] = inverse_diagonal(false)[row] * from[row];
-  }
-  if (substitution_ && !transposed) substitution_->apply(WriteArray(x), false);
+  if (!fine_.planes) return;
+  const ReadArray from(b);
+  const WriteArray to(x);
+  for (const int row : fine_.summary.dirichlet_rows) to[row] = inverse_diagonal(false)[row] * from[row];
 }
 
 void Prepared::correct(Vec x, OwnedVec &work, const std::function<void(Vec)> &add_to) const {
   if (!substitution_) return add_to(x);
   SRJ_CALL(VecSet(allocated(work, x), 0));
   add_to(work);
-  substitution_->apply(WriteArray(work), false);
   SRJ_CALL(VecAXPY(x, 1, work));
+  SRJ_CALL(MatMultAdd(excess(false), work, x, x));
 }
 
 double Prepared::share_of_dirichlet_rows(Vec r, double norm, double preconditioned_norm) const {
   const ReadArray values(r);
   std::array<double, 2> squares{};
   for (const int row : fine_.summary.dirichlet_rows) {
-    squares[0] += std::pow(real_part(values[user_rows()(row)]) / norm, 2);
-    squares[1] += std::pow(real_part(inverse_diagonal(false)[row] * values[user_rows()(row)]) / preconditioned_norm, 2);
+    squares[0] += std::pow(std::abs(values[user_rows()(row)]) / norm, 2);
+    squares[1] += std::pow(inverse_diagonal(false)[row] * std::abs(values[user_rows()(row)]) / preconditioned_norm, 2);
   }
   reduce(comm(), squares.data(), squares.size(), MPI_SUM);
   return std::sqrt(std::max(squares[0], squares[1]));

@@ -52,12 +52,11 @@ bool keeps_size_of_noise(Multigrid &multigrid, Mat matrix, Vec model) {
   const OwnedVec noise = vector_like(model), image = vector_like(model), result = vector_like(model);
   PetscInt first = 0, end = 0;
   SRJ_CALL(VecGetOwnershipRange(model, &first, &end));
-  const PetscScalar *inverse_diagonal = multigrid.prepared().inverse_diagonal_by_user_rows();
+  const double *inverse_diagonal = multigrid.prepared().inverse_diagonal_by_user_rows();
   // Scaled unknowns make a sound M A large in the plain norm, and jumps in the norm that the diagonal weighs.
   for (const bool is_weighted : {false, true}) {
     const auto unit = [&](PetscInt i) {
-      return is_weighted && inverse_diagonal[i] != PetscScalar(0) ? std::sqrt(std::abs(real_part(inverse_diagonal[i])))
-                                                                  : 1;
+      return is_weighted && inverse_diagonal[i] != 0 ? std::sqrt(std::abs(inverse_diagonal[i])) : 1;
     };
     {
       const WriteArray values(noise);
@@ -68,8 +67,8 @@ bool keeps_size_of_noise(Multigrid &multigrid, Mat matrix, Vec model) {
     const ReadArray before(noise), after(result);
     std::array<double, 2> squares{};
     for (PetscInt i = 0; i < end - first; i++) {
-      squares[0] += std::pow(real_part(before[i]) / unit(i), 2);
-      squares[1] += std::pow(real_part(after[i]) / unit(i), 2);
+      squares[0] += std::pow(std::abs(before[i]) / unit(i), 2);
+      squares[1] += std::pow(std::abs(after[i]) / unit(i), 2);
     }
     reduce(multigrid.prepared().comm(), squares.data(), squares.size(), MPI_SUM);
     if (const double gain = std::sqrt(squares[1] / squares[0]); gain < largest_gain && gain > 1 / largest_gain)

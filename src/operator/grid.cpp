@@ -21,10 +21,9 @@ std::vector<PetscInt> local_diagonals(const Rows &rows) {
     // A hub's row tells nothing, and a mesh soon has more diagonals than any stencil with all its sides.
     if (rows.length(row) > 2 * max_diagonals + 1 || counts.size() > std::size_t{rare_diagonal} * max_diagonals) return;
     for (PetscInt k = rows.own.begin(row); k < rows.own.end(row); k++)
-      if (rows.own.values[k] != PetscScalar(0) && rows.own.columns[k] != row)
-        counts[std::abs(rows.own.columns[k] - row)]++;
+      if (rows.own.values[k] != 0 && rows.own.columns[k] != row) counts[std::abs(rows.own.columns[k] - row)]++;
     for (PetscInt k = rows.ghost.begin(row); k < rows.ghost.end(row); k++)
-      if (rows.ghost.values[k] != PetscScalar(0))
+      if (rows.ghost.values[k] != 0)
         counts[std::abs(rows.ghost_columns[rows.ghost.columns[k]] - rows.first_row - row)]++;
   });
   int most = 0;

@@ -84,12 +84,12 @@ void add_own_entries(const StoredBlocks &own, const MirroredBlocks *lower, Petsc
   const std::ptrdiff_t area = size * size, first = own.starts[point], end = own.starts[point + 1];
   const std::ptrdiff_t first_lower = lower ? lower->starts[point] : 0, end_lower = lower ? lower->starts[point + 1] : 0;
   PetscInt *columns = nullptr;
-  PetscScalar *values = nullptr;
+  double *values = nullptr;
   std::tie(columns, values) = rows.add_own((end - first + end_lower - first_lower) * size);
   const auto add_block = [&](std::ptrdiff_t other, auto place) {
     for (std::ptrdiff_t j = 0; j < size; j++) {
       *columns++ = static_cast<PetscInt>(other * size + j);
-      *values++ = own.values[place(j)];
+      *values++ = real_part(own.values[place(j)]);
     }
   };
   for (std::ptrdiff_t k = first_lower; k < end_lower; k++)
@@ -165,18 +165,18 @@ std::unique_ptr<Rows> sorted_copy_of(const Rows &rows) {
       rows, [](PetscInt row) { return row; }, [&](PetscInt column) { return rows.global(column); });
 }
 
-std::unique_ptr<Rows> converted_rows(Mat matrix, MPI_Comm comm) {
-  OwnedMat converted;
-  const bool is_parallel = size_of(comm) > 1 || has_type(matrix, {MATMPISELL});
-  SRJ_CALL(MatConvert(matrix,
-                      !has_type(matrix, {MATSEQSELL, MATMPISELL}) ? MATAIJ
-                      : is_parallel                               ? MATMPIAIJ
-                                                                  : MATSEQAIJ,
-                      MAT_INITIAL_MATRIX, converted.receive()));
-  return sorted_copy_of(AijRows(converted, comm));
-}
-
 }  // namespace
+
+OwnedMat converted_to_aij(Mat matrix) {
+  OwnedMat converted;
+  const bool is_parallel = size_of(comm_of(matrix)) > 1 || type_of(matrix).rfind("mpi", 0) == 0;
+  SRJ_CALL(MatConvert(matrix,
+                      has_type(matrix, {MATNEST, MATIS, MATHYPRE}) ? MATAIJ
+                      : is_parallel                                ? MATMPIAIJ
+                                                                   : MATSEQAIJ,
+                      MAT_INITIAL_MATRIX, converted.receive()));
+  return converted;
+}
 
 bool has_entries(Mat matrix) {
   if (!has_type(matrix, {MATNEST}))
@@ -197,16 +197,30 @@ std::unique_ptr<Rows> read_rows(Mat matrix, MPI_Comm comm) {
     rows = std::make_unique<AijRows>(matrix, comm);
   else
     rows = rows_of_blocks(matrix, comm);
-  // A copy would hold only real parts, and complex rows are read for their sizes alone.
-  if (PetscDefined(USE_COMPLEX) || is_sorted(*rows)) return rows;
-  return sorted_copy_of(*rows);
+  return is_sorted(*rows) ? std::move(rows) : sorted_copy_of(*rows);
 }
 
-RowSource::RowSource(Mat matrix, MPI_Comm comm)
-    : matrix_(matrix),
-      comm_(comm),
-      copy_(has_readable_rows(matrix) ? read_rows(matrix, comm) : converted_rows(matrix, comm)) {
-  if (dynamic_cast<const AijRows *>(copy_.get())) copy_.reset();
+RowSource::RowSource(Mat matrix, MPI_Comm comm, std::optional<MatTypes> types)
+    : matrix_(matrix), comm_(comm), types_(std::move(types)) {
+  if (!has_complex_scalars && !is_aij(matrix) && has_readable_rows(matrix)) {
+    copy_ = read_rows(matrix, comm);
+    return;
+  }
+  const OwnedMat converted = is_aij(matrix) ? OwnedMat() : converted_to_aij(matrix);
+  if (converted) matrix = converted;
+  if (!std::is_same_v<PetscScalar, double>) {
+    const AijScalars scalars(matrix, comm);
+    form_ = real_form_of(scalars, !types_);
+    if (form_.kind == RealForm::interleaved) {
+      copy_ = interleaved_rows(scalars);
+      return;
+    }
+    values_ = form_.kind == RealForm::itself ? scalars.mapped(real_part) : rotated_values(scalars, form_.phase);
+  }
+  if (const AijRows rows(matrix, comm, values_); converted || !is_sorted(rows)) {
+    copy_ = sorted_copy_of(rows);
+    values_.reset();
+  }
 }
 
 }  // namespace srj

@@ -8,7 +8,7 @@
 
 namespace srj {
 
-constexpr bool has_tuned_scalars = std::is_same_v<PetscScalar, double>;
+constexpr bool has_tuned_scalars = std::is_same_v<PetscReal, double>;
 
 inline bool is_diagonal(PC pc) { return has_type(pc, {PCJACOBI, PCNONE}); }
 

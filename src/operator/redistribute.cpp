@@ -25,7 +25,7 @@ std::vector<Triplet> transposed_ghost_entries(const Rows &rows, const double *sc
   for (PetscInt row = 0; row < rows.count && rows.ghost_count > 0; row++)
     for (PetscInt k = rows.ghost.begin(row); k < rows.ghost.end(row); k++)
       entries.push_back({rows.ghost_columns[rows.ghost.columns[k]], rows.first_row + row,
-                         (scale ? scale[row] : 1) * real_part(rows.ghost.values[k])});
+                         (scale ? scale[row] : 1) * rows.ghost.values[k]});
   return sent_to_owners(rows.comm, rows.first_rows, std::move(entries));
 }
 
@@ -110,8 +110,7 @@ std::unique_ptr<BuiltRows> transposed(const Rows &rows, const double *scale) {
   const AlignedArray<std::pair<PetscInt, double>> own(own_entries);
   for (PetscInt row = 0; row < rows.count; row++)
     for (PetscInt k = rows.own.begin(row); k < rows.own.end(row); k++)
-      own[ends[rows.own.columns[k]]++] = {rows.first_row + row,
-                                          (scale ? scale[row] : 1) * real_part(rows.own.values[k])};
+      own[ends[rows.own.columns[k]]++] = {rows.first_row + row, (scale ? scale[row] : 1) * rows.own.values[k]};
 
   const std::vector<Triplet> remote = transposed_ghost_entries(rows, scale);
   auto result = std::make_unique<BuiltRows>(rows.comm, rows.first_rows, own_entries + remote.size());

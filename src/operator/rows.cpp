@@ -6,30 +6,6 @@
 namespace srj {
 namespace {
 
-RowBlock borrow(Mat matrix) {
-  RowBlock block;
-  PetscInt rows = 0;
-  PetscBool done = PETSC_FALSE;
-  SRJ_CALL(MatGetRowIJ(matrix, 0, PETSC_FALSE, PETSC_FALSE, &rows, &block.starts, &block.columns, &done));
-  SRJ_CALL(MatSeqAIJGetArrayRead(matrix, &block.values));
-  return block;
-}
-
-void give_back(Mat matrix, RowBlock &block) {
-  PetscInt rows = 0;
-  PetscBool done = PETSC_FALSE;
-  static_cast<void>(MatSeqAIJRestoreArrayRead(matrix, &block.values));
-  static_cast<void>(MatRestoreRowIJ(matrix, 0, PETSC_FALSE, PETSC_FALSE, &rows, &block.starts, &block.columns, &done));
-}
-
-void set_layout(Rows &rows, MPI_Comm comm, std::vector<PetscInt> first_rows) {
-  const int rank = rank_in(comm);
-  rows.comm = comm;
-  rows.first_row = first_rows[rank];
-  rows.count = first_rows[rank + 1] - first_rows[rank];
-  rows.first_rows = std::move(first_rows);
-}
-
 PetscInt share_of(MPI_Comm comm, const std::vector<PetscInt> &first_rows) {
   return first_rows[rank_in(comm) + 1] - first_rows[rank_in(comm)];
 }
@@ -42,27 +18,20 @@ std::vector<PetscInt> layout_of(Mat matrix) {
   return {ranges, ranges + size_of(comm_of(matrix)) + 1};
 }
 
-double Rows::row_bound(PetscInt row, PetscScalar inverse_diagonal) const {
+void set_layout(Rows &rows, MPI_Comm comm, std::vector<PetscInt> first_rows) {
+  const int rank = rank_in(comm);
+  rows.comm = comm;
+  rows.first_row = first_rows[rank];
+  rows.count = first_rows[rank + 1] - first_rows[rank];
+  rows.first_rows = std::move(first_rows);
+}
+
+double Rows::row_bound(PetscInt row, double inverse_diagonal) const {
   double sum = 0;
-  for (PetscInt k = own.begin(row); k < own.end(row); k++) sum += PetscAbsScalar(own.values[k]);
-  for (PetscInt k = ghost.begin(row); k < ghost.end(row); k++) sum += PetscAbsScalar(ghost.values[k]);
-  sum *= PetscAbsScalar(inverse_diagonal);
+  for (PetscInt k = own.begin(row); k < own.end(row); k++) sum += std::abs(own.values[k]);
+  for (PetscInt k = ghost.begin(row); k < ghost.end(row); k++) sum += std::abs(ghost.values[k]);
+  sum *= std::abs(inverse_diagonal);
   return std::isnan(sum) ? HUGE_VAL : sum;
-}
-
-AijRows::AijRows(Mat matrix, MPI_Comm communicator) : own_block_(matrix) {
-  set_layout(*this, communicator, layout_of(matrix));
-  if (has_base_type(matrix, MATMPIAIJ)) {
-    SRJ_CALL(MatMPIAIJGetSeqAIJ(matrix, &own_block_, &ghost_block_, &ghost_columns));
-    SRJ_CALL(MatGetSize(ghost_block_, nullptr, &ghost_count));
-    ghost = borrow(ghost_block_);
-  }
-  own = borrow(own_block_);
-}
-
-AijRows::~AijRows() {
-  give_back(own_block_, own);
-  if (ghost_block_) give_back(ghost_block_, ghost);
 }
 
 BuiltRows::BuiltRows(MPI_Comm communicator, std::vector<PetscInt> first_row_of_rank, std::size_t expected_entries)
@@ -78,13 +47,13 @@ void BuiltRows::Storage::grow(std::size_t more) {
 
 void BuiltRows::sort_ghost_entries() {
   PetscInt *columns = ghost_storage_.columns.data();
-  PetscScalar *values = ghost_storage_.values.data();
+  double *values = ghost_storage_.values.data();
   std::vector<std::pair<PetscInt, double>> entries;
   for (PetscInt row = 0; row < count && ghost_storage_.used > 0; row++) {
     const PetscInt begin = ghost_storage_.starts[row], end = ghost_storage_.starts[row + 1];
     if (std::is_sorted(columns + begin, columns + end)) continue;
     entries.clear();
-    for (PetscInt k = begin; k < end; k++) entries.emplace_back(columns[k], real_part(values[k]));
+    for (PetscInt k = begin; k < end; k++) entries.emplace_back(columns[k], values[k]);
     std::sort(entries.begin(), entries.end());
     for (PetscInt k = begin; k < end; k++) std::tie(columns[k], values[k]) = entries[k - begin];
   }

@@ -17,7 +17,7 @@ namespace srj {
 // add up.
 struct RowBlock {
   const PetscInt *starts = nullptr, *columns = nullptr;
-  const PetscScalar *values = nullptr;
+  const double *values = nullptr;
 
   PetscInt begin(PetscInt row) const { return starts ? starts[row] : 0; }
   PetscInt end(PetscInt row) const { return begin(row + 1); }
@@ -42,11 +42,10 @@ struct Rows {
   // Calls visit(column, value). Own columns come first, and ghosts are numbered from `count` on.
   template <class Visit>
   void for_each_entry(PetscInt row, Visit visit) const {
-    for (PetscInt k = own.starts[row], end = own.starts[row + 1]; k < end; k++)
-      visit(own.columns[k], real_part(own.values[k]));
+    for (PetscInt k = own.starts[row], end = own.starts[row + 1]; k < end; k++) visit(own.columns[k], own.values[k]);
     if (ghost_count == 0) return;
     for (PetscInt k = ghost.starts[row], end = ghost.starts[row + 1]; k < end; k++)
-      visit(count + ghost.columns[k], real_part(ghost.values[k]));
+      visit(count + ghost.columns[k], ghost.values[k]);
   }
 
   // For loops that read rows out of order. GCC drops the calls of a function that only prefetches, unless it is
@@ -79,7 +78,7 @@ struct Rows {
     const PetscInt *begin = own.columns + own.starts[row], *end = own.columns + own.starts[row + 1];
     if (end - begin > longest_scan) std::tie(begin, end) = std::equal_range(begin, end, column);
     double sum = 0;
-    for (; begin != end; begin++) sum += *begin == column ? real_part(own.values[begin - own.columns]) : 0;
+    for (; begin != end; begin++) sum += *begin == column ? own.values[begin - own.columns] : 0;
     return sum;
   }
 
@@ -91,7 +90,7 @@ struct Rows {
   }
 
   // The row's Gershgorin bound on the eigenvalues of BA; infinite if the row is not finite.
-  double row_bound(PetscInt row, PetscScalar inverse_diagonal) const;
+  double row_bound(PetscInt row, double inverse_diagonal) const;
 };
 
 // Calls visit(row) for a sample of this rank's rows. The golden ratio spreads them so that they cannot fall in step
@@ -126,20 +125,7 @@ struct UserRows {
 // The first row of each rank, then the size of the matrix.
 std::vector<PetscInt> layout_of(Mat matrix);
 
-inline bool is_aij(Mat matrix) { return has_base_type(matrix, MATSEQAIJ) || has_base_type(matrix, MATMPIAIJ); }
-
-// Borrows the arrays of a SeqAIJ or MPIAIJ matrix, whose columns may be in any order. Not collective.
-class AijRows : public Rows {
- public:
-  AijRows(Mat matrix, MPI_Comm communicator);
-  explicit AijRows(Mat matrix) : AijRows(matrix, comm_of(matrix)) {}
-  AijRows(const AijRows &) = delete;
-  AijRows &operator=(const AijRows &) = delete;
-  ~AijRows() override;
-
- private:
-  Mat own_block_, ghost_block_ = nullptr;
-};
+void set_layout(Rows &rows, MPI_Comm comm, std::vector<PetscInt> first_rows);
 
 // Rows built from coefficients, one row after another. Not collective.
 class BuiltRows : public Rows {
@@ -156,7 +142,7 @@ class BuiltRows : public Rows {
       ghost_storage_.add(column, value);
   }
   // Makes room for that many entries in this rank's columns, which the caller numbers from its first row.
-  std::pair<PetscInt *, PetscScalar *> add_own(std::size_t entries) {
+  std::pair<PetscInt *, double *> add_own(std::size_t entries) {
     const std::size_t first = own_storage_.used;
     if (first + entries > own_storage_.columns.size()) own_storage_.grow(entries);
     own_storage_.used += entries;
@@ -173,12 +159,12 @@ class BuiltRows : public Rows {
   // diagonal then makes up the row's sum.
   template <class Change>
   void change_couplings(PetscInt row, double row_sum, Change change) {
-    PetscScalar *diagonal = nullptr;
+    double *diagonal = nullptr;
     const auto change_block = [&](const Storage &block, PetscInt first_column) {
       const PetscInt *columns = block.columns.data();
-      PetscScalar *values = block.values.data();
+      double *values = block.values.data();
       for (std::ptrdiff_t k = block.starts[row], end = block.starts[row + 1]; k < end; k++) {
-        const double changed = change(first_column + columns[k], real_part(values[k]));
+        const double changed = change(first_column + columns[k], values[k]);
         values[k] = changed;
         if (first_column + columns[k] == row)
           diagonal = values + k;
@@ -200,7 +186,7 @@ class BuiltRows : public Rows {
  private:
   struct Storage {
     AlignedArray<PetscInt> starts, columns;
-    AlignedArray<PetscScalar> values;
+    AlignedArray<double> values;
     std::size_t used = 0;
 
     Storage(PetscInt rows, std::size_t entries) : starts(rows + 1), columns(entries), values(entries) {}

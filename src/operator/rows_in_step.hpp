@@ -56,7 +56,7 @@ using RunVector = Vector<double, run_lanes>;
 // values[lane · stride]. Lanes from `count` on repeat the last.
 template <class Value>
 inline void load_lanes(RunVector &vector, const Value *values, std::ptrdiff_t stride, int count = run_lanes) {
-  const auto at = [=](int lane) { return real_part(values[std::min(lane, count - 1) * stride]); };
+  const auto at = [=](int lane) { return values[std::min(lane, count - 1) * stride]; };
   vector = RunVector{at(0), at(1), at(2), at(3)};
 }
 

@@ -39,6 +39,22 @@ void read_point_blocks(PC pc, const Rows &rows, Vec model, Structure &found) {
   found.gershgorin = max_over(rows.comm, bound);
 }
 
+// Such a matrix is read for its sizes alone.
+bool has_complex_values(const UserOperator &op, Vec model, Structure &found) {
+  const OwnedMat converted = is_aij(op.matrix) ? OwnedMat() : converted_to_aij(op.matrix);
+  if (has_real_values({converted ? converted : op.matrix, comm_of(op.pc)}) &&
+      !has_imaginary_part(inverse_diagonal_of(op.pc, model)))
+    return false;
+  if (converted || !found.inverse_diagonal) return true;
+  const std::unique_ptr<Rows> sizes = sizes_of(op.matrix, comm_of(op.pc));
+  const ReadArray inverse_diagonal(found.inverse_diagonal);
+  double bound = 0;
+  for (PetscInt row = 0; row < sizes->count; row++)
+    bound = std::max(bound, sizes->row_bound(row, std::abs(inverse_diagonal[row])));
+  found.gershgorin = max_over(sizes->comm, bound);
+  return true;
+}
+
 }  // namespace
 
 Structure structure_of(const UserOperator &op, DM dm, Vec model) {
@@ -46,6 +62,8 @@ Structure structure_of(const UserOperator &op, DM dm, Vec model) {
   Structure found;
   if (is_diagonal(op.pc)) found.inverse_diagonal = inverse_diagonal_of(op.pc, model);
   found.unreadable = obstacle_to_reading(op, model);
+  if (!found.unreadable && has_complex_scalars && has_complex_values(op, model, found))
+    found.unreadable = Obstacle::complex_values;
   if (found.unreadable) return found;
 
   const std::unique_ptr<Rows> read = read_rows(op.matrix, comm_of(op.pc));
@@ -55,7 +73,7 @@ Structure structure_of(const UserOperator &op, DM dm, Vec model) {
     read_point_blocks(op.pc, rows, model, found);
     return found;
   }
-  const ReadArray inverse_diagonal(found.inverse_diagonal);
+  const RealParts inverse_diagonal(found.inverse_diagonal);
   const std::optional<Grid> grid =
       has_tuned_scalars && block_size_of(op.matrix) == 1 ? grid_of(op.matrix, dm, rows) : std::nullopt;
   if (grid) found.stencil = survey(*grid, rows, inverse_diagonal);
@@ -69,7 +87,7 @@ Structure structure_of(const UserOperator &op, DM dm, Vec model) {
   for (PetscInt row = 0; row < rows.count; row++) {
     rows.prefetch_after(row);
     const double bound = rows.row_bound(row, inverse_diagonal[row]),
-                 centre = real_part(inverse_diagonal[row]) * rows.own_entry(row, row);
+                 centre = inverse_diagonal[row] * rows.own_entry(row, row);
     largest = {std::max(largest[0], bound), std::max(largest[1], bound - std::abs(centre) + std::abs(1 - centre))};
   }
   reduce(rows.comm, largest.data(), largest.size(), MPI_MAX);

@@ -10,6 +10,7 @@ struct UserOperator {
   Mat matrix = nullptr;
   PC pc = nullptr;
   bool transposed = false;
+  bool lends_arrays = false;  // its vectors are on the host, and our own loops may read them
 
   void multiply(Vec x, Vec y) const { SRJ_CALL((transposed ? MatMultTranspose : MatMult)(matrix, x, y)); }
 

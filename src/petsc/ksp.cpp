@@ -82,7 +82,7 @@ PetscErrorCode KSPSolve_SRJ(KSP ksp) {
     follow_pc(ksp);
     const std::optional<BorrowedPc> borrowed = data.runs_pc ? std::make_optional<BorrowedPc>(ksp->pc) : std::nullopt;
     KspHost host(ksp, purpose_of(ksp), borrowed ? &*borrowed : nullptr);
-    const Task task = host.task();
+    const Task task = host.task(data.solver.settings().kernel);
     const Outcome outcome = data.solver.solve(task, host);
     ksp->its = static_cast<PetscInt>(outcome.iterations);
     ksp->rnorm = outcome.norm;

@@ -24,7 +24,7 @@ Mat KspHost::matrix() const {
   return matrix;
 }
 
-Task KspHost::task() const {
+Task KspHost::task(KernelChoice kernel) const {
   const bool has_test =
       has_convergence_test(ksp_) && (purpose_ != Purpose::smoother || ksp_->normtype != KSP_NORM_NONE);
   const SweepCount limit = std::min<SweepCount>(ksp_->max_it, std::numeric_limits<int>::max());
@@ -32,7 +32,8 @@ Task KspHost::task() const {
                               : ksp_->normtype == KSP_NORM_UNPRECONDITIONED ? &Norms::residual
                               : ksp_->normtype == KSP_NORM_NATURAL          ? &Norms::natural
                                                                             : &Norms::preconditioned;
-  return {{matrix(), pc(), ksp_->transpose_solve == PETSC_TRUE},
+  return {{matrix(), pc(), ksp_->transpose_solve == PETSC_TRUE,
+           kernel != KernelChoice::generic && is_on_host(ksp_->vec_sol)},
           ksp_->vec_rhs,
           ksp_->vec_sol,
           ksp_->guess_zero == PETSC_TRUE,

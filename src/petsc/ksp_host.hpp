@@ -16,7 +16,7 @@ class KspHost final : public Host {
   // `borrowed` is null unless the KSP runs its PC's cycles.
   KspHost(KSP ksp, Purpose purpose, const BorrowedPc *borrowed) : ksp_(ksp), purpose_(purpose), borrowed_(borrowed) {}
 
-  Task task() const;
+  Task task(KernelChoice kernel) const;
 
   Operands operands() const override;
   void show(SweepCount iterations, double norm) override;

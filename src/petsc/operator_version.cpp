@@ -76,8 +76,8 @@ std::uint64_t local_version(Mat matrix, bool samples) {
   PetscBool is_assembled = PETSC_FALSE;
   SRJ_CALL(MatAssembled(matrix, &is_assembled));
   if (!is_assembled) return digest;
-  const AijRows rows(matrix);
-  return mixed(digest, checksum(rows.own.values, rows.entries() * sizeof(PetscScalar), samples));
+  const AijScalars rows(matrix, comm_of(matrix));
+  return mixed(digest, checksum(rows.own_scalars, rows.entries() * sizeof(PetscScalar), samples));
 }
 
 std::string modes_version(Mat source) {

@@ -118,6 +118,11 @@ void add_multigrid(const Multigrid &multigrid, Lines &lines) {
       !hierarchy.is_symmetric()          ? "nonsymmetric operator"
       : multigrid.prepared().row_scale() ? "symmetric operator with scaled rows"
                                          : "symmetric operator"));
+  if (const RealForm &form = multigrid.prepared().source().form(); form.kind != RealForm::itself)
+    lines.push_back(form.kind == RealForm::interleaved
+                        ? "  the levels hold the real and the imaginary part of each unknown"
+                        : text("  the levels are built from the real part of the matrix, turned by ",
+                               std::round(std::arg(form.phase) * 180 / M_PI) + 0.0, " degrees"));
   if (multigrid.has_old_coarse_levels())
     lines.emplace_back("  the coarse levels are carried over from an earlier operator");
   if (const double constraints = multigrid.prepared().constraints(); constraints > 0)

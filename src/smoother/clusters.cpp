@@ -24,16 +24,16 @@ std::optional<Smoother> cluster_smoother(const LevelOperator &op, bool is_hard) 
   if (!is_hard || op.convection > weak_convection) return std::nullopt;
   const Rows &rows = op.rows;
   const int size = op.block_size, points = static_cast<int>(rows.count / size);
-  const PetscScalar *inverse_diagonal = op.summary.inverse_diagonal.data();
+  const double *inverse_diagonal = op.summary.inverse_diagonal.data();
   std::vector<TightCoupling> couplings;
   const double least = tight_coupling * tight_coupling;
   for (PetscInt row = 0; row < rows.count; row++)
     for (PetscInt k = rows.own.begin(row), first = row - row % size;
          k < rows.own.end(row) && rows.own.columns[k] < first; k++) {
       const PetscInt column = rows.own.columns[k];
-      const double value = real_part(rows.own.values[k]);
-      const double squared = std::abs(value * real_part(inverse_diagonal[row]) *
-                                      (value * real_part(inverse_diagonal[column])) * op.scale(row) / op.scale(column));
+      const double value = rows.own.values[k];
+      const double squared = std::abs(value * inverse_diagonal[row] * (value * inverse_diagonal[column]) *
+                                      op.scale(row) / op.scale(column));
       if (squared > least && op.summary.strongest[column] >= 0)
         couplings.push_back(
             {static_cast<float>(squared), static_cast<int>(row / size), static_cast<int>(column / size)});

@@ -24,8 +24,10 @@ void Approximation::measure() {
   is_fully_measured_ = true;
 }
 
-void Approximation::measure_cheaply(const PetscScalar *inverse_diagonal) {
-  if (task_.norm != &Norms::residual || !has_type(task_.op.pc, {PCJACOBI})) return measure();
+void Approximation::measure_cheaply(const double *inverse_diagonal) {
+  if (task_.norm != &Norms::residual || !has_type(task_.op.pc, {PCJACOBI}) ||
+      (inverse_diagonal && !task_.op.lends_arrays))
+    return measure();
   is_fully_measured_ = false;
   const double size = inverse_diagonal ? 0 : srj::norm(residual());
   norms_ = inverse_diagonal ? srj::measure(inverse_diagonal, residual()) : Norms{size, size, size};

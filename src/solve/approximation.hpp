@@ -33,7 +33,7 @@ class Approximation {
   void measure();
   // The same, but an unpreconditioned norm spares the PC. The other norms are then by the given diagonal, or if that
   // is null, just copies; and the scratch vector is not filled.
-  void measure_cheaply(const PetscScalar *inverse_diagonal);
+  void measure_cheaply(const double *inverse_diagonal);
   bool is_fully_measured() const { return is_fully_measured_; }
 
   // Solves for a correction from the residual, and adds it. `solve(correction)` returns its sweeps.

@@ -14,7 +14,7 @@ Obstacle obstacle_in(const Owner &owner, const Settings &settings, const Operand
   if (!has_tuned_scalars) return Obstacle::scalars;
   if (!has_type(operands.pc, {PCJACOBI, PCPBJACOBI})) return {Obstacle::pc_without_multigrid, type_of(operands.pc)};
   if (!has_entries(operands.source)) return {Obstacle::matrix_without_entries, type_of(operands.source)};
-  if (!is_on_host(operands.model)) return Obstacle::vectors;
+  if (has_type(operands.model, {VECNEST})) return Obstacle::vectors;
   return rows_of(operands.source) == 0 ? Obstacle::empty_matrix : Obstacle::none;
 }
 

@@ -11,11 +11,30 @@ constexpr std::size_t gcr_directions = 24;
 // the same direction. The next one starts from the last image (Jiránek and Rozložník, Numer. Algorithms 53, 2010).
 constexpr double least_gain_for_residual = 0.2;
 
+template <class Value>
+Value conjugate(Value value) {
+  if constexpr (std::is_floating_point_v<Value>)
+    return value;
+  else
+    return std::conj(value);
+}
+
 }  // namespace
 
 void Krylov::restart() {
   used_ = 0;
   has_stalled_ = false;
+  least_norm_ = HUGE_VAL;
+}
+
+stage::Dot Krylov::dot(const Field &u, const Field &v, Scalar &sum) const {
+  auto *parts = reinterpret_cast<double *>(&(sum = 0));
+  return {u,
+          v,
+          parts[0],
+          nullptr,
+          has_complex_scalars ? parts + 1 : nullptr,
+          space_.symmetry != Symmetry::complex_symmetric};
 }
 
 MultigridCycle *Krylov::split_cycle() const {
@@ -31,23 +50,23 @@ Norms Krylov::measure_after(Stages stages, bool begins_cycle) {
   return {std::sqrt(sums[0]) / scale_, std::sqrt(sums[1]) / scale_, std::sqrt(sums[2]) / scale_};
 }
 
-Norms Krylov::load(Vec residual, double preconditioned_norm) {
+Norms Krylov::load(Vec residual, double preconditioned_norm, bool may_begin_cycle) {
   scale_ = scale_for(preconditioned_norm);
   is_loaded_ = true;
-  const Norms norms = measure_after(
-      {stage::Load{op_.rhs, {residual, space_.inlet.rows, space_.inlet.factors}, scale_, true}}, !space_.constant);
-  return space_.constant ? remove_constant() : norms;
+  const Norms norms = measure_after({stage::Load{op_.rhs, space_.inlet.on(residual), scale_, true}},
+                                    may_begin_cycle && !space_.constant);
+  return space_.constant ? remove_constant(may_begin_cycle) : norms;
 }
 
 // Conjugate gradients would chase the part of the residual that no x can change.
-Norms Krylov::remove_constant() {
+Norms Krylov::remove_constant(bool begins_cycle) {
   double sum = 0, volume = 0;
   op_.run({stage::Dot{space_.constant, op_.rhs, sum}, stage::Dot{space_.constant, space_.constant, volume}});
-  return measure_after({stage::Combine{op_.rhs, volume > 0 ? -sum / volume : 0, space_.constant, 1}}, true);
+  return measure_after({stage::Combine{op_.rhs, volume > 0 ? -sum / volume : 0, space_.constant, 1}}, begins_cycle);
 }
 
-Stages Krylov::advance(double length, const Field &p, const Field &q, Vec x) const {
-  return {stage::Store{p, {x, space_.outlet.rows}, length / scale_, true}, stage::Combine{op_.rhs, -length, q, 1}};
+Stages Krylov::advance(Scalar length, const Field &p, const Field &q, Vec x) const {
+  return {stage::Store{p, space_.outlet.on(x), length / scale_, true}, stage::Combine{op_.rhs, -length, q, 1}};
 }
 
 // One more product, with the cycle's result z, gives the step's length before the direction p is formed.
@@ -64,7 +83,7 @@ KrylovStep Krylov::step_within_cycle(SweepCount most_sweeps, Vec x, bool expects
     split_cycle()->finish(products);
   else
     space_.precondition(products, most_sweeps);
-  const double share = used_ > 0 ? overlap / direction.curvature : 0;
+  const double share = used_ > 0 ? overlap / real_part(direction.curvature) : 0;
   direction.curvature = curvature -= share * overlap;
   descent -= share * old_descent;
   const double length = descent / curvature;
@@ -86,28 +105,33 @@ KrylovStep Krylov::step(SweepCount most_sweeps, Vec x, bool expects_another) {
   if (!is_symmetric() && used_ > 0 && (is_loaded_ || has_stalled_)) step_along_old_directions(x);
   is_loaded_ = false;
   const auto [curvature, descent] = orthogonalize(precondition_and_project(most_sweeps));
-  const double length = descent / curvature;
-  if (!(curvature > 0) || !std::isfinite(length)) return {{NAN, NAN, NAN}, NAN, quotient_};
+  const Scalar length = descent / curvature;
+  const double gain = std::abs(length * descent);
+  if ((space_.symmetry != Symmetry::complex_symmetric && !(std::real(curvature) > 0)) ||
+      !std::isfinite(std::abs(length)))
+    return {{NAN, NAN, NAN}, NAN, quotient_};
 
   const Norms norms = measure_after(advance(length, op_.x, op_.spare, x));
   keep_direction(curvature);
   // Conjugate gradients lower the error's energy by this much.
-  if (is_symmetric()) return {norms, std::sqrt(length * descent) / scale_, quotient_};
+  if (is_hermitian()) return {norms, std::sqrt(gain) / scale_, quotient_};
+  // Without the conjugation they minimise nothing, and the residual goes up and down.
+  if (is_symmetric()) return {norms, least_norm_ = std::min(least_norm_, norms.natural), quotient_};
   const double left = std::pow(norms.natural * scale_, 2);
-  has_stalled_ = length * descent < least_gain_for_residual * left;
+  has_stalled_ = gain < least_gain_for_residual * left;
   if (has_stalled_) {
     // Images of images would drift out of float's range.
     Direction &newest = directions_[used_ - 1];
-    const double factor = std::sqrt(left / std::exchange(newest.curvature, left));
+    const double factor = std::sqrt(left / real_part(std::exchange(newest.curvature, left)));
     op_.run({stage::Combine{newest.p, factor, newest.p, 0}, stage::Combine{newest.q, factor, newest.q, 0}});
   }
   return {norms, norms.natural, quotient_};
 }
 
-std::vector<double> Krylov::shares_of(const Field &field, const std::function<void(const Stages &)> &produce) const {
-  std::vector<double> shares(used_);
+std::vector<Scalar> Krylov::shares_of(const Field &field, const std::function<void(const Stages &)> &produce) const {
+  std::vector<Scalar> shares(used_);
   Stages dots;
-  for (std::size_t k = 0; k < used_; k++) dots.emplace_back(stage::Dot{field, directions_[k].q, shares[k]});
+  for (std::size_t k = 0; k < used_; k++) dots.emplace_back(dot(field, directions_[k].q, shares[k]));
   produce(dots);
   for (std::size_t k = 0; k < used_; k++) shares[k] /= directions_[k].curvature;
   return shares;
@@ -116,7 +140,7 @@ std::vector<double> Krylov::shares_of(const Field &field, const std::function<vo
 // Round-off leaves a part of the residual along GCR's directions, which no new one can remove.
 void Krylov::step_along_old_directions(Vec x) {
   Norms before;
-  const std::vector<double> lengths = shares_of(op_.rhs, [&](const Stages &dots) { before = measure_after(dots); });
+  const std::vector<Scalar> lengths = shares_of(op_.rhs, [&](const Stages &dots) { before = measure_after(dots); });
   Stages steps;
   for (std::size_t k = 0; k < used_; k++)
     steps = joined(std::move(steps), advance(lengths[k], directions_[k].p, directions_[k].q, x));
@@ -124,7 +148,7 @@ void Krylov::step_along_old_directions(Vec x) {
 }
 
 // Runs the cycle, and returns how much of each direction its result z holds.
-std::vector<double> Krylov::precondition_and_project(SweepCount most_sweeps) {
+std::vector<Scalar> Krylov::precondition_and_project(SweepCount most_sweeps) {
   if (is_symmetric()) return shares_of(op_.x, [&](const Stages &dots) { space_.precondition(dots, most_sweeps); });
   if (has_stalled_) std::swap(op_.rhs, directions_[used_ - 1].q);
   space_.precondition({}, most_sweeps);
@@ -134,22 +158,23 @@ std::vector<double> Krylov::precondition_and_project(SweepCount most_sweeps) {
 }
 
 // Turns z into the direction p, and forms q = D⁻¹A p. A recurrence for q would miss the rounding of p, which is as
-// large as the residual. With t = p for conjugate gradients and t = q for GCR, it returns (t, q) and (t, rhs).
-std::pair<double, double> Krylov::orthogonalize(const std::vector<double> &shares) {
+// large as the residual. With t = p for conjugate gradients and t = q for GCR, it returns (q, t) and (rhs, t).
+std::pair<Scalar, Scalar> Krylov::orthogonalize(const std::vector<Scalar> &shares) {
   const Field &p = op_.x, &q = op_.spare, &t = is_symmetric() ? p : q;
-  double curvature = 0, descent = 0, energy = 0, squares = 0;
+  Scalar curvature = 0, descent = 0;
+  double energy = 0, squares = 0;
   Stages stages;
   for (std::size_t k = 0; k < used_; k++) stages.emplace_back(stage::Combine{op_.x, -shares[k], directions_[k].p, 1});
-  stages = joined(std::move(stages),
-                  {stage::Multiply{p, op_.spare}, stage::Dot{t, q, curvature}, stage::Dot{t, op_.rhs, descent}});
-  const bool finds_quotient = used_ == 0 || !op_.is_in_float();
+  stages = joined(std::move(stages), {stage::Multiply{p, op_.spare}, dot(t, q, curvature), dot(t, op_.rhs, descent)});
+  const bool finds_quotient = is_hermitian() && (used_ == 0 || !op_.is_in_float());
   op_.run(finds_quotient ? joined(std::move(stages), {stage::Dot{p, q, energy}, stage::Dot{p, p, squares}}) : stages);
   if (finds_quotient) quotient_ = energy / squares;
-  return {curvature, descent};
+  if (space_.symmetry == Symmetry::complex_symmetric) return {curvature, descent};
+  return {std::real(curvature), conjugate(descent)};
 }
 
 // The cycle gets the oldest direction's fields to work in.
-void Krylov::keep_direction(double curvature) {
+void Krylov::keep_direction(Scalar curvature) {
   const std::size_t most = is_symmetric() ? 1 : gcr_directions;
   if (used_ == most) std::rotate(directions_.begin(), directions_.begin() + 1, directions_.end());
   used_ = std::min(used_ + 1, most);

@@ -71,13 +71,17 @@ class KrylovLoop {
   // With the multigrid that the plan asks for.
   void start() {
     const UserOperator &op = solve_.task.op;
-    general_.reset();
     multigrid_ = &system_.build_multigrid();
     if (prepared().defect()) return give_up(Fault::not_finite);
-    if (op.matrix != system_.operands().source || (op.transposed && !prepared().equals_its_transpose()))
-      general_.emplace(general_space(*multigrid_, op, solve_.task.x));
-    else if (std::exchange(kept_.generation, system_.cache().generation()) != system_.cache().generation())
-      kept_.steps = std::make_unique<Krylov>(fused_space(*multigrid_));
+    const Operands &operands = system_.operands();
+    const bool is_fused = prepared().is_users_matrix() && op.matrix == operands.source &&
+                          (!op.transposed || prepared().equals_its_transpose());
+    const std::string version =
+        text(system_.cache().generation(), is_fused ? "" : text(' ', op.transposed, ' ', operands.version.collective));
+    if (kept_.version != version) {
+      kept_ = {};
+      kept_ = {std::make_unique<KrylovParts>(*multigrid_, op, solve_.task.x, is_fused), version};
+    }
     if (!x_.is_fully_measured()) x_.measure_cheaply(prepared().inverse_diagonal_by_user_rows());
     solve_dirichlet_rows();
     krylov().restart();
@@ -88,12 +92,12 @@ class KrylovLoop {
   }
 
   const Prepared &prepared() const { return multigrid_->prepared(); }
-  Krylov &krylov() { return general_ ? *general_ : *kept_.steps; }
+  KrylovParts &krylov() const { return *kept_.steps; }
   SweepCount cycle_sweeps() const { return multigrid_->cycle().sweeps(); }
   SweepCount sweeps_left() const { return x_.sweeps_left(cycle_sweeps()); }
   // Planes hold their entries in float, whatever the cycle's precision.
   bool is_fused_in_float() const {
-    return (multigrid_->is_in_float() || multigrid_->hierarchy().levels().front().planes) && !general_;
+    return (multigrid_->is_in_float() || multigrid_->hierarchy().levels().front().planes) && krylov().is_fused();
   }
   double trusted() const { return is_fused_in_float() ? trusted_in_float : trusted_in_double; }
 
@@ -141,13 +145,11 @@ class KrylovLoop {
       x_.count_cycle();
       if (loaded.preconditioned == 0) return promised_ = 0, Event::aim_met;
       const bool expects_another = task.has_default_test && achieved * last_gain_ > reduction;
-      if (general_)
-        last_ = general_->step(left, task.x, expects_another);
-      else
-        prepared().correct(task.x, correction_, [&](Vec y) { last_ = kept_.steps->step(left, y, expects_another); });
+      const auto step = [&](Vec y) { last_ = krylov().step(left, y, expects_another); };
+      krylov().is_fused() ? prepared().correct(task.x, correction_, step) : step(task.x);
       if (!last_.norms.are_finite()) return Event::breakdown;
       result_.cycles++;
-      if (krylov().is_symmetric() && !multigrid_->is_in_float() && last_.rayleigh_quotient < null_quotient)
+      if (krylov().is_hermitian() && !multigrid_->is_in_float() && last_.rayleigh_quotient < null_quotient)
         return Event::breakdown;
       const double gain = last_.norms.*task.norm / loaded.*task.norm / achieved;
       achieved *= last_gain_ = gain;
@@ -185,7 +187,7 @@ class KrylovLoop {
       if (slowness_) return Event::slow;
     }
     // Conjugate gradients come to no standstill, unless float makes them.
-    if ((krylov().is_symmetric() && !multigrid_->is_in_float()) || cycles <= cycles_for_standstill ||
+    if ((krylov().is_hermitian() && !multigrid_->is_in_float()) || cycles <= cycles_for_standstill ||
         solve_.host.may_accept_later())
       return std::nullopt;
     const double sweeps = cycles_for(remaining, cycles_for_standstill) * static_cast<double>(cycle_sweeps());
@@ -217,7 +219,8 @@ class KrylovLoop {
   void after_stall() {
     // A monitor may have edited the matrix.
     if (system_.follow(solve_.host.operands(), LocalEdits::agreed)) return start();
-    if (general_ || is_near_round_off() || !try_remedy(Finding::drifted)) restart_or_give_up(Fault::round_off);
+    if (!krylov().is_fused() || is_near_round_off() || !try_remedy(Finding::drifted))
+      restart_or_give_up(Fault::round_off);
   }
 
   void restart_or_give_up(Fault fault) {
@@ -229,8 +232,8 @@ class KrylovLoop {
   void after_breakdown() {
     if (is_near_round_off()) return after_stall();
     if (try_remedy(Finding::breakdown)) return;
-    if (krylov().is_symmetric() && last_.rayleigh_quotient < -null_threshold) return give_up(Fault::indefinite);
-    if (krylov().is_symmetric() && std::isfinite(last_.rayleigh_quotient))
+    if (krylov().is_hermitian() && last_.rayleigh_quotient < -null_threshold) return give_up(Fault::indefinite);
+    if (krylov().is_hermitian() && std::isfinite(last_.rayleigh_quotient))
       return restart_or_give_up(Fault::inconsistent);
     after_standstill();
   }
@@ -248,7 +251,7 @@ class KrylovLoop {
 
   // The fused steps leave them out, so that the rest is symmetric and no penalty drowns it.
   void solve_dirichlet_rows() {
-    if (general_ ||
+    if (!krylov().is_fused() ||
         !(prepared().share_of_dirichlet_rows(x_.residual(), x_.norms().residual, x_.norms().preconditioned) >
           share_for_dirichlet_rows * solve_.target / x_.norm()))
       return;
@@ -289,7 +292,6 @@ class KrylovLoop {
   Approximation &x_;
   KeptKrylov &kept_;
   Multigrid *multigrid_ = nullptr;
-  std::optional<Krylov> general_;  // unless the fused steps serve
   OwnedVec correction_;
   KrylovResult result_;
   KrylovStep last_{};

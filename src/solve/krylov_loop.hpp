@@ -2,15 +2,15 @@
 // fall short. It never goes back to the stationary iteration.
 #pragma once
 
-#include "solve/krylov.hpp"
+#include "solve/krylov_parts.hpp"
 #include "solve/solve_context.hpp"
 
 namespace srj {
 
-// The fused steps keep their fields from solve to solve.
+// The steps keep their fields from solve to solve.
 struct KeptKrylov {
-  std::unique_ptr<Krylov> steps;
-  int generation = -1;  // of the multigrid that they work on
+  std::unique_ptr<KrylovParts> steps;
+  std::string version;  // of the multigrid and of the operator that they work on
 };
 
 struct KrylovResult {

@@ -9,7 +9,8 @@ namespace {
 constexpr double symmetric_enough = 1e-6;
 
 struct SymmetricPart {
-  bool is_whole, is_negative;
+  Symmetry symmetry;
+  bool is_negative;
 };
 
 // By products alone, as the operator need not have entries.
@@ -19,16 +20,21 @@ SymmetricPart symmetric_part_of(Operator &op, const std::vector<double> &weights
   const auto noise = [&](Field &to, unsigned seed) {
     return stage::fill_by(to, [&, seed](int row) { return noise_at(first_row + row, seed) / std::sqrt(weights[row]); });
   };
-  double forward = 0, backward = 0, squares = 0, energy = 0;
-  op.run({noise(op.x, 0), noise(op.rhs, 1), stage::Multiply{op.x, op.spare}, stage::Dot{op.rhs, op.spare, forward},
-          stage::Dot{op.spare, op.spare, squares}, stage::Dot{op.x, op.spare, energy},
-          stage::Multiply{op.rhs, op.spare}, stage::Dot{op.x, op.spare, backward}});
-  return {std::abs(forward - backward) < symmetric_enough * std::sqrt(squares), energy < 0};
+  double forward = 0, backward = 0, imaginary_forward = 0, imaginary_backward = 0, squares = 0, energy = 0;
+  op.run({noise(op.x, 0), noise(op.rhs, 1), stage::Multiply{op.x, op.spare},
+          stage::Dot{op.rhs, op.spare, forward, nullptr, &imaginary_forward}, stage::Dot{op.spare, op.spare, squares},
+          stage::Dot{op.x, op.spare, energy}, stage::Multiply{op.rhs, op.spare},
+          stage::Dot{op.x, op.spare, backward, nullptr, &imaginary_backward}});
+  const auto are_equal = [&](double imaginary_difference) {
+    return std::hypot(forward - backward, imaginary_difference) < symmetric_enough * std::sqrt(squares);
+  };
+  if (are_equal(imaginary_forward + imaginary_backward)) return {Symmetry::hermitian, energy < 0};
+  return {are_equal(imaginary_forward - imaginary_backward) ? Symmetry::complex_symmetric : Symmetry::none, energy < 0};
 }
 
 }  // namespace
 
-KrylovSpace fused_space(const Multigrid &multigrid) {
+KrylovSpace fused_space(const Multigrid &multigrid, Part part) {
   MultigridCycle &cycle = multigrid.cycle();
   const Prepared &prepared = multigrid.prepared();
   Operator &op = cycle.fine();
@@ -42,9 +48,9 @@ KrylovSpace fused_space(const Multigrid &multigrid) {
       prepared.is_symmetric() && prepared.has_constant_null_vector() ? cycle.level(0).weighted_ones() : nullptr;
   return {{std::shared_ptr<Operator>(), &op},
           sizes,
-          prepared.inlet(nullptr),
-          prepared.outlet(nullptr),
-          prepared.is_symmetric(),
+          prepared.inlet(nullptr, false, part),
+          prepared.outlet(nullptr, false, part),
+          prepared.is_symmetric() ? Symmetry::hermitian : Symmetry::none,
           constant,
           [&cycle](const Stages &last, SweepCount most_sweeps) { cycle.apply({}, last, most_sweeps); },
           &cycle};
@@ -52,13 +58,15 @@ KrylovSpace fused_space(const Multigrid &multigrid) {
 
 KrylovSpace general_space(Multigrid &multigrid, const UserOperator &user, Vec model) {
   const Prepared &prepared = multigrid.prepared();
-  const auto inverse = std::make_shared<std::vector<PetscScalar>>(
-      prepared.inverse_diagonal_by_user_rows(), prepared.inverse_diagonal_by_user_rows() + local_size(model));
-  std::replace(inverse->begin(), inverse->end(), PetscScalar(0), PetscScalar(1));
+  const auto inverse_of = [given = prepared.inverse_diagonal_by_user_rows()](PetscInt row) {
+    return given[row] == 0 ? 1 : given[row];
+  };
+  const auto inverse = std::make_shared<OwnedVec>(vector_with(model, inverse_of)),
+             diagonal =
+                 std::make_shared<OwnedVec>(vector_with(model, [&](PetscInt row) { return 1 / inverse_of(row); }));
   const auto multiply = [=](Vec from, Vec to) {
     user.multiply(from, to);
-    const WriteArray image(to);
-    std::transform(inverse->begin(), inverse->end(), image.data(), image.data(), std::multiplies<>());
+    SRJ_CALL(VecPointwiseMult(to, to, *inverse));
   };
   const auto op = std::make_shared<MatOperator>(multiply, nullptr);
   op->add_fields(model);
@@ -66,22 +74,27 @@ KrylovSpace general_space(Multigrid &multigrid, const UserOperator &user, Vec mo
   Field sizes = op->new_field();
   const std::vector<double> weights = prepared.weights_by_user_rows(user.transposed);
   op->run({stage::fill_by(op->weights, [&](int row) { return weights[row]; }),
-           stage::fill_by(sizes, [&](int row) { return 1 / std::abs(real_part((*inverse)[row])); })});
-  const SymmetricPart part = prepared.is_symmetric() ? symmetric_part_of(*op, weights) : SymmetricPart{};
+           stage::fill_by(sizes, [&](int row) { return 1 / std::abs(inverse_of(row)); })});
+  SymmetricPart part = prepared.is_symmetric() ? symmetric_part_of(*op, weights) : SymmetricPart{};
+  if (part.symmetry == Symmetry::complex_symmetric && prepared.source().form().kind == RealForm::interleaved)
+    part.symmetry = Symmetry::none;
   // Pmat may have the other sign, as a Schur complement's often has. A step finds its own sign, but needs an energy.
-  if (part.is_negative) std::transform(inverse->begin(), inverse->end(), inverse->begin(), std::negate<>());
+  for (Vec vector : std::array<Vec, 2>{*inverse, *diagonal})
+    if (part.is_negative) SRJ_CALL(VecScale(vector, -1));
   const auto precondition = [=, &multigrid](const Stages &last, SweepCount most_sweeps) {
     Vec residual = MatOperator::vec(op->spare), x = MatOperator::vec(op->x);
-    {
-      const ReadArray rhs(MatOperator::vec(op->rhs));
-      std::transform(rhs.data(), rhs.data() + inverse->size(), inverse->begin(), WriteArray(residual).data(),
-                     std::divides<>());
-    }
+    SRJ_CALL(VecPointwiseMult(residual, MatOperator::vec(op->rhs), *diagonal));
     multigrid.apply(residual, x, user.transposed, most_sweeps);
     user.remove_null_space(x);
     op->run(last);
   };
-  return {op, sizes, {nullptr, {}, inverse->data()}, {}, part.is_whole, nullptr, precondition};
+  return {op,
+          sizes,
+          {nullptr, {}, nullptr, Part::whole, *inverse},
+          {nullptr, {}, nullptr, Part::whole},
+          part.symmetry,
+          nullptr,
+          precondition};
 }
 
 }  // namespace srj

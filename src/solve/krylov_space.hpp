@@ -6,12 +6,14 @@
 
 namespace srj {
 
+// Of D⁻¹A in the operator's inner product, and of the cycle with it.
+enum class Symmetry { none, hermitian, complex_symmetric };
+
 struct KrylovSpace {
   std::shared_ptr<Operator> op;
-  Field sizes;  // |D|, up to a constant factor
-  Inlet inlet;  // the two ports lack their vectors
-  Outlet outlet;
-  bool is_symmetric;
+  Field sizes;         // |D|, up to a constant factor
+  Port inlet, outlet;  // they lack their vectors
+  Symmetry symmetry;
   Field constant;  // only if the operator is symmetric and that is a null vector
   // From the operator's rhs to its x, with at most that many sweeps. The stages follow.
   std::function<void(const Stages &last, SweepCount most_sweeps)> precondition;
@@ -20,8 +22,8 @@ struct KrylovSpace {
 
 // Both are collective. The first is the cycle's own fine operator, whose products are fused with its sweeps, in its
 // precision. It leaves out the Dirichlet rows, and its corrections go through Prepared::correct().
-KrylovSpace fused_space(const Multigrid &multigrid);
-// For any operator, in double.
+KrylovSpace fused_space(const Multigrid &multigrid, Part part);
+// For any operator, on PETSc's own Vecs.
 KrylovSpace general_space(Multigrid &multigrid, const UserOperator &user, Vec model);
 
 }  // namespace srj

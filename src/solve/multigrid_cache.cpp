@@ -4,10 +4,11 @@
 
 namespace srj {
 
-void MultigridCache::follow(const Operands &operands) {
+void MultigridCache::follow(const Operands &operands, std::optional<MatTypes> types) {
   const OperatorVersion last = std::exchange(operands_, operands).version;
   if (operands.version.modes != last.modes) drop();
-  if (operands.source != operands.matrix && operands.version.source == last.source) return;
+  const bool has_same_types = std::exchange(types_, types) == types;
+  if (has_same_types && operands.source != operands.matrix && operands.version.source == last.source) return;
   source_.reset();
   sample_.reset();
   lowest_by_all_rows_.reset();
@@ -15,12 +16,13 @@ void MultigridCache::follow(const Operands &operands) {
 }
 
 const RowSource &MultigridCache::source() {
+  if (source_) return *source_;
   const LoggedScope scope(events.set_up);
-  return source_ ? *source_ : source_.emplace(operands_.source, comm_of(operands_.pc));
+  return source_.emplace(operands_.source, comm_of(operands_.pc), types_);
 }
 
 const RowSample &MultigridCache::sample() {
-  if (!sample_) sample_ = sample_rows(operands_.source, operands_.dm, *source().rows());
+  if (!sample_) sample_ = sample_rows(source(), operands_.dm);
   return *sample_;
 }
 

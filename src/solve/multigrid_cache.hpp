@@ -9,9 +9,10 @@ namespace srj {
 // All that is not const is collective.
 class MultigridCache {
  public:
-  // The operator has changed.
-  void follow(const Operands &operands);
+  // The operator has changed, or the types that a RowSource takes have.
+  void follow(const Operands &operands, std::optional<MatTypes> types);
 
+  const RowSource &source();
   const RowSample &sample();
   // A guess at κ_m for Jacobi that no small region escapes, as all rows are read for it.
   double lowest_by_all_rows();
@@ -30,9 +31,8 @@ class MultigridCache {
   int generation() const { return generation_; }
 
  private:
-  const RowSource &source();
-
   Operands operands_{};
+  std::optional<MatTypes> types_;
   std::optional<RowSource> source_;
   std::optional<RowSample> sample_;
   std::optional<double> lowest_by_all_rows_;

@@ -17,9 +17,12 @@ Norms of_host_vector(Vec residual, Precondition precondition) {
   std::array<std::array<double, chains>, 3> partial{};
   const auto add = [&](PetscInt i, PetscInt chain) {
     const PetscScalar z = precondition(i, r[i]);
-    partial[0][chain] += real_part(r[i] * r[i]);
-    partial[1][chain] += real_part(z * z);
-    partial[2][chain] += real_part(r[i] * z);
+    const auto dot = [](PetscScalar u, PetscScalar v) {
+      return has_complex_scalars ? std::real(u) * std::real(v) + std::imag(u) * std::imag(v) : std::real(u * v);
+    };
+    partial[0][chain] += dot(r[i], r[i]);
+    partial[1][chain] += dot(z, z);
+    partial[2][chain] += dot(r[i], z);
   };
   for (PetscInt i = 0; i + chains <= size; i += chains)
     for (PetscInt chain = 0; chain < chains; chain++) add(i + chain, chain);
@@ -31,8 +34,9 @@ Norms of_host_vector(Vec residual, Precondition precondition) {
   return {std::sqrt(sums[0]), std::sqrt(sums[1]), std::sqrt(std::abs(sums[2]))};
 }
 
-Norms of_vectors(Vec residual, Vec work) {
-  if (is_on_host(residual) && !PetscDefined(USE_COMPLEX)) {
+Norms of_vectors(Vec residual, Vec work, bool lends_arrays) {
+  // The natural norm of a complex operator needs the imaginary part too.
+  if (lends_arrays && !has_complex_scalars) {
     const ReadArray z(work);
     return of_host_vector(residual, [&](PetscInt i, PetscScalar) { return z[i]; });
   }
@@ -57,7 +61,7 @@ void Norms::keep_least(const Norms &other) {
   natural = std::min(natural, other.natural);
 }
 
-Norms measure(const PetscScalar *inverse_diagonal, Vec residual) {
+Norms measure(const double *inverse_diagonal, Vec residual) {
   return of_host_vector(residual, [=](PetscInt i, PetscScalar value) { return inverse_diagonal[i] * value; });
 }
 
@@ -65,7 +69,7 @@ Norms measure(const UserOperator &op, Vec residual, Vec work) {
   op.precondition(residual, work);
   const double with_null_part = op.null_space() ? norm(work) : 0;
   op.remove_null_space(work);
-  Norms norms = of_vectors(residual, work);
+  Norms norms = of_vectors(residual, work, op.lends_arrays);
   norms.with_null_part = with_null_part;
   return norms;
 }

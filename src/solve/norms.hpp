@@ -16,7 +16,7 @@ struct Norms {
 };
 
 // The same with a diagonal B of our own, and with any null space left in.
-Norms measure(const PetscScalar *inverse_diagonal, Vec residual);
+Norms measure(const double *inverse_diagonal, Vec residual);
 
 // Leaves B r, less its part in the null space, in `work`.
 Norms measure(const UserOperator &op, Vec residual, Vec work);

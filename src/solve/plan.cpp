@@ -144,9 +144,7 @@ MultigridParameters parameters_for(const Plan &plan, const Settings &settings) {
     parameters.coarsening = CoarseningChoice::smoothed;
   if (plan.has(Remedy::cut_boxes) && parameters.coarsening == CoarseningChoice::automatic)
     parameters.coarsening = CoarseningChoice::boxes;
-  parameters.on_mats = settings.kernel == KernelChoice::generic;
-  parameters.in_float =
-      settings.precision == PrecisionChoice::automatic && !plan.has(Remedy::double_precision) && !parameters.on_mats;
+  parameters.in_float = settings.precision == PrecisionChoice::automatic && !plan.has(Remedy::double_precision);
   return parameters;
 }
 
@@ -162,7 +160,7 @@ std::string words_for(const Verdict &verdict) {
                                 "sweeps on the fine level alone",
                                 "the method from before"};
   const double predicted = std::round(verdict.predicted);
-  const std::array<std::string, 13> findings{
+  const std::array<std::string, 14> findings{
       "",
       text("one grid would take about ", predicted, " sweeps",
            verdict.limit                   ? text(", with ", *verdict.limit, " left")
@@ -181,7 +179,8 @@ std::string words_for(const Verdict &verdict) {
       "the method around the PC needs an exactly linear map",
       "the multigrid cycle amplified or shrank too much",
       text("the new one took ", std::round(10 * verdict.predicted) / 10, " times the work for a digit"),
-      "ILU did not reach the tolerance either"};
+      "ILU did not reach the tolerance either",
+      "one grid has no tuned kernel for complex values"};
   return text("chose ", remedies[static_cast<int>(verdict.remedy)], ": ", findings[static_cast<int>(verdict.finding)]);
 }
 

@@ -21,6 +21,7 @@ enum class Finding {
   unsound,
   worse_than_before,
   ilu_stalled,
+  complex_values,
 };
 
 enum class Remedy {

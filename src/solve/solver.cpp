@@ -66,7 +66,7 @@ Outcome Solver::solve(const Task &task, Host &host) {
   const std::pair vectors{rows_of(task.op.matrix), type_of(task.x)};
   if (std::exchange(vectors_, vectors) != vectors) reset();
   // Work vectors would keep the communicator of an earlier solve's vectors alive.
-  if (Vec kept = workspace_.residual; kept && comm_of(kept) != comm_of(task.x)) workspace_ = {};
+  if (Vec kept = workspace_.residual; kept && comm_of(kept) != comm_of(task.x)) workspace_ = {}, krylov_ = {};
   fault_ = Fault::none;
   const bool is_fixed = task.purpose == Purpose::smoother || !task.has_test;
   Outcome outcome = is_fixed ? solve_fixed(task, host) : solve_to_tolerance(task, host);

@@ -25,9 +25,11 @@ bool System::follow(const Operands &operands, LocalEdits edits) {
   const Paths paths = settings_.kernel == KernelChoice::generic ? Paths::generic
                       : stays_local                             ? Paths::local_copy
                                                                 : Paths::any;
+  std::optional<MatTypes> types;
+  if (paths == Paths::generic || !is_on_host(operands.model)) types = types_of(operands.source, operands.model);
   const bool was_edited = operands.version.local != operands_.version.local;
   const bool has_changed = operands.version.collective != operands_.version.collective ||
-                           operands.version.modes != operands_.version.modes || paths != paths_ ||
+                           operands.version.modes != operands_.version.modes || paths != paths_ || !(types == types_) ||
                            (!stays_local && (size_of(comm) > 1 ? on_any_rank(comm, was_edited) : was_edited));
   operands_ = operands;
   if (!has_changed) {
@@ -50,7 +52,7 @@ bool System::follow(const Operands &operands, LocalEdits edits) {
   paths_ = paths;
   sweeper_.reset();
   factors_.reset();
-  cache_.follow(operands);
+  cache_.follow(operands, types_ = types);
   gave_up_float_ = false;
   pc_failed_ = on_any_rank(comm, has_failed_on_this_rank(operands.pc));
   return true;
@@ -72,8 +74,8 @@ std::optional<PlainProblem> System::plain_problem(double reduction) {
       cache_.if_any() || plan_.has(Remedy::multigrid) || operands_.matrix != operands_.source || pc_failed_)
     return std::nullopt;
   const RowSample &sample = cache_.sample();
-  if (sample.is_constant_star || sample.may_suit_planes ||
-      !judge_one_grid(sample.least_dominance, reduction, max_cycle_sweeps))
+  if (!has_complex_values() && (sample.is_constant_star || sample.may_suit_planes ||
+                                !judge_one_grid(sample.least_dominance, reduction, max_cycle_sweeps)))
     return std::nullopt;
   const auto least_steps =
       static_cast<double>(sweeps_for({std::clamp(sample.row_sum / 2, null_threshold, 1.0), 1}, reduction));
@@ -83,26 +85,33 @@ std::optional<PlainProblem> System::plain_problem(double reduction) {
     if (!factors()) return std::nullopt;
     precondition = [this](Vec from, Vec to) { factors()(from, to, false); };
   }
-  return PlainProblem{
-      operands_.matrix,         precondition, reduction, sample.looks_symmetric, plan_.has(Remedy::plain_factors),
-      sample.has_decoupled_rows};
+  return PlainProblem{operands_.matrix,
+                      precondition,
+                      reduction,
+                      sample.looks_symmetric && cache_.source().form().kind != RealForm::rotated,
+                      plan_.has(Remedy::plain_factors),
+                      sample.has_decoupled_rows};
 }
 
 Verdict System::judge_plain(const PlainWork &work) {
   return judge(plan_, work, cache_.sample().entries, may_take_factors());
 }
 
+// They would be applied on the host.
 bool System::may_take_factors() const {
-  return settings_.coarse == CoarseChoice::automatic && settings_.multigrid.coarsening == CoarseningChoice::automatic &&
+  return !types_ && settings_.coarse == CoarseChoice::automatic &&
+         settings_.multigrid.coarsening == CoarseningChoice::automatic &&
          settings_.multigrid.grid_pc == GridPc::automatic && is_aij(operands_.source);
 }
 
 const LocalPc &System::factors() {
   if (factors_) return *factors_;
-  const bool is_possible = is_aij(operands_.source) && stores_diagonal(AijRows(operands_.source));
+  const bool is_possible =
+      is_aij(operands_.source) && stores_diagonal(AijScalars(operands_.source, comm_of(owner_.object)));
   if (on_any_rank(comm_of(owner_.object), !is_possible)) return factors_.emplace();
-  return factors_.emplace(
-      local_pc(operands_.source, cache_.sample().looks_symmetric && !plan_.has(Remedy::ilu_alone) ? PCICC : PCILU));
+  // PETSc's ICC would take a Hermitian matrix for a symmetric one.
+  const bool takes_icc = cache_.sample().looks_symmetric && !has_complex_values() && !plan_.has(Remedy::ilu_alone);
+  return factors_.emplace(local_pc(operands_.source, takes_icc ? PCICC : PCILU));
 }
 
 Verdict System::judge_one_grid(double lowest, double reduction, SweepCount sweeps_left) {
@@ -118,6 +127,7 @@ Verdict System::judge_one_grid(double lowest, double reduction, SweepCount sweep
 Verdict System::judge_by_rows(double reduction, SweepCount sweeps_left) {
   for (const Verdict &verdict : plan_.verdicts)
     if (verdict.remedy == Remedy::multigrid && verdict.finding == Finding::many_steps) return verdict;
+  if (has_complex_values()) return {Finding::complex_values, Remedy::multigrid};
   const RowSample &sample = cache_.sample();
   const auto verdict_for = [&](double lowest) { return judge_one_grid(lowest, reduction, sweeps_left); };
   if (Verdict verdict = verdict_for(std::max(sample.least_dominance, 0.0) + sample.lowest_by_size)) return verdict;
@@ -143,6 +153,8 @@ Choices System::choices() const {
 
 MultigridWork System::work_of(double cycles, double reduction) const {
   const Choices left = choices();
+  // No other levels would save the steps that a complex matrix's phases cost.
+  cycles /= std::max(1.0, multigrid().prepared().source().form().steps_for_a_digit());
   return {cycles,
           reduction,
           multigrid().hierarchy().is_symmetric(),

@@ -44,6 +44,8 @@ class System {
   const Plan &plan() const { return plan_; }
   MultigridParameters parameters() const {
     MultigridParameters parameters = parameters_for(plan_, settings_);
+    parameters.on_mats = types_.has_value();
+    parameters.in_float &= !parameters.on_mats;
     parameters.is_judged_in_solve = owner_.role == Role::ksp;
     return parameters;
   }
@@ -84,6 +86,7 @@ class System {
   bool gave_up_float() const { return gave_up_float_; }
 
  private:
+  bool has_complex_values() { return cache_.source().form().kind != RealForm::itself; }
   bool may_take_factors() const;
   // Were κ_m that low.
   Verdict judge_one_grid(double lowest, double reduction, SweepCount sweeps_left);
@@ -93,6 +96,7 @@ class System {
   Operands operands_{};
   std::string pc_type_;
   Paths paths_ = Paths::any;
+  std::optional<MatTypes> types_;  // if no array may be asked for in a solve
   bool has_failed_ = false, pc_failed_ = false, gave_up_float_ = false;
   std::unique_ptr<Sweeper> sweeper_;
   std::optional<LocalPc> factors_;

@@ -100,7 +100,11 @@ inline PetscOptions options_of(PetscObject object) {
   return options;
 }
 
-// Our own operators are compiled for complex scalars too, but never chosen there.
+constexpr bool has_complex_scalars = PetscDefined(USE_COMPLEX);
+
+// As PetscScalar, but never in single precision.
+using Scalar = std::conditional_t<has_complex_scalars, std::complex<double>, double>;
+
 inline constexpr auto real_part = [](auto value) { return static_cast<double>(std::real(value)); };
 
 template <class Value>

@@ -19,4 +19,11 @@ void copy_values(Vec from, Vec to) {
   std::copy_n(values.data(), local_size(from), WriteArray(to).data());
 }
 
+bool has_imaginary_part(Vec vector) {
+  if (!has_complex_scalars) return false;
+  const ReadArray values(vector);
+  return on_any_rank(comm_of(vector), std::any_of(values.data(), values.data() + local_size(vector),
+                                                  [](PetscScalar value) { return std::imag(value) != 0; }));
+}
+
 }  // namespace srj

@@ -1,6 +1,8 @@
 // Vec operations that return values, and scoped access to a Vec's array.
 #pragma once
 
+#include <algorithm>
+
 #include "support/objects.hpp"
 
 namespace srj {
@@ -56,7 +58,7 @@ inline double real_dot(Vec a, Vec b) {
 
 inline bool is_on_host(Vec vector) { return has_type(vector, {VECSEQ, VECMPI}); }
 
-template <class Scalar, PetscErrorCode (*get)(Vec, Scalar **), PetscErrorCode (*restore)(Vec, Scalar **)>
+template <class Value, PetscErrorCode (*get)(Vec, Value **), PetscErrorCode (*restore)(Vec, Value **)>
 class ScopedArray {
  public:
   explicit ScopedArray(Vec vector) : vector_(vector) { SRJ_CALL(get(vector_, &values_)); }
@@ -64,15 +66,44 @@ class ScopedArray {
   ScopedArray &operator=(const ScopedArray &) = delete;
   ~ScopedArray() { static_cast<void>(restore(vector_, &values_)); }
 
-  operator Scalar *() const { return values_; }
-  Scalar *data() const { return values_; }
+  operator Value *() const { return values_; }
+  Value *data() const { return values_; }
 
  private:
   Vec vector_;
-  Scalar *values_ = nullptr;
+  Value *values_ = nullptr;
 };
 
 using ReadArray = ScopedArray<const PetscScalar, VecGetArrayRead, VecRestoreArrayRead>;
 using WriteArray = ScopedArray<PetscScalar, VecGetArray, VecRestoreArray>;
+
+// A Vec's array, or a copy of its real parts unless they are doubles already.
+class RealParts {
+ public:
+  explicit RealParts(Vec vector) : array_(vector) {
+    if constexpr (!std::is_same_v<PetscScalar, double>)
+      std::transform(array_.data(), array_.data() + local_size(vector), std::back_inserter(copy_), real_part);
+  }
+
+  operator const double *() const {
+    return std::is_same_v<PetscScalar, double> ? reinterpret_cast<const double *>(array_.data()) : copy_.data();
+  }
+
+ private:
+  ReadArray array_;
+  std::vector<double> copy_;
+};
+
+// One like the model, with value(i) in this rank's entry i.
+template <class Value>
+OwnedVec vector_with(Vec model, Value value) {
+  OwnedVec vector = vector_like(model);
+  const WriteArray values(vector);
+  for (PetscInt i = 0, size = local_size(model); i < size; i++) values[i] = static_cast<PetscReal>(value(i));
+  return vector;
+}
+
+// Collective.
+bool has_imaginary_part(Vec vector);
 
 }  // namespace srj

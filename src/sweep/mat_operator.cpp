@@ -5,75 +5,22 @@
 namespace srj {
 namespace {
 
-// An AIJ matrix on arrays of its own, which spares PETSc's assembly.
-class CompressedMat {
- public:
-  // Of this rank's columns, which start at `first_column`.
-  CompressedMat(PetscInt first_column, PetscInt columns, std::size_t entries)
-      : first_column_(first_column), columns_(columns) {
-    own_.columns.reserve(entries);
-    own_.values.reserve(entries);
-  }
-
-  // With a global column. Those of a row must ascend within this rank's, and within the others.
-  void add(PetscInt column, PetscScalar value) {
-    const bool is_own = column >= first_column_ && column < first_column_ + columns_;
-    Block &block = is_own ? own_ : others_;
-    if (is_own) column -= first_column_;
-    if (static_cast<PetscInt>(block.columns.size()) > block.starts.back() && block.columns.back() == column)
-      return void(block.values.back() += value);
-    block.columns.push_back(column);
-    block.values.push_back(value);
-  }
-  void end_row() {
-    for (Block *block : {&own_, &others_}) block->starts.push_back(static_cast<PetscInt>(block->columns.size()));
-  }
-
-  // Collective.
-  void finish(MPI_Comm comm) {
-    const auto rows = static_cast<PetscInt>(own_.starts.size() - 1);
-    // PETSc takes null arrays for absent ones.
-    for (Block *block : {&own_, &others_}) block->columns.push_back(0), block->values.push_back(0);
-    if (size_of(comm) == 1)
-      return SRJ_CALL(MatCreateSeqAIJWithArrays(comm, rows, columns_, own_.starts.data(), own_.columns.data(),
-                                                own_.values.data(), matrix_.receive()));
-    SRJ_CALL(MatCreateMPIAIJWithSplitArrays(comm, rows, columns_, PETSC_DETERMINE, PETSC_DETERMINE, own_.starts.data(),
-                                            own_.columns.data(), own_.values.data(), others_.starts.data(),
-                                            others_.columns.data(), others_.values.data(), matrix_.receive()));
-  }
-  Mat get() const { return matrix_; }
-
- private:
-  struct Block {
-    std::vector<PetscInt> starts{0}, columns;
-    std::vector<PetscScalar> values;
-  };
-
-  PetscInt first_column_, columns_;
-  Block own_, others_;
-  OwnedMat matrix_;
-};
-
-SharedMat finished(const std::shared_ptr<CompressedMat> &matrix, MPI_Comm comm) {
-  matrix->finish(comm);
-  return {matrix, matrix->get()};
-}
-
 // The rows times their factors, if there are some. `shift` turns their own numbers into global ones on `comm`.
-SharedMat matrix_of(const Rows &rows, const PetscScalar *factors, MPI_Comm comm, PetscInt shift) {
-  const auto matrix = std::make_shared<CompressedMat>(shift + rows.first_row, rows.count, rows.entries());
-  for (PetscInt row = 0; row < rows.count; row++, matrix->end_row()) {
-    const PetscScalar factor = factors ? factors[row] : 1;
-    // A row with no diagonal has no unknown, but a factorisation needs a pivot.
-    if (factor == PetscScalar(0))
-      matrix->add(shift + rows.first_row + row, 1);
+SharedMat matrix_of(const Rows &rows, const double *factors, MPI_Comm comm, PetscInt shift) {
+  CompressedMat matrix(shift + rows.first_row, rows.count, rows.entries() + rows.count);
+  for (PetscInt row = 0; row < rows.count; row++, matrix.end_row()) {
+    const double factor = factors ? factors[row] : 1;
+    // A row with no diagonal has no unknown, but a factorisation needs a pivot. Planes leave Dirichlet rows empty.
+    if (factors && (factor == 0 || !rows.is_coupled(row)))
+      matrix.add(shift + rows.first_row + row, 1);
     else
-      rows.for_each_entry(row, [&](PetscInt column, double value) {
-        matrix->add(shift + rows.global(column), factor * static_cast<PetscReal>(value));
-      });
+      rows.for_each_entry(
+          row, [&](PetscInt column, double value) { matrix.add(shift + rows.global(column), factor * value); });
   }
-  return finished(matrix, comm);
+  return matrix.finish(comm);
 }
+
+PetscScalar scalar(Scalar value) { return static_cast<PetscScalar>(value); }
 
 PetscInt first_row_of(Vec vector) {
   PetscInt first = 0;
@@ -83,7 +30,8 @@ PetscInt first_row_of(Vec vector) {
 
 }  // namespace
 
-void MatOperator::add_fields(Vec model) {
+void MatOperator::add_fields(Vec model, MatTypes types) {
+  types_ = std::move(types);
   residual_ = vector_like(model);
   for (Field *field : {&x, &spare, &rhs}) *field = new_field();
 }
@@ -95,20 +43,24 @@ Field MatOperator::new_field() const {
 }
 
 void MatOperator::sweep(const Steps &steps, Vec b, Vec iterate, Start start, const AfterSweep &after_sweep) {
-  Vec residual = allocated(residual_, iterate),
+  Vec image = allocated(residual_, iterate),
       direction = uses_momentum(steps) ? allocated(direction_, iterate) : nullptr;
-  if (start == Start::zero) SRJ_CALL(VecSet(iterate, 0));
-  if (direction) SRJ_CALL(VecSet(direction, 0));
+  if (start == Start::zero && steps.empty()) SRJ_CALL(VecSet(iterate, 0));
   SweepCount done = 0;
   for (const Step &step : steps) {
-    Vec update = b;
-    if (done > 0 || start == Start::guess) {
-      multiply_(iterate, update = residual);
-      SRJ_CALL(VecAYPX(residual, -1, b));
+    const bool is_from_zero = done == 0 && start == Start::zero;
+    const auto weight = static_cast<PetscReal>(step.weight);
+    const auto kept = static_cast<PetscReal>(direction ? (done == 0 ? 0 : step.momentum) : (is_from_zero ? 0 : 1));
+    Vec changed = direction ? direction : iterate, update = b;
+    if (!is_from_zero) multiply_(iterate, image);
+    if (smooth_) {
+      if (!is_from_zero) SRJ_CALL(VecAYPX(update = image, -1, b));
+      smooth_(std::exchange(update, allocated(update_, iterate)), allocated(update_, iterate));
     }
-    if (smooth_) smooth_(std::exchange(update, allocated(update_, iterate)), allocated(update_, iterate));
-    if (direction) SRJ_CALL(VecAXPBY(direction, step.weight, step.momentum, update));
-    SRJ_CALL(VecAXPY(iterate, direction ? 1 : step.weight, direction ? direction : update));
+    // With Jacobi, a sweep is one product and one operation on vectors.
+    SRJ_CALL(smooth_ || is_from_zero ? VecAXPBY(changed, weight, kept, update)
+                                     : VecAXPBYPCZ(changed, weight, -weight, kept, b, image));
+    if (direction) SRJ_CALL(is_from_zero ? VecCopy(direction, iterate) : VecAXPY(iterate, 1, direction));
     done++;
     if (after_sweep) after_sweep(done);
   }
@@ -116,8 +68,26 @@ void MatOperator::sweep(const Steps &steps, Vec b, Vec iterate, Start start, con
 
 struct MatOperator::Visitor {
   MatOperator &op;
+  const Stages &stages;
+  std::size_t next = 0;
   int count = static_cast<int>(local_size(vec(op.x)));
-  StageResources resources{};
+
+  // The stage, and those of its kind that come next and can share one of PETSc's calls with it.
+  template <class Kind, class Joins>
+  std::vector<const Kind *> with_followers(const Kind &first, Joins joins) {
+    std::vector<const Kind *> group{&first};
+    for (; next < stages.size(); next++) {
+      const Kind *other = std::get_if<Kind>(&stages[next]);
+      if (!other || !joins(*other)) break;
+      group.push_back(other);
+    }
+    return group;
+  }
+
+  Vec times_factors(Vec vector, Vec factors) const {
+    if (factors) SRJ_CALL(VecPointwiseMult(op.residual_, vector, factors));
+    return factors ? op.residual_ : vector;
+  }
 
   void operator()(const stage::Sweeps &sweeps) const { op.sweep(sweeps.steps, vec(op.rhs), vec(op.x), sweeps.start); }
   void operator()(const stage::Multiply &multiply) const { op.multiply_(vec(multiply.from), vec(multiply.to)); }
@@ -126,68 +96,105 @@ struct MatOperator::Visitor {
     SRJ_CALL(VecAYPX(vec(op.spare), -1, vec(op.rhs)));
   }
 
-  void operator()(const stage::Combine &combine) const {
-    Vec from = vec(combine.from), to = vec(combine.to);
-    if (combine.factors)
-      SRJ_CALL(VecPointwiseMult(op.residual_, std::exchange(from, op.residual_), vec(*combine.factors)));
-    if (from == to) return SRJ_CALL(VecScale(to, combine.times + combine.kept));
-    SRJ_CALL(VecAXPBY(to, combine.times, combine.kept, from));
+  void operator()(const stage::Combine &combine) {
+    Vec to = vec(combine.to);
+    const auto only_adds = [=](const stage::Combine &one) {
+      return vec(one.to) == to && vec(one.from) != to && one.kept == 1 && !one.factors;
+    };
+    if (only_adds(combine)) {
+      std::vector<Vec> terms;
+      std::vector<PetscScalar> times;
+      for (const stage::Combine *one : with_followers(combine, only_adds))
+        terms.push_back(vec(one->from)), times.push_back(scalar(one->times));
+      return SRJ_CALL(VecMAXPY(to, static_cast<PetscInt>(terms.size()), times.data(), terms.data()));
+    }
+    if (combine.factors && combine.times == 1.0 && combine.kept == 0)
+      return SRJ_CALL(VecPointwiseMult(to, vec(combine.from), vec(*combine.factors)));
+    Vec from = times_factors(vec(combine.from), combine.factors ? vec(*combine.factors) : nullptr);
+    SRJ_CALL(from == to ? VecScale(to, scalar(combine.times + combine.kept))
+                        : VecAXPBY(to, scalar(combine.times), scalar(combine.kept), from));
   }
 
-  Mat interpolation(const Transfer &transfer, const Field &coarse) const {
-    if (!op.interpolation_) op.interpolation_ = interpolation_matrix(transfer, vec(op.x), vec(coarse));
-    return op.interpolation_.get();
+  void make_transfers(const Transfer &transfer, const Field &coarse) const {
+    if (op.interpolation_) return;
+    const SharedMat interpolation = interpolation_matrix(transfer, vec(op.x), vec(coarse)),
+                    restriction = explicit_transpose(interpolation);
+    SRJ_CALL(MatDiagonalScale(restriction.get(), nullptr, vec(op.weights)));
+    op.restriction_ = with_types(restriction, op.types_);
+    op.interpolation_ = with_types(interpolation, op.types_);
   }
   void operator()(const stage::Restrict &restrict) const {
-    SRJ_CALL(VecPointwiseMult(op.residual_, vec(op.weights), vec(op.spare)));
-    SRJ_CALL(MatMultTranspose(interpolation(restrict.transfer, restrict.coarse), op.residual_, vec(restrict.coarse)));
+    make_transfers(restrict.transfer, restrict.coarse);
+    SRJ_CALL(MatMult(op.restriction_.get(), vec(op.spare), vec(restrict.coarse)));
   }
   void operator()(const stage::Prolong &prolong) const {
-    SRJ_CALL(MatMultAdd(interpolation(prolong.transfer, prolong.coarse), vec(prolong.coarse), vec(op.x), vec(op.x)));
+    make_transfers(prolong.transfer, prolong.coarse);
+    SRJ_CALL(MatMultAdd(op.interpolation_.get(), vec(prolong.coarse), vec(op.x), vec(op.x)));
   }
 
   void operator()(const stage::Load &load) const {
-    load_rows(load, ReadArray(load.from.vector), ReadArray(vec(op.weights)).data(), WriteArray(vec(load.to)).data(), 0,
-              count);
+    const Port &from = load.from;
+    if (from.part != Part::whole)
+      return load_rows(load, ReadArray(from.vector), ReadArray(vec(op.weights)).data(), WriteArray(vec(load.to)).data(),
+                       0, count);
+    SRJ_CALL(VecPointwiseMult(vec(load.to), from.vector, from.whole_factors));
+    if (load.scale != 1) SRJ_CALL(VecScale(vec(load.to), scalar(load.scale)));
   }
   void operator()(const stage::Store &store) const {
-    store_rows(store, ReadArray(vec(store.from)).data(), WriteArray(store.to.vector), 0, count);
+    const Port &to = store.to;
+    if (to.part != Part::whole)
+      return store_rows(store, ReadArray(vec(store.from)).data(), WriteArray(to.vector), 0, count);
+    SRJ_CALL(
+        VecAXPBY(to.vector, scalar(store.scale), store.adds ? 1 : 0, times_factors(vec(store.from), to.whole_factors)));
   }
   void operator()(const stage::Fill &fill) const { fill_rows(fill, WriteArray(vec(fill.to)).data(), 0, count); }
   void operator()(const stage::DenseProduct &product) const {
-    multiply_densely(product.matrix, ReadArray(vec(product.from)).data(), WriteArray(vec(product.to)).data(), count);
+    const ReadArray from(vec(product.from));
+    const WriteArray to(vec(product.to));
+    for (const Part part : parts_of_a_scalar())
+      multiply_densely(product.matrix, PartOf(from.data(), part), PartOf(to.data(), part), count);
   }
 
-  // PETSc has no weighted inner product, and its own would each take a reduction.
   void operator()(const stage::Dot &dot) {
-    resources.open(dot);
-    dot_rows<PetscScalar, double>(dot, ReadArray(vec(dot.weights ? *dot.weights : op.weights)), ReadArray(vec(dot.u)),
-                                  ReadArray(vec(dot.v)), count);
+    const std::vector<const stage::Dot *> dots = with_followers(dot, [&](const stage::Dot &other) {
+      return other.u == dot.u && other.weights == dot.weights && other.conjugates == dot.conjugates;
+    });
+    std::vector<Vec> others(dots.size());
+    std::vector<PetscScalar> sums(dots.size());
+    for (std::size_t k = 0; k < dots.size(); k++) others[k] = vec(dots[k]->v);
+    SRJ_CALL(
+        (dot.conjugates ? VecMDot : VecMTDot)(times_factors(vec(dot.u), vec(dot.weights ? *dot.weights : op.weights)),
+                                              static_cast<PetscInt>(dots.size()), others.data(), sums.data()));
+    for (std::size_t k = 0; k < dots.size(); k++) {
+      dots[k]->sum = std::real(sums[k]);
+      if (dots[k]->imaginary_sum) *dots[k]->imaginary_sum = std::imag(sums[k]);
+    }
   }
-  void operator()(const stage::Measure &measure) {
-    resources.open(measure);
-    measure_rows<PetscScalar, double>(measure, ReadArray(vec(measure.sizes)), ReadArray(vec(op.rhs)), count);
+  void operator()(const stage::Measure &measure) const {
+    const std::array<Vec, 2> both{times_factors(vec(op.rhs), vec(measure.sizes)), vec(op.rhs)};
+    std::array<PetscScalar, 2> sums{};
+    SRJ_CALL(VecMDot(both[0], 2, both.data(), sums.data()));
+    measure.sums = {real_part(sums[0]), real_dot(both[1], both[1]), real_part(sums[1])};
   }
 };
 
 void MatOperator::run(const Stages &stages) {
-  Visitor visitor{*this};
-  for (const Stage &stage : stages) std::visit(visitor, stage);
-  sum_all_over(comm_of(vec(x)), visitor.resources.sums);
+  for (Visitor visitor{*this, stages}; visitor.next < stages.size();) std::visit(visitor, stages[visitor.next++]);
 }
 
-std::unique_ptr<Operator> make_mat_operator(const Rows &rows, const PetscScalar *inverse_diagonal,
-                                            const Smoother &smoother) {
+std::unique_ptr<Operator> make_mat_operator(const Rows &rows, const double *inverse_diagonal, const Smoother &smoother,
+                                            const MatTypes &types) {
   const auto product_with = [](const SharedMat &matrix) {
     return [matrix](Vec from, Vec to) { SRJ_CALL(MatMult(matrix.get(), from, to)); };
   };
-  const SharedMat matrix = matrix_of(rows, inverse_diagonal, rows.comm, 0);
+  const SharedMat matrix = with_types(matrix_of(rows, inverse_diagonal, rows.comm, 0), types);
   LinearMap smooth;
-  if (smoother.factor) smooth = product_with(matrix_of(*smoother.factor(rows), nullptr, rows.comm, rows.first_row));
+  if (smoother.factor)
+    smooth = product_with(with_types(matrix_of(*smoother.factor(rows), nullptr, rows.comm, rows.first_row), types));
   if (smoother.pc_type)
     smooth = [matrix, apply = local_pc(matrix.get(), smoother.pc_type)](Vec from, Vec to) { apply(from, to, false); };
   auto op = std::make_unique<MatOperator>(product_with(matrix), smooth);
-  op->add_fields(vector_for(matrix.get()));
+  op->add_fields(vector_for(matrix.get()), types);
   return op;
 }
 
@@ -201,12 +208,12 @@ SharedMat interpolation_matrix(const Transfer &transfer, Vec fine, Vec coarse) {
     entries.emplace_back(row, (transfer.owners ? columns : own)[value], weight);
   });
   if (!std::is_sorted(entries.begin(), entries.end())) std::sort(entries.begin(), entries.end());
-  const auto matrix = std::make_shared<CompressedMat>(first_row_of(coarse), local_size(coarse), entries.size());
+  CompressedMat matrix(first_row_of(coarse), local_size(coarse), entries.size());
   auto entry = entries.begin();
-  for (int row = 0; row < rows; row++, matrix->end_row())
+  for (int row = 0; row < rows; row++, matrix.end_row())
     for (; entry != entries.end() && std::get<0>(*entry) == row; ++entry)
-      matrix->add(std::get<1>(*entry), std::get<2>(*entry));
-  return finished(matrix, comm_of(fine));
+      matrix.add(std::get<1>(*entry), std::get<2>(*entry));
+  return matrix.finish(comm_of(fine));
 }
 
 }  // namespace srj

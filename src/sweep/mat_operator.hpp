@@ -1,6 +1,8 @@
-// The operator on PETSc's Mats and Vecs, one stage after another. Every tuned kernel is tested against it.
+// The operator on PETSc's Mats and Vecs, one stage after another. Every tuned kernel is tested against it. Only Fill,
+// DenseProduct and ports that are not whole ask for an array, so the rest runs on a device too.
 #pragma once
 
+#include "operator/compressed_mat.hpp"
 #include "smoother/local_pc.hpp"
 #include "smoother/smoother.hpp"
 #include "support/vectors.hpp"
@@ -8,16 +10,14 @@
 
 namespace srj {
 
-// A Mat with the arrays that it borrows.
-using SharedMat = std::shared_ptr<std::remove_pointer_t<Mat>>;
-
 class MatOperator final : public Operator {
  public:
   using AfterSweep = std::function<void(SweepCount done)>;
 
   // `smooth` applies B to a residual, and is empty for the identity. It has no fields until add_fields().
   MatOperator(LinearMap multiply, LinearMap smooth) : multiply_(std::move(multiply)), smooth_(std::move(smooth)) {}
-  void add_fields(Vec model);
+  // Its transfers get those types.
+  void add_fields(Vec model, MatTypes types = {});
 
   // The Sweeps stage on any two vectors.
   void sweep(const Steps &steps, Vec b, Vec iterate, Start start, const AfterSweep &after_sweep = {});
@@ -32,12 +32,13 @@ class MatOperator final : public Operator {
 
   LinearMap multiply_, smooth_;
   OwnedVec residual_, update_, direction_;
-  SharedMat interpolation_;  // made when it is first needed
+  MatTypes types_;
+  SharedMat interpolation_, restriction_;  // made when they are first needed; the second holds the weights
 };
 
 // Collective. On a Mat of its own with these rows.
-std::unique_ptr<Operator> make_mat_operator(const Rows &rows, const PetscScalar *inverse_diagonal,
-                                            const Smoother &smoother);
+std::unique_ptr<Operator> make_mat_operator(const Rows &rows, const double *inverse_diagonal, const Smoother &smoother,
+                                            const MatTypes &types);
 
 // Collective. The transfer's P, between vectors like these.
 SharedMat interpolation_matrix(const Transfer &transfer, Vec fine, Vec coarse);

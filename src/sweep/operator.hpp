@@ -14,31 +14,41 @@ using Field = std::shared_ptr<void>;
 
 enum class Start { zero, guess };
 
+// What a real field holds of a complex Vec: one part of each entry, or both in turn. A field that is a Vec itself can
+// hold all of it, and then no array is asked for.
+enum class Part { real, imaginary, interleaved, whole };
+
+inline std::vector<Part> parts_of_a_scalar() {
+  return has_complex_scalars ? std::vector{Part::real, Part::imaginary} : std::vector{Part::real};
+}
+
 // A Vec of the user's as one of our fields sees it: row i is factors[i] · vector[rows(i)]. `factors` may be null.
-template <class Factor>
 struct Port {
   Vec vector;
   UserRows rows{};
-  const Factor *factors = nullptr;
-};
-using Inlet = Port<PetscScalar>;
-using Outlet = Port<double>;
+  const double *factors = nullptr;
+  Part part = Part::real;
+  Vec whole_factors = nullptr;  // in place of `factors`, for Part::whole
 
-// Stages refer to fields by their places, as sweeps swap x and spare. One that follows Sweeps, Residual or Multiply
-// must not write what that reads. Sums are over all ranks, and are ready when the list has run.
+  Port on(Vec other) const { return {other, rows, factors, part, whole_factors}; }
+};
+
+// Factors are real unless the fields are complex. Stages refer to fields by their places, as sweeps swap x and spare.
+// One that follows Sweeps, Residual or Multiply must not write what that reads. Sums are over all ranks, and are ready
+// when the list has run.
 namespace stage {
 
 struct Load {
   Field &to;
-  Inlet from;
+  Port from;
   double scale;
   bool skips_unweighted_rows = false;
 };
 // All those of one list write to the same Vec.
 struct Store {
   const Field &from;
-  Outlet to;
-  double scale;
+  Port to;
+  Scalar scale;
   bool adds = false;
 };
 struct Fill {
@@ -48,16 +58,18 @@ struct Fill {
 // to = times · factors ∘ from + kept · to
 struct Combine {
   Field &to;
-  double times;
+  Scalar times;
   const Field &from;
   double kept;
   const Field *factors = nullptr;
 };
-// By the operator's own weights, unless others are given.
+// By the operator's own weights, unless others are given. Of complex fields it is the real part of Σ w u v̄.
 struct Dot {
   const Field &u, &v;
   double &sum;
   const Field *weights = nullptr;
+  double *imaginary_sum = nullptr;  // set only if the fields are complex
+  bool conjugates = true;
 };
 // The squares of sizes ∘ rhs and of rhs, and their product.
 struct Measure {
@@ -128,15 +140,16 @@ class Operator {
 
   // Collective, after Multiply from x to spare, where x is a smooth field that was made from rhs. How far that product
   // and its energy are from those of the rows in double.
-  virtual double rounding_error(const Rows &, const PetscScalar * /*inverse_diagonal*/) { return 0; }
+  virtual double rounding_error(const Rows &, const double * /*inverse_diagonal*/) { return 0; }
   // The largest ratio between a coupling here and in an earlier operator of this kind; infinite if that is not known.
   virtual double drift_from(const Operator &) const { return HUGE_VAL; }
 
   // One grid: the steps from x or from zero. `scale` keeps the values within the range of the operator's precision.
-  virtual void sweep_vectors(const Steps &steps, const Inlet &b, Vec iterate, Start start, double scale) {
+  virtual void sweep_vectors(const Steps &steps, const Port &b, Vec iterate, Start start, double scale) {
+    const Port port{iterate, {}, nullptr, b.part};
     Stages stages{stage::Load{rhs, b, scale}};
-    if (start == Start::guess) stages.push_back(stage::Load{x, {iterate}, scale});
-    run(joined(stages, {stage::Sweeps{steps, start}, stage::Store{x, {iterate}, 1 / scale}}));
+    if (start == Start::guess) stages.push_back(stage::Load{x, port, scale});
+    run(joined(stages, {stage::Sweeps{steps, start}, stage::Store{x, port, 1 / scale}}));
   }
 
   double dot(const Field &u, const Field &v) {

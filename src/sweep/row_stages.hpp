@@ -9,13 +9,30 @@
 
 namespace srj {
 
+// That part of an array of scalars, as an array of reals.
+template <class Value>
+class PartOf {
+  using Real = std::conditional_t<std::is_const_v<Value>, const PetscReal, PetscReal>;
+
+ public:
+  PartOf(Value *scalars, Part part)
+      : reals_(reinterpret_cast<Real *>(scalars) + (part == Part::imaginary ? 1 : 0)),
+        stride_(part == Part::interleaved ? 1 : 2) {}
+  Real &operator[](std::ptrdiff_t i) const { return reals_[has_complex_scalars ? stride_ * i : i]; }
+
+ private:
+  Real *reals_;
+  std::ptrdiff_t stride_;
+};
+
 // The next three move `count` values, of the rows that lie `Step` apart from `first` on.
 template <int Step = 1, class Real>
-void load_rows(const stage::Load &load, const PetscScalar *from, const Real *weights, Real *to, int first, int count) {
-  const auto value = [from, first, scale = load.scale, user = load.from.rows,
+void load_rows(const stage::Load &load, const PetscScalar *scalars, const Real *weights, Real *to, int first,
+               int count) {
+  const auto value = [from = PartOf(scalars, load.from.part), first, scale = load.scale, user = load.from.rows,
                       factors = load.from.factors](std::ptrdiff_t i) {
     const std::ptrdiff_t row = first + Step * i;
-    return static_cast<Real>(scale * real_part(factors ? factors[row] * from[user(row)] : from[user(row)]));
+    return static_cast<Real>(scale * (factors ? factors[row] * from[user(row)] : from[user(row)]));
   };
   for_each_index(0, count, [=](int i) { to[i] = value(i); });
   if (load.skips_unweighted_rows)
@@ -23,10 +40,11 @@ void load_rows(const stage::Load &load, const PetscScalar *from, const Real *wei
 }
 
 template <int Step = 1, class Real>
-void store_rows(const stage::Store &store, const Real *from, PetscScalar *to, int first, int count) {
-  const auto value = [from, first, scale = store.scale, factors = store.to.factors](std::ptrdiff_t i) {
+void store_rows(const stage::Store &store, const Real *from, PetscScalar *scalars, int first, int count) {
+  const auto value = [from, first, scale = real_part(store.scale), factors = store.to.factors](std::ptrdiff_t i) {
     return scale * real_part(from[i]) * (factors ? factors[first + Step * i] : 1);
   };
+  const PartOf to(scalars, store.to.part);
   const auto place = [first, user = store.to.rows](std::ptrdiff_t i) { return user(first + Step * i); };
   if (store.adds) return for_each_index(0, count, [=](int i) { to[place(i)] += value(i); });
   for_each_index(0, count, [=](int i) { to[place(i)] = value(i); });
@@ -45,7 +63,7 @@ void fill_rows(const stage::Fill &fill, Real *to, int first, int count) {
 // `factors` may be null.
 template <class Real>
 void combine_rows(const stage::Combine &combine, const Real *factors, const Real *from, Real *to, int count) {
-  const auto term = [=, times = static_cast<Real>(combine.times)](int i) {
+  const auto term = [=, times = static_cast<Real>(real_part(combine.times))](int i) {
     return factors ? times * factors[i] * from[i] : times * from[i];
   };
   if (combine.kept == 0) return for_each_index(0, count, [=](int i) { to[i] = term(i); });
@@ -53,16 +71,14 @@ void combine_rows(const stage::Combine &combine, const Real *factors, const Real
 }
 
 // The next two add to the stage's sums.
-template <class Real, class Sum = Real>
+template <class Real>
 void dot_rows(const stage::Dot &dot, const Real *weights, const Real *u, const Real *v, int count) {
-  dot.sum += sum_of<Sum>(0, count, [=](int i) { return static_cast<Sum>(std::real(weights[i] * u[i] * v[i])); });
+  dot.sum += sum_of<Real>(0, count, [=](int i) { return weights[i] * u[i] * v[i]; });
 }
 
-template <class Real, class Sum = Real>
+template <class Real>
 void measure_rows(const stage::Measure &measure, const Real *size, const Real *r, int count) {
-  const auto sum = [=](auto term) {
-    return sum_of<Sum>(0, count, [=](int i) { return static_cast<Sum>(std::real(term(size[i] * r[i], r[i]))); });
-  };
+  const auto sum = [=](auto term) { return sum_of<Real>(0, count, [=](int i) { return term(size[i] * r[i], r[i]); }); };
   measure.sums[0] += sum([](Real scaled, Real) { return scaled * scaled; });
   measure.sums[1] += sum([](Real, Real plain) { return plain * plain; });
   measure.sums[2] += sum([](Real scaled, Real plain) { return scaled * plain; });
@@ -84,11 +100,12 @@ struct StageResources {
   }
 };
 
-template <class Real>
-void multiply_densely(const std::vector<double> &matrix, const Real *from, Real *to, int size) {
+template <class From, class To>
+void multiply_densely(const std::vector<double> &matrix, From from, To to, int size) {
+  using Real = std::decay_t<decltype(to[0])>;
   for (int row = 0; row < size; row++)
     to[row] = static_cast<Real>(sum_of<double>(
-        0, size, [=, entries = &matrix[std::size_t(row) * size]](int k) { return entries[k] * real_part(from[k]); }));
+        0, size, [=, entries = &matrix[std::size_t(row) * size]](int k) { return entries[k] * from[k]; }));
 }
 
 }  // namespace srj

@@ -15,6 +15,8 @@ constexpr double least_points_for_float = 1e4;
 constexpr double least_nonzeros_for_float = 5e5;
 // A sparse copy takes as long to make as this many generic sweeps.
 constexpr SweepCount sweeps_for_a_copy = 6;
+// From this many sweeps on, it pays to ask all ranks whether the imaginary part is zero. A smoother has fewer.
+constexpr SweepCount sweeps_for_a_reduction = 16;
 // With Gershgorin's bound within this factor of 1, float has room for the weights and for the solution.
 constexpr double float_range = 1e10;
 
@@ -24,13 +26,15 @@ double scale_for(double magnitude) {
   return std::isnormal(magnitude) ? std::ldexp(1.0, -std::min(std::ilogb(magnitude), 1022)) : 1;
 }
 
-double largest_product(const PetscScalar *inverse_diagonal, Vec b) {
+double largest_product(const double *inverse_diagonal, Vec b) {
   const PetscInt size = local_size(b);
   const ReadArray values(b);
   // Several running maxima hide the latency of each.
   constexpr PetscInt chains = 8;
   std::array<double, chains> largest{};
-  const auto size_at = [&](PetscInt i) { return std::abs(real_part(inverse_diagonal[i] * values[i])); };
+  const auto size_at = [&](PetscInt i) {
+    return std::abs(inverse_diagonal[i]) * (std::abs(std::real(values[i])) + std::abs(std::imag(values[i])));
+  };
   for (PetscInt i = 0; i + chains <= size; i += chains)
     for (PetscInt k = 0; k < chains; k++) largest[k] = std::max(largest[k], size_at(i + k));
   for (PetscInt i = size - size % chains; i < size; i++) largest[0] = std::max(largest[0], size_at(i));
@@ -65,7 +69,7 @@ void Sweeper::prepare(Variant variant) {
   const LoggedScope scope(events.set_up);
   tuned_.reset();
   const std::unique_ptr<Rows> rows = read_rows(matrix_, comm_of(pc_));
-  const ReadArray diagonal(row_factors());
+  const RealParts diagonal(row_factors());
   if (sweeps_stencil()) {
     tuning_ = tuning_for(rows->comm, *stencil(), variant, machine_);
     tuned_ = make_stencil_operator(*stencil(), *rows, diagonal, variant, tuning_);
@@ -86,12 +90,13 @@ void Sweeper::precondition(Vec residual, Vec update) const {
 void Sweeper::read_own_rows_again(bool keep_bound) {
   tuned_variant_.reset();
   if (!keep_bound || !inverse_diagonal() || !gershgorin() || stores_upper_triangle(matrix_)) return;
-  const std::unique_ptr<Rows> read = read_rows(matrix_, comm_of(pc_));
+  const std::unique_ptr<Rows> read =
+      structure_.unreadable ? sizes_of(matrix_, comm_of(pc_)) : read_rows(matrix_, comm_of(pc_));
   const Rows &rows = *read;
   const WriteArray diagonal(row_factors());
   row_divisors_.resize(rows.count, 1);
   for (PetscInt row = 0; row < rows.count; row++) {
-    const double excess = std::max(1.0, rows.row_bound(row, diagonal[row]) / *gershgorin());
+    const double excess = std::max(1.0, rows.row_bound(row, std::abs(diagonal[row])) / *gershgorin());
     diagonal[row] /= excess;
     row_divisors_[row] *= excess;
   }
@@ -114,11 +119,17 @@ void Sweeper::run(const Steps &steps, Vec b, Vec x, const RunMode &mode) {
   prepare(variant);
   const LoggedScope scope(events.sweeps);
   const bool is_float = variant != Variant::jacobi_double;
-  const ReadArray diagonal(row_factors());
+  const RealParts diagonal(row_factors());
   double magnitude = is_float ? known_magnitude : 1;
   if (magnitude == 0)
     magnitude = std::max(largest_product(diagonal, b), start == Start::guess ? norm(x, NORM_INFINITY) : 0);
   tuned_->sweep_vectors(steps, {b, {}, diagonal}, x, start, scale_for(magnitude));
+  if (!has_complex_scalars) return;
+  if (length(steps) < sweeps_for_a_reduction || has_imaginary_part(b) ||
+      (start == Start::guess && has_imaginary_part(x)))
+    tuned_->sweep_vectors(steps, {b, {}, diagonal, Part::imaginary}, x, start, scale_for(magnitude));
+  else
+    SRJ_CALL(VecRealPart(x));
 }
 
 void Sweeper::run_watched(const Steps &steps, Vec b, Vec x, bool transposed,

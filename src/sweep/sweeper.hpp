@@ -87,6 +87,6 @@ class Sweeper {
 double scale_for(double magnitude);
 
 // The largest entry of a diagonal B times b, on any rank.
-double largest_product(const PetscScalar *inverse_diagonal, Vec b);
+double largest_product(const double *inverse_diagonal, Vec b);
 
 }  // namespace srj

@@ -42,7 +42,7 @@ bool is_solved_by_a_peer(const DrawnSystem &drawn, Mat matrix) {
   return is_solved;
 }
 
-class DrawnHierarchies : public RealScalars {
+class DrawnHierarchies : public testing::Test {
  protected:
   const unsigned first = from_environment("SRJ_FIRST_DRAW", 1000 * size_of(PETSC_COMM_WORLD)),
                  draws = from_environment("SRJ_DRAWS", 25);

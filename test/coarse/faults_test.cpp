@@ -9,8 +9,6 @@
 namespace srj::test {
 namespace {
 
-using Faults = RealScalars;
-
 const std::string as_ksp = "-ksp_srj_coarse always -ksp_max_it 10000 ";
 const std::string as_pc = "-pc_type srj -pc_srj_coarse always -ksp_max_it 300 ";
 const std::string under_cg = as_pc + "-ksp_type cg ",
@@ -23,7 +21,7 @@ PetscInt iterations_for(const Discretization &system, const std::string &options
   return outcome.sweeps;
 }
 
-TEST_F(Faults, AnInclinedRollerByAPenaltyIsNoNullSpace) {
+TEST(Faults, AnInclinedRollerByAPenaltyIsNoNullSpace) {
   const auto with_roller = [](double penalty) {
     Discretization system = plane_strain(40, 40, 1.5);
     for (PetscInt point = 0; point < 40; point++) system.add_square({{2 * point, 0.6}, {2 * point + 1, 0.8}}, penalty);
@@ -37,13 +35,13 @@ TEST_F(Faults, AnInclinedRollerByAPenaltyIsNoNullSpace) {
   EXPECT_LT(distance(outcome.x, reference.x), 1e-2);
 }
 
-TEST_F(Faults, AFloatingBodyConverges) {
+TEST(Faults, AFloatingBodyConverges) {
   const Discretization body = plane_strain(45, 45, 1.5, true);
   EXPECT_LT(iterations_for(body, as_ksp), 300);
   for (const std::string &options : {under_cg, under_gmres}) EXPECT_LT(iterations_for(body, options), 25);
 }
 
-TEST_F(Faults, ASlenderBeamGetsDouble) {
+TEST(Faults, ASlenderBeamGetsDouble) {
   const OwnedMat beam = plane_strain(600, 4, 1.5).matrix();
   const OwnedVec b = vector_of(beam, [](PetscInt row) { return row % 2; });
   Solver cg(beam, under_cg + "-ksp_norm_type preconditioned");
@@ -54,7 +52,7 @@ TEST_F(Faults, ASlenderBeamGetsDouble) {
   EXPECT_TRUE(contains(cg.view(), "chose double"));
 }
 
-TEST_F(Faults, FloatDoesNotMisleadAnOuterKrylovMethod) {
+TEST(Faults, FloatDoesNotMisleadAnOuterKrylovMethod) {
   const OwnedMat matrix = finite_volumes(60, gentle).matrix();
   const std::string options =
       "-ksp_type gmres -ksp_norm_type preconditioned -ksp_rtol 1e-13 -pc_type ksp -ksp_ksp_type richardson "
@@ -66,7 +64,7 @@ TEST_F(Faults, FloatDoesNotMisleadAnOuterKrylovMethod) {
   EXPECT_LT(distance(outcome.x, exact), 1e-10);
 }
 
-TEST_F(Faults, ASmallVortexIsSeenWhereverItIs) {
+TEST(Faults, ASmallVortexIsSeenWhereverItIs) {
   const Discretization still = finite_volumes(120, gentle);
   for (const int y : {17, 60, 90}) {
     const OwnedMat matrix = with_vortex(still, 71, y, 6, 100).matrix();
@@ -78,7 +76,7 @@ TEST_F(Faults, ASmallVortexIsSeenWhereverItIs) {
   }
 }
 
-TEST_F(Faults, AsymmetryBetweenRanksIsSeen) {
+TEST(Faults, AsymmetryBetweenRanksIsSeen) {
   Discretization system = finite_volumes(60, gentle);
   system.entries.insert(system.entries.end(), {{5, 5, 3}, {5, system.size - 5, -3}});
   const OwnedMat matrix = system.matrix();
@@ -87,7 +85,7 @@ TEST_F(Faults, AsymmetryBetweenRanksIsSeen) {
   EXPECT_TRUE(contains(solver.view(), "nonsymmetric"));
 }
 
-TEST_F(Faults, ATransposedSolveUsesTheForwardGrids) {
+TEST(Faults, ATransposedSolveUsesTheForwardGrids) {
   Discretization system = finite_volumes(90, discs(100));
   system.entries = scaled(system.entries, [](PetscInt row, PetscInt) { return row % 90 / 10 % 2 == 0 ? 10 : 1; });
   const OwnedMat matrix = system.matrix();
@@ -102,14 +100,14 @@ TEST_F(Faults, ATransposedSolveUsesTheForwardGrids) {
   EXPECT_EQ(event_count("SRJCoarsen"), coarsenings);
 }
 
-TEST_F(Faults, AHubCostsFewIterationsInAnyPosition) {
+TEST(Faults, AHubCostsFewIterationsInAnyPosition) {
   const Discretization plain = finite_volumes(70, gentle);
   for (const bool is_first : {true, false})
     for (const char *coarsening : {"auto", "smoothed"})
       EXPECT_LE(iterations_for(with_hub(plain, 1e-5, is_first), under_cg + "-pc_srj_coarsening " + coarsening), 16);
 }
 
-TEST_F(Faults, KeptGridsDoNotDriftAwayStepByStep) {
+TEST(Faults, KeptGridsDoNotDriftAwayStepByStep) {
   const OwnedMat matrix = finite_volumes(60, discs(1)).matrix();
   const OwnedVec b = smooth_source(matrix);
   Solver kept(matrix, under_cg);
@@ -121,7 +119,7 @@ TEST_F(Faults, KeptGridsDoNotDriftAwayStepByStep) {
   EXPECT_LE(iterations, Solver(matrix, under_cg).solve(b).sweeps + 3);
 }
 
-TEST_F(Faults, ANewNearNullSpaceIsNoticed) {
+TEST(Faults, ANewNearNullSpaceIsNoticed) {
   const OwnedMat with_modes = plane_strain(150, 8, 1.5).matrix(), matrix = plane_strain(150, 8, 1.5).matrix();
   const OwnedVec b = product(matrix, known_solution(matrix));
   SRJ_CALL(MatSetNearNullSpace(matrix, nullptr));
@@ -142,7 +140,7 @@ double resident_memory() {
   return bytes;
 }
 
-TEST_F(Faults, MemoryGrowsWithTheNonzerosAtFullSize) {
+TEST(Faults, MemoryGrowsWithTheNonzerosAtFullSize) {
   constexpr int block_size = 24;
   Discretization blocks{100 * block_size, {}, block_size};
   for (const auto &[row, column, value] : laplacian(10))

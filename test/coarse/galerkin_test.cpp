@@ -9,8 +9,6 @@
 namespace srj::test {
 namespace {
 
-using GalerkinSumsOfBoxes = RealScalars;
-
 struct PlainSums {
   std::map<PetscInt, double> row;
   std::array<double, 3> links_inside{};
@@ -68,7 +66,7 @@ void expect_plain_sums(Mat matrix, bool scales_rows) {
   EXPECT_LT(worst, 1e-13);
 }
 
-TEST_F(GalerkinSumsOfBoxes, AreThePlainOnes) {
+TEST(GalerkinSumsOfBoxes, AreThePlainOnes) {
   for (const bool scales_rows : {false, true}) {
     for (const int problem : {0, 2, 3, 4, 5}) {
       SCOPED_TRACE(grid_problems()[problem].name);

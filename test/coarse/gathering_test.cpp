@@ -7,9 +7,7 @@
 namespace srj::test {
 namespace {
 
-using ManyRanks = RealScalars;
-
-TEST_F(ManyRanks, GridsAreGatheredInSeveralGroups) {
+TEST(ManyRanks, GridsAreGatheredInSeveralGroups) {
   const OwnedMat matrix = grid_problems()[0].matrix({190, 190, 1});
   for (const std::string coarsening : {"planes", "boxes"}) {
     Solver solver(matrix, "-ksp_srj_coarse always -ksp_srj_coarsening " + coarsening);
@@ -25,7 +23,7 @@ TEST_F(ManyRanks, GridsAreGatheredInSeveralGroups) {
 }
 
 // The slices rely on it.
-TEST_F(ManyRanks, EveryGridHasItsGhostColumnsInOrder) {
+TEST(ManyRanks, EveryGridHasItsGhostColumnsInOrder) {
   const OwnedMat matrix = element_matrix(2, 60 * static_cast<int>(std::ceil(std::sqrt(size_of(PETSC_COMM_WORLD)))), 2);
   const Hierarchy hierarchy = hierarchy_of(matrix, CoarseningChoice::smoothed);
   EXPECT_EQ(hierarchy.levels().at(1).ranks, size_of(PETSC_COMM_WORLD));
@@ -39,14 +37,14 @@ TEST_F(ManyRanks, EveryGridHasItsGhostColumnsInOrder) {
   }
 }
 
-TEST_F(ManyRanks, BoxesThatRanksCutKeepTheirResistance) {
+TEST(ManyRanks, BoxesThatRanksCutKeepTheirResistance) {
   const OwnedMat matrix = grid_problems()[1].matrix({45, 45, 45});
   Solver solver(matrix, "-ksp_srj_coarse always");
   EXPECT_TRUE(converged(solver.solve(smooth_source(matrix))));
   EXPECT_LE(solver.multigrid_cycles(), 7);
 }
 
-TEST_F(ManyRanks, SoAreThoseOfMeshesSystemsAndScaledRows) {
+TEST(ManyRanks, SoAreThoseOfMeshesSystemsAndScaledRows) {
   for (const OwnedMat &matrix :
        {triangle_matrix(150), plane_strain(80, 80, 1.5).matrix(), grid_problems()[6].matrix({110, 110, 1})}) {
     Solver solver(matrix, "-ksp_srj_coarse always");

@@ -9,8 +9,6 @@
 namespace srj::test {
 namespace {
 
-using HardKinds = RealScalars;
-
 // The better of `auto` and `smoothed` takes at most that many cycles. Where `auto` stays with plain aggregates, they
 // must not take much more work than smoothed ones with their set-up.
 void expect_at_most(int most_cycles, Mat matrix, const std::string &krylov = "cg") {
@@ -31,47 +29,47 @@ void expect_at_most(int most_cycles, Mat matrix, const std::string &krylov = "cg
   }
 }
 
-TEST_F(HardKinds, ANormalisedGraphLaplacian) { expect_at_most(14, normalised_graph(70).matrix()); }
+TEST(HardKinds, ANormalisedGraphLaplacian) { expect_at_most(14, normalised_graph(70).matrix()); }
 
-TEST_F(HardKinds, ScaledUnknowns) {
+TEST(HardKinds, ScaledUnknowns) {
   Discretization system = finite_volumes(70, [](double, double) { return 1; });
   const auto unit = [](PetscInt row) { return std::pow(100, hashed({static_cast<int>(row), 0, 0})); };
   system.entries = scaled(system.entries, [&](PetscInt row, PetscInt column) { return unit(row) * unit(column); });
   expect_at_most(18, system.matrix());
 }
 
-TEST_F(HardKinds, InteriorPenalty) { expect_at_most(8, interior_penalty(30, 10).matrix()); }
-TEST_F(HardKinds, QuadraticElements) { expect_at_most(12, quadratic_elements(30).matrix()); }
-TEST_F(HardKinds, APlate) { expect_at_most(24, floating_plate(60, 8).matrix()); }
-TEST_F(HardKinds, ACutFunction) { expect_at_most(25, cut_function(70).matrix()); }
-TEST_F(HardKinds, Rubber) { expect_at_most(48, plane_strain(40, 40, 100).matrix()); }
-TEST_F(HardKinds, Contact) { expect_at_most(30, contact(32, 1e3).matrix()); }
-TEST_F(HardKinds, AWallLayer) { expect_at_most(14, wall_layer(70, 100).matrix()); }
-TEST_F(HardKinds, RotatedAnisotropy) { expect_at_most(32, rotated_diffusion(70, 30, 1e-3).matrix()); }
+TEST(HardKinds, InteriorPenalty) { expect_at_most(8, interior_penalty(30, 10).matrix()); }
+TEST(HardKinds, QuadraticElements) { expect_at_most(12, quadratic_elements(30).matrix()); }
+TEST(HardKinds, APlate) { expect_at_most(24, floating_plate(60, 8).matrix()); }
+TEST(HardKinds, ACutFunction) { expect_at_most(25, cut_function(70).matrix()); }
+TEST(HardKinds, Rubber) { expect_at_most(48, plane_strain(40, 40, 100).matrix()); }
+TEST(HardKinds, Contact) { expect_at_most(30, contact(32, 1e3).matrix()); }
+TEST(HardKinds, AWallLayer) { expect_at_most(14, wall_layer(70, 100).matrix()); }
+TEST(HardKinds, RotatedAnisotropy) { expect_at_most(32, rotated_diffusion(70, 30, 1e-3).matrix()); }
 
-TEST_F(HardKinds, APatchyLandscape) {
+TEST(HardKinds, APatchyLandscape) {
   const auto patches = [](double x, double y) { return std::pow(1e5, hashed({int(23 * x), int(23 * y), 0})); };
   expect_at_most(24, rotated_diffusion(70, 0, 1, patches).matrix());
 }
 
-TEST_F(HardKinds, AnElasticBodyWithNoBlockSizeAndNoModes) {
+TEST(HardKinds, AnElasticBodyWithNoBlockSizeAndNoModes) {
   Discretization body = plane_strain(40, 40, 1.5);
   body.block_size = 1;
   body.coordinates.clear();
   expect_at_most(20, body.matrix());
 }
 
-TEST_F(HardKinds, StaggeredVelocitiesWithNoBlockSize) {
+TEST(HardKinds, StaggeredVelocitiesWithNoBlockSize) {
   expect_at_most(16, staggered_velocities(50, [](double, double y) { return y < 0.5 ? 1 : 1e-2; }).matrix());
 }
 
-TEST_F(HardKinds, AFlowInConservationFormWithScaledUnknowns) {
+TEST(HardKinds, AFlowInConservationFormWithScaledUnknowns) {
   const auto unit = [](PetscInt, PetscInt column) { return std::pow(10, hashed({static_cast<int>(column), 0, 0})); };
   const Discretization flow = with_vortex(finite_volumes(70, [](double, double) { return 1; }), 35, 35, 60, 1);
   expect_at_most(40, assemble(flow.size, scaled(flow.entries, unit)), "gmres -ksp_pc_side right");
 }
 
-TEST_F(HardKinds, AFlowWithSeveralUnknownsAPoint) {
+TEST(HardKinds, AFlowWithSeveralUnknownsAPoint) {
   Discretization system{2 * 50 * 50, {}, 2};
   for (const auto &[row, column, value] : advection(50, 2, true))
     for (const PetscInt component : {0, 1}) {

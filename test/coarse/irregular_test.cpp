@@ -6,8 +6,6 @@
 namespace srj::test {
 namespace {
 
-using Irregular = RealScalars;
-
 const std::vector<std::string> all_roles{
     "-pc_type srj -pc_srj_coarse always", "-ksp_type cg -pc_type srj -pc_srj_coarse always",
     "-ksp_type gmres -ksp_norm_type preconditioned -pc_type srj -pc_srj_coarse always"};
@@ -19,17 +17,17 @@ void expect_solved_within(Mat matrix, const std::string &options, PetscInt itera
 }
 
 // Their last levels have a few long rows. The sanitized build sees any write beyond the slices.
-TEST_F(Irregular, TreeNetworks) {
+TEST(Irregular, TreeNetworks) {
   for (int seed = 0; seed < 40; seed++) expect_solved_within(network(1000, seed, 2).matrix(), all_roles[1], 60);
 }
 
-TEST_F(Irregular, ConstraintsWithRanksThatHaveNoRows) {
+TEST(Irregular, ConstraintsWithRanksThatHaveNoRows) {
   const OwnedMat matrix = with_averages(finite_volumes(60, gentle), 60, 60).matrix(Shares::with_empty_ranks);
   EXPECT_EQ(hierarchy_of(matrix).prepared().constraints(), 60);
   expect_solved_within(matrix, all_roles[0], 12);
 }
 
-TEST_F(Irregular, RowsThatConstrainEachOtherAndStarsOfDeadEnds) {
+TEST(Irregular, RowsThatConstrainEachOtherAndStarsOfDeadEnds) {
   for (const PetscInt size : {2, 4}) {
     Discretization piece{size, {}, 1, {}, true};
     for (PetscInt leaf = 1; leaf < size; leaf++) piece.add_link(0, leaf, 0.1 * static_cast<double>(leaf));
@@ -39,7 +37,7 @@ TEST_F(Irregular, RowsThatConstrainEachOtherAndStarsOfDeadEnds) {
   }
 }
 
-TEST_F(Irregular, LoosePiecesThatBecomeOneCoarsePoint) {
+TEST(Irregular, LoosePiecesThatBecomeOneCoarsePoint) {
   Discretization solid = plane_strain(50, 50, 1.5), scalar = finite_volumes(70, gentle);
   for (int count = 0; count < 5; count++) {
     solid = with_piece(solid, plane_strain(5, 5, 1 + count, true));
@@ -52,7 +50,7 @@ TEST_F(Irregular, LoosePiecesThatBecomeOneCoarsePoint) {
   }
 }
 
-TEST_F(Irregular, ANullVectorForEachPieceDoesNotWidenTheCoarsePoints) {
+TEST(Irregular, ANullVectorForEachPieceDoesNotWidenTheCoarsePoints) {
   Discretization system = finite_volumes(70, discs(100), 1, true);
   std::vector<PetscInt> ends{0, system.size};
   for (const int side : {30, 9})
@@ -70,7 +68,7 @@ TEST_F(Irregular, ANullVectorForEachPieceDoesNotWidenTheCoarsePoints) {
   expect_solved_within(matrix, all_roles[1] + " -pc_srj_coarsening smoothed", 20);
 }
 
-TEST_F(Irregular, ASmallHardRegionGetsCoarseLevels) {
+TEST(Irregular, ASmallHardRegionGetsCoarseLevels) {
   // A sample of the rows misses the speck.
   const auto speck = [](double x, double y) { return std::hypot(x - 0.405, y - 0.305) < 0.011 ? 1e8 : 1; };
   for (const Discretization &system : {winding_conductor(150, 3, 1e8), finite_volumes(100, speck)})
@@ -85,7 +83,7 @@ TEST_F(Irregular, ASmallHardRegionGetsCoarseLevels) {
     }
 }
 
-TEST_F(Irregular, ThePcSeesAMisfitThatOnlyTheFineLevelHas) {
+TEST(Irregular, ThePcSeesAMisfitThatOnlyTheFineLevelHas) {
   const auto specks = [](double x, double y) {
     return std::hypot(std::fmod(3 * x, 1) - 0.5, std::fmod(3 * y, 1) - 0.5) < 0.12 ? 100 : 1;
   };
@@ -98,7 +96,7 @@ TEST_F(Irregular, ThePcSeesAMisfitThatOnlyTheFineLevelHas) {
   EXPECT_LT(chosen.sweeps, Solver(matrix, scaled + " -pc_srj_coarsening boxes").solve(b).sweeps * 2 / 3);
 }
 
-TEST_F(Irregular, ARightHandSideInDirichletRowsAlone) {
+TEST(Irregular, ARightHandSideInDirichletRowsAlone) {
   Discretization system = finite_volumes(50, gentle);
   for (int count = 0; count < 30; count++) system = with_piece(system, {1, {{0, 0, 1}}});
   const OwnedMat matrix = system.matrix();
@@ -106,14 +104,14 @@ TEST_F(Irregular, ARightHandSideInDirichletRowsAlone) {
   EXPECT_TRUE(converged(Solver(matrix, all_roles[0]).solve(b), 0));
 }
 
-TEST_F(Irregular, APmatOfTheOtherSign) {
+TEST(Irregular, APmatOfTheOtherSign) {
   const OwnedMat positive = finite_volumes(60, gentle).matrix(), negative = finite_volumes(60, gentle).matrix();
   SRJ_CALL(MatScale(negative, -1));
   EXPECT_TRUE(converged(Solver(negative, all_roles[0] + " -ksp_max_it 10", positive).solve(noise_for(negative))));
 }
 
 // Each rank has one colour, so each row is a tree of its own. A round for each link would take minutes.
-TEST_F(Irregular, ARowScaleAcrossManyTrees) {
+TEST(Irregular, ARowScaleAcrossManyTrees) {
   constexpr PetscInt size = 60000;
   Discretization line{size, tridiagonal(size, -1, 2.001, -1)};
   std::vector<PetscInt> number(size);
@@ -133,7 +131,7 @@ OwnedMat wild_matrix(double size) {
                   }));
 }
 
-TEST_F(Irregular, AnUnsoundCycleNeverLetsGmresPass) {
+TEST(Irregular, AnUnsoundCycleNeverLetsGmresPass) {
   int fall_backs = 0;
   for (const double size : {1e2, 1e3, 1e4, 1e6, 1e9})
     for (const char *coarsening : {"auto", "aggregates"}) {

@@ -7,10 +7,8 @@
 namespace srj::test {
 namespace {
 
-using Levels = RealScalars;
-
 // Between the centres of two aggregates lie the resistor on their face, and half of those within each.
-TEST_F(Levels, AChainOfResistorsAddsUpInSeries) {
+TEST(Levels, AChainOfResistorsAddsUpInSeries) {
   constexpr int points = 1200;
   const auto resistance = [](PetscInt after) { return std::exp(2 * std::sin(static_cast<double>(after) / 60)); };
   Discretization chain{points};
@@ -37,7 +35,7 @@ TEST_F(Levels, AChainOfResistorsAddsUpInSeries) {
   }
 }
 
-TEST_F(Levels, InterpolatedConvectionStaysUpwind) {
+TEST(Levels, InterpolatedConvectionStaysUpwind) {
   const OwnedMat matrix = flow_matrix(65, 1e4);
   const Hierarchy hierarchy = hierarchy_of(matrix, CoarseningChoice::linear);
   EXPECT_GT(hierarchy.levels().size(), 2U);
@@ -47,7 +45,7 @@ TEST_F(Levels, InterpolatedConvectionStaysUpwind) {
   EXPECT_LE(solver.multigrid_cycles(), 25);
 }
 
-TEST_F(Levels, SmoothedAggregatesOfARandomGraphDoNotFillIn) {
+TEST(Levels, SmoothedAggregatesOfARandomGraphDoNotFillIn) {
   const OwnedMat matrix = network(20000, 1, 1, 4).matrix();
   const Hierarchy hierarchy = hierarchy_of(matrix, CoarseningChoice::smoothed);
   EXPECT_LT(hierarchy.levels().at(1).entries, 2 * hierarchy.levels()[0].entries);

@@ -5,8 +5,6 @@
 namespace srj::test {
 namespace {
 
-using CoarseProblems = RealScalars;
-
 // The multigrid cycles of a solve that must end on the hierarchy, with this in its view.
 int cycles_for(Mat matrix, const std::string &shown = "", const std::string &options = "-ksp_srj_coarse always") {
   Solver solver(matrix, "-ksp_max_it 10000 " + options);
@@ -20,7 +18,7 @@ void expect_level(int coarse, int fine, int most) {
   EXPECT_LE(fine, coarse + 1 + coarse / 2);
 }
 
-TEST_F(CoarseProblems, StarsIn2D) {
+TEST(CoarseProblems, StarsIn2D) {
   for (const GridProblem &problem : grid_problems()) {
     SCOPED_TRACE(problem.name);
     expect_level(cycles_for(problem.matrix({50, 45, 1}), "boxes"),
@@ -28,7 +26,7 @@ TEST_F(CoarseProblems, StarsIn2D) {
   }
 }
 
-TEST_F(CoarseProblems, StarsIn3DWithNoDM) {
+TEST(CoarseProblems, StarsIn3DWithNoDM) {
   for (const GridProblem &problem : grid_problems()) {
     SCOPED_TRACE(problem.name);
     expect_level(cycles_for(problem.matrix({14, 13, 12})), cycles_for(problem.matrix({27, 26, 25}, false), "boxes"),
@@ -36,7 +34,7 @@ TEST_F(CoarseProblems, StarsIn3DWithNoDM) {
   }
 }
 
-TEST_F(CoarseProblems, ATunnelAndALine) {
+TEST(CoarseProblems, ATunnelAndALine) {
   for (const Point size : {Point{600, 6, 5}, {20000, 1, 1}})
     EXPECT_LE(cycles_for(conduction_matrix(
                              {size}, [](const Place &, int) { return 1; }, 1),
@@ -44,16 +42,16 @@ TEST_F(CoarseProblems, ATunnelAndALine) {
               12);
 }
 
-TEST_F(CoarseProblems, BoxStencils) {
+TEST(CoarseProblems, BoxStencils) {
   expect_level(cycles_for(element_matrix(2, 30, 1), "of boxes"), cycles_for(element_matrix(2, 100, 1)), 10);
   expect_level(cycles_for(element_matrix(3, 12, 1)), cycles_for(element_matrix(3, 24, 1), "of boxes"), 8);
 }
 
-TEST_F(CoarseProblems, Triangles) {
+TEST(CoarseProblems, Triangles) {
   expect_level(cycles_for(triangle_matrix(40)), cycles_for(triangle_matrix(120), "of aggregates"), 13);
 }
 
-TEST_F(CoarseProblems, FlatCellsWithNoGridToSee) {
+TEST(CoarseProblems, FlatCellsWithNoGridToSee) {
   const auto matrix_of = [](PetscInt side) {
     // Every other line runs backwards.
     const auto number = [=](PetscInt point) {
@@ -69,7 +67,7 @@ TEST_F(CoarseProblems, FlatCellsWithNoGridToSee) {
   expect_level(cycles_for(matrix_of(80)), cycles_for(matrix_of(240), "of aggregates"), 12);
 }
 
-TEST_F(CoarseProblems, StrongLinksThatTheRanksCut) {
+TEST(CoarseProblems, StrongLinksThatTheRanksCut) {
   for (const bool all_ranks_split_layers : {true, false})
     for (const int layers : {4, 8}) {
       SCOPED_TRACE(layers);
@@ -78,12 +76,12 @@ TEST_F(CoarseProblems, StrongLinksThatTheRanksCut) {
     }
 }
 
-TEST_F(CoarseProblems, ElasticityOnAGrid) {
+TEST(CoarseProblems, ElasticityOnAGrid) {
   expect_level(cycles_for(element_matrix(2, 20, 2), "every other point"), cycles_for(element_matrix(2, 65, 2)), 10);
   EXPECT_LE(cycles_for(element_matrix(3, 10, 3), "every other point"), 10);
 }
 
-TEST_F(CoarseProblems, ElasticityWithItsRigidBodyModesInAnyStorage) {
+TEST(CoarseProblems, ElasticityWithItsRigidBodyModesInAnyStorage) {
   const OwnedMat plate = element_matrix(2, 50, 2);
   const int small = cycles_for(without_dm(element_matrix(2, 20, 2)), "smoothed aggregates");
   for (const MatType type : {MATAIJ, MATBAIJ, MATSBAIJ})
@@ -95,7 +93,7 @@ TEST_F(CoarseProblems, ElasticityWithItsRigidBodyModesInAnyStorage) {
   EXPECT_LE(cycles_for(without_dm(element_matrix(3, 10, 3))), 15);
 }
 
-TEST_F(CoarseProblems, FlowAtAnyPecletNumber) {
+TEST(CoarseProblems, FlowAtAnyPecletNumber) {
   for (const double peclet : {10.0, 300.0, 1e4}) {
     SCOPED_TRACE(peclet);
     EXPECT_LE(cycles_for(flow_matrix(120, peclet), "nonsymmetric"), peclet < 1e3 ? 12 : 40);
@@ -103,11 +101,11 @@ TEST_F(CoarseProblems, FlowAtAnyPecletNumber) {
 }
 
 // On this one a pass's result is orthogonal to the residual, where plain GCR stands still.
-TEST_F(CoarseProblems, FastRecirculationOnAFineGrid) {
+TEST(CoarseProblems, FastRecirculationOnAFineGrid) {
   EXPECT_LE(cycles_for(without_dm(flow_matrix(400, 1.2e4)), "nonsymmetric"), 120);
 }
 
-TEST_F(CoarseProblems, GhostRows) {
+TEST(CoarseProblems, GhostRows) {
   for (const std::vector<double> &row : {std::vector{0.5, 0.5}, {1, 2, -1.0 / 3}, {1, -0.7}, {3.5, -4, 1}}) {
     SCOPED_TRACE(row.back());
     expect_level(cycles_for(ghost_row_matrix(32, row), "as constraints: 64"),
@@ -115,7 +113,7 @@ TEST_F(CoarseProblems, GhostRows) {
   }
 }
 
-TEST_F(CoarseProblems, RowsThatHoldValuesByIdentityOrPenalty) {
+TEST(CoarseProblems, RowsThatHoldValuesByIdentityOrPenalty) {
   const GridSpec spec{{70, 70, 1}};
   const StencilRule identity =
       cartesian_rule(spec, {Side::identity_rows, Side::identity_rows, Side::neumann_face, Side::identity_rows});

@@ -10,8 +10,6 @@
 namespace srj::test {
 namespace {
 
-using Renumberings = RealScalars;
-
 // Within each rank's share of the points, as a partitioner would leave them.
 Discretization shuffled(const Discretization &system) {
   const std::vector<PetscInt> first_rows = layout_of(assemble(system.size, {}, PETSC_DECIDE, system.block_size));
@@ -28,7 +26,7 @@ int side_for(double entries_in_a_cell) {
   return static_cast<int>(std::sqrt(1.1e5 * size_of(PETSC_COMM_WORLD) / entries_in_a_cell));
 }
 
-TEST_F(Renumberings, KeepPenaltiesScalesTransposesAndEditsRight) {
+TEST(Renumberings, KeepPenaltiesScalesTransposesAndEditsRight) {
   Discretization system = rotated_diffusion(side_for(9), 0, 1, [](double x, double y) { return 1 + 50 * x * y; });
   EXPECT_FALSE(lacks_locality(AijRows(system.matrix())));
   system.entries.push_back({77, 77, 1e20});
@@ -45,7 +43,7 @@ TEST_F(Renumberings, KeepPenaltiesScalesTransposesAndEditsRight) {
   EXPECT_TRUE(contains(solver.view(), "carried over"));
 }
 
-TEST_F(Renumberings, KeepBlocksAndModesRight) {
+TEST(Renumberings, KeepBlocksAndModesRight) {
   const OwnedMat matrix = shuffled(plane_strain(side_for(36), side_for(36), 1.5)).matrix();
   EXPECT_TRUE(lacks_locality(AijRows(matrix)));
   const Outcome outcome =

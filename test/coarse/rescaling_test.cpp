@@ -9,15 +9,13 @@
 namespace srj::test {
 namespace {
 
-using Rescaling = RealScalars;
-
 constexpr int side = 130;
 
 Coefficient wavy(double contrast) {
   return [=](double x, double y) { return std::pow(contrast, std::sin(5 * x + 1) * std::cos(4 * y) / 2); };
 }
 
-TEST_F(Rescaling, AScaledMatrixGetsTheOperatorsOfAFreshHierarchy) {
+TEST(Rescaling, AScaledMatrixGetsTheOperatorsOfAFreshHierarchy) {
   for (const CoarseningChoice choice : {CoarseningChoice::boxes, CoarseningChoice::aggregates}) {
     const OwnedMat matrix = finite_volumes(side, wavy(100)).matrix();
     Hierarchy kept = hierarchy_of(matrix, choice);
@@ -61,7 +59,7 @@ const std::vector<std::string> solvers{"-ksp_srj_coarse always -ksp_srj_coarseni
                                        "-ksp_srj_coarse always -ksp_srj_coarsening aggregates",
                                        "-ksp_type cg -pc_type srj -pc_srj_coarse always -pc_srj_coarsening boxes"};
 
-TEST_F(Rescaling, FollowsSmoothCoefficientsAndMassTerms) {
+TEST(Rescaling, FollowsSmoothCoefficientsAndMassTerms) {
   const auto huge = [](double x, double y) { return 1e30 * wavy(3)(x, y); };
   for (const std::string &options : solvers) {
     expect_as_good_as_fresh(options, false,
@@ -75,14 +73,14 @@ TEST_F(Rescaling, FollowsSmoothCoefficientsAndMassTerms) {
   }
 }
 
-TEST_F(Rescaling, LeavesJumpsAndAnisotropyToFreshAggregates) {
+TEST(Rescaling, LeavesJumpsAndAnisotropyToFreshAggregates) {
   const auto speck = [](double x, double y) { return wavy(3)(x, y) * (std::hypot(x - 0.3, y - 0.3) < 0.01 ? 1e3 : 1); };
   for (const std::string &options : solvers)
     for (const Change &change : {Change{speck, 1, 0, false}, Change{wavy(3), 30, 0, false}})
       expect_as_good_as_fresh(options, false, {change});
 }
 
-TEST_F(Rescaling, AddsGridsOnceAMassTermNoLongerEndsTheHierarchy) {
+TEST(Rescaling, AddsGridsOnceAMassTermNoLongerEndsTheHierarchy) {
   const OwnedMat matrix = finite_volumes(side, wavy(1)).matrix();
   SRJ_CALL(MatShift(matrix, 0.1));
   Hierarchy kept = hierarchy_of(matrix, CoarseningChoice::aggregates);

@@ -8,8 +8,6 @@
 namespace srj::test {
 namespace {
 
-using Runs = RealScalars;
-
 void expect_plain_summary(Mat matrix) {
   const AijRows rows(matrix);
   const int block_size = static_cast<int>(block_size_of(matrix));
@@ -45,7 +43,7 @@ void expect_plain_summary(Mat matrix) {
   EXPECT_EQ(found.has_row_sums, max_over(rows.comm, largest_sum) > 1e-10);
 }
 
-TEST_F(Runs, GiveThePlainSummary) {
+TEST(Runs, GiveThePlainSummary) {
   for (const GridProblem &problem : grid_problems()) {
     SCOPED_TRACE(problem.name);
     expect_plain_summary(problem.matrix({300, 9, 1}));
@@ -55,7 +53,7 @@ TEST_F(Runs, GiveThePlainSummary) {
   expect_plain_summary(plane_strain(30, 30, 1.5).matrix());
 }
 
-TEST_F(Runs, ShowOneWrongEntryWhereverItIs) {
+TEST(Runs, ShowOneWrongEntryWhereverItIs) {
   for (const Discretization &system : {rotated_diffusion(20, 30, 0.1), plane_strain(14, 14, 1.5)}) {
     const auto summary_with = [&](PetscInt row, PetscInt column, double change) {
       Discretization changed = system;
@@ -71,7 +69,7 @@ TEST_F(Runs, ShowOneWrongEntryWhereverItIs) {
   }
 }
 
-TEST_F(Runs, GiveThePlainTransfers) {
+TEST(Runs, GiveThePlainTransfers) {
   constexpr int rows = 3000, aggregates = 400;
   std::mt19937 random(1);
   const auto below = [&](int limit) { return static_cast<int>(random() % limit); };

@@ -7,8 +7,6 @@
 namespace srj::test {
 namespace {
 
-using Sequences = RealScalars;
-
 // Solves with the first matrix, and then expects a new solver's result for the second, which it puts in its place.
 void expect_as_new(const Discretization &first, const Discretization &second, const std::string &options) {
   SCOPED_TRACE(options);
@@ -26,13 +24,13 @@ void expect_as_new(const Discretization &first, const Discretization &second, co
   EXPECT_EQ(outcome.sweeps, Solver(matrix, all).solve(b).sweeps);
 }
 
-TEST_F(Sequences, OneLinkThatClosesIsNoticed) {
+TEST(Sequences, OneLinkThatClosesIsNoticed) {
   for (const char *options : {"", "-pc_srj_coarsening boxes", "-pc_srj_coarsening aggregates",
                               "-pc_srj_coarsening smoothed", "-ksp_type gmres"})
     expect_as_new(chambers(100, 0.3), chambers(100, 1e-7), options);
 }
 
-TEST_F(Sequences, ALinkThatClosesStepByStepIsNoticed) {
+TEST(Sequences, ALinkThatClosesStepByStepIsNoticed) {
   const OwnedMat matrix = chambers(100, 0.3).matrix();
   Solver solver(matrix, "-ksp_srj_coarse always -ksp_srj_coarsening boxes");
   solver.solve(noise_for(matrix));
@@ -48,7 +46,7 @@ TEST_F(Sequences, ALinkThatClosesStepByStepIsNoticed) {
 }
 
 // The piece is so small that the lowest mode's energy hardly changes.
-TEST_F(Sequences, AWallThatClosesIsNoticed) {
+TEST(Sequences, AWallThatClosesIsNoticed) {
   const auto with_drain = [](double opening) {
     Discretization system = with_piece(finite_volumes(90, gentle), finite_volumes(8, gentle, 1, true));
     system.entries.push_back({system.size - 20, system.size - 20, opening});
@@ -58,7 +56,7 @@ TEST_F(Sequences, AWallThatClosesIsNoticed) {
 }
 
 // No entry and no row sum moves by more than 1%.
-TEST_F(Sequences, AShiftUnderScaledUnknownsIsNoticed) {
+TEST(Sequences, AShiftUnderScaledUnknownsIsNoticed) {
   const auto shifted = [](double shift) {
     Discretization system = normalised_graph(70);
     for (PetscInt row = 0; row < system.size; row++) system.entries.push_back({row, row, shift});
@@ -69,7 +67,7 @@ TEST_F(Sequences, AShiftUnderScaledUnknownsIsNoticed) {
   expect_as_new(shifted(1e-3), shifted(0), "");
 }
 
-TEST_F(Sequences, ABadMatrixIsForgotten) {
+TEST(Sequences, ABadMatrixIsForgotten) {
   const Discretization still = finite_volumes(80, discs(100)), flow = with_vortex(still, 40, 40, 60, 1);
   for (const char *krylov : {"srj", "cg", "gmres"})
     for (const double shift : {-0.3, std::nan("")}) {

@@ -13,8 +13,6 @@
 namespace srj::test {
 namespace {
 
-using Cycles = RealScalars;
-
 OwnedMat interpolation_of(const Transfer &transfer, Mat fine, Mat coarse) {
   OwnedMat copy;
   SRJ_CALL(MatDuplicate(interpolation_matrix(transfer, vector_for(fine), vector_for(coarse)).get(), MAT_COPY_VALUES,
@@ -128,7 +126,7 @@ void expect_plain_cycle(Mat matrix, const Hierarchy &hierarchy) {
   EXPECT_LT(distance_from_plain(matrix, hierarchy, {machine_of(PETSC_COMM_WORLD), true, false, false}, 0), in_double);
 }
 
-TEST_F(Cycles, TheTunedCycleAndTheOneOnMatsAreThePlainOne) {
+TEST(Cycles, TheTunedCycleAndTheOneOnMatsAreThePlainOne) {
   for (const OwnedMat &matrix :
        {grid_problems()[5].matrix({75, 70, 1}), grid_problems()[0].matrix({17, 16, 15}), flow_matrix(40, 100)})
     expect_plain_cycle(matrix, hierarchy_of(matrix, CoarseningChoice::boxes));
@@ -138,7 +136,7 @@ TEST_F(Cycles, TheTunedCycleAndTheOneOnMatsAreThePlainOne) {
     expect_plain_cycle(matrix, hierarchy_of(matrix));
 }
 
-TEST_F(Cycles, SoIsOneThatSweepsClusters) {
+TEST(Cycles, SoIsOneThatSweepsClusters) {
   for (const Discretization &system : {wall_layer(50, 100), contact(24, 1e3)}) {
     const OwnedMat matrix = system.matrix();
     const Hierarchy hierarchy = hierarchy_of(matrix, CoarseningChoice::smoothed);
@@ -147,7 +145,7 @@ TEST_F(Cycles, SoIsOneThatSweepsClusters) {
   }
 }
 
-TEST_F(Cycles, SmoothedLevelsAreWhatMatPtAPMakes) {
+TEST(Cycles, SmoothedLevelsAreWhatMatPtAPMakes) {
   for (const Discretization &system :
        {normalised_graph(50), plane_strain(30, 25, 1.5), with_hub(quadratic_elements(20), 1e-3, true)}) {
     const OwnedMat matrix = system.matrix();
@@ -165,7 +163,7 @@ TEST_F(Cycles, SmoothedLevelsAreWhatMatPtAPMakes) {
   }
 }
 
-TEST_F(Cycles, ABoxStencilIn3DFoldsIntoASymmetricStar) {
+TEST(Cycles, ABoxStencilIn3DFoldsIntoASymmetricStar) {
   const OwnedMat matrix = element_matrix(3, 24, 1);
   const Hierarchy hierarchy = hierarchy_of(matrix);
   const Level &next = hierarchy.levels()[1];
@@ -175,7 +173,7 @@ TEST_F(Cycles, ABoxStencilIn3DFoldsIntoASymmetricStar) {
   EXPECT_NEAR(real_dot(image, v), real_dot(u, product(star, v)), 1e-13 * norm(image) * norm(v));
 }
 
-TEST_F(Cycles, ThePcIsLinearHasItsTransposeAndMakesNoReduction) {
+TEST(Cycles, ThePcIsLinearHasItsTransposeAndMakesNoReduction) {
   const std::array matrices{grid_problems()[2].matrix({60, 50, 1}), without_dm(element_matrix(2, 24, 2)),
                             grid_problems()[6].matrix({60, 50, 1}), flow_matrix(50, 100),
                             ghost_row_matrix(50, {1, 2, -0.3})};
@@ -201,7 +199,7 @@ TEST_F(Cycles, ThePcIsLinearHasItsTransposeAndMakesNoReduction) {
   }
 }
 
-TEST_F(Cycles, ThePcIsDefinite) {
+TEST(Cycles, ThePcIsDefinite) {
   for (const int problem : {1, 5}) {
     const OwnedMat matrix = grid_problems()[problem].matrix({24, 23, 1});
     const Solver solver(matrix, "-ksp_type cg -pc_type srj -pc_srj_coarse always");

@@ -57,7 +57,6 @@ TEST(Convergence, AnInconsistentSystemIsCalledSoBeforeTheLimit) {
     for (const double contrast : {1.0, 30.0})
       for (const bool has_null_space : {false, true})
         for (const double shift : {1e-4, 1.0}) {
-          if (n > 100 && PetscDefined(USE_COMPLEX)) continue;
           const OwnedMat matrix =
               conduction_matrix({{n, n, 1}}, [&](const Place &at, int) { return std::pow(contrast, at[0] * at[1]); });
           if (has_null_space) attach_constant_null_space(matrix);

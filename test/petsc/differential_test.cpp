@@ -38,8 +38,7 @@ struct Draw {
                                                                                : is_plain && !is_singular;
     if (!fits) nesting = Nesting::none;
     if (nesting != Nesting::none) is_transposed = false;
-    if (storage > Storage::sbaij || PetscDefined(USE_COMPLEX) || norm == 3 || nesting == Nesting::smoother)
-      coarse = "auto";
+    if (storage > Storage::sbaij || norm == 3 || nesting == Nesting::smoother) coarse = "auto";
     return *this;
   }
 };
@@ -75,9 +74,9 @@ class Program {
     DM grid = nullptr;
     SRJ_CALL(MatGetDM(matrix(), &grid));
     if (grid) SRJ_CALL(PCSetDM(solver.pc(), grid));
-    const OwnedVec guess = noise_for(matrix(), 3), b = vector_like(guess);
+    const OwnedVec guess = complex_noise_for(matrix(), 3), b = vector_like(guess);
     const auto solve = [&] {
-      SRJ_CALL((draw_.is_transposed ? MatMultTranspose : MatMult)(matrix(), noise_for(matrix(), 4), b));
+      SRJ_CALL((draw_.is_transposed ? MatMultTranspose : MatMult)(matrix(), complex_noise_for(matrix(), 4), b));
       return solver.solve(b, draw_.has_guess ? static_cast<Vec>(guess) : nullptr, draw_.is_transposed);
     };
     Outcome first = solve();

@@ -57,9 +57,9 @@ TEST(Edits, TheDiagonalBlockOfOneRank) {
 
 TEST(Edits, OneValueBehindPetscsBack) {
   expect_followed(assembled, [](Mat matrix) {
-    const AijRows rows(matrix);
+    const AijScalars rows(matrix, comm_of<Mat>(matrix));
     for (PetscInt k = rows.own.begin(77); rank_in(PETSC_COMM_WORLD) == 0 && k < rows.own.end(77); k++)
-      if (rows.own.columns[k] == 77) const_cast<PetscScalar *>(rows.own.values)[k] += 0.5;
+      if (rows.own.columns[k] == 77) const_cast<PetscScalar *>(rows.own_scalars)[k] += 0.5;
   });
 }
 

@@ -6,8 +6,6 @@
 namespace srj::test {
 namespace {
 
-using Formats = RealScalars;
-
 OwnedMat stored_as(const std::string &type, Mat matrix) {
   OwnedMat result;
   if (type == MATNEST)
@@ -18,7 +16,7 @@ OwnedMat stored_as(const std::string &type, Mat matrix) {
   return result;
 }
 
-TEST_F(Formats, GetTheCyclesOfAijAndFollowItsEdits) {
+TEST(Formats, GetTheCyclesOfAijAndFollowItsEdits) {
   for (const char *type : {"aijperm", "aijsell", "aijcrl", "sell", "nest"})
     for (const char *options : {"-pc_type srj", "-ksp_type cg -pc_type srj"}) {
       SCOPED_TRACE(type);
@@ -36,7 +34,7 @@ TEST_F(Formats, GetTheCyclesOfAijAndFollowItsEdits) {
     }
 }
 
-TEST_F(Formats, OneWithNoEntriesStaysOnOneGrid) {
+TEST(Formats, OneWithNoEntriesStaysOnOneGrid) {
   const OwnedMat plain = finite_volumes(30, gentle).matrix();
   CountingMatrix shell(plain);
   const OwnedMat nest = stored_as(MATNEST, shell);

@@ -105,7 +105,7 @@ TEST(Operators, AnyStorage) {
     Solver solver(stored);
     EXPECT_TRUE(converged(solver.solve(noise_for(matrix)))) << type;
     EXPECT_EQ(type_of(solver.pc()), PCJACOBI) << type;
-    const bool is_tuned = type != std::string(MATDENSE) && !PetscDefined(USE_COMPLEX);
+    const bool is_tuned = type != std::string(MATDENSE);
     EXPECT_TRUE(contains(solver.view(), is_tuned ? "kernel: tuned" : "no tuned kernel because"));
   }
 }

@@ -44,7 +44,7 @@ TEST(Nesting, SubdomainsWithAnyOffset) {
     const Outcome outcome = solver.solve(b);
     EXPECT_TRUE(converged(outcome));
     EXPECT_EQ(outcome.sweeps, plain.sweeps);
-    EXPECT_TRUE(contains(solver.view(), PetscDefined(USE_COMPLEX) ? "generic" : "star on 20 x 20 x 1"));
+    EXPECT_TRUE(contains(solver.view(), "star on 20 x 20 x 1"));
   }
 }
 
@@ -64,7 +64,7 @@ TEST(Nesting, InsidePipelinedKrylovMethods) {
   for (const char *outer :
        {"pipefgmres -pc_type ksp", "pipegcr -pc_type ksp", "pipecg -pc_type srj", "groppcg -pc_type srj"}) {
     // PETSc has the flexible ones for real scalars only.
-    if (PetscDefined(USE_COMPLEX) && contains(outer, "-pc_type ksp")) continue;
+    if (has_complex_scalars && contains(outer, "-pc_type ksp")) continue;
     EXPECT_TRUE(converged(Solver(matrix, std::string("-ksp_type ") + outer).solve(noise_for(matrix)), 1e-7)) << outer;
   }
 }

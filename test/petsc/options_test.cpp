@@ -99,7 +99,6 @@ TEST_F(Options, AdviceFitsTheSituation) {
 }
 
 TEST_F(Options, TheInstructionSetCanBeChosenOrIsAnErrorInErrors) {
-  if (PetscDefined(USE_COMPLEX)) GTEST_SKIP() << "complex scalars take the generic path";
   for (const KernelSet &kernels : usable_kernels())
     for (const char *coarse : {"-ksp_srj_coarse none", "-ksp_srj_coarse always"}) {
       const GlobalOptions chosen(std::string("-srj_instructions ") + kernels.name);

@@ -10,8 +10,7 @@ namespace {
 TEST(Pc, IsLinearAndHasTheRightTranspose) {
   for (const OwnedMat &matrix : {diffusion_matrix(2, 101, 10), assemble(256, advection(16, 1, true))})
     for (const bool is_in_solve : {false, true}) {
-      const bool is_symmetric = rows_of(matrix) > 256,
-                 is_float = is_in_solve && is_symmetric && !PetscDefined(USE_COMPLEX);
+      const bool is_symmetric = rows_of(matrix) > 256, is_float = is_in_solve && is_symmetric;
       Solver solver(matrix,
                     is_symmetric ? "-ksp_type cg -pc_type srj -pc_srj_sweeps 1024" : "-ksp_type gmres -pc_type srj");
       const OwnedVec u = noise_for(matrix, 1), v = noise_for(matrix, 2), sum = copy_of(u);
@@ -54,7 +53,6 @@ TEST(Pc, ChoosesItsSweepsByTheKernel) {
   std::mt19937 random(1);
   const OwnedMat plane = diffusion_matrix(2, 40, 100);
   EXPECT_EQ(sweeps_for(plane, "-pc_srj_kernel generic"), 4);
-  if (PetscDefined(USE_COMPLEX)) return;
   EXPECT_EQ(sweeps_for(plane), 128);
   EXPECT_EQ(sweeps_for(diffusion_matrix(3, 12, 100)), 64);
   EXPECT_EQ(sweeps_for(assemble(200, random_spd_matrix(random, 200))), 16);
@@ -67,8 +65,7 @@ TEST(Pc, CutsCGsIterationsTenfold) {
   const OwnedVec b = noise_for(matrix);
   const Outcome outcome = Solver(matrix, "-ksp_type cg -pc_type srj").solve(b);
   EXPECT_TRUE(converged(outcome));
-  EXPECT_LT((PetscDefined(USE_COMPLEX) ? 2 : 10) * outcome.sweeps,
-            Solver(matrix, "-ksp_type cg -pc_type jacobi").solve(b).sweeps);
+  EXPECT_LT(10 * outcome.sweeps, Solver(matrix, "-ksp_type cg -pc_type jacobi").solve(b).sweeps);
 }
 
 TEST(Pc, GivesRichardsonTheSameIteratesWithAMonitor) {

@@ -6,8 +6,6 @@
 namespace srj::test {
 namespace {
 
-using MixedPrecision = RealScalars;
-
 OwnedVec source_for(Mat matrix, double scale = 1) {
   OwnedVec b = noise_for(matrix);
   SRJ_CALL(VecShift(b, 1));
@@ -15,7 +13,7 @@ OwnedVec source_for(Mat matrix, double scale = 1) {
   return b;
 }
 
-TEST_F(MixedPrecision, TakesAtMostATenthMoreThanTheIdealCount) {
+TEST(MixedPrecision, TakesAtMostATenthMoreThanTheIdealCount) {
   for (const auto &[dimensions, n] : {std::pair{3, 65}, {2, 257}}) {
     const OwnedMat matrix = diffusion_matrix(dimensions, n, 1);
     const double lowest = 1 - std::cos(M_PI / (n - 1)), ideal = std::acosh(1e8) / std::acosh(1 / (1 - lowest));
@@ -27,7 +25,7 @@ TEST_F(MixedPrecision, TakesAtMostATenthMoreThanTheIdealCount) {
   }
 }
 
-TEST_F(MixedPrecision, SolvesInFloatOnTheSparseKernel) {
+TEST(MixedPrecision, SolvesInFloatOnTheSparseKernel) {
   Entries entries = laplacian(330);
   constexpr PetscInt size = 330 * 330;
   for (PetscInt row = 0; row < size; row++) entries.push_back({row, row, 0.02});
@@ -38,7 +36,7 @@ TEST_F(MixedPrecision, SolvesInFloatOnTheSparseKernel) {
   EXPECT_TRUE(contains(solver.view(), "tuned sparse, float"));
 }
 
-TEST_F(MixedPrecision, ReachesTightTolerancesAtAnyScale) {
+TEST(MixedPrecision, ReachesTightTolerancesAtAnyScale) {
   for (const double contrast : {1.0, 100.0}) {
     const OwnedMat matrix = diffusion_matrix(2, 110, contrast);
     for (const double scale : {1e-120, 1.0, 1e120}) {
@@ -49,7 +47,7 @@ TEST_F(MixedPrecision, ReachesTightTolerancesAtAnyScale) {
   }
 }
 
-TEST_F(MixedPrecision, CopesWithRowsBeyondFloatsRange) {
+TEST(MixedPrecision, CopesWithRowsBeyondFloatsRange) {
   const GridSpec spec{{110, 110, 1}};
   const StencilRule rule =
       cartesian_rule(spec, {Side::decoupled, Side::neumann_face, Side::dirichlet, Side::dirichlet});
@@ -59,7 +57,7 @@ TEST_F(MixedPrecision, CopesWithRowsBeyondFloatsRange) {
   EXPECT_TRUE(converged(Solver(matrix).solve(b)));
 }
 
-TEST_F(MixedPrecision, GivesWayToDoubleWhenItStopsPaying) {
+TEST(MixedPrecision, GivesWayToDoubleWhenItStopsPaying) {
   const OwnedMat easy = diffusion_matrix(2, 110, 1);
   Solver solver(easy, "-ksp_rtol 1e-30 -ksp_srj_coarse none");
   const Outcome outcome = solver.solve(source_for(easy));

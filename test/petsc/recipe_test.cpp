@@ -5,9 +5,7 @@
 namespace srj::test {
 namespace {
 
-using Recipe = RealScalars;
-
-TEST_F(Recipe, DoesTheWorkOfTheKspAloneAndCountsCycles) {
+TEST(Recipe, DoesTheWorkOfTheKspAloneAndCountsCycles) {
   for (const OwnedMat &matrix : {finite_volumes(120, discs(100)).matrix(), assemble(900, laplacian(30))})
     for (const bool has_guess : {false, true}) {
       const OwnedVec b = noise_for(matrix), guess = noise_for(matrix, 3);
@@ -25,7 +23,7 @@ TEST_F(Recipe, DoesTheWorkOfTheKspAloneAndCountsCycles) {
     }
 }
 
-TEST_F(Recipe, KeepsItsLimit) {
+TEST(Recipe, KeepsItsLimit) {
   const OwnedMat matrix = finite_volumes(80, discs(100)).matrix();
   for (const char *options : {"", "-pc_srj_coarse none", "-pc_srj_weights 0.9"}) {
     const Outcome outcome =
@@ -56,7 +54,7 @@ TEST(RecipeInAnyBuild, ReplacesADirectSolverThatHasRun) {
   }
 }
 
-TEST_F(Recipe, OptionsUnderEitherPrefixHoldAndTheKspsWin) {
+TEST(Recipe, OptionsUnderEitherPrefixHoldAndTheKspsWin) {
   const OwnedMat matrix = finite_volumes(70, gentle).matrix();
   for (const auto &[options, sweeps] : {std::pair{"-pc_srj_grid_sweeps 5", 10},
                                         {"-ksp_srj_grid_sweeps 7", 14},
@@ -74,7 +72,7 @@ TEST_F(Recipe, OptionsUnderEitherPrefixHoldAndTheKspsWin) {
   EXPECT_LT(with_sor.bounds().max, 1.6) << "Jacobi's is 2";
 }
 
-TEST_F(Recipe, TheViewerWarnsUnderPreonly) {
+TEST(Recipe, TheViewerWarnsUnderPreonly) {
   const OwnedMat matrix = finite_volumes(20, gentle).matrix();
   for (const std::string type : {"preonly -ksp_norm_type none", "cg", "srj"}) {
     Solver solver(matrix, "-pc_type srj -ksp_type " + type);
@@ -83,9 +81,7 @@ TEST_F(Recipe, TheViewerWarnsUnderPreonly) {
   }
 }
 
-using PcSetUp = RealScalars;
-
-TEST_F(PcSetUp, CopiesItsLevelsOnceUnderAnyKrylovMethod) {
+TEST(PcSetUp, CopiesItsLevelsOnceUnderAnyKrylovMethod) {
   const OwnedMat matrix = finite_volumes(100, gentle).matrix();
   const auto copies_for = [&](const std::string &options) {
     const int before = event_count("SRJSetUp");
@@ -103,7 +99,7 @@ TEST_F(PcSetUp, CopiesItsLevelsOnceUnderAnyKrylovMethod) {
   EXPECT_EQ(copies_for("-ksp_type cg"), once);
 }
 
-TEST_F(PcSetUp, CoordinatesGiveTheRigidBodyModes) {
+TEST(PcSetUp, CoordinatesGiveTheRigidBodyModes) {
   Discretization beam = plane_strain(150, 8, 1.5);
   const OwnedMat with_modes = beam.matrix();
   const std::vector<double> coordinates = std::exchange(beam.coordinates, {});

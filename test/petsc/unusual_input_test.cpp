@@ -34,11 +34,11 @@ TEST(UnusualInput, UnsortedRows) {
   const OwnedVec b = noise_for(matrix);
   for (const bool reverses_rows : {false, true}) {
     if (reverses_rows) {
-      const AijRows rows(matrix);
+      const AijScalars rows(matrix, comm_of<Mat>(matrix));
       for (PetscInt row = 0; row < rows.count; row++) {
         const PetscInt begin = rows.own.begin(row), length = rows.own.end(row) - begin;
         auto *columns = const_cast<PetscInt *>(rows.own.columns) + begin;
-        auto *values = const_cast<PetscScalar *>(rows.own.values) + begin;
+        auto *values = const_cast<PetscScalar *>(rows.own_scalars) + begin;
         // The diagonal stays where PETSc has marked it.
         const std::ptrdiff_t centre = std::find(columns, columns + length, row) - columns;
         if (centre == 0 || centre == length - 1) continue;
@@ -47,8 +47,7 @@ TEST(UnusualInput, UnsortedRows) {
       }
     }
     for (const std::string options : {"-pc_type srj -pc_srj_coarse none", "-pc_type srj", "-ksp_type cg -pc_type srj"})
-      EXPECT_TRUE(converged(Solver(matrix, options + (PetscDefined(USE_COMPLEX) ? "" : " -ksp_max_it 12")).solve(b)))
-          << options;
+      EXPECT_TRUE(converged(Solver(matrix, options + " -ksp_max_it 12").solve(b))) << options;
   }
 }
 

@@ -7,7 +7,7 @@
 namespace srj::test {
 namespace {
 
-class CoarseChoice : public RealScalars {
+class CoarseChoice : public testing::Test {
  protected:
   std::string view_after_solve(const std::string &options) {
     Solver solver(matrix, options);

@@ -7,8 +7,6 @@
 namespace srj::test {
 namespace {
 
-using Choosing = RealScalars;
-
 // Like a mass matrix, its couplings are positive and outweigh the diagonal, and yet Jacobi conditions it well.
 OwnedMat mass_matrix(double skew = 0) {
   constexpr PetscInt side = 90;
@@ -35,7 +33,7 @@ OwnedMat chain_matrix(double below, double above) {
 
 const std::array<std::string, 3> solvers{"", "-pc_type srj", "-pc_type srj -ksp_type "};
 
-TEST_F(Choosing, WhatJacobiSolvesQuicklyGetsNoLevelsNoEstimateAndNoCopy) {
+TEST(Choosing, WhatJacobiSolvesQuicklyGetsNoLevelsNoEstimateAndNoCopy) {
   for (const double skew : {0.0, 0.02})
     for (const std::string &options : solvers) {
       const OwnedMat matrix = mass_matrix(skew);
@@ -52,7 +50,7 @@ TEST_F(Choosing, WhatJacobiSolvesQuicklyGetsNoLevelsNoEstimateAndNoCopy) {
     }
 }
 
-TEST_F(Choosing, IncompleteFactorsComeNextAndLastForTheNextMatrix) {
+TEST(Choosing, IncompleteFactorsComeNextAndLastForTheNextMatrix) {
   for (const double below : {1.0, 1.3})
     for (const std::string &options : solvers) {
       const OwnedMat matrix = chain_matrix(below, 1);
@@ -67,7 +65,7 @@ TEST_F(Choosing, IncompleteFactorsComeNextAndLastForTheNextMatrix) {
     }
 }
 
-TEST_F(Choosing, SlowStepsGiveWayToMultigridEarly) {
+TEST(Choosing, SlowStepsGiveWayToMultigridEarly) {
   const OwnedMat matrix = normalised_graph(150).matrix();
   Solver solver(matrix), at_once(matrix, "-ksp_srj_coarse always");
   const Outcome outcome = solver.solve(smooth_source(matrix));
@@ -77,7 +75,7 @@ TEST_F(Choosing, SlowStepsGiveWayToMultigridEarly) {
   EXPECT_TRUE(solver.system().plan().has(Remedy::multigrid));
 }
 
-TEST_F(Choosing, APcWithFewSweepsIsLinearAndHasItsTranspose) {
+TEST(Choosing, APcWithFewSweepsIsLinearAndHasItsTranspose) {
   for (const OwnedMat &matrix : {mass_matrix(0.02), chain_matrix(1.3, 1)}) {
     const Solver solver(matrix, "-ksp_type gmres -pc_type srj");
     const OwnedVec u = noise_for(matrix, 1), v = noise_for(matrix, 2), image = applied(solver.pc(), u);
@@ -86,7 +84,7 @@ TEST_F(Choosing, APcWithFewSweepsIsLinearAndHasItsTranspose) {
   }
 }
 
-TEST_F(Choosing, TheLevelsPcCanBeNamed) {
+TEST(Choosing, TheLevelsPcCanBeNamed) {
   for (const OwnedMat &matrix : {triangle_matrix(60), flow_matrix(60, 100), grid_problems()[3].matrix({50, 45, 1}),
                                  contact(20, 1e3).matrix(Shares::with_empty_ranks)})
     for (const auto &[name, type] : {std::pair{"ilu", PCILU}, {"sor", PCSOR}}) {
@@ -96,7 +94,7 @@ TEST_F(Choosing, TheLevelsPcCanBeNamed) {
     }
 }
 
-TEST_F(Choosing, RowsWithEqualColumnsAreSweptTogether) {
+TEST(Choosing, RowsWithEqualColumnsAreSweptTogether) {
   Discretization system{2 * 50 * 50, {}, 1};
   for (const auto &[row, column, value] : laplacian(50))
     for (const int i : {0, 1})
@@ -107,7 +105,7 @@ TEST_F(Choosing, RowsWithEqualColumnsAreSweptTogether) {
   EXPECT_TRUE(solver.system().multigrid().hierarchy().levels()[0].smoother.joins_points);
 }
 
-TEST_F(Choosing, IluAloneIsTheLastResortForANonsymmetricMatrix) {
+TEST(Choosing, IluAloneIsTheLastResortForANonsymmetricMatrix) {
   // Unknowns of random signs hide the smooth modes from the levels, and make no difference to ILU.
   const Discretization flow = with_vortex(finite_volumes(150, [](double, double) { return 1; }), 75, 75, 200, 1);
   const auto sign = [](PetscInt row) { return hashed({static_cast<int>(row), 0, 0}) < 0.5 ? -1 : 1; };

@@ -7,8 +7,6 @@
 namespace srj::test {
 namespace {
 
-using Plans = RealScalars;
-
 Verdict verdict_for(Remedy remedy, const Solver &solver) {
   for (const Verdict &verdict : solver.system().plan().verdicts)
     if (verdict.remedy == remedy) return verdict;
@@ -27,7 +25,7 @@ TEST(Verdicts, TakeTheCheapestRemedyThatIsLeft) {
   EXPECT_EQ(remedy(Finding::breakdown, {true, true, false, true}), Remedy::none);
 }
 
-TEST_F(Plans, CoarseGridsAreTakenIfOnlyTheyFitTheLimit) {
+TEST(Plans, CoarseGridsAreTakenIfOnlyTheyFitTheLimit) {
   const OwnedMat matrix = diffusion_matrix(3, 25, 1);
   Solver unlimited(matrix), limited(matrix, "-ksp_max_it 100");
   EXPECT_GT(unlimited.solve(smooth_source(matrix)).sweeps, 100);
@@ -35,7 +33,7 @@ TEST_F(Plans, CoarseGridsAreTakenIfOnlyTheyFitTheLimit) {
   EXPECT_TRUE(verdict_for(Remedy::multigrid, limited).limit);
 }
 
-TEST_F(Plans, ManyShortSolvesAddUpToACaseForCoarseGrids) {
+TEST(Plans, ManyShortSolvesAddUpToACaseForCoarseGrids) {
   const OwnedMat matrix = diffusion_matrix(2, 13, 1.5);
   const OwnedVec b = smooth_source(matrix);
   Solver solver(matrix);
@@ -45,7 +43,7 @@ TEST_F(Plans, ManyShortSolvesAddUpToACaseForCoarseGrids) {
   EXPECT_TRUE(verdict_for(Remedy::multigrid, solver).counts_earlier_solves);
 }
 
-TEST_F(Plans, SmallDiffusionTakesCoarseGridsInPlaceOfAnEstimate) {
+TEST(Plans, SmallDiffusionTakesCoarseGridsInPlaceOfAnEstimate) {
   const OwnedMat matrix = diffusion_matrix(2, 33, 100);
   const int estimates = event_count("EPSSolve");
   Solver solver(matrix);
@@ -54,7 +52,7 @@ TEST_F(Plans, SmallDiffusionTakesCoarseGridsInPlaceOfAnEstimate) {
   EXPECT_EQ(event_count("EPSSolve"), estimates);
 }
 
-TEST_F(Plans, SlowCheapGridsGiveWayToStrongOnesForGood) {
+TEST(Plans, SlowCheapGridsGiveWayToStrongOnesForGood) {
   const OwnedMat matrix = rotated_diffusion(160, 25, 1e-5).matrix();
   const OwnedVec b = smooth_source(matrix);
   Solver cheap(matrix, "-ksp_srj_coarsening aggregates"), solver(matrix);
@@ -64,7 +62,7 @@ TEST_F(Plans, SlowCheapGridsGiveWayToStrongOnesForGood) {
   EXPECT_LT(solver.multigrid_cycles(), cheap.multigrid_cycles());
 }
 
-TEST_F(Plans, CoarseLevelsThatMakeNoProgressAreSkipped) {
+TEST(Plans, CoarseLevelsThatMakeNoProgressAreSkipped) {
   const OwnedMat matrix = assemble(3600, advection(60, 1000, false));
   Solver solver(matrix, "-ksp_srj_coarse always -ksp_srj_coarsening aggregates -ksp_srj_visits 1 -ksp_max_it 100000");
   EXPECT_TRUE(converged(solver.solve(smooth_source(matrix))));
@@ -72,7 +70,7 @@ TEST_F(Plans, CoarseLevelsThatMakeNoProgressAreSkipped) {
 }
 
 // Which beams are just too slender for float depends on the round-off.
-TEST_F(Plans, DoubleTakesOverWhenTheTrueResidualDoesNotFollow) {
+TEST(Plans, DoubleTakesOverWhenTheTrueResidualDoesNotFollow) {
   int drifted = 0;
   for (int length = 150; length < 400; length += 10) {
     const OwnedMat matrix = plane_strain(length, 3, 1.5).matrix();
@@ -83,7 +81,7 @@ TEST_F(Plans, DoubleTakesOverWhenTheTrueResidualDoesNotFollow) {
   EXPECT_GT(drifted, 0);
 }
 
-TEST_F(Plans, TheKspNeedsNoMoreCyclesThanCgAroundThePc) {
+TEST(Plans, TheKspNeedsNoMoreCyclesThanCgAroundThePc) {
   for (const Discretization &system : {plane_strain(200, 6, 1.5), floating_plate(60, 8)}) {
     const OwnedMat matrix = system.matrix();
     const OwnedVec b = product(matrix, smooth_source(matrix));
@@ -96,7 +94,7 @@ TEST_F(Plans, TheKspNeedsNoMoreCyclesThanCgAroundThePc) {
   }
 }
 
-TEST_F(Plans, TheGridsComeFromPmat) {
+TEST(Plans, TheGridsComeFromPmat) {
   const OwnedMat low_order = finite_volumes(101, [](double, double) { return 1; }).matrix();
   const OwnedMat shifted = finite_volumes(101, [](double x, double) { return 1 + x; }).matrix();
   CountingMatrix shell(shifted, false);
@@ -107,7 +105,7 @@ TEST_F(Plans, TheGridsComeFromPmat) {
   }
 }
 
-TEST_F(Plans, VariantsOfJacobiGetThemToo) {
+TEST(Plans, VariantsOfJacobiGetThemToo) {
   const OwnedMat matrix = triangle_matrix(100);
   for (const char *variant : {"-pc_jacobi_abs", "-pc_jacobi_type rowmax"}) {
     Solver solver(matrix, std::string("-pc_type jacobi ") + variant);
@@ -116,7 +114,7 @@ TEST_F(Plans, VariantsOfJacobiGetThemToo) {
   }
 }
 
-TEST_F(Plans, TheViewerSaysWhenTheProgramsPcDoesTheWork) {
+TEST(Plans, TheViewerSaysWhenTheProgramsPcDoesTheWork) {
   const OwnedMat matrix = triangle_matrix(10);
   Solver solver(matrix, "-pc_type redundant");
   solver.solve(smooth_source(matrix));
@@ -137,7 +135,7 @@ void for_both_owners(Mat matrix, Check check) {
   }
 }
 
-TEST_F(Plans, EachCoarseningAndCycleCanBeChosen) {
+TEST(Plans, EachCoarseningAndCycleCanBeChosen) {
   for_both_owners(grid_problems()[0].matrix({65, 65, 1}), [](auto solved) {
     for (std::size_t choice = 1; choice < coarsening_names.size(); choice++)
       EXPECT_EQ(solved(text("coarsening ", coarsening_names[choice])).hierarchy().coarsening(),
@@ -153,7 +151,7 @@ TEST_F(Plans, EachCoarseningAndCycleCanBeChosen) {
   });
 }
 
-TEST_F(Plans, TheLimitsOfTheLevelsCanBeChosen) {
+TEST(Plans, TheLimitsOfTheLevelsCanBeChosen) {
   for_both_owners(triangle_matrix(70), [](auto solved) {
     const auto next_unknowns = [&](const char *option) { return solved(option).hierarchy().levels()[1].unknowns; };
     EXPECT_GT(next_unknowns("threshold 0.9"), 1.2 * next_unknowns("threshold 0.05"));
@@ -164,7 +162,7 @@ TEST_F(Plans, TheLimitsOfTheLevelsCanBeChosen) {
   });
 }
 
-TEST_F(Plans, TheCycleOnMatsServesEveryKindOfFineLevel) {
+TEST(Plans, TheCycleOnMatsServesEveryKindOfFineLevel) {
   for (const OwnedMat &matrix :
        {grid_problems()[6].matrix({40, 35, 1}), flow_matrix(40, 100), ghost_row_matrix(40, {1, 2, -0.3}),
         element_matrix(2, 24, 2), contact(20, 1e3).matrix(Shares::with_empty_ranks)})
@@ -179,7 +177,7 @@ TEST_F(Plans, TheCycleOnMatsServesEveryKindOfFineLevel) {
     }
 }
 
-TEST_F(Plans, ACoarseningThatTheMatrixDoesNotAllowEndsInErrors) {
+TEST(Plans, ACoarseningThatTheMatrixDoesNotAllowEndsInErrors) {
   const OwnedMat mesh = triangle_matrix(30);
   Solver solver(mesh, "-ksp_srj_coarse always -ksp_srj_coarsening boxes");
   EXPECT_TRUE(contains(error_of([&] { solver.solve(smooth_source(mesh)); }), "needs a stencil on a grid"));

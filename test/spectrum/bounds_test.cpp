@@ -21,7 +21,6 @@ void expect_bounds(Mat matrix, const std::string &source, double low_tolerance, 
 }
 
 TEST(DominantDiagonal, NeedsNoEstimateEvenWithImaginaryEigenvalues) {
-  if (PetscDefined(USE_COMPLEX)) GTEST_SKIP();
   for (const double below : {-0.245, 0.245}) {
     const OwnedMat matrix = assemble(480, tridiagonal(480, below, 1, -0.245));
     SRJ_CALL(MatSetBlockSize(matrix, 2));  // hides the stencil
@@ -34,7 +33,6 @@ TEST(DominantDiagonal, NeedsNoEstimateEvenWithImaginaryEigenvalues) {
 }
 
 TEST(GridFormula, MatchesDenseEigenvaluesForEverySide) {
-  if (PetscDefined(USE_COMPLEX)) GTEST_SKIP();
   using S = Side;
   const auto check = [](GridSpec spec, const std::array<Side, 6> &sides, double tolerance) {
     for (std::size_t axis = 0; axis < 3; axis++) spec.periodic[axis] = sides[2 * axis] == S::periodic;

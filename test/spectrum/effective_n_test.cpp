@@ -8,15 +8,13 @@
 namespace srj::test {
 namespace {
 
-using EffectiveN = RealScalars;
-
 double effective_n_of(KSP ksp) {
   PetscReal n = 0;
   SRJ_CALL(KSPSRJGetEffectiveN(ksp, &n));
   return n;
 }
 
-TEST_F(EffectiveN, AgreesWithSlepcsConvergedValues) {
+TEST(EffectiveN, AgreesWithSlepcsConvergedValues) {
   std::vector<OwnedMat> matrices;
   for (const GridProblem &problem : grid_problems()) matrices.push_back(problem.matrix({41, 37, 1}));
   matrices.push_back(triangle_matrix(40));
@@ -41,7 +39,7 @@ TEST_F(EffectiveN, AgreesWithSlepcsConvergedValues) {
   }
 }
 
-TEST_F(EffectiveN, IsMeasuredOnlyWhenItIsAskedForAndOnlyOnce) {
+TEST(EffectiveN, IsMeasuredOnlyWhenItIsAskedForAndOnlyOnce) {
   const OwnedMat matrix = finite_volumes(100, gentle).matrix();
   Solver solver(matrix);
   const Outcome first = solver.solve(noise_for(matrix));
@@ -53,7 +51,7 @@ TEST_F(EffectiveN, IsMeasuredOnlyWhenItIsAskedForAndOnlyOnce) {
   EXPECT_EQ(solver.bounds(), bounds);
 }
 
-TEST_F(EffectiveN, TheGettersCountMultigridCycles) {
+TEST(EffectiveN, TheGettersCountMultigridCycles) {
   const OwnedMat matrix = finite_volumes(100, gentle).matrix();
   for (const auto &[options, extra] :
        {std::pair{"-pc_type srj", 0}, {"-pc_type srj -ksp_type gmres -ksp_norm_type preconditioned", 1}}) {

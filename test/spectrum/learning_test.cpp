@@ -61,7 +61,6 @@ TEST_F(PublicMatrices, ElasticityIsSafeUnderCGForEverySweepCount) {
 }
 
 TEST(Learning, CostsLittleAtFirstAndNothingLater) {
-  if (PetscDefined(USE_COMPLEX)) GTEST_SKIP() << "too slow on the generic path";
   const OwnedMat matrix = diffusion_matrix(2, 257, 100);
   const OwnedVec b = noise_for(matrix);
   SRJ_CALL(VecShift(b, 1));

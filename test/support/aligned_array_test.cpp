@@ -6,6 +6,7 @@
 #include <vector>
 
 #ifdef __linux__
+#include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -46,8 +47,9 @@ TEST(AlignedArray, TouchesNothingWhereEveryPageIsCalledResident) {
     unsigned char state = 0;
     return mincore(place - reinterpret_cast<std::uintptr_t>(place) % page, page, &state) == 0 && (state & 1) != 0;
   };
-  const AlignedArray<char> untouched(32 * huge_page);
-  EXPECT_EQ(is_resident(&array[16 * huge_page]), is_resident(&untouched[16 * huge_page]));
+  void *untouched = mmap(nullptr, page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  EXPECT_EQ(is_resident(&array[16 * huge_page]), is_resident(static_cast<char *>(untouched)));
+  munmap(untouched, page);
 }
 #endif
 

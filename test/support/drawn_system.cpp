@@ -32,6 +32,18 @@ DrawnSystem::DrawnSystem(unsigned seed) : random_(seed) {
     shares = Shares::with_empty_ranks;
   else if (sometimes("uneven ranks", 4))
     shares = Shares::uneven;
+  if (!has_complex_scalars || !is_held) return;
+  if (sometimes("lossy", 2)) loss = power_of_ten(-5, 0);
+  has_phases = is_scalar && loss == 0 && sometimes("phases", 2);
+}
+
+OwnedMat DrawnSystem::matrix() const {
+  OwnedMat result = system.matrix(shares);
+  const auto noise = [](PetscInt row) { return hashed({static_cast<int>(row), 2, 0}); };
+  if (loss > 0) add_mass(result, [&](PetscInt row) { return std::complex<double>(0, loss * noise(row)); });
+  if (has_phases)
+    turn_couplings(result, [&](PetscInt row, PetscInt column) { return 6 * (noise(row) - noise(column)); });
+  return result;
 }
 
 double DrawnSystem::power_of_ten(int lowest, int highest) {
@@ -152,7 +164,7 @@ KnownSolve::KnownSolve(const DrawnSystem &drawn, Solver &solver) {
   Mat matrix = nullptr;
   SRJ_CALL(KSPGetOperators(solver, &matrix, nullptr));
   const OwnedVec exact = known_solution(matrix), b = vector_like(exact);
-  SRJ_CALL(VecAXPY(exact, 1, noise_for(matrix)));
+  SRJ_CALL(VecAXPY(exact, 1, complex_noise_for(matrix)));
   SRJ_CALL((drawn.is_transposed ? MatMultTranspose : MatMult)(matrix, exact, b));
   outcome = solver.solve(b, nullptr, drawn.is_transposed);
   MatNullSpace null_space = nullptr;

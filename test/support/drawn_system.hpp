@@ -10,10 +10,10 @@ class DrawnSystem {
  public:
   explicit DrawnSystem(unsigned seed);
 
-  OwnedMat matrix() const { return system.matrix(shares); }
+  OwnedMat matrix() const;
   // The options of the Krylov method that suits it.
   std::string krylov() const {
-    return is_symmetric ? "-ksp_type cg -ksp_max_it 2000" : "-ksp_type gmres -ksp_max_it 2000";
+    return is_symmetric && loss == 0 ? "-ksp_type cg -ksp_max_it 2000" : "-ksp_type gmres -ksp_max_it 2000";
   }
   // The same system with other values in the same places, as in the next step of a program.
   DrawnSystem changed();
@@ -23,6 +23,9 @@ class DrawnSystem {
   Discretization system;
   Shares shares = Shares::even;
   bool is_symmetric = true, is_transposed = false;
+  // Only in a complex build: an imaginary mass term as a share of the diagonal, and a phase for each unknown.
+  double loss = 0;
+  bool has_phases = false;
   std::string description;
 
  private:

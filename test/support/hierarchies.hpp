@@ -10,7 +10,7 @@ inline Hierarchy hierarchy_of(Mat matrix, CoarseningChoice choice = CoarseningCh
   MatNullSpace near_null_space = nullptr;
   SRJ_CALL(MatGetNearNullSpace(matrix, &near_null_space));
   return {RowSource(matrix, comm_of<Mat>(matrix)),
-          sample_rows(matrix, nullptr, AijRows(matrix)),
+          sample_rows({matrix, comm_of<Mat>(matrix)}, nullptr),
           near_null_space,
           {choice}};
 }

@@ -286,6 +286,52 @@ OwnedVec noise_for(Mat matrix, unsigned seed) {
   return vector;
 }
 
+namespace {
+
+PetscScalar scalar_of(std::complex<double> value) {
+#if defined(PETSC_USE_COMPLEX)
+  return static_cast<PetscScalar>(value);
+#else
+  return static_cast<PetscScalar>(value.real());
+#endif
+}
+
+}  // namespace
+
+OwnedVec complex_vector_of(Mat matrix, const std::function<std::complex<double>(PetscInt row)> &value) {
+  OwnedVec vector = vector_of(matrix, [&](PetscInt row) { return value(row).real(); });
+  SRJ_CALL(VecAXPY(vector, scalar_of({0, 1}), vector_of(matrix, [&](PetscInt row) { return value(row).imag(); })));
+  return vector;
+}
+
+OwnedVec complex_noise_for(Mat matrix, unsigned seed) {
+  OwnedVec vector = noise_for(matrix, seed);
+  SRJ_CALL(VecAXPY(vector, scalar_of({0, 1}), noise_for(matrix, ~seed)));
+  return vector;
+}
+
+void turn_couplings(Mat matrix, const std::function<double(PetscInt row, PetscInt column)> &angle) {
+  std::vector<std::tuple<PetscInt, PetscInt, PetscScalar>> entries;
+  {
+    const AijScalars rows(matrix, comm_of(matrix));
+    for (PetscInt row = 0; row < rows.count; row++)
+      rows.for_each_scalar(row, [&](PetscInt column, PetscScalar value) {
+        entries.emplace_back(rows.global(row), rows.global(column), value);
+      });
+  }
+  for (const auto &[row, column, value] : entries)
+    if (row != column)
+      SRJ_CALL(MatSetValue(matrix, row, column, value * scalar_of(std::polar(1.0, angle(row, column))), INSERT_VALUES));
+  finish_assembly(matrix);
+}
+
+void add_mass(Mat matrix, const std::function<std::complex<double>(PetscInt row)> &share) {
+  const OwnedVec diagonal = vector_for(matrix);
+  SRJ_CALL(MatGetDiagonal(matrix, diagonal));
+  SRJ_CALL(VecPointwiseMult(diagonal, diagonal, complex_vector_of(matrix, share)));
+  SRJ_CALL(MatDiagonalSet(matrix, diagonal, ADD_VALUES));
+}
+
 OwnedVec product(Mat matrix, Vec x) {
   OwnedVec y = vector_like(x);
   SRJ_CALL(MatMult(matrix, x, y));

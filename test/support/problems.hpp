@@ -7,8 +7,8 @@
 #include <random>
 #include <vector>
 
+#include "operator/aij_rows.hpp"
 #include "operator/box.hpp"
-#include "operator/rows.hpp"
 #include "support/vectors.hpp"
 
 namespace srj::test {
@@ -87,7 +87,14 @@ void attach_constant_null_space(Mat matrix);
 double hashed(const Point &at, const Point &offset = {});
 
 OwnedVec vector_of(Mat matrix, const std::function<double(PetscInt row)> &value);
+// A real build drops the imaginary parts.
+OwnedVec complex_vector_of(Mat matrix, const std::function<std::complex<double>(PetscInt row)> &value);
+OwnedVec complex_noise_for(Mat matrix, unsigned seed = 7);
 OwnedVec noise_for(Mat matrix, unsigned seed = 7);
+// Multiplies each coupling by e^(i angle(row, column)).
+void turn_couplings(Mat matrix, const std::function<double(PetscInt row, PetscInt column)> &angle);
+// Adds that multiple of each diagonal entry to it.
+void add_mass(Mat matrix, const std::function<std::complex<double>(PetscInt row)> &share);
 OwnedVec product(Mat matrix, Vec x);
 
 // The eigenvalues of D⁻¹A from LAPACK, by ascending real part.

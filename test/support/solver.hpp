@@ -10,13 +10,6 @@
 
 namespace srj::test {
 
-// For tests of what only real scalars get.
-class RealScalars : public testing::Test {
-  void SetUp() override {
-    if (PetscDefined(USE_COMPLEX)) GTEST_SKIP() << "complex scalars take the generic path, on one grid";
-  }
-};
-
 struct Outcome {
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
   PetscInt sweeps = 0;

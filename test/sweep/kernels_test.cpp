@@ -52,7 +52,7 @@ class Comparison {
         for (const double cache : {0.0, 3e5, 1e9}) {
           SCOPED_TRACE(testing::Message() << kernels.name << ", cache " << cache);
           const Machine machine{&kernels, cache / 8, cache, false};
-          check(*make_slice_operator(rows, ReadArray(sweeper_->inverse_diagonal()), ghosts, machine,
+          check(*make_slice_operator(rows, RealParts(sweeper_->inverse_diagonal()), ghosts, machine,
                                      variant == Variant::jacobi_float),
                 variant);
         }
@@ -63,7 +63,7 @@ class Comparison {
   bool has_slice(Holds holds) const {
     const AijRows rows(matrix_);
     for (const KernelSet &kernels : all_kernels()) {
-      const SlicedMatrix<float> copy(rows, ReadArray(sweeper_->inverse_diagonal()),
+      const SlicedMatrix<float> copy(rows, RealParts(sweeper_->inverse_diagonal()),
                                      {rows, kernels.vector_bytes / 4, 1});
       const Slice *first = copy.slices.data();
       if (!on_any_rank(rows.comm, std::any_of(first, first + copy.slices.size(), holds))) return false;
@@ -83,7 +83,7 @@ class Comparison {
                                      {&kernels, 3, 8, 5, true},
                                      {&kernels, 16, 16, 64, false}}) {
           SCOPED_TRACE(testing::Message() << kernels.name << ", halo " << tuning.halo_depth);
-          check(*make_stencil_operator(*stencil(), AijRows(matrix_), ReadArray(sweeper_->inverse_diagonal()), variant,
+          check(*make_stencil_operator(*stencil(), AijRows(matrix_), RealParts(sweeper_->inverse_diagonal()), variant,
                                        tuning),
                 variant);
         }
@@ -95,7 +95,7 @@ class Comparison {
     for (const Variant variant : {Variant::jacobi_double, Variant::red_black_float}) {
       const Tuning tuning = tuning_for(PETSC_COMM_WORLD, *stencil(), variant, machine);
       EXPECT_TRUE(tuning.overlap);
-      check(*make_stencil_operator(*stencil(), AijRows(matrix_), ReadArray(sweeper_->inverse_diagonal()), variant,
+      check(*make_stencil_operator(*stencil(), AijRows(matrix_), RealParts(sweeper_->inverse_diagonal()), variant,
                                    tuning),
             variant);
     }
@@ -118,7 +118,7 @@ class Comparison {
         const OwnedVec x = noise_for(matrix_, 2), last = copy_of(x), before = copy_of(x);
         sweep_generically(sweeper_->op(), steps, b_, last, start);
         sweep_generically(sweeper_->op(), {steps.begin(), steps.end() - 1}, b_, before, start);
-        path.sweep_vectors(steps, {b_, {}, ReadArray(sweeper_->inverse_diagonal())}, x, start, 4);
+        path.sweep_vectors(steps, {b_, {}, RealParts(sweeper_->inverse_diagonal())}, x, start, 4);
         {
           const WriteArray expected(last);
           const ReadArray earlier(before);
@@ -140,7 +140,7 @@ class Comparison {
     for (const auto &[steps, start, expected] : runs_) {
       const OwnedVec x = noise_for(matrix_, 2);
       if (start == Start::zero) SRJ_CALL(VecSet(x, NAN));
-      path.sweep_vectors(steps, {b_, {}, ReadArray(sweeper_->inverse_diagonal())}, x, start, 4);
+      path.sweep_vectors(steps, {b_, {}, RealParts(sweeper_->inverse_diagonal())}, x, start, 4);
       EXPECT_LT(distance(x, expected), variant == Variant::jacobi_float ? 3e-5 : 1e-13) << steps.size() << " sweeps";
     }
   }
@@ -152,14 +152,12 @@ class Comparison {
   std::vector<Run> runs_;
 };
 
-using Kernels = RealScalars;
-
 double constant_rule(const Point &, const Point &offset) { return offset == Point{} ? 70 : -0.1 - hashed({}, offset); }
 double varying_rule(const Point &at, const Point &offset) {
   return (offset == Point{} ? 70 : -1) * (0.5 + hashed(at, offset));
 }
 
-TEST_F(Kernels, StarsWithEveryKindOfSide) {
+TEST(Kernels, StarsWithEveryKindOfSide) {
   const std::array<Side, 6> mixed{Side::decoupled,      Side::neumann_face,  Side::identity_rows,
                                   Side::dirichlet_face, Side::neumann_point, Side::decoupled};
   std::array<Side, 6> decoupled{};
@@ -171,7 +169,7 @@ TEST_F(Kernels, StarsWithEveryKindOfSide) {
     }
 }
 
-TEST_F(Kernels, VaryingStarsSplitAlongEachAxis) {
+TEST(Kernels, VaryingStarsSplitAlongEachAxis) {
   for (int axis = 0; axis < 3; axis++) {
     GridSpec spec{{17, 9, 11}};
     spec.ranks = {1, 1, 1};
@@ -181,7 +179,7 @@ TEST_F(Kernels, VaryingStarsSplitAlongEachAxis) {
   Comparison(grid_matrix({{33, 14, 1}}, varying_rule), PCNONE).check_stencil();
 }
 
-TEST_F(Kernels, BoxesWideStencilsAndPeriodicSides) {
+TEST(Kernels, BoxesWideStencilsAndPeriodicSides) {
   for (const GridSpec &spec : {GridSpec{{21, 10, 1}, 1, true},
                                {{9, 6, 7}, 1, true},
                                {{18, 9, 1}, 2, false, {true, false}},
@@ -193,14 +191,14 @@ TEST_F(Kernels, BoxesWideStencilsAndPeriodicSides) {
     for (const auto rule : {constant_rule, varying_rule}) Comparison(grid_matrix(spec, rule)).check_stencil();
 }
 
-TEST_F(Kernels, MaskedRegion) {
+TEST(Kernels, MaskedRegion) {
   const auto inside = [](int x, int y) { return std::hypot(x - 30, 2.5 * (y - 10)) < 24; };
   Comparison(grid_matrix({{70, 21, 1}}, [&](const Point &at, const Point &offset) {
     return offset == Point{} ? 4.0 : inside(at[0], at[1]) && inside(at[0] + offset[0], at[1] + offset[1]) ? -1.0 : 0.0;
   })).check_stencil();
 }
 
-TEST_F(Kernels, GridsWithNoDM) {
+TEST(Kernels, GridsWithNoDM) {
   for (const GridSpec &spec : {GridSpec{{13, 11, 1}},
                                {{7, 5, 9}},
                                {{11, 10, 1}, 1, true},
@@ -215,7 +213,7 @@ TEST_F(Kernels, GridsWithNoDM) {
   }
 }
 
-TEST_F(Kernels, OneChangedEntryIsNeverMissed) {
+TEST(Kernels, OneChangedEntryIsNeverMissed) {
   std::array<Side, 6> sides{};
   sides.fill(Side::decoupled);
   const GridSpec spec{{27, 9, 1}};
@@ -229,7 +227,7 @@ TEST_F(Kernels, OneChangedEntryIsNeverMissed) {
     }
 }
 
-TEST_F(Kernels, OneEntryOutOfReachRulesOutTheStencil) {
+TEST(Kernels, OneEntryOutOfReachRulesOutTheStencil) {
   // The second joins the end of a line to the start of the next, which looks like any other entry of its diagonal.
   for (const Entry extra : {Entry{40, 100, -0.5}, {47, 48, -0.5}}) {
     Entries entries = laplacian(12);
@@ -241,14 +239,14 @@ TEST_F(Kernels, OneEntryOutOfReachRulesOutTheStencil) {
   }
 }
 
-TEST_F(Kernels, AnOperatorCanBeBuiltWithNoMat) {
+TEST(Kernels, AnOperatorCanBeBuiltWithNoMat) {
   const OwnedMat matrix = assemble(50, tridiagonal(50, -1, 3, -0.5));
   BuiltRows rows(comm_of<Mat>(matrix), AijRows(matrix).first_rows, 150);
   for (PetscInt row = rows.first_row; row < rows.first_row + rows.count; row++, rows.end_row())
     for (const auto &[column, value] : {std::pair{row - 1, -1.0}, {row, 3.0}, {row + 1, -0.5}})
       if (column >= 0 && column < 50) rows.add(column, value);
   rows.finish();
-  const std::vector<PetscScalar> ones(rows.count, 1.0);
+  const std::vector<double> ones(rows.count, 1.0);
   const Machine machine = machine_of(rows.comm);
   const Ghosts ghosts(rows);
   const Stencil stencil = survey(grid_of_diagonals(rows).value(), rows, ones.data()).value();
@@ -265,7 +263,7 @@ TEST_F(Kernels, AnOperatorCanBeBuiltWithNoMat) {
 }
 
 // Slices with the same columns share a pattern, which has no place for an entry that was zero so far.
-TEST_F(Kernels, RepeatedSlicesOfASystemWithStoredZeros) {
+TEST(Kernels, RepeatedSlicesOfASystemWithStoredZeros) {
   constexpr PetscInt points = 900, unknowns = 2, line = 30;
   Entries entries;
   for (PetscInt row = 0; row < points * unknowns; row++)
@@ -281,7 +279,7 @@ TEST_F(Kernels, RepeatedSlicesOfASystemWithStoredZeros) {
   Comparison(element_matrix(2, 24, 2)).check_sparse();
 }
 
-TEST_F(Kernels, PointBlocksAndBlockStorage) {
+TEST(Kernels, PointBlocksAndBlockStorage) {
   for (const OwnedMat &matrix : {element_matrix(2, 40, 2), element_matrix(3, 6, 3)})
     for (const MatType type : {MATAIJ, MATBAIJ, MATSBAIJ})
       for (const std::string options :
@@ -298,7 +296,7 @@ TEST_F(Kernels, PointBlocksAndBlockStorage) {
       }
 }
 
-TEST_F(Kernels, PointBlocksInFloat) {
+TEST(Kernels, PointBlocksInFloat) {
   const OwnedMat matrix = element_matrix(2, 125, 2);
   SRJ_CALL(MatShift(matrix, 0.05));
   Solver solver(matrix, "-pc_type pbjacobi -ksp_srj_coarse none");
@@ -308,13 +306,13 @@ TEST_F(Kernels, PointBlocksInFloat) {
 }
 
 // Ranks on several nodes sweep their interior while the halo travels.
-TEST_F(Kernels, TheTuningForSeveralNodes) {
+TEST(Kernels, TheTuningForSeveralNodes) {
   GridSpec spec{{20, 30, 48}};
   spec.ranks = {1, 1, size_of(PETSC_COMM_WORLD)};
   Comparison(grid_matrix(spec, varying_rule)).check_across_nodes();
 }
 
-TEST_F(Kernels, WavefrontsOnManyBlocks) {
+TEST(Kernels, WavefrontsOnManyBlocks) {
   for (const GridSpec &spec : {GridSpec{{90, 250, 1}}, {{20, 30, 40}, 1, false, {false, false, true}}})
     Comparison(plain_grid_matrix(spec, varying_rule)).check_sparse();
 }
@@ -334,7 +332,7 @@ OwnedMat uneven_band(int run) {
   return assemble(size, entries);
 }
 
-TEST_F(Kernels, UnevenRowsAreSortedAndRunsAreSegments) {
+TEST(Kernels, UnevenRowsAreSortedAndRunsAreSegments) {
   for (const auto &[run, kind] :
        {std::pair{1, SliceKind::short_gathers}, {3, SliceKind::segments}, {6, SliceKind::segments}}) {
     Comparison comparison(uneven_band(run));
@@ -347,7 +345,7 @@ TEST_F(Kernels, UnevenRowsAreSortedAndRunsAreSegments) {
   }
 }
 
-TEST_F(Kernels, NeighboursBeyondShortOffsets) {
+TEST(Kernels, NeighboursBeyondShortOffsets) {
   const int size = (short_reach + 5000) * size_of(PETSC_COMM_WORLD);
   Entries entries;
   for (int row = 0; row < size; row++) {
@@ -361,7 +359,7 @@ TEST_F(Kernels, NeighboursBeyondShortOffsets) {
 }
 
 // Such a slice is as wide as a whole one.
-TEST_F(Kernels, FewerRowsThanLanes) {
+TEST(Kernels, FewerRowsThanLanes) {
   for (int size = 2; size < 8; size++) {
     Entries entries = tridiagonal(size, -1, 3, -1);
     entries.insert(entries.end(), {{0, size - 1, -0.5}, {size - 1, 0, -0.5}});
@@ -369,7 +367,7 @@ TEST_F(Kernels, FewerRowsThanLanes) {
   }
 }
 
-TEST_F(Kernels, SparseMatrices) {
+TEST(Kernels, SparseMatrices) {
   Entries arrow = tridiagonal(200, -1, 300, -1);
   for (PetscInt column = 0; column < 200; column++) arrow.insert(arrow.end(), {{70, column, -0.5}, {column, 70, -0.1}});
   Comparison(assemble(200, arrow)).check_sparse();

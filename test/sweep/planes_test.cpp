@@ -10,8 +10,6 @@
 namespace srj::test {
 namespace {
 
-using Stars = RealScalars;
-
 // With some points that only hold a value, whose columns are not cleared.
 StencilRule drawn_star(const GridSpec &spec, bool is_symmetric, bool has_fixed_points) {
   const auto coupling = [=](Point at, Point offset) {
@@ -54,7 +52,7 @@ void for_each_star(Check check) {
     }
 }
 
-TEST_F(Stars, OneReadGivesTheMatrixAndItsSummary) {
+TEST(Stars, OneReadGivesTheMatrixAndItsSummary) {
   for_each_star([](Mat matrix, bool is_symmetric) {
     const AijRows rows(matrix);
     const std::optional<Star> star = read_star(*grid_of(matrix, nullptr, rows), rows, nullptr);
@@ -76,7 +74,7 @@ TEST_F(Stars, OneReadGivesTheMatrixAndItsSummary) {
   });
 }
 
-TEST_F(Stars, OneEntryThatDoesNotFitIsNoticed) {
+TEST(Stars, OneEntryThatDoesNotFitIsNoticed) {
   const auto planes_with = [](PetscInt offset, double change) {
     Discretization system = finite_volumes(40, gentle);
     const PetscInt row = 20 * 40 + 13;
@@ -123,12 +121,12 @@ std::pair<std::vector<OwnedVec>, std::vector<double>> results_of_stages(Mat matr
   return {std::move(fields), std::vector{norms[0], norms[1], norms[2], dot}};
 }
 
-TEST_F(Stars, EveryStageIsThatOfThePlainOperator) {
+TEST(Stars, EveryStageIsThatOfThePlainOperator) {
   for_each_star([](Mat matrix, bool) {
     MultigridParameters parameters;
     parameters.process_eq_limit = 1;
-    const Hierarchy hierarchy(RowSource(matrix, comm_of<Mat>(matrix)), sample_rows(matrix, nullptr, AijRows(matrix)),
-                              nullptr, parameters);
+    const Hierarchy hierarchy(RowSource(matrix, comm_of<Mat>(matrix)),
+                              sample_rows({matrix, comm_of<Mat>(matrix)}, nullptr), nullptr, parameters);
     ASSERT_TRUE(hierarchy.levels()[0].planes);
     for (const bool is_transposed : {false, true}) {
       const auto [fields, sums] =
@@ -147,7 +145,7 @@ TEST_F(Stars, EveryStageIsThatOfThePlainOperator) {
   });
 }
 
-TEST_F(Stars, AreSolvedFromAGuessAndTransposed) {
+TEST(Stars, AreSolvedFromAGuessAndTransposed) {
   for_each_star([](Mat matrix, bool is_symmetric) {
     for (const std::string options :
          {"-ksp_srj_coarse always", "-ksp_type gmres -ksp_pc_side right -pc_type srj -pc_srj_coarse always"})
@@ -162,7 +160,7 @@ TEST_F(Stars, AreSolvedFromAGuessAndTransposed) {
   });
 }
 
-TEST_F(Stars, RegularBoxesGiveWayAtThinWallsAndStretchedCells) {
+TEST(Stars, RegularBoxesGiveWayAtThinWallsAndStretchedCells) {
   const auto wall = [](const Place &at, int axis) {
     return axis == 0 && at[1] < 0.9 && static_cast<int>(std::lround(at[0] * 120)) % 14 == 1 ? 1e-7 : 1;
   };
@@ -178,7 +176,7 @@ TEST_F(Stars, RegularBoxesGiveWayAtThinWallsAndStretchedCells) {
 }
 
 // The stretched cells are too few to be counted, and have many slow modes.
-TEST_F(Stars, TheMeasuredRateHasTheLastWord) {
+TEST(Stars, TheMeasuredRateHasTheLastWord) {
   const auto patch = [](const Place &at, int axis) {
     const Point cell{static_cast<int>(at[0] * 160), static_cast<int>(at[1] * 160), 0};
     const bool is_in_patch = hashed({cell[0] / 6, cell[1] / 6, 0}) < 0.015;

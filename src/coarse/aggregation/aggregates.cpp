@@ -24,7 +24,7 @@ BoxShape box_shape_for(const LevelOperator &op, const Coordinates *coordinates) 
     op.rows.for_each_entry(row, [&](PetscInt column, double value) {
       for (int axis = 0; axis < 3; axis++)
         if (coordinate(coordinates[row], axis) != coordinate(coordinates[column], axis))
-          strength[axis] -= value * real_part(op.summary.inverse_diagonal[row]);
+          strength[axis] -= value * op.summary.inverse_diagonal[row];
     });
   });
   reduce(op.rows.comm, strength.data(), strength.size(), MPI_SUM);
@@ -47,7 +47,7 @@ Aggregates box_aggregates(const LevelOperator &op, const Coordinates *coordinate
   const RowBlock own = op.rows.own;
   const int points = static_cast<int>(op.rows.count);
   const float *strongest = op.summary.strongest.data();
-  const PetscScalar *inverse_diagonal = op.summary.inverse_diagonal.data();
+  const double *inverse_diagonal = op.summary.inverse_diagonal.data();
   Aggregates result;
   result.of_point = AlignedArray<int>(points);
   int *parent = result.of_point.data();
@@ -57,15 +57,15 @@ Aggregates box_aggregates(const LevelOperator &op, const Coordinates *coordinate
     op.rows.prefetch_after(point);
     int root = parent[point] = strongest[point] > 0 ? point : no_parent;
     if (root == no_parent) continue;
-    const double inverse = real_part(inverse_diagonal[point]);
+    const double inverse = inverse_diagonal[point];
     const Coordinates here = coordinates[point];
     for (PetscInt k = own.starts[point], end = own.starts[point + 1]; k < end && own.columns[k] < point; k++) {
       const int other = static_cast<int>(own.columns[k]);
       if (!shape.holds_both(here, coordinates[other]) || parent[other] == root || parent[other] == no_parent) continue;
-      const double coupling = -real_part(own.values[k]);
+      const double coupling = -own.values[k];
       const double seen_from_other = op.row_scale ? coupling * op.row_scale[point] / op.row_scale[other] : coupling;
       if (coupling * inverse < weak_coupling * strongest[point] ||
-          seen_from_other * real_part(inverse_diagonal[other]) < weak_coupling * strongest[other])
+          seen_from_other * inverse_diagonal[other] < weak_coupling * strongest[other])
         continue;
       const int other_root = root_of(parent, other);
       parent[std::max(root, other_root)] = std::min(root, other_root);
@@ -82,7 +82,7 @@ Aggregates box_aggregates(const LevelOperator &op, const Coordinates *coordinate
     if (parent[point] == point && !has_company[point])
       for (PetscInt k = own.begin(point); k < own.end(point); k++)
         if (has_company[own.columns[k]] &&
-            -real_part(own.values[k] * inverse_diagonal[point]) >= equal_couplings * strongest[point])
+            -own.values[k] * inverse_diagonal[point] >= equal_couplings * strongest[point])
           host = static_cast<int>(own.columns[k]);
     if (host != no_parent) {
       guests.emplace_back(point, host);
@@ -115,8 +115,8 @@ std::unique_ptr<BuiltRows> diffusion_of(const LevelOperator &op) {
     while (true) {
       const PetscInt column = std::min(column_at(own.own, ahead), column_at(mirrored->own, back));
       if (column == own.count) break;
-      const double there = column == column_at(own.own, ahead) ? op.scale(row) * real_part(own.own.values[ahead++]) : 0;
-      const double here = column == column_at(mirrored->own, back) ? real_part(mirrored->own.values[back++]) : 0;
+      const double there = column == column_at(own.own, ahead) ? op.scale(row) * own.own.values[ahead++] : 0;
+      const double here = column == column_at(mirrored->own, back) ? mirrored->own.values[back++] : 0;
       const bool is_coupling = op.summary.strongest[row] > 0 && op.summary.strongest[column] > 0;
       result->add(column, is_coupling
                               ? std::min(0.0, std::max(there, here)) + convection_share * std::min({there, here, 0.0})

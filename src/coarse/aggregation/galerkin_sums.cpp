@@ -97,14 +97,14 @@ class Summation {
       *place++ = other != aggregate
                      ? other
                      : inside + (coordinates ? stepped_axes(here, coordinates[column]) : column != point);
-      row_sum += *value++ = scale * real_part(own.values[k]);
+      row_sum += *value++ = scale * own.values[k];
     }
     for (PetscInt k = ghost_begin; k < ghost_end; k++) {
       *place++ = ghost_places_[ghost.columns[k]];
-      row_sum += *value++ = scale * real_part(ghost.values[k]);
+      row_sum += *value++ = scale * ghost.values[k];
     }
     count = static_cast<int>(place - places_.data());
-    const double share = std::abs(row_sum * real_part(op_.summary.inverse_diagonal[point]));
+    const double share = std::abs(row_sum * op_.summary.inverse_diagonal[point]);
     return share > negligible_row_sum * std::abs(scale) ? row_sum : 0;
   }
 

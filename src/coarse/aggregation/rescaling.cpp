@@ -31,7 +31,7 @@ AlignedArray<AggregateTotals> totals_of(const LevelOperator &op, const RowSummar
     AggregateTotals &total = totals[aggregate_of[row]];
     const double diagonal = op.diagonal(row), row_sum = op.scale(row) * sum;
     total.diagonal += diagonal;
-    total.old_diagonal += op.scale(row) / real_part(old_summary.inverse_diagonal[row]);
+    total.old_diagonal += op.scale(row) / old_summary.inverse_diagonal[row];
     total.row_sum += std::abs(row_sum) > negligible_row_sum * diagonal ? row_sum : 0;
   }
   for (int k = 0; k < none; k++) totals[k].old_row_sum = std::exchange(transfer.row_sums[k], totals[k].row_sum);

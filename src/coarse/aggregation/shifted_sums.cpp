@@ -53,7 +53,7 @@ void ShiftedSums::add_row(int point, int step, int copies, const int *places) {
     targets_[k] = &sums_[std::lower_bound(places_.begin(), places_.end(), places[k]) - places_.begin()];
   const auto add_lanes = [&, targets = targets_.data()](std::ptrdiff_t vector, int lanes) {
     const std::ptrdiff_t copy = 1 + vector * run_lanes, row = point + copy * step;
-    const PetscScalar *values = own.values + own.begin(point) + copy * period;
+    const double *values = own.values + own.begin(point) + copy * period;
     RunVector scale = RunVector{} + 1, row_sum{}, share;
     if (op_.row_scale) load_lanes(scale, op_.row_scale + row, step, lanes);
     for (std::ptrdiff_t k = 0; k < length; k++) {

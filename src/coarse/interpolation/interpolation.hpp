@@ -69,9 +69,10 @@ void with_sizes_of(const Interpolation &p, Body body) {
   constexpr Fixed<2> two;
   constexpr Fixed<3> three;
   constexpr Fixed<6> six;
-  // Scalars; elasticity in 2D and in 3D, on the fine grid and below it; the same on a grid.
+  // Scalars; elasticity in 2D and in 3D, on the fine grid and below it; two fields, or complex values; systems on a
+  // grid.
   if (run_if(one, one, one) || run_if(two, three, one) || run_if(three, three, one) || run_if(three, six, one) ||
-      run_if(six, six, one) || run_if(one, one, two) || run_if(one, one, three))
+      run_if(six, six, one) || run_if(two, two, one) || run_if(one, one, two) || run_if(one, one, three))
     return;
   if (p.components > 1) return body(one, one, p.components);
   if (p.fine_size == 1) return body(one, p.coarse_size, one);

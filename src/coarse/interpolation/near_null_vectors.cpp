@@ -3,6 +3,7 @@
 #include <numeric>
 #include "coarse/block_factor.hpp"
 #include "coarse/block_rows.hpp"
+#include "coarse/interpolation/phases.hpp"
 #include "operator/redistribute.hpp"
 #include "support/noise.hpp"
 #include "support/vectors.hpp"
@@ -32,7 +33,7 @@ void relax(const LevelOperator &op, double *x, Width width, int sweeps) {
   const std::unique_ptr<BuiltRows> factor = size > 1 ? block_factor(rows, op.block_size, nullptr) : nullptr;
   std::vector<double> changes(size * width);
   const auto change_of = [&](PetscInt row, double *__restrict sum) {
-    const double scale = real_part(op.summary.inverse_diagonal[row]);
+    const double scale = op.summary.inverse_diagonal[row];
     for (int k = 0; k < width; k++) sum[k] = 0;
     rows.for_each_entry(row, [&](PetscInt column, double value) {
       const double entry = scale * value;
@@ -52,8 +53,7 @@ void relax(const LevelOperator &op, double *x, Width width, int sweeps) {
         for (std::ptrdiff_t row = first; row < first + size; row++)
           for (int j = 0; j < size; j++)
             for (int k = 0; k < width; k++)
-              x[row * width + k] -=
-                  (factor ? real_part(factor->own.values[row * size + j]) : 1) * changes[j * width + k];
+              x[row * width + k] -= (factor ? factor->own.values[row * size + j] : 1) * changes[j * width + k];
       }
     }
   }
@@ -166,13 +166,22 @@ NearNullVectors modes_in(MatNullSpace space, UserRows user_rows, const LevelOper
   PetscInt given = 0;
   const Vec *vectors = nullptr;
   if (space) SRJ_CALL(MatNullSpaceGetVecs(space, &has_constant, &given, &vectors));
-  const int constants = has_constant || given == 0 ? op.block_size : 0, width = constants + static_cast<int>(given);
+  PetscInt entries = op.rows.global_count();
+  if (given > 0) SRJ_CALL(VecGetSize(vectors[0], &entries));
+  // In the interleaved form of a complex matrix, each v stands for v and i v.
+  const int parts = op.rows.global_count() > entries ? 2 : 1;
+  const int constants = has_constant || given == 0 ? op.block_size : 0,
+            width = constants + parts * static_cast<int>(given);
   NearNullVectors modes = new_modes(op.rows, width);
   for (std::ptrdiff_t row = 0; row < rows && constants > 0; row++) modes.values[row * width + row % op.block_size] = 1;
-  for (int k = 0; k < given; k++) {
-    const ReadArray values(vectors[k]);
-    for (std::ptrdiff_t row = 0; row < rows; row++)
-      modes.values[row * width + constants + k] = real_part(values[user_rows(static_cast<int>(row))]);
+  for (int k = 0; k < parts * given; k++) {
+    const ReadArray values(vectors[k / parts]);
+    for (std::ptrdiff_t row = 0; row < rows; row++) {
+      const int place = user_rows(static_cast<int>(row));
+      const auto value =
+          std::complex<double>(values[place / parts]) * (k % parts == 0 ? 1.0 : std::complex<double>(0, 1));
+      modes.values[row * width + constants + k] = place % parts == 0 ? value.real() : value.imag();
+    }
   }
   return modes;
 }
@@ -189,6 +198,17 @@ NearNullVectors modes_in_null_space(Mat matrix, UserRows user_rows, const LevelO
   return modes;
 }
 
+// The constants, or else the phases φ and i φ, whichever suit the matrix better.
+NearNullVectors complex_modes(const LevelOperator &op, NearNullVectors constants) {
+  const Defect defect = defect_of(op, constants);
+  if (defect.share_of_wrong_rows <= rows_wrong_by_scale) return constants;
+  NearNullVectors modes = new_modes(op.rows, 2);
+  double *to = modes.values.data();
+  for (const std::complex<double> phase : phases_of(op))
+    for (const double value : {phase.real(), -phase.imag(), phase.imag(), phase.real()}) *to++ = value;
+  return defect_of(op, modes).mean < defect.mean ? std::move(modes) : std::move(constants);
+}
+
 }  // namespace
 
 bool has_vectors(MatNullSpace space) {
@@ -202,6 +222,7 @@ NearNullVectors near_null_vectors_of(Mat matrix, MatNullSpace near_null_space, U
   NearNullVectors modes =
       near_null_space ? modes_in(near_null_space, user_rows, op) : modes_in_null_space(matrix, user_rows, op);
   if (modes.count == 1 && op.block_size == 1) return scalar_mode(op, std::move(modes));
+  if (modes.count == 2 && op.block_size == 2 * block_size_of(matrix)) modes = complex_modes(op, std::move(modes));
   const bool is_wrong = defect_of(op, modes).share_of_wrong_rows > wrong_rows;
   // One sweep makes the modes obey any penalty within a point.
   relax(op, modes.values.data(), modes.count, is_wrong ? 2 : 1);

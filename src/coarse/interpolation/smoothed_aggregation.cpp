@@ -195,7 +195,7 @@ Interpolation smoothed_by_blocks(const Interpolation &tentative, const LevelOper
       if (static_cast<double>(op.rows.length(first)) <= longest) {
         for (int i = 0; i < size * size; i++) {
           const double diagonal = op.diagonal(first + i % size);
-          inverse[i] = diagonal == 0 ? 0 : real_part(factor->own.values[std::ptrdiff_t{first} * size + i]) / diagonal;
+          inverse[i] = diagonal == 0 ? 0 : factor->own.values[std::ptrdiff_t{first} * size + i] / diagonal;
         }
         const double bound = add_whole_row(point, size, width, rows, inverse.data(), source, sum, work);
         sum.scale(bound > 0 ? -smoothing_weight / bound : 0, size * width);

@@ -39,7 +39,7 @@ struct Findings {
 class StarReader {
  public:
   StarReader(const Grid &grid, const Rows &rows, const double *scale)
-      : inverse_diagonal(AlignedArray<PetscScalar>::unset(rows.count)),
+      : inverse_diagonal(AlignedArray<double>::unset(rows.count)),
         grid_(grid),
         comm_(rows.comm),
         pieces_(grid.pieces_on(rank_in(comm_))),
@@ -82,7 +82,7 @@ class StarReader {
     return found_;
   }
 
-  AlignedArray<PetscScalar> inverse_diagonal;  // of the Dirichlet rows
+  AlignedArray<double> inverse_diagonal;  // of the Dirichlet rows
 
  private:
   struct Output {
@@ -241,13 +241,12 @@ std::optional<Star> read_star(const Grid &grid, const Rows &rows, const double *
   return Star{planes, summarize(*planes, scale, std::move(reader.inverse_diagonal)), asymmetry};
 }
 
-RowSummary summarize(const Planes &planes, const double *scale, AlignedArray<PetscScalar> inverse_diagonal) {
+RowSummary summarize(const Planes &planes, const double *scale, AlignedArray<double> inverse_diagonal) {
   const Patch &patch = *planes.patch;
   int rows = 0, done = 0;
   for (const Piece &piece : patch.pieces) rows += static_cast<int>(piece.box.volume());
   RowSummary summary;
-  summary.inverse_diagonal =
-      inverse_diagonal.size() > 0 ? std::move(inverse_diagonal) : AlignedArray<PetscScalar>(rows);
+  summary.inverse_diagonal = inverse_diagonal.size() > 0 ? std::move(inverse_diagonal) : AlignedArray<double>(rows);
   // Each place in a line has its own extremes, which lets the compiler use vectors.
   const std::ptrdiff_t pitch = patch.layout.line_stride;
   std::vector<float> extremes(4 * pitch, -HUGE_VALF);
@@ -264,7 +263,7 @@ RowSummary summarize(const Planes &planes, const double *scale, AlignedArray<Pet
     const auto inverse_of = [=, factor = 1 / planes.unit](int i) {
       return inverse[i] * (scale ? factor * scale[row + i] : factor);
     };
-    PetscScalar *to = &summary.inverse_diagonal[row];
+    double *to = &summary.inverse_diagonal[row];
     for (; done < row; done++) summary.dirichlet_rows.push_back(done);
     done += count;
     if (lacks_unknowns == 0) return for_each_index(0, count, [=](int i) { to[i] = inverse_of(i); });

@@ -19,8 +19,7 @@ struct Star {
 std::optional<Star> read_star(const Grid &grid, const Rows &rows, const double *scale);
 
 // It has no `strongest`. The points with no unknown are its Dirichlet rows, and keep their `inverse_diagonal`.
-RowSummary summarize(const Planes &planes, const double *scale = nullptr,
-                     AlignedArray<PetscScalar> inverse_diagonal = {});
+RowSummary summarize(const Planes &planes, const double *scale = nullptr, AlignedArray<double> inverse_diagonal = {});
 
 Asymmetry asymmetry_of(const Planes &planes);
 

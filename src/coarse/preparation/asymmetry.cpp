@@ -26,18 +26,17 @@ void compare_own_entries(const LevelOperator &op, Visit visit) {
     for (const PetscInt end = starts[row + 1]; k < end && columns[k] < row; k++) {
       const PetscInt other = columns[k], last = starts[other + 1];
       PetscInt at = next[other];
-      for (; at < last && columns[at] < row; at++) visit(other, columns[at], op.scale(other) * real_part(values[at]));
-      const double reverse = at < last && columns[at] == row ? op.scale(other) * real_part(values[at++]) : 0;
+      for (; at < last && columns[at] < row; at++) visit(other, columns[at], op.scale(other) * values[at]);
+      const double reverse = at < last && columns[at] == row ? op.scale(other) * values[at++] : 0;
       next[other] = at;
-      const double difference = op.scale(row) * real_part(values[k]) - reverse;
+      const double difference = op.scale(row) * values[k] - reverse;
       if (std::abs(difference) > assembly_round_off * std::abs(reverse)) visit(row, other, difference);
     }
     while (k < starts[row + 1] && columns[k] == row) k++;
     next[row] = k;
   }
   for (PetscInt row = 0; row < op.rows.count; row++)
-    for (PetscInt at = next[row]; at < starts[row + 1]; at++)
-      visit(row, columns[at], op.scale(row) * real_part(values[at]));
+    for (PetscInt at = next[row]; at < starts[row + 1]; at++) visit(row, columns[at], op.scale(row) * values[at]);
 }
 
 }  // namespace
@@ -64,12 +63,11 @@ Asymmetry asymmetry_of(const LevelOperator &op, int components) {
   for (PetscInt row = 0; row < rows.count && rows.ghost_count > 0; row++)
     for (PetscInt k = rows.ghost.begin(row); k < rows.ghost.end(row); k++) {
       const PetscInt column = rows.count + rows.ghost.columns[k];
-      note(row, column, op.scale(row) * real_part(rows.ghost.values[k]) - mirror.entry(row, column));
+      note(row, column, op.scale(row) * rows.ghost.values[k] - mirror.entry(row, column));
     }
   double largest = 0;
   for (PetscInt row = 0; row < rows.count; row++)
-    largest =
-        std::max(largest, std::abs(differences[row] * real_part(op.summary.inverse_diagonal[row]) / op.scale(row)));
+    largest = std::max(largest, std::abs(differences[row] * op.summary.inverse_diagonal[row] / op.scale(row)));
   std::array<double, 2> maxima{largest, has_couplings_to_dirichlet_rows ? 1.0 : 0.0};
   reduce(rows.comm, maxima.data(), maxima.size(), MPI_MAX);
   return {maxima[0], maxima[1] > 0};

@@ -69,9 +69,9 @@ std::vector<PetscInt> constraints_in_order(const Rows &rows, int block_size, con
 
 }  // namespace
 
-Substitution::Substitution(const Rows &rows, int block_size)
-    : ghosts_(rows), rows_(rows.count), ghost_count_(rows.ghost_count) {
-  const std::vector<PetscInt> constraints = constraints_in_order(rows, block_size, ghosts_);
+Substitution::Substitution(const Rows &rows, int block_size) : ghosts_(rows) {
+  std::vector<PetscInt> constraints = constraints_in_order(rows, block_size, ghosts_);
+  std::sort(constraints.begin(), constraints.end());
   for (const PetscInt row : constraints)
     rows.for_each_entry(row, [&, diagonal = rows.own_entry(row, row)](PetscInt column, double value) {
       if (column != row && value != 0) entries_.push_back({row, column, -value / diagonal});
@@ -135,16 +135,12 @@ std::unique_ptr<BuiltRows> Substitution::applied_to(const Rows &rows) const {
   return result;
 }
 
-void Substitution::apply(PetscScalar *y, bool transposed) const {
-  // The coarse correction runs on real scalars only.
-  auto *values = reinterpret_cast<double *>(y);
-  std::vector<double> ghosts(ghost_count_), terms;
-  const auto at = [&](PetscInt place) -> double & { return place < rows_ ? values[place] : ghosts[place - rows_]; };
-  if (!transposed) ghosts_.update(values, ghosts.data());
-  terms.reserve(entries_.size());
-  for (const auto &[row, column, weight] : entries_) terms.push_back(weight * at(transposed ? row : column));
-  for (std::size_t k = 0; k < entries_.size(); k++) at(transposed ? entries_[k].column : entries_[k].row) += terms[k];
-  if (transposed) ghosts_.add_to_owners(ghosts.data(), values);
+SharedMat Substitution::excess(const Rows &rows) const {
+  CompressedMat matrix(rows.first_row, rows.count, entries_.size());
+  auto entry = entries_.begin();
+  for (PetscInt row = 0; row < rows.count; row++, matrix.end_row())
+    for (; entry != entries_.end() && entry->row == row; ++entry) matrix.add(rows.global(entry->column), entry->value);
+  return matrix.finish(rows.comm);
 }
 
 }  // namespace srj

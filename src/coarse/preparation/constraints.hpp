@@ -3,6 +3,7 @@
 // solves each constraint for its own unknown, turns them into rows that only hold a value.
 #pragma once
 
+#include "operator/compressed_mat.hpp"
 #include "operator/redistribute.hpp"
 #include "operator/sparse/ghosts.hpp"
 
@@ -18,8 +19,8 @@ class Substitution {
 
   // A U
   std::unique_ptr<BuiltRows> applied_to(const Rows &rows) const;
-  // y ← U y, or Uᵀ y
-  void apply(PetscScalar *y, bool transposed) const;
+  // U − I
+  SharedMat excess(const Rows &rows) const;
 
   double count() const { return count_; }
 
@@ -27,7 +28,6 @@ class Substitution {
   // Of U − I. Own columns come first, and ghosts are numbered from the count of rows on.
   std::vector<Triplet> entries_;
   Ghosts ghosts_;
-  PetscInt rows_, ghost_count_;
   double count_ = 0;
 };
 

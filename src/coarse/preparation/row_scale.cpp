@@ -66,7 +66,7 @@ bool join_rows(const LevelOperator &op, PetscInt first, PetscInt end, bool check
       if (b < 0) continue;
       const bool is_joined = forest.root(a) == forest.root(b);
       if (is_joined && !checks) continue;
-      const double entry = real_part(rows.own.values[k]), reverse = rows.own_entry(column, row);
+      const double entry = rows.own.values[k], reverse = rows.own_entry(column, row);
       const double diagonal = op.diagonal(row), other_diagonal = op.diagonal(column);
       if (!is_joined && tells_the_scale(entry, diagonal, reverse, other_diagonal))
         forest.join(a, b, std::abs(reverse / entry));
@@ -139,7 +139,7 @@ void join_ranks(const LevelOperator &op, ScaleForest &forest, double *scale) {
       for (PetscInt k = rows.ghost.begin(row); k < rows.ghost.end(row); k++) {
         const PetscInt ghost = rows.count + rows.ghost.columns[k];
         if (root[ghost] >= root[row]) continue;
-        const double entry = real_part(rows.ghost.values[k]), reverse = mirror.entry(row, ghost);
+        const double entry = rows.ghost.values[k], reverse = mirror.entry(row, ghost);
         if (!tells_the_scale(entry, diagonal[row], reverse, diagonal[ghost])) continue;
         const std::pair found{root[ghost], std::abs(joined[ghost] * reverse / (joined[row] * entry))};
         auto &best = lowest.emplace(root[row], found).first->second;
@@ -179,7 +179,7 @@ std::optional<AlignedArray<double>> symmetrizing_scale(const LevelOperator &op) 
   bool is_too_wide = false;
   for (PetscInt row = 0; row < rows.count; row++) {
     is_too_wide |= !(scale[row] < widest_scale && scale[row] > 1 / widest_scale);
-    scale[row] = std::copysign(scale[row], real_part(op.summary.inverse_diagonal[row]));
+    scale[row] = std::copysign(scale[row], op.summary.inverse_diagonal[row]);
   }
   if (on_any_rank(rows.comm, is_too_wide)) return std::nullopt;
   return scale;

@@ -14,9 +14,9 @@ namespace srj {
 template <class Real, int Lanes>
 class SliceColumns {
  public:
-  explicit SliceColumns(const PetscScalar *inverse_diagonal) {
+  explicit SliceColumns(const double *inverse_diagonal) {
     for (int part = 0; part < parts; part++)
-      load([=](int lane) { return -real_part(inverse_diagonal[lane]); }, part, factors_[part]);
+      load([=](int lane) { return -inverse_diagonal[lane]; }, part, factors_[part]);
   }
 
   template <class Entry>

@@ -25,7 +25,7 @@ class SlicePattern {
   bool repeats(std::uint32_t digest) { return std::exchange(digest_, digest) == digest; }
 
   // From a slice that has been written, with these indices.
-  void learn(const RowBlock &rows, const PetscScalar *inverse_diagonal, int first, const Slice &slice,
+  void learn(const RowBlock &rows, const double *inverse_diagonal, int first, const Slice &slice,
              const std::int32_t *indices) {
     const std::ptrdiff_t words = words_in_column(slice.kind, Lanes);
     const auto offset_at = [&](int column, int lane) {
@@ -43,7 +43,7 @@ class SlicePattern {
       int column = 0;
       for (PetscInt k = rows.starts[first + lane]; k < rows.starts[first + lane + 1]; k++) {
         const int offset = offsets_.emplace_back(static_cast<int>(rows.columns[k]) - first);
-        const bool is_zero = real_part(inverse_diagonal[first + lane]) * real_part(rows.values[k]) == 0;
+        const bool is_zero = inverse_diagonal[first + lane] * rows.values[k] == 0;
         const bool is_coupling = offset != lane && !is_zero;
         while (is_coupling && offset_at(column, lane) != offset) column++;
         int &source = sources_[(is_coupling ? ++column : 0) * Lanes + lane];
@@ -59,21 +59,21 @@ class SlicePattern {
 
   // A slice fits if it has the same columns, and zeros where the pattern has no place.
   template <class Real>
-  bool write_if_fits(const RowBlock &rows, const PetscScalar *inverse_diagonal, int first, Slice &slice, Real *values,
+  bool write_if_fits(const RowBlock &rows, const double *inverse_diagonal, int first, Slice &slice, Real *values,
                      std::int32_t *indices) const {
     const PetscInt start = rows.starts[first];
-    const PetscScalar *stored = rows.values + start;
+    const double *stored = rows.values + start;
     const int count = ends_.back();
     PetscInt mismatch = offsets_.empty();
     for (int lane = 0; lane < Lanes; lane++) mismatch |= rows.starts[first + lane + 1] - start - ends_[lane];
     if (mismatch != 0) return false;
     for (int k = 0; k < count; k++) mismatch |= rows.columns[start + k] - first - offsets_[k];
-    for (const int k : zeros_) mismatch |= real_part(stored[k]) != 0;
+    for (const int k : zeros_) mismatch |= stored[k] != 0;
     if (mismatch != 0) return false;
 
     const auto entries_of = [&](std::ptrdiff_t column) {
       return [stored, sources = &sources_[column * Lanes]](int lane) {
-        return sources[lane] == none ? 0 : real_part(stored[sources[lane]]);
+        return sources[lane] == none ? 0 : stored[sources[lane]];
       };
     };
     SliceColumns<Real, Lanes> columns(inverse_diagonal + first);

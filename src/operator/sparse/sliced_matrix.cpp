@@ -37,7 +37,7 @@ constexpr std::size_t remembered_patterns = 509;
 template <class Real, int Lanes>
 class SliceWriter {
  public:
-  SliceWriter(const Rows &rows, const PetscScalar *inverse_diagonal, SlicedMatrix<Real> &matrix)
+  SliceWriter(const Rows &rows, const double *inverse_diagonal, SlicedMatrix<Real> &matrix)
       : rows_(rows),
         inverse_diagonal_(inverse_diagonal),
         matrix_(matrix),
@@ -127,12 +127,12 @@ class SliceWriter {
     for (PetscInt k = 0; k < (Lanes - 1) * length; k++) mismatch |= columns[k + length] - columns[k] - 1;
     if (mismatch != 0) return false;
 
-    const PetscScalar *stored = rows_.own.values + starts[0];
+    const double *stored = rows_.own.values + starts[0];
     SliceColumns<Real, Lanes> slice(inverse_diagonal_ + first_);
     int width = 0;
     for (std::ptrdiff_t k = 0; k < length; k++) {
       const int offset = indices_[width] = static_cast<int>(columns[k]) - first_;
-      const auto entry = [=](std::ptrdiff_t lane) { return real_part(stored[lane * length + k]); };
+      const auto entry = [=](std::ptrdiff_t lane) { return stored[lane * length + k]; };
       if (offset == 0)
         slice.add_diagonal(entry);
       else
@@ -211,7 +211,7 @@ class SliceWriter {
       double centre = 0;
       begins_[lane] = used;
       if (row < rows) {
-        const double scale = real_part(inverse_diagonal_[row]);
+        const double scale = inverse_diagonal_[row];
         rows_.for_each_entry(row, [&](PetscInt column, double entry) {
           const double value = scale * entry;
           centre += by_differences || column == row ? value : 0;
@@ -349,7 +349,7 @@ class SliceWriter {
   }
 
   const Rows &rows_;
-  const PetscScalar *inverse_diagonal_;
+  const double *inverse_diagonal_;
   SlicedMatrix<Real> &matrix_;
   Repeats known_values_, known_indices_;
   std::vector<SlicePattern<Lanes>> patterns_;
@@ -370,7 +370,7 @@ class SliceWriter {
 };
 
 template <class Real, int Lanes = 64 / sizeof(Real)>
-void write_slices(const Rows &rows, const PetscScalar *inverse_diagonal, SlicedMatrix<Real> &matrix) {
+void write_slices(const Rows &rows, const double *inverse_diagonal, SlicedMatrix<Real> &matrix) {
   if constexpr (Lanes * sizeof(Real) > 16)
     if (matrix.layout.lanes < Lanes) return write_slices<Real, Lanes / 2>(rows, inverse_diagonal, matrix);
   SliceWriter<Real, Lanes>(rows, inverse_diagonal, matrix).write_all();
@@ -379,7 +379,7 @@ void write_slices(const Rows &rows, const PetscScalar *inverse_diagonal, SlicedM
 }  // namespace
 
 template <class Real>
-SlicedMatrix<Real>::SlicedMatrix(const Rows &rows, const PetscScalar *inverse_diagonal, const FieldLayout &layout)
+SlicedMatrix<Real>::SlicedMatrix(const Rows &rows, const double *inverse_diagonal, const FieldLayout &layout)
     : layout(layout),
       entries(rows.entries()),
       slices(layout.padded / layout.lanes),

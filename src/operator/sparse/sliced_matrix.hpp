@@ -12,7 +12,7 @@ namespace srj {
 template <class Real>
 struct SlicedMatrix {
   // Not collective.
-  SlicedMatrix(const Rows &rows, const PetscScalar *inverse_diagonal, const FieldLayout &layout);
+  SlicedMatrix(const Rows &rows, const double *inverse_diagonal, const FieldLayout &layout);
 
   FieldLayout layout;
   std::size_t entries;

@@ -146,8 +146,7 @@ class LineEncoder {
 
 template <class Real, int Colours>
 std::array<Coefficients<Real>, Colours> copy_coefficients(const Stencil &stencil, const Rows &rows,
-                                                          const PetscScalar *inverse_diagonal, const Halo &halo,
-                                                          int lanes) {
+                                                          const double *inverse_diagonal, const Halo &halo, int lanes) {
   const std::ptrdiff_t slots = static_cast<std::ptrdiff_t>(stencil.taps.size()) + 1;
   const Box extended = halo.extended();
   const int width = extended.extent(0);
@@ -160,12 +159,11 @@ std::array<Coefficients<Real>, Colours> copy_coefficients(const Stencil &stencil
     for (const Piece &piece : pieces) {
       const Box part = piece.box.clipped_to(line_from(first, count));
       if (part.empty()) continue;
-      const PetscScalar *inverse = inverse_diagonal + decoder.decode(piece, part.low, part.extent(0));
+      const double *inverse = inverse_diagonal + decoder.decode(piece, part.low, part.extent(0));
       for (std::ptrdiff_t slot = 0; slot < slots; slot++)
-        for_each_index(
-            0, part.extent(0),
-            [=, to = line + slot * width + (part.low[0] - first[0]), from = decoder.values(slot),
-             sign = slot + 1 == slots ? 1.0 : -1.0](int i) { to[i] = sign * real_part(inverse[i]) * from[i]; });
+        for_each_index(0, part.extent(0),
+                       [=, to = line + slot * width + (part.low[0] - first[0]), from = decoder.values(slot),
+                        sign = slot + 1 == slots ? 1.0 : -1.0](int i) { to[i] = sign * inverse[i] * from[i]; });
     }
   };
   const LinesWithMargin<double> lines(halo, slots, width, read_own);
@@ -189,11 +187,11 @@ std::array<Coefficients<Real>, Colours> copy_coefficients(const Stencil &stencil
   return result;
 }
 
-template std::array<Coefficients<float>, 1> copy_coefficients<float, 1>(const Stencil &, const Rows &,
-                                                                        const PetscScalar *, const Halo &, int);
-template std::array<Coefficients<float>, 2> copy_coefficients<float, 2>(const Stencil &, const Rows &,
-                                                                        const PetscScalar *, const Halo &, int);
-template std::array<Coefficients<double>, 1> copy_coefficients<double, 1>(const Stencil &, const Rows &,
-                                                                          const PetscScalar *, const Halo &, int);
+template std::array<Coefficients<float>, 1> copy_coefficients<float, 1>(const Stencil &, const Rows &, const double *,
+                                                                        const Halo &, int);
+template std::array<Coefficients<float>, 2> copy_coefficients<float, 2>(const Stencil &, const Rows &, const double *,
+                                                                        const Halo &, int);
+template std::array<Coefficients<double>, 1> copy_coefficients<double, 1>(const Stencil &, const Rows &, const double *,
+                                                                          const Halo &, int);
 
 }  // namespace srj

@@ -18,7 +18,6 @@ struct Coefficients {
 // Collective.
 template <class Real, int Colours>
 std::array<Coefficients<Real>, Colours> copy_coefficients(const Stencil &stencil, const Rows &rows,
-                                                          const PetscScalar *inverse_diagonal, const Halo &halo,
-                                                          int lanes);
+                                                          const double *inverse_diagonal, const Halo &halo, int lanes);
 
 }  // namespace srj

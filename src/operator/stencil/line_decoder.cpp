@@ -32,7 +32,7 @@ void transpose(const Value *from, std::ptrdiff_t length, std::ptrdiff_t rows, do
           }
       });
   for (std::ptrdiff_t row = 0; row < rows; row++)
-    for (std::ptrdiff_t k = 0; k < length; k++) to[k][row] = real_part(from[row * length + k]);
+    for (std::ptrdiff_t k = 0; k < length; k++) to[k][row] = from[row * length + k];
 }
 
 }  // namespace
@@ -106,7 +106,7 @@ int LineDecoder::read_run(const Piece &piece, const Point &at, PetscInt row, int
     for (PetscInt k = block->begin(row), length = block->end(row) - k; k < block->end(row); k++, entry++) {
       bool matters = false;
       for (int i = 0; i < count && !matters && (entry->slot < 0 || entry->is_beyond_a_side); i++)
-        matters = block->values[k + i * length] != PetscScalar(0);
+        matters = block->values[k + i * length] != 0;
       for (int axis = 0; axis < 3 && matters; axis++) {
         is_irregular |= std::abs(entry->offset[axis]) > max_reach;
         wraps[axis] |= at[axis] + entry->offset[axis] < 0 || at[axis] + entry->offset[axis] >= grid_.size[axis];

@@ -51,7 +51,7 @@ struct Findings {
 
 class Surveyor {
  public:
-  Surveyor(const Grid &grid, const Rows &rows, const PetscScalar *inverse_diagonal)
+  Surveyor(const Grid &grid, const Rows &rows, const double *inverse_diagonal)
       : size_(grid.size),
         decoder_(grid, rows, star_offsets(3)),
         inverse_diagonal_(inverse_diagonal),
@@ -60,7 +60,7 @@ class Surveyor {
   void add_line(const Piece &piece, const Point &first) {
     if (found.out_of_reach != 0) return;
     const int count = piece.box.extent(0);
-    const PetscScalar *inverse = inverse_diagonal_ + decoder_.decode(piece, first, count);
+    const double *inverse = inverse_diagonal_ + decoder_.decode(piece, first, count);
     found.out_of_reach = decoder_.is_irregular;
     std::copy(decoder_.wraps.begin(), decoder_.wraps.end(), found.wraps);
     const std::vector<Point> &offsets = decoder_.offsets();
@@ -68,7 +68,7 @@ class Surveyor {
     line_.resize(offsets.size() * count);
     for (std::size_t slot = 0; slot < offsets.size(); slot++)
       for_each_index(0, count, [=, to = &line_[slot * count], from = decoder_.values(slot)](int i) {
-        to[i] = real_part(inverse[i]) * from[i];
+        to[i] = inverse[i] * from[i];
       });
     // Far from the sides, an equal line tells nothing new.
     if (first[1] > std::max(piece.box.low[1], max_reach + 1) && first[1] + max_reach + 1 < size_[1] &&
@@ -120,7 +120,7 @@ class Surveyor {
 
   Point size_;
   LineDecoder decoder_;
-  const PetscScalar *inverse_diagonal_;
+  const double *inverse_diagonal_;
   double rows_, last_varying_share_ = 0;
   std::vector<double> line_, last_line_, bounds_;  // of BA
 };
@@ -160,7 +160,7 @@ std::optional<EdgeTable> edge_table(const Findings &found, double tolerance) {
 
 }  // namespace
 
-std::optional<Stencil> survey(const Grid &grid, const Rows &rows, const PetscScalar *inverse_diagonal) {
+std::optional<Stencil> survey(const Grid &grid, const Rows &rows, const double *inverse_diagonal) {
   MPI_Comm comm = rows.comm;
   Surveyor surveyor(grid, rows, inverse_diagonal);
   Findings &found = surveyor.found;

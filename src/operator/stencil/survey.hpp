@@ -43,6 +43,6 @@ struct Stencil : GridShape {
 };
 
 // Collective. Empty if a nonzero lies out of a stencil's reach, or a column repeats in a row.
-std::optional<Stencil> survey(const Grid &grid, const Rows &rows, const PetscScalar *inverse_diagonal);
+std::optional<Stencil> survey(const Grid &grid, const Rows &rows, const double *inverse_diagonal);
 
 }  // namespace srj

@@ -64,7 +64,7 @@ class PlaneOperator final : public GridOperator<Real> {
   bool fuses_cheaply() const override { return true; }
 
   // Each flux is right to its last bit, and the squares of the fluxes add up to no more than the energy.
-  double rounding_error(const Rows &, const PetscScalar *) override {
+  double rounding_error(const Rows &, const double *) override {
     return std::numeric_limits<Real>::epsilon() * std::sqrt(std::abs(this->dot(x, spare)) / this->dot(rhs, rhs));
   }
 

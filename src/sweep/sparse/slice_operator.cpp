@@ -17,7 +17,7 @@ constexpr int fields_in_a_sweep = 3;
 template <class Real>
 std::optional<SlicedMatrix<Real>> sliced_factor(const PointBlocks &blocks, const FieldLayout &layout) {
   if (!blocks.factor) return std::nullopt;
-  const std::vector<PetscScalar> ones(blocks.factor->count, 1);
+  const std::vector<double> ones(blocks.factor->count, 1);
   return SlicedMatrix<Real>(*blocks.factor, ones.data(), layout);
 }
 
@@ -47,7 +47,7 @@ Wavefront wavefront_for(const SlicedMatrix<Real> &matrix, const SlicedMatrix<Rea
 template <class Real>
 class SliceOperator final : public Operator {
  public:
-  SliceOperator(const Rows &rows, const PetscScalar *inverse_diagonal, const Ghosts &ghosts, const Machine &machine,
+  SliceOperator(const Rows &rows, const double *inverse_diagonal, const Ghosts &ghosts, const Machine &machine,
                 const PointBlocks &blocks)
       : comm_(rows.comm),
         layout_(rows, machine.kernels->vector_bytes / static_cast<int>(sizeof(Real)), blocks.size),
@@ -89,7 +89,7 @@ class SliceOperator final : public Operator {
     sum_all_over(comm_, run.sums);
   }
 
-  double rounding_error(const Rows &rows, const PetscScalar *inverse_diagonal) override {
+  double rounding_error(const Rows &rows, const double *inverse_diagonal) override {
     if (!is_in_float()) return 0;
     const Real *field = at(x), *source = at(rhs), *product = at(spare), *weight = at(weights);
     std::array<double, 4> sums{};
@@ -98,7 +98,7 @@ class SliceOperator final : public Operator {
       double image = 0;
       rows.for_each_entry(
           row, [&](PetscInt column, double value) { image += value * field[column + (column < count ? 0 : gap)]; });
-      image *= real_part(inverse_diagonal[row]);
+      image *= inverse_diagonal[row];
       const double share = weight[row], error = product[row] - image;
       source_size += share * source[row] * source[row];
       image_error += share * error * error;
@@ -302,9 +302,8 @@ class SliceOperator final : public Operator {
 
 }  // namespace
 
-std::unique_ptr<Operator> make_slice_operator(const Rows &rows, const PetscScalar *inverse_diagonal,
-                                              const Ghosts &ghosts, const Machine &machine, bool in_float,
-                                              const PointBlocks &blocks) {
+std::unique_ptr<Operator> make_slice_operator(const Rows &rows, const double *inverse_diagonal, const Ghosts &ghosts,
+                                              const Machine &machine, bool in_float, const PointBlocks &blocks) {
   if (in_float) return std::make_unique<SliceOperator<float>>(rows, inverse_diagonal, ghosts, machine, blocks);
   return std::make_unique<SliceOperator<double>>(rows, inverse_diagonal, ghosts, machine, blocks);
 }

@@ -15,8 +15,7 @@ struct PointBlocks {
 };
 
 // Not collective. `ghosts` must outlive it.
-std::unique_ptr<Operator> make_slice_operator(const Rows &rows, const PetscScalar *inverse_diagonal,
-                                              const Ghosts &ghosts, const Machine &machine, bool in_float,
-                                              const PointBlocks &blocks = {});
+std::unique_ptr<Operator> make_slice_operator(const Rows &rows, const double *inverse_diagonal, const Ghosts &ghosts,
+                                              const Machine &machine, bool in_float, const PointBlocks &blocks = {});
 
 }  // namespace srj

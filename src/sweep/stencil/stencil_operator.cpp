@@ -13,7 +13,7 @@ class StencilOperator final : public GridOperator<Real, Colours> {
   using Base::patch_, Base::layout_, Base::tuning_, Base::x, Base::spare, Base::rhs;
 
  public:
-  StencilOperator(const Stencil &stencil, const Rows &rows, const PetscScalar *inverse_diagonal, const Tuning &tuning)
+  StencilOperator(const Stencil &stencil, const Rows &rows, const double *inverse_diagonal, const Tuning &tuning)
       : Base(std::make_shared<Patch>(rows.comm, stencil, tuning.halo_depth, stencil.reach[0], lanes(tuning), Colours),
              tuning),
         stencil_(stencil),
@@ -24,14 +24,16 @@ class StencilOperator final : public GridOperator<Real, Colours> {
   std::string kernel() const override { return "stencil"; }
 
   // On the decoupled faces the sweeps only multiply the error by a factor.
-  void sweep_vectors(const Steps &steps, const Inlet &b, Vec iterate, Start start, double scale) override {
+  void sweep_vectors(const Steps &steps, const Port &b, Vec iterate, Start start, double scale) override {
     Base::sweep_vectors(steps, b, iterate, start, scale);
-    const ReadArray from(b.vector);
-    const WriteArray to(iterate);
+    const ReadArray source(b.vector);
+    const WriteArray result(iterate);
+    const PartOf from(source.data(), b.part);
+    const PartOf to(result.data(), b.part);
     const auto sweep_rows = [&, factor = amplification(steps, 1.0)](std::ptrdiff_t begin, std::ptrdiff_t end) {
       for (std::ptrdiff_t i = begin; i < end; i++) {
-        const PetscScalar solution = b.factors[i] * from[i];
-        to[i] = solution + factor * ((start == Start::zero ? PetscScalar(0) : to[i]) - solution);
+        const double solution = b.factors[i] * from[i];
+        to[i] = solution + factor * ((start == Start::zero ? 0 : to[i]) - solution);
       }
     };
     for (const Piece &piece : patch_->pieces) {
@@ -104,8 +106,7 @@ class StencilOperator final : public GridOperator<Real, Colours> {
 }  // namespace
 
 std::unique_ptr<Operator> make_stencil_operator(const Stencil &stencil, const Rows &rows,
-                                                const PetscScalar *inverse_diagonal, Variant variant,
-                                                const Tuning &tuning) {
+                                                const double *inverse_diagonal, Variant variant, const Tuning &tuning) {
   if (variant == Variant::red_black_float)
     return std::make_unique<StencilOperator<float, 2>>(stencil, rows, inverse_diagonal, tuning);
   if (variant == Variant::jacobi_float)

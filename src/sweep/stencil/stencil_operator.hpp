@@ -8,7 +8,6 @@ namespace srj {
 
 // Collective. The stencil must outlive the result.
 std::unique_ptr<Operator> make_stencil_operator(const Stencil &stencil, const Rows &rows,
-                                                const PetscScalar *inverse_diagonal, Variant variant,
-                                                const Tuning &tuning);
+                                                const double *inverse_diagonal, Variant variant, const Tuning &tuning);
 
 }  // namespace srj
