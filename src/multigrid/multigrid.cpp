@@ -101,7 +101,7 @@ void Multigrid::apply(Vec b, Vec x, bool transposed, SweepCount most_sweeps) {
     backward_ = std::make_unique<MultigridCycle>(hierarchy_, parameters_, forward_->form(), forward_.get());
   MultigridCycle &cycle = is_backward ? *backward_ : *forward_;
   double scale = is_in_float() ? 0 : 1;
-  prepared().apply(b, x, transposed, [&](const Port &from, const Port &to) {
+  prepared().apply(b, x, transposed, is_in_float(), [&](const Port &from, const Port &to) {
     if (scale == 0) scale = scale_for(largest_product(prepared().inverse_diagonal_by_user_rows(), from.vector));
     cycle.apply({stage::Load{cycle.fine().rhs, from, scale}}, {stage::Store{cycle.fine().x, to, 1 / scale}},
                 most_sweeps);

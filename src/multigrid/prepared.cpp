@@ -127,28 +127,31 @@ std::vector<double> Prepared::weights_by_user_rows(bool transposed) const {
   return weights;
 }
 
-void Prepared::apply(Vec b, Vec x, bool transposed, const std::function<void(const Port &, const Port &)> &map) const {
+void Prepared::apply(Vec b, Vec x, bool transposed, bool may_reduce, const PortMap &map) const {
   const RealForm &form = source_.form();
   // The transpose of the interleaved form stands for the Hermitian transpose.
   const bool conjugates = transposed && form.kind == RealForm::interleaved;
   const OwnedVec work = substitution_ || conjugates ? vector_like(b) : OwnedVec();
+  const auto times_u = [&](Vec from, Vec to) {
+    SRJ_CALL(MatMult(excess(transposed), from, to));
+    SRJ_CALL(VecAXPY(to, 1, from));
+  };
   if (conjugates) {
     SRJ_CALL(VecCopy(b, work));
     SRJ_CALL(VecConjugate(work));
   } else if (substitution_ && transposed) {
-    SRJ_CALL(MatMultAdd(excess(true), b, b, work));
+    times_u(b, work);
   }
   const bool substitutes_result = substitution_ && !transposed;
-  apply_to_parts(work && transposed ? work : b, substitutes_result ? work : x, transposed, map);
-  if (substitutes_result) SRJ_CALL(MatMultAdd(excess(false), work, work, x));
+  apply_to_parts(work && transposed ? work : b, substitutes_result ? work : x, transposed, may_reduce, map);
+  if (substitutes_result) times_u(work, x);
   if (conjugates) SRJ_CALL(VecConjugate(x));
 #if defined(PETSC_USE_COMPLEX)
   if (form.phase != 1.0) SRJ_CALL(VecScale(x, static_cast<PetscScalar>(form.phase)));
 #endif
 }
 
-void Prepared::apply_to_parts(Vec b, Vec x, bool transposed,
-                              const std::function<void(const Port &, const Port &)> &map) const {
+void Prepared::apply_to_parts(Vec b, Vec x, bool transposed, bool may_reduce, const PortMap &map) const {
   const auto map_part = [&](Part part) { map(inlet(b, transposed, part), outlet(x, transposed, part)); };
   if (source_.form().kind == RealForm::interleaved) return map_part(Part::interleaved);
   if (source_.types()) {
@@ -161,7 +164,8 @@ void Prepared::apply_to_parts(Vec b, Vec x, bool transposed,
                with_vector(outlet(x, transposed, Part::whole), outlet_factors_));
   }
   map_part(Part::real);
-  if (has_imaginary_part(b))
+  // A PC in double makes no reduction.
+  if (has_complex_scalars && ((!may_reduce && size_of(comm()) > 1) || has_imaginary_part(b)))
     map_part(Part::imaginary);
   else if (has_complex_scalars)
     SRJ_CALL(VecRealPart(x));

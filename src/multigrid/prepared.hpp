@@ -15,6 +15,8 @@ namespace srj {
 // All that is not const is collective.
 class Prepared {
  public:
+  using PortMap = std::function<void(const Port &inlet, const Port &outlet)>;
+
   // Describes itself in `fine`, and keeps that up to date. With `wants_planes`, a star on the grid gets them.
   Prepared(RowSource source, std::optional<Grid> grid, bool wants_planes, Level &fine);
   // Takes new values for the same rows.
@@ -66,7 +68,7 @@ class Prepared {
     return {x, user_rows(), transposed ? row_scale() : nullptr, part};
   }
   // These are collective too. x = M b or Mᵀ b, where `map` is the level's own M or Mᵀ, from an inlet to an outlet.
-  void apply(Vec b, Vec x, bool transposed, const std::function<void(const Port &, const Port &)> &map) const;
+  void apply(Vec b, Vec x, bool transposed, bool may_reduce, const PortMap &map) const;
   // Corrects x by what `add_to` adds to an outlet's vector. `work` is made if it is needed.
   void correct(Vec x, OwnedVec &work, const std::function<void(Vec)> &add_to) const;
   // The Dirichlet rows' share of the norm of r or of D⁻¹r, whichever is larger.
@@ -79,7 +81,7 @@ class Prepared {
   int entry_of(int row) const { return user_rows()(row) / source_.form().unknowns_for_one(); }
   void substitute();
   void read();
-  void apply_to_parts(Vec b, Vec x, bool transposed, const std::function<void(const Port &, const Port &)> &map) const;
+  void apply_to_parts(Vec b, Vec x, bool transposed, bool may_reduce, const PortMap &map) const;
   Mat excess(bool transposed) const;
 
   RowSource source_;

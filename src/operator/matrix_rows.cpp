@@ -168,7 +168,12 @@ std::unique_ptr<Rows> sorted_copy_of(const Rows &rows) {
 }  // namespace
 
 OwnedMat converted_to_aij(Mat matrix) {
-  OwnedMat converted;
+  OwnedMat copy, converted;
+  // Converting blocks can raise the matrix's state, which would look like an edit.
+  if (has_readable_rows(matrix)) {
+    SRJ_CALL(MatDuplicate(matrix, MAT_COPY_VALUES, copy.receive()));
+    matrix = copy;
+  }
   const bool is_parallel = size_of(comm_of(matrix)) > 1 || type_of(matrix).rfind("mpi", 0) == 0;
   SRJ_CALL(MatConvert(matrix,
                       has_type(matrix, {MATNEST, MATIS, MATHYPRE}) ? MATAIJ

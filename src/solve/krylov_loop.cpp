@@ -39,6 +39,9 @@ constexpr int cycles_for_checkpoint = 12;
 constexpr double reducible_share = 1e-3;
 // A direction with a smaller Rayleigh quotient is a null vector, as far as double can tell.
 constexpr double null_quotient = 1e-15;
+// Rounding a residual to float gives a stiff inclusion a false source, whose effect no norm of the residual shows. A
+// solve does not end while that may exceed this share of the solution.
+constexpr double largest_hidden_error = 1e-2;
 // A product by finite differences is this accurate, at worst, beside the terms that it sums.
 constexpr double noise_of_differences = 1e-6;
 
@@ -105,12 +108,17 @@ class KrylovLoop {
   bool run_to_true_residual() {
     const Norms loaded = krylov().load(x_.residual(), whole_preconditioned_norm());
     if (is_inconsistent(loaded)) return give_up(Fault::inconsistent), false;
+    const double start = x_.norm();
     const Event event = take_steps(loaded);
     measure();
     if (!x_.norms().are_finite()) x_.roll_back();
     solve_dirichlet_rows();
     const double ratio = x_.norms().ratio_to(reference_);
     inform(solve_.owner.object, text(result_.cycles, " multigrid cycles so far; the true residual is ", x_.norm()));
+    if (x_.norm() <= solve_.target && may_hide_error(start) && !std::exchange(has_looked_again_, true)) {
+      solve_.host.show(x_.iterations(), x_.norm());
+      return true;
+    }
     // A residual that is about to get a remedy must not look like divergence to the test.
     if ((ratio < 1 || x_.norm() <= solve_.target || event == Event::due || sweeps_left() == 0 ||
          solve_.host.may_accept_later()) &&
@@ -259,6 +267,14 @@ class KrylovLoop {
     measure();
   }
 
+  // After steps from a residual of that norm.
+  bool may_hide_error(double start) const {
+    const RowSummary &summary = multigrid_->hierarchy().levels().front().summary;
+    const double rounding = std::numeric_limits<float>::epsilon() * start / first_norm_;
+    return is_fused_in_float() && solve_.task.has_default_test && x_.norm() > 0 && sweeps_left() > 0 &&
+           rounding * summary.largest_diagonal > largest_hidden_error * summary.smallest_diagonal;
+  }
+
   double whole_preconditioned_norm() const { return std::max(x_.norms().preconditioned, x_.norms().with_null_part); }
 
   double backward_error() const {
@@ -301,7 +317,7 @@ class KrylovLoop {
   double first_norm_ = solve_.x.norm(), best_norm_ = first_norm_;
   double updated_norm_ = HUGE_VAL, last_gain_ = 1;
   int stalls_ = 0;
-  bool trusts_float_ = false;
+  bool trusts_float_ = false, has_looked_again_ = false;
   Verdict slowness_;
 };
 

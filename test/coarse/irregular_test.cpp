@@ -83,6 +83,16 @@ TEST(Irregular, ASmallHardRegionGetsCoarseLevels) {
     }
 }
 
+TEST(Irregular, FloatHidesNoErrorInAStiffInclusion) {
+  const auto speck = [](double x, double y) { return std::hypot(x - 0.4, y - 0.3) < 0.03 ? 1e9 : 1; };
+  const OwnedMat matrix = finite_volumes(100, speck).matrix();
+  const OwnedVec exact = known_solution(matrix);
+  const Outcome outcome = Solver(matrix, "-ksp_srj_coarse always -ksp_norm_type preconditioned -ksp_rtol 1e-3")
+                              .solve(product(matrix, exact));
+  EXPECT_TRUE(converged(outcome, 1e-2));
+  EXPECT_LT(distance(outcome.x, exact), 0.05);
+}
+
 TEST(Irregular, ThePcSeesAMisfitThatOnlyTheFineLevelHas) {
   const auto specks = [](double x, double y) {
     return std::hypot(std::fmod(3 * x, 1) - 0.5, std::fmod(3 * y, 1) - 0.5) < 0.12 ? 100 : 1;

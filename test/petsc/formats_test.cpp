@@ -10,6 +10,8 @@ OwnedMat stored_as(const std::string &type, Mat matrix) {
   OwnedMat result;
   if (type == MATNEST)
     SRJ_CALL(MatCreateNest(PETSC_COMM_WORLD, 1, nullptr, 1, nullptr, &matrix, result.receive()));
+  else if (type == MATIS || type == MATHYPRE)
+    SRJ_CALL(MatConvert(matrix, type.c_str(), MAT_INITIAL_MATRIX, result.receive()));
   else
     SRJ_CALL(MatConvert(matrix, ((size_of(PETSC_COMM_WORLD) > 1 ? "mpi" : "seq") + type).c_str(), MAT_INITIAL_MATRIX,
                         result.receive()));
@@ -17,7 +19,9 @@ OwnedMat stored_as(const std::string &type, Mat matrix) {
 }
 
 TEST(Formats, GetTheCyclesOfAijAndFollowItsEdits) {
-  for (const char *type : {"aijperm", "aijsell", "aijcrl", "sell", "nest"})
+  std::vector<const char *> types{"aijperm", "aijsell", "aijcrl", "sell", "nest", "is"};
+  if (PetscDefined(HAVE_HYPRE)) types.push_back("hypre");
+  for (const char *type : types)
     for (const char *options : {"-pc_type srj", "-ksp_type cg -pc_type srj"}) {
       SCOPED_TRACE(type);
       const OwnedMat plain = finite_volumes(90, gentle).matrix(), matrix = stored_as(type, plain);

@@ -14,7 +14,7 @@ def small(problem):
     return replace(problem, n=513 if problem.name == "tunnel" else 17 if problem.dim == 3 else 33)
 
 
-@unittest.skipIf(IS_COMPLEX, "complex scalars have no coarse correction")
+@unittest.skipIf(IS_COMPLEX, "its peers need hypre")
 class Problems(unittest.TestCase):
     def test_each_is_solved_in_few_multigrid_cycles(self):
         for place, problem in enumerate(map(small, OPERATORS + HARD_KINDS)):

@@ -60,7 +60,6 @@ class Examples(unittest.TestCase):
         self.assertIn("-n must be at most", run("poisson-lorene", "-n 400", succeeds=False))
 
 
-@unittest.skipIf(IS_COMPLEX, "too slow on the generic path")
 class FullSize(unittest.TestCase):
     def test_fewer_sweeps_than_the_paper(self):
         for test, table in PAPER_SWEEPS.items():

@@ -48,7 +48,7 @@ def anchors_of(page):
 
 
 class Manual(unittest.TestCase):
-    @unittest.skipIf(IS_COMPLEX, "complex scalars take the generic path")
+    @unittest.skipIf(IS_COMPLEX, "its figures are those of a real build")
     def test_commands_print_what_is_shown(self):
         with_output = [(command, shown) for command, shown in commands() if shown]
         self.assertGreaterEqual(len(with_output), 9)

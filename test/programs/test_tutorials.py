@@ -53,7 +53,7 @@ class Tutorials(unittest.TestCase):
         for turn, (name, flags, prefix, _) in enumerate(TUTORIALS):
             with self.subTest(name=name, flags=flags):
                 output = self.solve(name, f"{flags} -{prefix}ksp_type srj", ranks_for(flags, turn), prefix)
-                if name in ("ksp-ex2", "ksp-ex45", "ksp-ex50", "ksp-ex34") and not IS_COMPLEX:
+                if name in ("ksp-ex2", "ksp-ex45", "ksp-ex50", "ksp-ex34"):
                     self.assertIn("kernel: tuned stencil", output)
                     self.assertIn("closed form", output)
 
@@ -89,7 +89,7 @@ class Tutorials(unittest.TestCase):
         self.assertTrue(all(float(achieved) < 1 > float(predicted) for _, predicted, achieved in cycles), output)
 
 
-@unittest.skipIf(IS_COMPLEX, "complex scalars have no coarse correction")
+@unittest.skipIf(IS_COMPLEX, "some of these tutorials are for real scalars only")
 class CoarseGrids(unittest.TestCase):
     def iterations(self, name, options, prefix=""):
         """Of each solve, all of which must converge, and on coarse grids."""

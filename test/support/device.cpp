@@ -2,6 +2,8 @@
 
 #include <petsc/private/vecimpl.h>
 
+#include "operator/compressed_mat.hpp"
+
 namespace {
 
 constexpr const char *mock_type = "mockdevice";
@@ -49,11 +51,10 @@ namespace srj::test {
 
 OwnedMat on_device(Mat matrix) {
   SRJ_CALL(VecRegister(mock_type, create_mock));
-  OwnedMat result;
   const char *device = std::getenv("SRJ_DEVICE");
-  const std::string type = std::string(size_of(comm_of(matrix)) > 1 ? "mpi" : "seq") + (device ? device : MATAIJPERM);
-  SRJ_CALL(MatConvert(matrix, type.c_str(), MAT_INITIAL_MATRIX, result.receive()));
-  if (!device) SRJ_CALL(MatSetVecType(result, mock_type));
+  OwnedMat result;
+  const SharedMat copy = with_types({SharedMat(), matrix}, {device ? device : MATAIJPERM, device ? "" : mock_type});
+  SRJ_CALL(PetscObjectReference(as_object(*result.receive() = copy.get())));
   MatNullSpace modes = nullptr;
   SRJ_CALL(MatGetNearNullSpace(matrix, &modes));
   SRJ_CALL(MatSetNearNullSpace(result, modes));
