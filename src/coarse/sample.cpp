@@ -12,6 +12,8 @@ namespace {
 constexpr double least_wall = 0.1;
 // Between neighbours, a factor beyond what the corner of a grid explains.
 constexpr double least_jump = 10;
+// If this share of the rows sums to zero, the others lie at a boundary, and there is no mass term.
+constexpr double mostly_inside = 0.75;
 // A mesh of triangles or quadrilaterals has at most this many nonzeros in a row, for each unknown of a point.
 constexpr double longest_row_in_2d = 12;
 
@@ -23,7 +25,7 @@ Point point_of(const Grid &grid, PetscInt point) {
 // Doubles only, so that one reduction adds the ranks' findings.
 struct Totals {
   double rows = 0, nonzeros = 0, varying = 0, out_of_reach = 0, off_axis = 0, jumps = 0, not_dominant = 0, row_sums = 0,
-         skew = 0, decoupled = 0;
+         skew = 0, decoupled = 0, balanced = 0;
   std::array<double, 3> coupling{};
 };
 
@@ -130,6 +132,7 @@ RowSample sample_rows(const RowSource &source, DM dm) {
     size /= std::abs(diagonal);
     totals.rows++;
     totals.row_sums += std::abs(sum / diagonal);
+    totals.balanced += std::abs(sum / diagonal) < dirichlet_share;
     if (totals.skew == 0) totals.skew = differs_from_column(rows, row, diagonal);
     totals.not_dominant += size > 2 + PETSC_SMALL;
     if (const PetscInt before = row - block_size; before >= 0 && rows.is_coupled(before)) {
@@ -162,6 +165,7 @@ RowSample sample_rows(const RowSource &source, DM dm) {
     sample.lowest_by_size =
         std::pow(M_PI, 2) / 2 / std::pow(static_cast<double>(rows.global_count()) / block_size, is_flat ? 1 : 2.0 / 3);
   }
+  if (totals.balanced > mostly_inside * totals.rows) sample.row_sum = std::min(sample.row_sum, sample.lowest_by_size);
   return sample;
 }
 

@@ -95,7 +95,10 @@ void MultigridCycle::find_schedule() {
   std::vector<bool> is_visited_twice(levels_.size(), parameters_.visits == 2);
   const bool is_smoothed = hierarchy_.coarsening() == CoarseningChoice::smoothed;
   const double shrinkage = is_smoothed ? smoothed_shrinkage_for_two : shrinkage_for_two;
-  for (std::size_t index = 1, last_doubled = 0; index + 1 < levels_.size() && parameters_.visits == 0; index++)
+  // With linear interpolation, a V-cycle's rate does not depend on the number of levels.
+  const bool may_double =
+      parameters_.visits == 0 && !(hierarchy_.coarsening() == CoarseningChoice::linear && hierarchy_.is_symmetric());
+  for (std::size_t index = 1, last_doubled = 0; index + 1 < levels_.size() && may_double; index++)
     if (levels_[last_doubled]->level.entries > shrinkage * levels_[index]->level.entries)
       is_visited_twice[last_doubled = index] = true;
 
@@ -185,12 +188,13 @@ double MultigridCycle::renew_fine_level() {
   old->drop_fields();
   levels_.front() = std::make_unique<CycleLevel>(hierarchy_, hierarchy_.levels().front(), form_);
   schedule_level(0);
-  return max_over(hierarchy_.prepared().comm(), fine().drift_from(*old));
+  return max_over(hierarchy_.prepared().comm(), fine().drift_from(*old, 0));
 }
 
-double MultigridCycle::renew_all_levels(bool keeps_weights) {
-  const std::unique_ptr<Operator> old = std::move(level(0).op);
-  old->drop_fields();
+double MultigridCycle::renew_all_levels(bool keeps_weights, double weak_share) {
+  std::vector<std::unique_ptr<Operator>> old;
+  for (std::size_t index = 0; index < (weak_share > 0 ? levels_.size() - 1 : 1); index++)
+    old.emplace_back(std::move(level(index).op))->drop_fields();
   copy_levels();
   if (!keeps_weights) find_schedule();
   for (std::size_t index = 0; keeps_weights && index < schedule_.size(); index++) {
@@ -199,7 +203,10 @@ double MultigridCycle::renew_all_levels(bool keeps_weights) {
     schedule_level(index);
     schedule_[index].weights = std::move(weights);
   }
-  return max_over(hierarchy_.prepared().comm(), fine().drift_from(*old));
+  double drift = 1;
+  for (std::size_t index = 0; index < old.size(); index++)
+    drift = std::max(drift, level(index).op->drift_from(*old[index], weak_share));
+  return max_over(hierarchy_.prepared().comm(), drift);
 }
 
 double MultigridCycle::work() const {

@@ -37,9 +37,9 @@ class MultigridCycle {
   std::vector<double> fine_row_sums();
 
   // After Hierarchy::renew(). Both return the largest ratio between a fine coupling's new and old share of the
-  // diagonal. The weights are those of the two visits.
+  // diagonal. The weights are those of the two visits. With a `weak_share`, all levels count, but no smaller shares.
   double renew_fine_level();
-  double renew_all_levels(bool keeps_weights);
+  double renew_all_levels(bool keeps_weights, double weak_share);
 
   // From now on it only sweeps the fine level, for longer.
   void skip_coarse_levels();

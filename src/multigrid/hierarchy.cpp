@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "coarse/interpolation/floating_pieces.hpp"
+#include "coarse/methods/next_level.hpp"
 #include "coarse/planes/reading.hpp"
 #include "support/dense_inverse.hpp"
 
@@ -99,7 +100,8 @@ Hierarchy::Hierarchy(RowSource source, const RowSample &sample, MatNullSpace nea
   }
   while (coarsen(*coarsening, parameters, sizes)) {
   }
-  if (is_symmetric() && fine.transfer && !fine.transfer->interpolation && !fine.transfer->boxes) shapes_.emplace(*rows);
+  if (fine.transfer && (is_smoothed || (is_symmetric() && !fine.transfer->interpolation && !fine.transfer->boxes)))
+    shapes_.emplace(*rows);
 }
 
 bool Hierarchy::is_cheap(std::size_t index) const {
@@ -141,22 +143,26 @@ std::optional<CoarsePlanes> Hierarchy::coarsen_planes(const MultigridParameters 
 }
 
 // A sample can tell that the matrix is new, though not that it is the same.
-bool Hierarchy::may_suit(const RowSource &source) const {
+Renewal Hierarchy::renewal_for(const RowSource &source) const {
   const Level &fine = levels_.front();
   // Regular boxes take one read of the matrix, as a comparison would.
   if (fine.transfer->boxes || source.rows()->first_rows != layout_ || source.block_size() != fine.block_size ||
       !(source.types() == prepared_.source().types()))
-    return false;
-  if (!prepared_.has_users_rows()) return true;
+    return Renewal::none;
+  if (!prepared_.has_users_rows()) return shapes_ ? Renewal::all_levels : Renewal::fine_level;
   const std::shared_ptr<const Rows> rows = source.rows();
-  if (shapes_) return shapes_->are_kept_by(*rows);
-  const RowSummary &first = first_summary_ ? *first_summary_ : fine.summary;
-  bool is_new = false;
-  for_each_sampled_row(*rows, [&](PetscInt row) { is_new |= has_moved(*rows, row, rows->own_entry(row, row), first); });
-  return !on_any_rank(rows->comm, is_new);
+  // Rescaling sums costs little more than leaving them.
+  if (!shapes_ || fine.transfer->interpolation) {
+    const RowSummary &first = first_summary_ ? *first_summary_ : fine.summary;
+    bool is_new = false;
+    for_each_sampled_row(*rows,
+                         [&](PetscInt row) { is_new |= has_moved(*rows, row, rows->own_entry(row, row), first); });
+    if (!on_any_rank(rows->comm, is_new)) return Renewal::fine_level;
+  }
+  return shapes_ && shapes_->are_kept_by(*rows) ? Renewal::all_levels : Renewal::none;
 }
 
-bool Hierarchy::renew(RowSource source) {
+bool Hierarchy::renew(RowSource source, Renewal renewal) {
   Level &fine = levels_.front();
   if (!first_summary_) first_summary_ = std::move(fine.summary);
   const bool was_symmetric = is_symmetric();
@@ -171,26 +177,36 @@ bool Hierarchy::renew(RowSource source) {
                                   summary.has_negative_diagonal || summary.dirichlet_rows != first.dirichlet_rows ||
                                   !(summary.gershgorin < largest_drift * first.gershgorin)))
     return false;
-  if (shapes_)
-    return shapes_->are_kept_by(*rows) && rescale_coarse_levels(*std::exchange(first_summary_, std::nullopt));
+  if (renewal == Renewal::all_levels)
+    return shapes_->are_kept_by(*rows) && renew_coarse_levels(*std::exchange(first_summary_, std::nullopt));
   bool is_new = summary.has_row_sums != first.has_row_sums;
   for (PetscInt row = 0; row < rows->count && !is_new; row++)
     is_new = has_moved(*rows, row, 1 / summary.inverse_diagonal[row], first);
   return !on_any_rank(rows->comm, is_new);
 }
 
-bool Hierarchy::rescale_coarse_levels(RowSummary old) {
+bool Hierarchy::renew_coarse_levels(RowSummary old) {
+  AlignedArray<double> sizes;
   for (auto level = levels_.begin(), next = level + 1; next != levels_.end(); level = next++) {
-    const double roughness =
-        rescale_sums(operator_of(*level, *rows_of(*level)), old, *level->transfer, *next->rows, *next->ghosts);
-    // A smooth change is sure to look rough on the last levels.
-    if (level == levels_.begin() && !(roughness < roughest_change)) return false;
-    old = std::exchange(next->summary, summarize(*next->rows, nullptr));
+    const std::shared_ptr<const Rows> rows = rows_of(*level);
+    if (level->transfer->interpolation) {
+      std::unique_ptr<BuiltRows> product = product_again(operator_of(*level, *rows), *level->transfer, *next->rows);
+      if (!product) return false;
+      ground_floating_pieces(*level, *level->transfer, *product, next->block_size, sizes);
+      next->ghosts.emplace(*(next->rows = std::move(product)));
+    } else {
+      const double roughness =
+          rescale_sums(operator_of(*level, *rows), old, *level->transfer, *next->rows, *next->ghosts);
+      // A smooth change is sure to look rough on the last levels.
+      if (level == levels_.begin() && !(roughness < roughest_change)) return false;
+    }
+    old = std::exchange(next->summary, summarize(*next->rows, nullptr, next->block_size));
+    if (!is_symmetric()) next->convection = asymmetry_of(next->op(*next->rows), next->block_size).largest;
     next->summary.strongest = {};
-    if (next->summary.has_zero_diagonal) return false;
+    if (next->summary.has_zero_diagonal || next->summary.has_negative_diagonal) return false;
   }
   Level &last = levels_.back();
-  if (last.is_solved_directly) solve_directly(last);
+  if (last.is_solved_directly) solve_directly(last, sizes.size() > 0 ? sizes.data() : nullptr);
   // With less of a mass term, more levels may be needed.
   return last.is_solved_directly || last.summary.least_dominance > well_conditioned / largest_drift;
 }
@@ -214,20 +230,8 @@ bool Hierarchy::add_level(Coarsened coarse, Coarsening &coarsening, const Multig
   const double direct = largest_solved_directly(parameters);
   gather(coarse, coarsening, parameters.process_eq_limit, direct);
   // Sums need no such care: they keep a zero exact.
-  if (coarse.transfer.interpolation) {
-    const std::shared_ptr<const Rows> rows = rows_of(level);
-    if (level.is_fine) {
-      sizes = AlignedArray<double>(rows->count);
-      for (PetscInt row = 0; row < rows->count; row++) sizes[row] = prepared_.op(*rows).diagonal(row);
-    }
-    const int count = static_cast<int>(rows->count);
-    const AlignedArray<float> row_weights(count);
-    coarse.transfer.for_each_weight(count, [&](int row, int, float weight) { row_weights[row] += std::abs(weight); });
-    sizes = coarse.transfer.column_sums(count, coarse.rows->count, [&](int row, double weight) {
-      return sizes[row] * row_weights[row] * std::abs(weight);
-    });
-    ground_floating_pieces(*coarse.rows, coarse.block_size, sizes);
-  }
+  if (coarse.transfer.interpolation)
+    ground_floating_pieces(level, coarse.transfer, *coarse.rows, coarse.block_size, sizes);
 
   Level &next = levels_.emplace_back();
   next.take_shape(*coarse.rows, std::move(coarse.ghosts), coarse.block_size);
@@ -246,6 +250,22 @@ bool Hierarchy::add_level(Coarsened coarse, Coarsening &coarsening, const Multig
   // Sums keep a row sum exact. A product with weights leaves the round-off of all the fine rows in each entry.
   solve_directly(next, sizes.size() > 0 ? sizes.data() : nullptr);
   return false;
+}
+
+void Hierarchy::ground_floating_pieces(const Level &level, const Transfer &transfer, BuiltRows &coarse, int block_size,
+                                       AlignedArray<double> &sizes) const {
+  const std::shared_ptr<const Rows> rows = rows_of(level);
+  if (level.is_fine) {
+    const LevelOperator op = prepared_.op(*rows);
+    sizes = AlignedArray<double>(rows->count);
+    for (PetscInt row = 0; row < rows->count; row++) sizes[row] = op.diagonal(row);
+  }
+  const int count = static_cast<int>(rows->count);
+  const AlignedArray<float> row_weights(count);
+  transfer.for_each_weight(count, [&](int row, int, float weight) { row_weights[row] += std::abs(weight); });
+  sizes = transfer.column_sums(
+      count, coarse.count, [&](int row, double weight) { return sizes[row] * row_weights[row] * std::abs(weight); });
+  srj::ground_floating_pieces(coarse, block_size, sizes);
 }
 
 void Hierarchy::solve_directly(Level &level, const double *sizes) {

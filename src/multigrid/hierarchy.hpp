@@ -9,6 +9,9 @@
 
 namespace srj {
 
+// What gets new values when the matrix has changed.
+enum class Renewal { none, fine_level, all_levels };
+
 class Hierarchy {
  public:
   // Collective. The near null space may be null.
@@ -16,12 +19,11 @@ class Hierarchy {
             const MultigridParameters &parameters);
   Hierarchy(const Hierarchy &) = delete;
 
-  // Collective, and cheap. Whether it is worth trying the next.
-  bool may_suit(const RowSource &source) const;
-  // Collective. Takes new values for the fine level. The others are rescaled if they can be, and else stay. Returns
-  // false, and is then of no further use, if they would not suit the matrix.
-  bool renew(RowSource source);
-  bool can_be_rescaled() const { return shapes_.has_value(); }
+  // Collective, and cheap. The least that is worth trying.
+  Renewal renewal_for(const RowSource &source) const;
+  // Collective. The transfers stay. With all levels, sums are rescaled and Galerkin products are formed again. Returns
+  // false, and is then of no further use, if the levels would not suit the matrix.
+  bool renew(RowSource source, Renewal renewal);
 
   // Whether it ends above a level that sweeps could not solve.
   bool is_cut() const { return is_cut_; }
@@ -49,13 +51,15 @@ class Hierarchy {
   bool add_level(Coarsened coarse, Coarsening &coarsening, const MultigridParameters &parameters,
                  AlignedArray<double> &sizes);
   void solve_directly(Level &level, const double *sizes = nullptr);
-  bool rescale_coarse_levels(RowSummary old);
+  void ground_floating_pieces(const Level &level, const Transfer &transfer, BuiltRows &coarse, int block_size,
+                              AlignedArray<double> &sizes) const;
+  bool renew_coarse_levels(RowSummary old);
 
   std::vector<PetscInt> layout_, ghost_columns_;
   std::deque<Level> levels_;
   Prepared prepared_;
   std::optional<RowSummary> first_summary_;  // of the fine level, once it has been renewed without the others
-  std::optional<RowShapes> shapes_;          // of the fine rows, if the levels can be rescaled
+  std::optional<RowShapes> shapes_;          // of the fine rows, if all levels can be renewed
   CoarseningChoice coarsening_;
   bool is_cut_ = false;
 };

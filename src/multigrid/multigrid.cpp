@@ -10,6 +10,9 @@ namespace {
 constexpr double largest_energy_ratio = 1.35;
 // If no coupling has moved by more than this factor, no mode has either, so old levels hide none from the residual.
 constexpr double largest_coupling_ratio = 2;
+// Galerkin products follow every coupling, and only those near this share of the diagonal or above have shaped the
+// aggregates.
+constexpr double weak_share = 0.05;
 // Diagonal entries within this ratio leave float room for the inner products.
 constexpr double widest_diagonal_for_float = 1e16;
 
@@ -62,10 +65,11 @@ bool Multigrid::renew(RowSource source) {
   if (!has_cycle()) return false;
   // What cut a hierarchy short may be gone from the next matrix.
   const std::size_t used = levels_in_use();
-  if (used == 1 || used < hierarchy_.levels().size() || hierarchy_.is_cut() || !hierarchy_.may_suit(source))
-    return false;
+  if (used == 1 || used < hierarchy_.levels().size() || hierarchy_.is_cut()) return false;
+  const Renewal renewal = hierarchy_.renewal_for(source);
+  if (renewal == Renewal::none) return false;
   backward_.reset();
-  return hierarchy_.can_be_rescaled() ? renew_all_levels(std::move(source)) : renew_fine_level(std::move(source));
+  return renewal == Renewal::all_levels ? renew_all_levels(std::move(source)) : renew_fine_level(std::move(source));
 }
 
 bool Multigrid::renew_all_levels(RowSource source) {
@@ -75,19 +79,20 @@ bool Multigrid::renew_all_levels(RowSource source) {
     for (std::size_t index = 1; index < levels.size(); index++) coarse_shapes_.emplace_back(*levels[index].rows);
   };
   if (coarse_shapes_.empty()) note_shapes();
-  if (!hierarchy_.renew(std::move(source)) || (is_in_float() && !suits_float())) return false;
+  if (!hierarchy_.renew(std::move(source), Renewal::all_levels) || (is_in_float() && !suits_float())) return false;
   bool keeps_weights = true;
   for (std::size_t index = levels.size() - 1; index > 0 && keeps_weights; index--)
     keeps_weights = coarse_shapes_[index - 1].are_kept_by(*levels[index].rows);
   if (!keeps_weights) note_shapes();
-  drift_ *= forward_->renew_all_levels(keeps_weights);
+  first_energy_.reset();
+  drift_ *= forward_->renew_all_levels(keeps_weights, levels.front().transfer->interpolation ? weak_share : 0);
   return drift_ < largest_coupling_ratio;
 }
 
 bool Multigrid::renew_fine_level(RowSource source) {
   if (!first_energy_) first_energy_ = forward_->low_energy();
   const std::vector<double> row_sums = forward_->fine_row_sums();
-  if (!hierarchy_.renew(std::move(source))) return false;
+  if (!hierarchy_.renew(std::move(source), Renewal::fine_level)) return false;
   const double couplings = forward_->renew_fine_level();
   // A row sum is a coupling to the ground.
   drift_ *= std::max(couplings, max_over(prepared().comm(), largest_ratio(row_sums, forward_->fine_row_sums())));

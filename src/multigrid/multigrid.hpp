@@ -36,7 +36,7 @@ class Multigrid {
   void skip_coarse_levels();
 
   // Moves on to a matrix that may be much like the first, as in Newton's method: the fine level gets its values, and
-  // the coarse levels are rescaled or stay. Returns false, and is then of no further use, if they would not suit it.
+  // the coarse levels get theirs or stay. Returns false, and is then of no further use, if they would not suit it.
   bool renew(RowSource source);
   bool has_old_coarse_levels() const { return first_energy_ || !coarse_shapes_.empty(); }
 

@@ -59,6 +59,16 @@ void BuiltRows::sort_ghost_entries() {
   }
 }
 
+void BuiltRows::add_to_entry(PetscInt row, PetscInt column, double value) {
+  const bool is_own = column >= first_row && column < first_row + count;
+  const RowBlock &block = is_own ? own : ghost;
+  const PetscInt *end = block.columns + block.end(row);
+  const PetscInt *found = std::find_if(block.columns + block.begin(row), end, [&](PetscInt other) {
+    return (is_own ? first_row + other : ghost_columns[other]) == column;
+  });
+  if (found != end) (is_own ? own_storage_ : ghost_storage_).values[found - block.columns] += value;
+}
+
 void BuiltRows::finish() {
   sort_ghost_entries();
   own_storage_.columns.trim(own_storage_.used);

@@ -177,11 +177,8 @@ class BuiltRows : public Rows {
     if (diagonal) *diagonal = row_sum;
   }
 
-  // Likewise. Does nothing if the row stores no diagonal entry.
-  void add_to_diagonal(PetscInt row, double value) {
-    const PetscInt *end = own.columns + own.end(row), *found = std::find(own.columns + own.begin(row), end, row);
-    if (found != end) own_storage_.values[found - own.columns] += value;
-  }
+  // Likewise, with a global column. Does nothing if the row stores no such entry.
+  void add_to_entry(PetscInt row, PetscInt column, double value);
 
  private:
   struct Storage {

@@ -142,7 +142,8 @@ class Operator {
   // and its energy are from those of the rows in double.
   virtual double rounding_error(const Rows &, const double * /*inverse_diagonal*/) { return 0; }
   // The largest ratio between a coupling here and in an earlier operator of this kind; infinite if that is not known.
-  virtual double drift_from(const Operator &) const { return HUGE_VAL; }
+  // It may overlook those below the weak share of their diagonal.
+  virtual double drift_from(const Operator &, double /*weak_share*/) const { return HUGE_VAL; }
 
   // One grid: the steps from x or from zero. `scale` keeps the values within the range of the operator's precision.
   virtual void sweep_vectors(const Steps &steps, const Port &b, Vec iterate, Start start, double scale) {

@@ -30,6 +30,12 @@ TEST(Sequences, OneLinkThatClosesIsNoticed) {
     expect_as_new(chambers(100, 0.3), chambers(100, 1e-7), options);
 }
 
+TEST(Sequences, ALinkThatClosesIsNoticedWhileAllElseChangesToo) {
+  Discretization second = chambers(100, 1e-7);
+  second.entries = scaled(second.entries, [](PetscInt, PetscInt) { return 3; });
+  expect_as_new(chambers(100, 0.3), second, "-pc_srj_coarsening smoothed");
+}
+
 TEST(Sequences, ALinkThatClosesStepByStepIsNoticed) {
   const OwnedMat matrix = chambers(100, 0.3).matrix();
   Solver solver(matrix, "-ksp_srj_coarse always -ksp_srj_coarsening boxes");

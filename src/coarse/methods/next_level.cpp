@@ -1,4 +1,7 @@
 #include "coarse/methods/next_level.hpp"
+
+#include <numeric>
+
 #include "coarse/interpolation/triple_product.hpp"
 
 namespace srj {
@@ -15,12 +18,12 @@ bool is_worth_a_level(MPI_Comm comm, double own_unknowns, double most_unknowns) 
 }
 
 std::optional<Coarsened> with_interpolation(const LevelOperator &op, BlockRows &rows, Interpolation &interpolation,
-                                            CoarsePoints points) {
+                                            CoarsePoints points, std::unique_ptr<BuiltRows> coarse) {
   const int width = interpolation.coarse_unknowns(), values = points.count() * width;
   std::vector<PetscInt> coarse_rows(size_of(op.rows.comm) > 1 ? values : 0);
   for (int value = 0; value < static_cast<int>(coarse_rows.size()); value++)
     coarse_rows[value] = points.global(value / width) * width + value % width;
-  std::unique_ptr<BuiltRows> coarse = triple_product(op.rows, rows, interpolation, points, most_fill);
+  if (!coarse) coarse = triple_product(op.rows, rows, interpolation, points, most_fill);
   if (!coarse) return std::nullopt;
   Ghosts ghosts(*coarse);
   return Coarsened{{{}, std::move(interpolation), values, std::nullopt},
@@ -28,6 +31,27 @@ std::optional<Coarsened> with_interpolation(const LevelOperator &op, BlockRows &
                    std::move(coarse),
                    std::move(ghosts),
                    width};
+}
+
+std::unique_ptr<BuiltRows> product_again(const LevelOperator &op, Transfer &transfer, const Rows &earlier) {
+  Interpolation &interpolation = *transfer.interpolation;
+  const int width = interpolation.coarse_unknowns();
+  CoarsePoints points(op.rows.comm, static_cast<int>(earlier.count / width));
+  AlignedArray<int> sources;
+  // The coarse points may have been gathered since.
+  if (transfer.owners) {
+    std::vector<PetscInt> own(earlier.count), rows(transfer.coarse_values);
+    std::iota(own.begin(), own.end(), earlier.first_row);
+    transfer.owners->update(own.data(), rows.data());
+    sources = AlignedArray<int>(interpolation.starts[op.rows.count / op.block_size]);
+    for (std::size_t k = 0; k < sources.size(); k++)
+      sources[k] = points.place_of(rows[std::ptrdiff_t{interpolation.sources[k]} * width] / width);
+    std::swap(sources, interpolation.sources);
+  }
+  BlockRows blocks(op);
+  std::unique_ptr<BuiltRows> product = triple_product(op.rows, blocks, interpolation, points, most_fill);
+  if (transfer.owners) std::swap(sources, interpolation.sources);
+  return product;
 }
 
 Coarsened with_sums(Aggregates aggregates, GalerkinSums sums, Ghosts ghosts) {

@@ -10,14 +10,15 @@ namespace {
 // A smaller share of the diagonal may be what assembly left of a zero.
 constexpr float negligible_share = 1e-13F;
 
-// Raises `change` to the largest of |a − b| / (|a| + |b|). The bits of positive floats have the floats' order, and the
-// compiler makes vectors of a maximum only for integers.
+// Raises `change` to the largest of |a − b| / (|a| + |b| + floor). The bits of positive floats have the floats' order,
+// and the compiler makes vectors of a maximum only for integers.
 template <class Real>
-void note_changes(const Real *before, const Real *after, std::size_t count, std::int32_t &change) {
+void note_changes(const Real *before, const Real *after, std::size_t count, std::int32_t &change,
+                  float floor = negligible_share) {
   std::int32_t largest = change;
   for (std::size_t k = 0; k < count; k++) {
     const auto a = static_cast<float>(before[k]), b = static_cast<float>(after[k]);
-    const float share = std::abs(a - b) / (std::abs(a) + std::abs(b) + negligible_share);
+    const float share = std::abs(a - b) / (std::abs(a) + std::abs(b) + floor);
     std::int32_t bits = 0;
     std::memcpy(&bits, &share, sizeof(bits));
     largest = std::max(largest, bits & std::numeric_limits<std::int32_t>::max());
@@ -40,7 +41,7 @@ double largest_ratio(const std::vector<double> &before, const std::vector<double
 }
 
 template <class Real>
-double largest_ratio(const SlicedMatrix<Real> &before, const SlicedMatrix<Real> &after) {
+double largest_ratio(const SlicedMatrix<Real> &before, const SlicedMatrix<Real> &after, double weak_share) {
   const int lanes = before.layout.lanes, rows = before.layout.padded;
   if (rows != after.layout.padded ||
       !std::equal(before.sorted_rows.data(), before.sorted_rows.data() + rows, after.sorted_rows.data()))
@@ -54,7 +55,8 @@ double largest_ratio(const SlicedMatrix<Real> &before, const SlicedMatrix<Real> 
           !std::equal(indices, indices + indices_in(old, lanes), &after.indices[now.indices]))
         return HUGE_VAL;
       note_changes(&before.values[(std::ptrdiff_t{old.values} + 1) * lanes],
-                   &after.values[(std::ptrdiff_t{now.values} + 1) * lanes], couplings_in<Real>(old, lanes), change);
+                   &after.values[(std::ptrdiff_t{now.values} + 1) * lanes], couplings_in<Real>(old, lanes), change,
+                   std::max(negligible_share, static_cast<float>(weak_share)));
     }
     return ratio_for(change);
   });
@@ -85,7 +87,7 @@ double largest_ratio(const Planes &before, const Planes &after) {
   return ratio_for(change);
 }
 
-template double largest_ratio(const SlicedMatrix<float> &, const SlicedMatrix<float> &);
-template double largest_ratio(const SlicedMatrix<double> &, const SlicedMatrix<double> &);
+template double largest_ratio(const SlicedMatrix<float> &, const SlicedMatrix<float> &, double);
+template double largest_ratio(const SlicedMatrix<double> &, const SlicedMatrix<double> &, double);
 
 }  // namespace srj

@@ -12,7 +12,7 @@ double largest_ratio(const std::vector<double> &before, const std::vector<double
 
 // Not collective. The same for the couplings of two copies. Infinite if their nonzeros lie in other places.
 template <class Real>
-double largest_ratio(const SlicedMatrix<Real> &before, const SlicedMatrix<Real> &after);
+double largest_ratio(const SlicedMatrix<Real> &before, const SlicedMatrix<Real> &after, double weak_share);
 double largest_ratio(const Planes &before, const Planes &after);
 
 }  // namespace srj

@@ -68,7 +68,7 @@ class PlaneOperator final : public GridOperator<Real> {
     return std::numeric_limits<Real>::epsilon() * std::sqrt(std::abs(this->dot(x, spare)) / this->dot(rhs, rhs));
   }
 
-  double drift_from(const Operator &earlier) const override {
+  double drift_from(const Operator &earlier, double) const override {
     const auto *other = dynamic_cast<const PlaneOperator *>(&earlier);
     return other ? largest_ratio(*other->planes_, *planes_) : HUGE_VAL;
   }

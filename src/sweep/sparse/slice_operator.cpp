@@ -109,9 +109,9 @@ class SliceOperator final : public Operator {
     return std::max(std::sqrt(image_error / source_size), std::abs(energy_error / energy));
   }
 
-  double drift_from(const Operator &earlier) const override {
+  double drift_from(const Operator &earlier, double weak_share) const override {
     const auto *other = dynamic_cast<const SliceOperator *>(&earlier);
-    return other ? largest_ratio(other->matrix_, matrix_) : HUGE_VAL;
+    return other ? largest_ratio(other->matrix_, matrix_, weak_share) : HUGE_VAL;
   }
 
  private:
