@@ -4,7 +4,7 @@
 
 namespace srj {
 
-std::unique_ptr<BuiltRows> block_factor(const Rows &rows, int block_size, const Aggregates *clusters) {
+std::unique_ptr<BuiltRows> block_factor(const Rows &rows, int block_size, const Aggregates *clusters, double shift) {
   const int points = static_cast<int>(rows.count / block_size);
   const std::optional<Members> members = clusters ? std::make_optional<Members>(*clusters, points) : std::nullopt;
   auto result = std::make_unique<BuiltRows>(PETSC_COMM_SELF, std::vector<PetscInt>{0, rows.count},
@@ -45,6 +45,7 @@ std::unique_ptr<BuiltRows> block_factor(const Rows &rows, int block_size, const 
             if (*at == unknowns[j]) block[i * size + j] += rows.own.values[at - columns];
         if (block[i * size + i] < 0) std::for_each_n(&block[i * size], size, [](double &value) { value = -value; });
         diagonal[i] = block[i * size + i];
+        block[i * size + i] *= 1 + shift;
       }
       inverter.invert(block.data(), size, Pivots::of_any_sign);
       for (std::size_t at = 0; at < size * size; at += size)

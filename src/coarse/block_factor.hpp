@@ -6,6 +6,7 @@
 namespace srj {
 
 // Not collective. E for clusters of points, or for single points if they are null.
-std::unique_ptr<BuiltRows> block_factor(const Rows &rows, int block_size, const Aggregates *clusters);
+// The blocks are inverted with their diagonals raised by the share `shift`.
+std::unique_ptr<BuiltRows> block_factor(const Rows &rows, int block_size, const Aggregates *clusters, double shift = 0);
 
 }  // namespace srj

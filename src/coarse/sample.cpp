@@ -148,6 +148,7 @@ RowSample sample_rows(const RowSource &source, DM dm) {
   sample.has_decoupled_rows = totals.decoupled > 0;
   sample.looks_symmetric = totals.skew == 0;
   sample.row_sum = totals.rows > 0 ? totals.row_sums / totals.rows : 1;
+  sample.is_balanced = totals.balanced > mostly_inside * totals.rows;
   sample.has_jumps = totals.jumps > 0;
   sample.is_diagonally_dominant = totals.not_dominant == 0;
   if (totals.out_of_reach > 0 || totals.rows == 0) sample.grid.reset();
@@ -165,7 +166,6 @@ RowSample sample_rows(const RowSource &source, DM dm) {
     sample.lowest_by_size =
         std::pow(M_PI, 2) / 2 / std::pow(static_cast<double>(rows.global_count()) / block_size, is_flat ? 1 : 2.0 / 3);
   }
-  if (totals.balanced > mostly_inside * totals.rows) sample.row_sum = std::min(sample.row_sum, sample.lowest_by_size);
   return sample;
 }
 

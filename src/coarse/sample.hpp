@@ -12,7 +12,8 @@ struct RowSample {
   double entries = 0;          // of the whole matrix
   double least_dominance = 1;  // the lower end of Gershgorin's discs
   double lowest_by_size = 1;   // a guess at κ_m for Jacobi, had the matrix uniform coefficients and no mass term
-  double row_sum = 1;          // its mean size over the diagonal, for a smooth field: κ_m is no larger
+  double row_sum = 1;          // its mean size over the diagonal: the constants show that κ_m is no larger
+  bool is_balanced = false;    // only the rows at a boundary have a sum
   bool looks_symmetric = false, has_decoupled_rows = false;
   bool is_diagonally_dominant = false;  // up to round-off
   bool has_jumps = false;               // some neighbours' diagonal entries differ manyfold

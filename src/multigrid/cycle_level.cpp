@@ -12,7 +12,8 @@ namespace {
 std::unique_ptr<Operator> operator_for(const Level &level, const Rows &rows, const double *inverse_diagonal,
                                        const Ghosts *ghosts, const CycleForm &form) {
   if (form.on_mats) return make_mat_operator(rows, inverse_diagonal, level.smoother, form.types);
-  const std::unique_ptr<BuiltRows> factor = level.smoother.factor ? level.smoother.factor(rows) : nullptr;
+  const std::unique_ptr<BuiltRows> factor =
+      level.smoother.factor ? level.smoother.factor(rows, form.in_float) : nullptr;
   return make_slice_operator(rows, inverse_diagonal, *ghosts, form.machine, form.in_float,
                              {factor.get(), level.block_size, level.smoother.joins_points});
 }

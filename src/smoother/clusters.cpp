@@ -12,6 +12,9 @@ namespace {
 // Over the root of the two diagonal entries. Along a line it is a half, which aggregates along the line deal with more
 // cheaply.
 constexpr double tight_coupling = 0.7;
+// The inverse of a cluster that nearly floats would amplify round-off beyond the error that it removes. The next level
+// corrects such a cluster anyway.
+constexpr double shift_in_float = 1e-6;
 
 struct TightCoupling {
   float size;
@@ -58,7 +61,11 @@ std::optional<Smoother> cluster_smoother(const LevelOperator &op, bool is_hard) 
   for (int point = 0; point < points; point++)
     parent[point] = parent[point] == point ? clusters.count++ : parent[parent[point]];
   const auto shared = std::make_shared<Aggregates>(std::move(clusters));
-  return Smoother{" of clusters", [=](const Rows &source) { return block_factor(source, size, shared.get()); }, true};
+  return Smoother{" of clusters",
+                  [=](const Rows &source, bool in_float) {
+                    return block_factor(source, size, shared.get(), in_float ? shift_in_float : 0);
+                  },
+                  true};
 }
 
 }  // namespace srj

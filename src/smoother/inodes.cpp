@@ -22,7 +22,8 @@ std::optional<Smoother> inode_smoother(const LevelOperator &op, bool) {
     if (!follows_alike(row) || row - first == largest_cluster) first = row, points->count++;
     points->of_point[row] = points->count - 1;
   }
-  return Smoother{" of point blocks", [=](const Rows &source) { return block_factor(source, 1, points.get()); }, true};
+  return Smoother{" of point blocks", [=](const Rows &source, bool) { return block_factor(source, 1, points.get()); },
+                  true};
 }
 
 }  // namespace srj

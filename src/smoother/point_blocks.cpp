@@ -6,7 +6,7 @@ namespace srj {
 
 std::optional<Smoother> point_block_smoother(const LevelOperator &op, bool) {
   if (op.block_size == 1) return std::nullopt;
-  return Smoother{"", [size = op.block_size](const Rows &rows) { return block_factor(rows, size, nullptr); }};
+  return Smoother{"", [size = op.block_size](const Rows &rows, bool) { return block_factor(rows, size, nullptr); }};
 }
 
 }  // namespace srj

@@ -16,7 +16,7 @@ constexpr int largest_cluster = 8;
 struct Smoother {
   const char *name = "";  // follows "sweeps" in the viewer
   // If it is set, B = E D⁻¹, and this makes the sparse E from the level's rows or their transpose. E stays on its rank.
-  std::function<std::unique_ptr<BuiltRows>(const Rows &)> factor{};
+  std::function<std::unique_ptr<BuiltRows>(const Rows &, bool in_float)> factor{};
   bool joins_points = false;  // E couples rows that may lie far apart
   PCType pc_type = nullptr;   // or B is a PC of this type on each rank, and the cycle runs on PETSc's Mats
 

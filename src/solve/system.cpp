@@ -77,9 +77,14 @@ std::optional<PlainProblem> System::plain_problem(double reduction) {
   if (!has_complex_values() && (sample.is_constant_star || sample.may_suit_planes ||
                                 !judge_one_grid(sample.least_dominance, reduction, max_cycle_sweeps)))
     return std::nullopt;
-  const auto least_steps =
-      static_cast<double>(sweeps_for({std::clamp(sample.row_sum / 2, null_threshold, 1.0), 1}, reduction));
-  if (!plan_.has(Remedy::plain_factors) && judge_plain(plain_work(least_steps, reduction))) return std::nullopt;
+  const auto verdict_for = [&](double lowest) {
+    const SweepCount steps = sweeps_for({std::clamp(lowest / 2, null_threshold, 1.0), 1}, reduction);
+    return judge_plain(plain_work(static_cast<double>(steps), reduction));
+  };
+  if (!plan_.has(Remedy::plain_factors) &&
+      (verdict_for(sample.row_sum) ||
+       (sample.is_balanced && verdict_for(sample.lowest_by_size).remedy == Remedy::multigrid)))
+    return std::nullopt;
   LinearMap precondition = [pc = operands_.pc](Vec from, Vec to) { SRJ_CALL(PCApply(pc, from, to)); };
   if (plan_.has(Remedy::plain_factors)) {
     if (!factors()) return std::nullopt;

@@ -190,7 +190,8 @@ std::unique_ptr<Operator> make_mat_operator(const Rows &rows, const double *inve
   const SharedMat matrix = with_types(matrix_of(rows, inverse_diagonal, rows.comm, 0), types);
   LinearMap smooth;
   if (smoother.factor)
-    smooth = product_with(with_types(matrix_of(*smoother.factor(rows), nullptr, rows.comm, rows.first_row), types));
+    smooth =
+        product_with(with_types(matrix_of(*smoother.factor(rows, false), nullptr, rows.comm, rows.first_row), types));
   if (smoother.pc_type)
     smooth = [matrix, apply = local_pc(matrix.get(), smoother.pc_type)](Vec from, Vec to) { apply(from, to, false); };
   auto op = std::make_unique<MatOperator>(product_with(matrix), smooth);

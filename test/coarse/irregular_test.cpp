@@ -83,6 +83,26 @@ TEST(Irregular, ASmallHardRegionGetsCoarseLevels) {
     }
 }
 
+TEST(Irregular, ClustersThatNearlyFloatAreSweptInFloat) {
+  constexpr int cells = 80;
+  Discretization picture{PetscInt{cells} * cells};
+  for (int point = 0; point < cells * cells; point++) {
+    for (const int other : {point % cells > 0 ? point - 1 : -1, point - cells})
+      if (other >= 0)
+        picture.add_link(point, other,
+                         1e-10 + std::exp(-200 * std::pow(hashed({point, 0, 0}) - hashed({other, 0, 0}), 2)));
+    if (point % 97 == 0) picture.entries.push_back({point, point, 1});
+  }
+  const OwnedMat matrix = picture.matrix();
+  const auto cycles_with = [&](const std::string &options) {
+    const Outcome outcome = Solver(matrix, "-pc_type srj -pc_srj_coarse always -pc_srj_coarsening smoothed " + options)
+                                .solve(product(matrix, noise_for(matrix)));
+    EXPECT_TRUE(converged(outcome));
+    return outcome.sweeps;
+  };
+  EXPECT_LE(cycles_with(""), 2 * cycles_with("-pc_srj_precision double"));
+}
+
 TEST(Irregular, FloatHidesNoErrorInAStiffInclusion) {
   const auto speck = [](double x, double y) { return std::hypot(x - 0.4, y - 0.3) < 0.03 ? 1e9 : 1; };
   const OwnedMat matrix = finite_volumes(100, speck).matrix();

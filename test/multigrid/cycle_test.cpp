@@ -23,7 +23,7 @@ OwnedMat interpolation_of(const Transfer &transfer, Mat fine, Mat coarse) {
 // Cluster by cluster, with PETSc's inversion.
 OwnedMat inverse_of_clusters(Mat matrix, const Smoother &smoother) {
   const AijRows rows(matrix);
-  const std::unique_ptr<BuiltRows> factor = smoother.factor(rows);
+  const std::unique_ptr<BuiltRows> factor = smoother.factor(rows, false);
   std::vector<int> first(rows.count);
   std::iota(first.begin(), first.end(), 0);
   for (int row = 0; row < rows.count; row++)
