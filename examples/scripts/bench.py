@@ -57,9 +57,11 @@ class Bench:
     def preconditioner(self) -> None:
         rows = []
         for problem in HEADLINE:
-            as_ksp, as_pc = (self.time_of(problem, solver) for solver in (SRJ, f"{problem.krylov} -pc_type srj"))
-            rows.append([str(self.sized(problem)), rounded(as_pc / as_ksp)])
-        header = ["Problem", "Time of CG with `-pc_type srj`, over that of `-ksp_type srj -pc_type srj`"]
+            methods = (problem.krylov, "-ksp_type gmres -ksp_pc_side right")
+            as_ksp = self.time_of(problem, SRJ)
+            ratios = (self.time_of(problem, f"{method} -pc_type srj") / as_ksp for method in methods)
+            rows.append([str(self.sized(problem)), *map(rounded, ratios)])
+        header = ["Problem", "Under CG", "Under GMRES"]
         publish("preconditioner", table(header, rows), self.project)
 
     def smoother(self) -> None:

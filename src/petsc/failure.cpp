@@ -77,7 +77,9 @@ std::string explanation(Fault fault, const Method &method) {
     case Fault::standstill:
       return with_advice(
           "the Krylov method has come to a standstill: neither the sweeps nor the coarse levels suit this operator",
-          {{true, "upwind differences for convection"}, {true, gmres.words + " with " + pc_option + " ilu or lu"}});
+          {{true, "upwind differences for convection"},
+           {is_ksp, gmres.words + " with " + pc_option + " ilu or lu"},
+           other_pc});
     default:
       return "";
   }

@@ -7,6 +7,7 @@
 #include "petsc/failure.hpp"
 #include "petsc/operator_version.hpp"
 #include "petsc/options.hpp"
+#include "petsc/outer_solve.hpp"
 #include "petsc/pc.hpp"
 #include "petsc/rigid_modes.hpp"
 #include "petsc/view.hpp"
@@ -26,6 +27,7 @@ struct PcData {
   Handle<KSP, KSPDestroy> inner_solve;          // what the inner PC's hooks get as their KSP
   std::optional<PointCoordinates> coordinates;  // until there is a matrix to make them into modes
   OwnedNullSpace rigid_modes;
+  OuterSolve outer_solve;
   bool is_in_solve = false, is_in_correction_loop = false, is_borrowed = false;
   bool is_under_preonly = true;  // for all that we know before the first solve
 
@@ -109,8 +111,10 @@ PetscErrorCode PCSetUp_SRJ(PC pc) {
 
 void sweep(PC pc, Vec x, Vec y, bool transposed) {
   PcData &data = data_of(pc);
-  report(pc, data.preconditioner.finish_set_up(data.is_in_correction_loop));
-  if (data.preconditioner.fault() != Fault::none) return fill_with_infinity(y);
+  const Fault fault = data.outer_solve.has_stalled() ? Fault::standstill
+                                                     : data.preconditioner.finish_set_up(data.is_in_correction_loop);
+  report(pc, fault);
+  if (fault != Fault::none) return fill_with_infinity(y);
   data.preconditioner.apply(x, y, transposed, data.is_in_correction_loop);
 }
 
@@ -163,6 +167,7 @@ PetscErrorCode PCPreSolve_SRJ(PC pc, KSP ksp, Vec, Vec) {
     if (!has_type(ksp, {KSPSRJ})) set_runner(pc, nullptr);
     if (data.has_runner()) return;
     data.is_in_solve = multigrid_level(ksp) < 1;
+    data.outer_solve.begin(ksp);
     // These methods update their residual with A itself, so a preconditioner's round-off cannot fake convergence. They
     // are not linear either, so no method around them can rely on that, as it could with Richardson's.
     data.is_in_correction_loop = ksp->normtype != KSP_NORM_NONE && has_type(ksp, {KSPCG, KSPFCG, KSPFGMRES, KSPGCR});
@@ -176,6 +181,7 @@ PetscErrorCode PCPostSolve_SRJ(PC pc, KSP ksp, Vec, Vec) {
   return entry_point(pc, [&] {
     PcData &data = data_of(pc);
     data.is_in_solve = data.is_in_correction_loop = false;
+    data.outer_solve.end();
     data.preconditioner.note_solve(ksp->normtype != KSP_NORM_NONE && ksp->rnorm0 > 0 ? ksp->rnorm / ksp->rnorm0 : 1,
                                    ksp->reason < 0);
   });

@@ -31,8 +31,6 @@ constexpr std::size_t judged_cycles = 4;
 constexpr double longest_prediction = 6;
 // GCR may rest for as long as it takes to fill its directions a few times.
 constexpr std::size_t cycles_for_standstill = 72;
-// At a standstill a solve would need this many times the sweeps that are left.
-constexpr double hopeless_for_limit = 20;
 // A solve this long may go wrong, and is worth a copy of x to go back to.
 constexpr int cycles_for_checkpoint = 12;
 // A singular system is inconsistent if less than this share of its residual can be reduced.

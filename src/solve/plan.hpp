@@ -7,6 +7,9 @@
 
 namespace srj {
 
+// At a standstill a solve would need this many times the iterations that are left.
+constexpr double hopeless_for_limit = 20;
+
 enum class Finding {
   none,
   many_sweeps,  // on one grid

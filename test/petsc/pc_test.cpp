@@ -168,5 +168,26 @@ TEST(Pc, ReportsFailureAndRecovers) {
   EXPECT_TRUE(converged(solver.solve(noise_for(matrix))));
 }
 
+TEST(Pc, EndsASolveThatStandsStill) {
+  // Its eigenvalues surround zero.
+  constexpr int size = 1500;
+  Entries entries;
+  for (int row = 0; row < size; row++) {
+    entries.push_back({row, row, 0.5});
+    for (int k = 0; k < 5; k++)
+      entries.push_back({row, static_cast<PetscInt>(size * hashed({row, k, 0})), 3 * hashed({row, k, 1}) - 1.5});
+  }
+  const OwnedMat matrix = assemble(size, entries);
+  const auto solve = [&](const std::string &options) {
+    return Solver(matrix, "-ksp_type gmres -pc_type srj -ksp_max_it 700 " + options).solve(noise_for(matrix));
+  };
+  const Outcome outcome = solve("");
+  EXPECT_EQ(outcome.reason, KSP_DIVERGED_PC_FAILED);
+  EXPECT_GE(outcome.sweeps, 300);
+  EXPECT_LE(outcome.sweeps, 301);
+  EXPECT_EQ(solve("-ksp_converged_maxits").sweeps, 700);
+  EXPECT_EQ(solve("-ksp_gmres_restart 60").sweeps, 700);
+}
+
 }  // namespace
 }  // namespace srj::test
