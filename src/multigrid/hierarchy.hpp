@@ -9,6 +9,9 @@
 
 namespace srj {
 
+// A level whose Gershgorin discs stay this far from zero is solved by a few sweeps.
+constexpr double well_conditioned = 0.1;
+
 // What gets new values when the matrix has changed.
 enum class Renewal { none, fine_level, all_levels };
 

@@ -8,6 +8,7 @@
 #include "multigrid/level.hpp"
 #include "operator/matrix_rows.hpp"
 #include "operator/obstacle.hpp"
+#include "support/vectors.hpp"
 #include "sweep/operator.hpp"
 
 namespace srj {
@@ -68,6 +69,7 @@ class Prepared {
     return {x, user_rows(), transposed ? row_scale() : nullptr, part};
   }
   // These are collective too. x = M b or Mᵀ b, where `map` is the level's own M or Mᵀ, from an inlet to an outlet.
+  // With `may_reduce`, a reduction may find that b's imaginary part needs no map.
   void apply(Vec b, Vec x, bool transposed, bool may_reduce, const PortMap &map) const;
   // Corrects x by what `add_to` adds to an outlet's vector. `work` is made if it is needed.
   void correct(Vec x, OwnedVec &work, const std::function<void(Vec)> &add_to) const;

@@ -172,6 +172,7 @@ OwnedMat converted_to_aij(Mat matrix) {
   // Converting blocks can raise the matrix's state, which would look like an edit.
   if (has_readable_rows(matrix)) {
     SRJ_CALL(MatDuplicate(matrix, MAT_COPY_VALUES, copy.receive()));
+    SRJ_CALL(MatPropagateSymmetryOptions(matrix, copy));
     matrix = copy;
   }
   const bool is_parallel = size_of(comm_of(matrix)) > 1 || type_of(matrix).rfind("mpi", 0) == 0;
@@ -217,7 +218,8 @@ RowSource::RowSource(Mat matrix, MPI_Comm comm, std::optional<MatTypes> types)
     const AijScalars scalars(matrix, comm);
     form_ = real_form_of(scalars, !types_);
     if (form_.kind == RealForm::interleaved) {
-      copy_ = interleaved_rows(scalars);
+      if (form_.turns_rows) row_phases_ = srj::row_phases(scalars);
+      copy_ = interleaved_rows(scalars, row_phases_);
       return;
     }
     values_ = form_.kind == RealForm::itself ? scalars.mapped(real_part) : rotated_values(scalars, form_.phase);

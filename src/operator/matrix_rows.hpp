@@ -35,6 +35,7 @@ class RowSource {
   MPI_Comm comm() const { return comm_; }
   const std::optional<MatTypes> &types() const { return types_; }
   const RealForm &form() const { return form_; }
+  const std::vector<std::complex<double>> &row_phases() const { return row_phases_; }
   int block_size() const { return form_.unknowns_for_one() * static_cast<int>(block_size_of(matrix_)); }
   std::shared_ptr<const Rows> rows() const {
     return copy_ ? copy_ : std::make_shared<AijRows>(matrix_, comm_, values_);
@@ -46,6 +47,7 @@ class RowSource {
   MPI_Comm comm_;
   std::optional<MatTypes> types_;
   RealForm form_;
+  std::vector<std::complex<double>> row_phases_;
   std::shared_ptr<const RealValues> values_;  // unless PETSc's are doubles
   std::shared_ptr<const Rows> copy_;
 };

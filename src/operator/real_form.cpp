@@ -11,6 +11,9 @@ using Complex = std::complex<double>;
 constexpr double round_off_share = 1e-13;
 // Beyond this half angle the phase would leave too little of the entries at the sector's edges.
 constexpr double widest_half_angle = 0.999 * M_PI / 2;
+// Couplings that leave the sector cost the rotated form steps, about as the root of the sum below. Beyond this, the
+// interleaved form's dearer levels are faster.
+constexpr double largest_misfit = 100;
 
 bool is_complex(Complex value) { return std::abs(value.imag()) > round_off_share * std::abs(value.real()); }
 
@@ -27,6 +30,23 @@ RowTerms terms_of(const AijScalars &matrix, PetscInt row) {
     terms.is_coupled |= column != row && value != 0.0;
   });
   return terms;
+}
+
+// Collective. Over all rows, the couplings' shares times their squared sines beyond the sector or its opposite.
+double misfit_of(const AijScalars &matrix, Complex phase, double half_angle) {
+  const double sine = std::sin(half_angle), cosine = std::cos(half_angle);
+  double misfit = 0;
+  for (PetscInt row = 0; row < matrix.count; row++) {
+    double beyond = 0, squares = 0;
+    matrix.for_each_scalar(row, [&](PetscInt column, Complex value) {
+      if (column == row) return;
+      value *= phase;
+      beyond += std::pow(std::max(std::abs(value.imag()) * cosine - std::abs(value.real()) * sine, 0.0), 2);
+      squares += std::norm(value);
+    });
+    if (squares > 0) misfit += beyond / squares;
+  }
+  return sum_over(matrix.comm, misfit);
 }
 
 }  // namespace
@@ -56,17 +76,34 @@ RealForm real_form_of(const AijScalars &matrix, bool may_interleave) {
     if (across > round_off_share * size) mass += sum * std::pow(across / std::abs(sum), 3);
   }
   reduce(matrix.comm, reinterpret_cast<double *>(sums.data()), 2 * sums.size(), MPI_SUM);
-  if (counts == 0.0) return {may_interleave ? RealForm::interleaved : RealForm::rotated};
-  if (mass != 0.0) directions.push_back(mass);
-  std::array<double, 2> edges{};
-  for (const Complex direction : directions) {
-    const double angle = std::arg(direction * std::conj(mean_direction));
-    edges = {std::max(edges[0], -angle), std::max(edges[1], angle)};
+  // The edges of the diagonals' sector, and of the whole.
+  std::array<double, 4> edges{};
+  const auto widen = [&, mean = mean_direction](Complex direction, std::size_t first) {
+    const double angle = std::arg(direction * std::conj(mean));
+    for (std::size_t k = first; k < edges.size(); k++) edges[k] = std::max(edges[k], k % 2 == 0 ? -angle : angle);
+  };
+  // A real diagonal's signs are left to the levels.
+  const bool is_diagonal_real = counts == 0.0;
+  if (!is_diagonal_real) {
+    for (const Complex direction : directions) widen(direction, 0);
+    if (mass != 0.0) widen(mass, 2);
   }
   reduce(matrix.comm, edges.data(), edges.size(), MPI_MAX);
-  const double half_angle = (edges[0] + edges[1]) / 2;
-  if (!(half_angle < widest_half_angle)) return {RealForm::rotated, std::polar(1.0, -std::arg(mean_direction))};
-  return {RealForm::rotated, std::polar(1.0, -std::arg(mean_direction) - (edges[1] - edges[0]) / 2), half_angle};
+  const bool has_sector = edges[0] + edges[1] < 2 * widest_half_angle;
+  if (!(edges[2] + edges[3] < 2 * widest_half_angle)) edges[2] = edges[0], edges[3] = edges[1];
+  RealForm form{RealForm::rotated};
+  if (!is_diagonal_real && has_sector)
+    form = {RealForm::rotated, std::polar(1.0, -std::arg(mean_direction) - (edges[3] - edges[2]) / 2),
+            (edges[2] + edges[3]) / 2};
+  form.is_poor = !has_sector || misfit_of(matrix, form.phase, form.half_angle) > largest_misfit;
+  return form.is_poor && may_interleave ? RealForm{RealForm::interleaved, 1, 0, !is_diagonal_real} : form;
+}
+
+std::vector<Complex> row_phases(const AijScalars &matrix) {
+  std::vector<Complex> phases(matrix.count);
+  for (PetscInt row = 0; row < matrix.count; row++)
+    phases[row] = std::polar(1.0, -std::arg(terms_of(matrix, row).diagonal));
+  return phases;
 }
 
 std::shared_ptr<const RealValues> rotated_values(const AijScalars &matrix, Complex phase) {
@@ -80,7 +117,7 @@ std::shared_ptr<const RealValues> rotated_values(const AijScalars &matrix, Compl
   return values;
 }
 
-std::unique_ptr<BuiltRows> interleaved_rows(const AijScalars &matrix) {
+std::unique_ptr<BuiltRows> interleaved_rows(const AijScalars &matrix, const std::vector<Complex> &phases) {
   std::vector<PetscInt> first_rows = matrix.first_rows;
   if (first_rows.back() > PETSC_MAX_INT / 2 || on_any_rank(matrix.comm, matrix.entries() > PETSC_MAX_INT / 4))
     throw InvalidArgument("the real form of this complex matrix needs a PETSc with 64-bit indices");
@@ -88,8 +125,9 @@ std::unique_ptr<BuiltRows> interleaved_rows(const AijScalars &matrix) {
   auto rows = std::make_unique<BuiltRows>(matrix.comm, first_rows, 4 * matrix.entries());
   std::vector<std::pair<PetscInt, Complex>> entries;
   for (PetscInt row = 0; row < matrix.count; row++, entries.clear()) {
-    matrix.for_each_scalar(row,
-                           [&](PetscInt column, Complex value) { entries.emplace_back(matrix.global(column), value); });
+    matrix.for_each_scalar(row, [&](PetscInt column, Complex value) {
+      entries.emplace_back(matrix.global(column), phases.empty() ? value : phases[row] * value);
+    });
     std::sort(entries.begin(), entries.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
     for (const Complex unit : {Complex(1), Complex(0, -1)}) {
       for (const auto &[column, value] : entries) {

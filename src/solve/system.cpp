@@ -93,7 +93,7 @@ std::optional<PlainProblem> System::plain_problem(double reduction) {
   return PlainProblem{operands_.matrix,
                       precondition,
                       reduction,
-                      sample.looks_symmetric && cache_.source().form().kind != RealForm::rotated,
+                      sample.looks_symmetric && cache_.source().form().keeps_symmetry(),
                       plan_.has(Remedy::plain_factors),
                       sample.has_decoupled_rows};
 }
@@ -132,7 +132,8 @@ Verdict System::judge_one_grid(double lowest, double reduction, SweepCount sweep
 Verdict System::judge_by_rows(double reduction, SweepCount sweeps_left) {
   for (const Verdict &verdict : plan_.verdicts)
     if (verdict.remedy == Remedy::multigrid && verdict.finding == Finding::many_steps) return verdict;
-  if (has_complex_values()) return {Finding::complex_values, Remedy::multigrid};
+  if (has_complex_values())
+    return cache_.source().form().is_poor ? Verdict{} : Verdict{Finding::complex_values, Remedy::multigrid};
   const RowSample &sample = cache_.sample();
   const auto verdict_for = [&](double lowest) { return judge_one_grid(lowest, reduction, sweeps_left); };
   if (Verdict verdict = verdict_for(std::max(sample.least_dominance, 0.0) + sample.lowest_by_size)) return verdict;

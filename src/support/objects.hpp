@@ -105,6 +105,15 @@ constexpr bool has_complex_scalars = PetscDefined(USE_COMPLEX);
 // As PetscScalar, but never in single precision.
 using Scalar = std::conditional_t<has_complex_scalars, std::complex<double>, double>;
 
+// A real build drops the imaginary part.
+inline PetscScalar scalar_of(std::complex<double> value) {
+#if defined(PETSC_USE_COMPLEX)
+  return static_cast<PetscScalar>(value);
+#else
+  return static_cast<PetscScalar>(value.real());
+#endif
+}
+
 inline constexpr auto real_part = [](auto value) { return static_cast<double>(std::real(value)); };
 
 template <class Value>

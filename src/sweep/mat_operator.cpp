@@ -20,8 +20,6 @@ SharedMat matrix_of(const Rows &rows, const double *factors, MPI_Comm comm, Pets
   return matrix.finish(comm);
 }
 
-PetscScalar scalar(Scalar value) { return static_cast<PetscScalar>(value); }
-
 PetscInt first_row_of(Vec vector) {
   PetscInt first = 0;
   SRJ_CALL(VecGetOwnershipRange(vector, &first, nullptr));
@@ -105,14 +103,14 @@ struct MatOperator::Visitor {
       std::vector<Vec> terms;
       std::vector<PetscScalar> times;
       for (const stage::Combine *one : with_followers(combine, only_adds))
-        terms.push_back(vec(one->from)), times.push_back(scalar(one->times));
+        terms.push_back(vec(one->from)), times.push_back(scalar_of(one->times));
       return SRJ_CALL(VecMAXPY(to, static_cast<PetscInt>(terms.size()), times.data(), terms.data()));
     }
     if (combine.factors && combine.times == 1.0 && combine.kept == 0)
       return SRJ_CALL(VecPointwiseMult(to, vec(combine.from), vec(*combine.factors)));
     Vec from = times_factors(vec(combine.from), combine.factors ? vec(*combine.factors) : nullptr);
-    SRJ_CALL(from == to ? VecScale(to, scalar(combine.times + combine.kept))
-                        : VecAXPBY(to, scalar(combine.times), scalar(combine.kept), from));
+    SRJ_CALL(from == to ? VecScale(to, scalar_of(combine.times + combine.kept))
+                        : VecAXPBY(to, scalar_of(combine.times), scalar_of(combine.kept), from));
   }
 
   void make_transfers(const Transfer &transfer, const Field &coarse) const {
@@ -138,14 +136,14 @@ struct MatOperator::Visitor {
       return load_rows(load, ReadArray(from.vector), ReadArray(vec(op.weights)).data(), WriteArray(vec(load.to)).data(),
                        0, count);
     SRJ_CALL(VecPointwiseMult(vec(load.to), from.vector, from.whole_factors));
-    if (load.scale != 1) SRJ_CALL(VecScale(vec(load.to), scalar(load.scale)));
+    if (load.scale != 1) SRJ_CALL(VecScale(vec(load.to), scalar_of(load.scale)));
   }
   void operator()(const stage::Store &store) const {
     const Port &to = store.to;
     if (to.part != Part::whole)
       return store_rows(store, ReadArray(vec(store.from)).data(), WriteArray(to.vector), 0, count);
-    SRJ_CALL(
-        VecAXPBY(to.vector, scalar(store.scale), store.adds ? 1 : 0, times_factors(vec(store.from), to.whole_factors)));
+    SRJ_CALL(VecAXPBY(to.vector, scalar_of(store.scale), store.adds ? 1 : 0,
+                      times_factors(vec(store.from), to.whole_factors)));
   }
   void operator()(const stage::Fill &fill) const { fill_rows(fill, WriteArray(vec(fill.to)).data(), 0, count); }
   void operator()(const stage::DenseProduct &product) const {

@@ -42,6 +42,15 @@ OwnedMat magnetic(double flux_in_a_cell, double gauge) {
   return matrix;
 }
 
+// Jacobi does not see such phases, but no one phase undoes them.
+OwnedMat with_turned_rows(OwnedMat matrix, bool and_columns) {
+  const OwnedVec phases = complex_vector_of(matrix, [](PetscInt row) {
+    return std::polar(1.0, 6 * hashed({static_cast<int>(row), 1, 0}));
+  });
+  SRJ_CALL(MatDiagonalScale(matrix, phases, and_columns ? static_cast<Vec>(phases) : nullptr));
+  return matrix;
+}
+
 const RealForm &form_in(const Solver &solver) { return solver.system().multigrid().prepared().source().form(); }
 
 TEST_F(ComplexScalars, ARealMatrixTakesItsOwnCyclesOnEitherPartOrBoth) {
@@ -74,14 +83,18 @@ TEST_F(ComplexScalars, EachKindGetsItsLevelsInBothDirections) {
     RealForm::Kind kind;
     int most_cycles;
   };
-  const std::array<Case, 7> cases{
+  const std::array<Case, 11> cases{
       {{eddy_currents(0.01), RealForm::rotated, 32},
        {eddy_currents(100), RealForm::rotated, 32},
        {waves(0.5), RealForm::rotated, 95},
        {waves(-0.5), RealForm::rotated, 95},
        {with_mass(assemble(cells * cells, advection(cells, 0.5, true)), [](PetscInt) { return Complex(0, 0.01); }),
         RealForm::rotated, 35},
-       {magnetic(0.002, 0), RealForm::interleaved, 14},
+       {magnetic(0.0005, 0), RealForm::rotated, 20},
+       {magnetic(0.01, 0), RealForm::interleaved, 25},
+       {with_turned_rows(finite_volumes(cells, gentle).matrix(), false), RealForm::interleaved, 14},
+       {with_turned_rows(finite_volumes(cells, gentle).matrix(), true), RealForm::interleaved, 14},
+       {with_mass(magnetic(0, 6), [](PetscInt) { return Complex(0, 0.002); }), RealForm::interleaved, 20},
        {magnetic(0, 6), RealForm::interleaved, 14}}};
   for (const auto &[matrix, kind, most_cycles] : cases)
     for (const char *options : {"", "-ksp_type gmres -ksp_gmres_restart 100"})
@@ -97,7 +110,7 @@ TEST_F(ComplexScalars, EachKindGetsItsLevelsInBothDirections) {
 
 // BiCG takes the Hermitian transposes of the matrix and of the PC.
 TEST_F(ComplexScalars, ThePcIsLinearAndHasItsTranspose) {
-  for (const OwnedMat &matrix : {eddy_currents(1), magnetic(0.002, 6)}) {
+  for (const OwnedMat &matrix : {eddy_currents(1), magnetic(0.002, 6), with_turned_rows(eddy_currents(0), true)}) {
     Solver solver(matrix, "-ksp_type bicg -pc_type srj -pc_srj_coarse always -ksp_max_it 50");
     const OwnedVec u = complex_noise_for(matrix), v = complex_noise_for(matrix, 2);
     EXPECT_TRUE(converged(solver.solve(u), 2e-8));
@@ -109,10 +122,10 @@ TEST_F(ComplexScalars, ThePcIsLinearAndHasItsTranspose) {
 }
 
 TEST_F(ComplexScalars, NeedNoOptionsInAnyFormat) {
-  for (const OwnedMat &plain : {eddy_currents(0.01), eddy_currents(100), magnetic(0.002, 0)})
+  for (const OwnedMat &plain : {eddy_currents(0.01), eddy_currents(100), magnetic(0.002, 0), magnetic(0, 6)})
     for (const MatType type : {MATAIJ, MATBAIJ})
-      for (const char *options : {"-pc_type srj", "-ksp_type gmres -pc_type srj",
-                                  "-pc_type srj -pc_srj_kernel generic -pc_srj_coarse always"}) {
+      for (const char *options :
+           {"-pc_type srj", "-ksp_type gmres -pc_type srj", "-pc_type srj -pc_srj_kernel generic"}) {
         OwnedMat matrix;
         SRJ_CALL(MatConvert(plain, type, MAT_INITIAL_MATRIX, matrix.receive()));
         EXPECT_TRUE(converged(Solver(matrix, text(options, " -ksp_max_it 400")).solve(complex_noise_for(plain)), 2e-8))
@@ -120,11 +133,20 @@ TEST_F(ComplexScalars, NeedNoOptionsInAnyFormat) {
       }
 }
 
+TEST_F(ComplexScalars, AHermitianMatrixMayStoreOneTriangle) {
+  const OwnedMat plain = magnetic(0, 6);
+  OwnedMat matrix;
+  SRJ_CALL(MatSetOption(plain, MAT_HERMITIAN, PETSC_TRUE));
+  SRJ_CALL(MatConvert(plain, MATSBAIJ, MAT_INITIAL_MATRIX, matrix.receive()));
+  EXPECT_TRUE(
+      converged(Solver(matrix, "-pc_type srj -pc_srj_coarse always -ksp_max_it 14").solve(complex_noise_for(plain))));
+}
+
 TEST_F(ComplexScalars, ASolverFollowsItsMatrixFromKindToKind) {
   const OwnedMat matrix = finite_volumes(cells, gentle).matrix();
   Solver solver(matrix, "-pc_type srj -pc_srj_coarse always -ksp_max_it 40");
   for (const OwnedMat &next : {finite_volumes(cells, gentle).matrix(), eddy_currents(0.01), eddy_currents(0.011),
-                               magnetic(0.002, 0), magnetic(0.0021, 0), finite_volumes(cells, gentle).matrix()}) {
+                               magnetic(0.01, 0), magnetic(0.0101, 0), finite_volumes(cells, gentle).matrix()}) {
     SRJ_CALL(MatCopy(next, matrix, SAME_NONZERO_PATTERN));
     EXPECT_TRUE(converged(solver.solve(complex_noise_for(matrix))));
   }

@@ -286,18 +286,6 @@ OwnedVec noise_for(Mat matrix, unsigned seed) {
   return vector;
 }
 
-namespace {
-
-PetscScalar scalar_of(std::complex<double> value) {
-#if defined(PETSC_USE_COMPLEX)
-  return static_cast<PetscScalar>(value);
-#else
-  return static_cast<PetscScalar>(value.real());
-#endif
-}
-
-}  // namespace
-
 OwnedVec complex_vector_of(Mat matrix, const std::function<std::complex<double>(PetscInt row)> &value) {
   OwnedVec vector = vector_of(matrix, [&](PetscInt row) { return value(row).real(); });
   SRJ_CALL(VecAXPY(vector, scalar_of({0, 1}), vector_of(matrix, [&](PetscInt row) { return value(row).imag(); })));

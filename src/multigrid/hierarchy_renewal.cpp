@@ -1,0 +1,89 @@
+// How a hierarchy follows a changed matrix.
+#include "coarse/methods/next_level.hpp"
+#include "multigrid/hierarchy.hpp"
+
+namespace srj {
+namespace {
+
+// Coarse levels that are wrong by this factor in places cost about a cycle, which is less than new ones.
+constexpr double largest_drift = 1.3;
+// Rescaling needs a smooth change: between coupled aggregates its factors differ by less than this.
+constexpr double roughest_change = 2;
+
+bool has_moved(const Rows &rows, PetscInt row, double diagonal, const RowSummary &first) {
+  const double ratio = diagonal * first.inverse_diagonal[row];
+  return !(ratio < largest_drift && ratio > 1 / largest_drift) && rows.is_coupled(row);
+}
+
+}  // namespace
+
+// A sample can tell that the matrix is new, though not that it is the same.
+Renewal Hierarchy::renewal_for(const RowSource &source) const {
+  const Level &fine = levels_.front();
+  // Regular boxes take one read of the matrix, as a comparison would.
+  if (fine.transfer->boxes || source.rows()->first_rows != layout_ || source.block_size() != fine.block_size ||
+      !(source.types() == prepared_.source().types()))
+    return Renewal::none;
+  if (!prepared_.has_users_rows()) return shapes_ ? Renewal::all_levels : Renewal::fine_level;
+  const std::shared_ptr<const Rows> rows = source.rows();
+  // Rescaling sums costs little more than leaving them.
+  if (!shapes_ || fine.transfer->interpolation) {
+    const RowSummary &first = first_summary_ ? *first_summary_ : fine.summary;
+    bool is_new = false;
+    for_each_sampled_row(*rows,
+                         [&](PetscInt row) { is_new |= has_moved(*rows, row, rows->own_entry(row, row), first); });
+    if (!on_any_rank(rows->comm, is_new)) return Renewal::fine_level;
+  }
+  return shapes_ && shapes_->are_kept_by(*rows) ? Renewal::all_levels : Renewal::none;
+}
+
+bool Hierarchy::renew(RowSource source, Renewal renewal) {
+  Level &fine = levels_.front();
+  if (!first_summary_) first_summary_ = std::move(fine.summary);
+  const bool was_symmetric = is_symmetric();
+  prepared_.renew(std::move(source));
+  const std::shared_ptr<const Rows> rows = prepared_.rows();
+  RowSummary &summary = fine.summary;
+  const RowSummary &first = *first_summary_;
+  summary.strongest = {};
+  const bool has_same_ghosts = std::equal(ghost_columns_.begin(), ghost_columns_.end(), rows->ghost_columns,
+                                          rows->ghost_columns + rows->ghost_count);
+  if (on_any_rank(rows->comm, !has_same_ghosts || was_symmetric != is_symmetric() || summary.has_zero_diagonal ||
+                                  summary.has_negative_diagonal || summary.dirichlet_rows != first.dirichlet_rows ||
+                                  !(summary.gershgorin < largest_drift * first.gershgorin)))
+    return false;
+  if (renewal == Renewal::all_levels)
+    return shapes_->are_kept_by(*rows) && renew_coarse_levels(*std::exchange(first_summary_, std::nullopt));
+  bool is_new = summary.has_row_sums != first.has_row_sums;
+  for (PetscInt row = 0; row < rows->count && !is_new; row++)
+    is_new = has_moved(*rows, row, 1 / summary.inverse_diagonal[row], first);
+  return !on_any_rank(rows->comm, is_new);
+}
+
+bool Hierarchy::renew_coarse_levels(RowSummary old) {
+  AlignedArray<double> sizes;
+  for (auto level = levels_.begin(), next = level + 1; next != levels_.end(); level = next++) {
+    const std::shared_ptr<const Rows> rows = rows_of(*level);
+    if (level->transfer->interpolation) {
+      std::unique_ptr<BuiltRows> product = product_again(operator_of(*level, *rows), *level->transfer, *next->rows);
+      if (!product) return false;
+      ground_floating_pieces(*level, *level->transfer, *product, next->block_size, sizes);
+      next->ghosts.emplace(*(next->rows = std::move(product)));
+    } else {
+      const double roughness =
+          rescale_sums(operator_of(*level, *rows), old, *level->transfer, *next->rows, *next->ghosts);
+      // A smooth change is sure to look rough on the last levels.
+      if (level == levels_.begin() && !(roughness < roughest_change)) return false;
+    }
+    old = std::exchange(next->summary, summarize(*next->rows, nullptr, next->block_size));
+    if (!is_symmetric()) next->convection = asymmetry_of(next->op(*next->rows), next->block_size).largest;
+    next->summary.strongest = {};
+    if (next->summary.has_zero_diagonal || next->summary.has_negative_diagonal) return false;
+  }
+  Level &last = levels_.back();
+  if (last.is_solved_directly) solve_directly(last, sizes.size() > 0 ? sizes.data() : nullptr);
+  // With less of a mass term, more levels may be needed.
+  return last.is_solved_directly || last.summary.least_dominance > well_conditioned / largest_drift;
+}
+
+}  // namespace srj
