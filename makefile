@@ -47,7 +47,7 @@ bench:
 	@$(NEED) build test plots bench
 	@$(CONFIGURE) -DSRJ_BUILD_TESTS=ON
 	@$(COMPILE) --target diffusion hard-kinds
-	$(PYTHON) examples/scripts/bench.py $(BUILD) $(if $(QUICK),--quick) $(if $(DOCS),--docs .) $(if $(ROW),--row '$(ROW)')
+	$(PYTHON) examples/scripts/bench.py $(BUILD) $(if $(QUICK),--quick) $(if $(DOCS),--docs .) $(if $(ROW),--row '$(ROW)') $(if $(ONLY),--only $(ONLY))
 
 figures: all
 	@$(NEED) plots

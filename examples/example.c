@@ -35,7 +35,7 @@ PetscErrorCode ExampleCreateGrid(PetscInt nx, PetscInt ny, PetscInt nz, DMBounda
   return ExampleCreateAnyGrid(size, ends, 1, DMDA_STENCIL_STAR, grid);
 }
 
-PetscErrorCode ExampleSetRow(Mat A, MatStencil at, PetscReal diagonal, const PetscReal neighbours[6]) {
+PetscErrorCode ExampleSetRow(Mat A, MatStencil at, PetscScalar diagonal, const PetscReal neighbours[6]) {
   MatStencil columns[7] = {at};
   PetscScalar values[7] = {diagonal};
   PetscInt count = 1;

@@ -46,7 +46,7 @@ PetscErrorCode ExampleCreateSystem(DM grid, System *system);
 PetscErrorCode ExampleFinalize(System *system);
 
 /* Sets the row of point `at`: its diagonal, and its entries towards -x, +x, -y, +y, -z, +z that are not zero. */
-PetscErrorCode ExampleSetRow(Mat A, MatStencil at, PetscReal diagonal, const PetscReal neighbours[6]);
+PetscErrorCode ExampleSetRow(Mat A, MatStencil at, PetscScalar diagonal, const PetscReal neighbours[6]);
 
 PetscErrorCode ExampleAssemble(Mat A);
 

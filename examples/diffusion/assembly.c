@@ -23,7 +23,10 @@ static PetscErrorCode SetVolumeRow(const Lattice *lattice, MatStencil at, Mat A)
   }
   LatticePosition(lattice, at, position);
   const PetscReal scale = lattice->scale / (problem->volume ? problem->volume(position) : 1);
-  PetscReal diagonal = scale * problem->mass;
+  PetscScalar diagonal = scale * problem->mass;
+#if defined(PETSC_USE_COMPLEX)
+  diagonal += PETSC_i * scale * PetscSqr(lattice->spacing[0]) * ProblemFrequency(problem, position);
+#endif
   for (int side = 0; side < 2 * problem->dim; side++) {
     const int axis = side / 2;
     const MatStencil next = ExampleNeighbour(at, side);

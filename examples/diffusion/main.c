@@ -1,7 +1,8 @@
 static const char help[] =
     "The benchmark's problems: -div(k grad u) = f and its relatives, on the unit square or cube.\n"
     "  -problem <diffusion>  or heat, flat, bubbles, obstacles, channel, rock, spherical, flow, central, elements,\n"
-    "                        elasticity; or, with no DM, mesh, ghost_rows, two_phase, tunnel, ocean\n"
+    "                        elasticity; or, with no DM, mesh, ghost_rows, two_phase, tunnel, ocean;\n"
+    "                        or, with complex scalars, eddy_current\n"
     "  -dim <3>  2 or 3    -n <65>  points along x    -contrast <1>  k varies smoothly by this factor\n"
     "  -peclet <0, or 100 for flow and central>  of a vortex    -solves <1>  right-hand sides\n"
     "  -unstructured  shuffle the points, which hides the grid    -output <file.vts>\n"

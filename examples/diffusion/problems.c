@@ -84,6 +84,9 @@ static const Problem problems[] = {
     {.name = "spherical", .medium = Shell, .ends = {ENDS_FIXED, ENDS_CLOSED, ENDS_PERIODIC}, .volume = ShellVolume},
     {.name = "flow", .peclet = 100},
     {.name = "central", .peclet = 100, .is_central = PETSC_TRUE},
+#if defined(PETSC_USE_COMPLEX)
+    {.name = "eddy_current", .frequency = 1e4},
+#endif
     {.name = "elements", .discretization = Q1_ELEMENTS},
     {.name = "elasticity", .ends = {ENDS_FIXED, ENDS_CLOSED, ENDS_CLOSED}, .discretization = Q1_ELASTICITY},
     {.name = "mesh", .discretization = P1_ELEMENTS, .has_no_dm = PETSC_TRUE},
@@ -151,6 +154,10 @@ PetscReal ProblemConductivity(const Problem *problem, const PetscReal position[3
   const PetscReal wave =
       PetscSinReal(7 * position[0] + 1) * PetscCosReal(5 * position[1]) * PetscCosReal(3 * position[2]);
   return medium * PetscPowReal(problem->contrast, (1 + wave) / 2);
+}
+
+PetscReal ProblemFrequency(const Problem *problem, const PetscReal position[3]) {
+  return problem->frequency != 0 && IsInBall(position, problem->dim) ? problem->frequency : 0;
 }
 
 PetscBool ProblemIsSingular(const Problem *problem) {

@@ -25,6 +25,7 @@ struct Problem {
   Discretization discretization;
   PetscReal (*volume)(const PetscReal position[3]); /* each row is divided by it; may be NULL */
   PetscReal mass;                                   /* added to the diagonal, as a share of a link with k = 1 */
+  PetscReal frequency;                              /* i times this is added to the operator within the balls */
   PetscReal peclet;                                 /* of a vortex in x and y, across the domain */
   PetscBool is_central;                             /* its differences are not upwind */
   PetscBool has_no_dm;                              /* the solver gets only the matrix */
@@ -42,6 +43,8 @@ PetscErrorCode ProblemFromOptions(Problem *problem);
 PetscErrorCode ProblemCreateGrid(const Problem *problem, PetscInt n, DM *grid);
 
 PetscReal ProblemConductivity(const Problem *problem, const PetscReal position[3], int axis);
+
+PetscReal ProblemFrequency(const Problem *problem, const PetscReal position[3]);
 
 PetscBool ProblemIsSingular(const Problem *problem);
 

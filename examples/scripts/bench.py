@@ -6,7 +6,7 @@ from typing import Optional
 import matplotlib.pyplot as plt
 from matplotlib.ticker import LogLocator, NullLocator
 
-from bench_cases import HARD_KINDS, HEADLINE, OPERATORS, SIDES, SMALL_AND_FAST, SRJ, Problem
+from bench_cases import COMPLEX, HARD_KINDS, HEADLINE, OPERATORS, SIDES, SMALL_AND_FAST, SRJ, Problem
 from many_ranks import table_of_counts
 from peers import peers
 from plots import save
@@ -75,6 +75,9 @@ class Bench:
     def hard_kinds(self) -> None:
         publish("hard kinds", race_table(self.races(HARD_KINDS)), self.project)
 
+    def complex(self) -> None:
+        publish("complex", race_table(self.races(COMPLEX)), self.project)
+
     def small_and_fast(self) -> None:
         publish("small and fast", race_table(self.races(SMALL_AND_FAST)), self.project)
 
@@ -129,7 +132,8 @@ def main() -> None:
     parser.add_argument("build", type=Path, help="the build folder, which also receives sizes.png")
     parser.add_argument("--quick", action="store_true", help="small grids only")
     parser.add_argument("--docs", type=Path, help="the project's folder, to rewrite the tables and the figure in it")
-    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--only", nargs="+", choices=[*parts, "complex"], default=parts,
+                        help="the last needs a build with complex scalars, and is left out by default")
     parser.add_argument("--row", help="race only the problem of this name in the tables, such as 'rock 129³'")
     arguments = parser.parse_args()
     bench = Bench(Programs(arguments.build), arguments.quick, arguments.docs)

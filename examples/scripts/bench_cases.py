@@ -43,7 +43,7 @@ class Problem:
 
     @property
     def is_symmetric(self) -> bool:
-        return self.peclet == 0 and self.name not in ("spherical", "ghost_rows")
+        return self.peclet == 0 and self.name not in ("spherical", "ghost_rows", "eddy_current")
 
     @property
     def krylov(self) -> str:
@@ -66,6 +66,9 @@ OPERATORS = [*on_grid(3, 129), *on_grid(2, 1025), Problem("mesh", 3, 65),
              Problem("ghost_rows", 2, 513)]
 
 HARD_KINDS = [Problem(name, 2, side) for name, side in HARD_SIDES.items()]
+
+# For a build with complex scalars.
+COMPLEX = [Problem("eddy_current", 3, 65), Problem("eddy_current", 2, 513)]
 
 # Small grids and fast flows.
 SMALL_AND_FAST = [Problem("diffusion", 2, 33, 100), Problem("diffusion", 3, 17, 100), Problem("rock", 2, 129),

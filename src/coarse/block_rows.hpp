@@ -2,17 +2,9 @@
 #pragma once
 
 #include "coarse/level_operator.hpp"
+#include "support/vectorised.hpp"
 
 namespace srj {
-
-// A size that the compiler knows.
-template <int Size>
-struct Fixed : std::integral_constant<int, Size> {};
-
-template <int A, int B>
-constexpr Fixed<A * B> operator*(Fixed<A>, Fixed<B>) {
-  return {};
-}
 
 // Points are numbered as rows are: this rank's, then the ghosts.
 class BlockRows {

@@ -13,6 +13,8 @@ constexpr double most_negative_sums = 0.1;
 // Sweeps do not smooth along an axis below this share of the strongest, and linear interpolation halves them all.
 constexpr double weakest_axis = 0.1;
 
+}  // namespace
+
 // One weight serves all of a point's unknowns, so a point must not hold just some of them fixed.
 bool suits_linear_interpolation(const LevelOperator &op, const Grid &grid, const RowSample &sample) {
   const double strongest = *std::max_element(sample.coupling.begin(), sample.coupling.end());
@@ -23,8 +25,6 @@ bool suits_linear_interpolation(const LevelOperator &op, const Grid &grid, const
     is_partly_fixed |= op.summary.needs_coarse_level(row / op.block_size, op.block_size);
   return !sample.has_jumps && !on_any_rank(op.rows.comm, is_partly_fixed);
 }
-
-}  // namespace
 
 CoarseningChoice cheapest_coarsening(MatNullSpace near_null_space, const LevelOperator &op, const RowSample &sample,
                                      bool may_try_sums) {

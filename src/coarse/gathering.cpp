@@ -116,7 +116,7 @@ void gather(Coarsened &coarse, Coarsening &coarsening, int least_unknowns, doubl
     coarse.transfer.owners = owners_of(had, *coarse.rows);
     coarsening.follow_rows(*coarse.transfer.owners, *coarse.rows, coarse.ghosts);
   }
-  if (coarse.transfer.interpolation || coarse.transfer.boxes)
+  if (coarse.transfer.interpolation || coarse.transfer.on_grid)
     coarse.transfer.owners = owners_of(coarse.coarse_rows, *coarse.rows);
 }
 

@@ -26,6 +26,11 @@ struct RowSummary {
   // The rows of this rank that hold a value, by a penalty or by having no couplings.
   std::vector<int> dirichlet_rows;
 
+  bool suits_float() const {
+    // Diagonal entries within this ratio leave float room for the inner products.
+    constexpr double widest_diagonal = 1e16;
+    return largest_diagonal < widest_diagonal * smallest_diagonal;
+  }
   bool needs_coarse_level(std::ptrdiff_t point, int block_size = 1) const {
     const float *first = strongest.data() + point * block_size;
     return block_size == 1 ? *first > 0 : *std::max_element(first, first + block_size) >= 0;

@@ -71,6 +71,18 @@ double row_sum_of(const Rows &rows, PetscInt row) {
   return sum / rows.own_entry(row, row);
 }
 
+// By the same component at the point before, if that is a neighbour, and at the last neighbour, which on a grid lies
+// along the other axes.
+bool meets_jump(const Rows &rows, PetscInt row, int block_size, double diagonal) {
+  const PetscInt *first = rows.own.columns + rows.own.begin(row), *end = rows.own.columns + rows.own.end(row);
+  const auto differs = [&](PetscInt other) {
+    const double ratio = rows.own_entry(other, other) / diagonal;
+    return (ratio > least_jump || ratio < 1 / least_jump) && rows.is_coupled(other);
+  };
+  return (std::binary_search(first, end, row - block_size) && differs(row - block_size)) ||
+         differs(end[-1] - end[-1] % block_size + row % block_size);
+}
+
 // By one of its couplings, as each takes a search in another row.
 bool differs_from_column(const Rows &rows, PetscInt row, double diagonal) {
   const auto length = static_cast<std::uint64_t>(rows.own.end(row) - rows.own.begin(row));
@@ -135,11 +147,9 @@ RowSample sample_rows(const RowSource &source, DM dm) {
     totals.balanced += std::abs(sum / diagonal) < dirichlet_share;
     if (totals.skew == 0) totals.skew = differs_from_column(rows, row, diagonal);
     totals.not_dominant += size > 2 + PETSC_SMALL;
-    if (const PetscInt before = row - block_size; before >= 0 && rows.is_coupled(before)) {
-      const double ratio = rows.own_entry(before, before) / diagonal;
-      totals.varying += ratio != 1;
-      totals.jumps += ratio > least_jump || ratio < 1 / least_jump;
-    }
+    if (const PetscInt before = row - block_size; before >= 0 && rows.is_coupled(before))
+      totals.varying += rows.own_entry(before, before) != diagonal;
+    totals.jumps += meets_jump(rows, row, block_size, diagonal);
     sample.least_dominance = std::min(sample.least_dominance, 2 - size);
     if (sample.grid) couplings.push_back(add_geometry(rows, *sample.grid, block_size, row, diagonal, totals));
   });
@@ -153,12 +163,11 @@ RowSample sample_rows(const RowSource &source, DM dm) {
   sample.is_diagonally_dominant = totals.not_dominant == 0;
   if (totals.out_of_reach > 0 || totals.rows == 0) sample.grid.reset();
   if (sample.grid) {
-    sample.is_constant_star =
-        block_size == 1 && totals.off_axis == 0 && totals.varying < totals.rows / 2 && !sample.has_jumps;
+    sample.is_star = block_size == 1 && totals.off_axis == 0;
+    sample.is_constant_star = sample.is_star && totals.varying < totals.rows / 2 && !sample.has_jumps;
     for (int axis = 0; axis < 3; axis++) sample.coupling[axis] = std::max(totals.coupling[axis] / totals.rows, 0.0);
-    sample.may_suit_planes =
-        block_size == 1 && totals.off_axis == 0 &&
-        stretched_rows(rows.comm, couplings, box_shape_for(sample.coupling)) <= most_stretched * totals.rows;
+    sample.has_stretched_cells =
+        stretched_rows(rows.comm, couplings, box_shape_for(sample.coupling)) > most_stretched * totals.rows;
     sample.lowest_by_size = lowest_eigenvalue_on(*sample.grid, sample.coupling,
                                                  count_walls(rows, *sample.grid, block_size, sample.coupling));
   } else {

@@ -19,9 +19,12 @@ struct RowSample {
   bool has_jumps = false;               // some neighbours' diagonal entries differ manyfold
 
   // On a grid:
+  bool is_star = false;              // with one unknown a point
   bool is_constant_star = false;     // most rows are the same as the one before
-  bool may_suit_planes = false;      // it is a star, whose cells are stretched alike
+  bool has_stretched_cells = false;  // in other ways than the grid as a whole
   std::array<double, 3> coupling{};  // to one side along each axis, over the diagonal
+
+  bool may_suit_planes() const { return is_star && !has_stretched_cells; }
 };
 
 // Collective. Of the matrix's real form. `dm` may be null.

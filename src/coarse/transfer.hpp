@@ -29,12 +29,17 @@ class AggregateMap {
   std::vector<Run> runs_;
 };
 
-// Boxes that are all alike, over the points of a level on planes.
-struct RegularBoxes {
-  RegularBoxes(std::shared_ptr<const Planes> planes, const Point &lengths)
+// From the points of a level on planes to those of the next grid.
+struct GridTransfer {
+  // Sums over boxes that are all alike.
+  GridTransfer(std::shared_ptr<const Planes> planes, const Point &lengths)
       : fine(std::move(planes)), origin(fine->patch->shape.coupled.low), lengths(lengths) {
     if (const Box &points = fine->patch->halo.owned(); !points.empty())
       own = {box_of(points.low), box_of(points.moved({1, 1, 1}, -1).high)}, own.high = own.moved({1, 1, 1}).high;
+  }
+  // Linear interpolation from the even coordinates. The last of them may lie just outside the grid.
+  explicit GridTransfer(std::shared_ptr<const Planes> planes) : fine(std::move(planes)), is_linear(true) {
+    if (const Box &points = fine->patch->halo.owned(); !points.empty()) own = parents_of(points);
   }
 
   Point box_of(const Point &at) const {
@@ -42,21 +47,45 @@ struct RegularBoxes {
     const auto along = [&](int axis) { return (at[axis] - origin[axis]) >> __builtin_ctz(lengths[axis]); };
     return {along(0), along(1), along(2)};
   }
+  // The coarse points that interpolation takes for these. Those of one point have equal weights.
+  static Box parents_of(const Box &points) {
+    Box parents;
+    for (int axis = 0; axis < 3; axis++)
+      parents.low[axis] = points.low[axis] / 2, parents.high[axis] = points.high[axis] / 2 + 1;
+    return parents;
+  }
+
+  // As Transfer's.
+  template <class Visit>
+  void for_each_weight(Visit visit) const {
+    const int size = fine->components();
+    fine->patch->for_each_own_line([&](Point at, int place, int point, int count) {
+      for (int i = 0; i < count; i++, at[0]++) {
+        const Box parents = is_linear ? parents_of(line_from(at, 1)) : line_from(box_of(at), 1);
+        for (std::ptrdiff_t k = 0; k < parents.volume(); k++)
+          for (int p = 0; p < size; p++)
+            if (fine->inverse_diagonal(at[1], at[2], p)[place + i] > 0)
+              visit((point + i) * size + p, static_cast<int>(own.index(parents.point_at(k))) * size + p,
+                    1 / static_cast<float>(parents.volume()));
+      }
+    });
+  }
 
   std::shared_ptr<const Planes> fine;
   std::shared_ptr<const Patch> coarse;  // only if the next level is on planes too
-  Point origin, lengths;
-  Box own;  // the boxes that hold points of this rank, which are its coarse values
+  bool is_linear = false;
+  Point origin{}, lengths{};  // of the boxes
+  Box own;                    // the coarse points that this rank's points refer to, which have its coarse values
 };
 
 struct Transfer {
   AggregateMap aggregate_of;  // the last place is for points in none
   std::optional<Interpolation> interpolation;
   int coarse_values = 0;
-  std::optional<Ghosts> owners;         // of those values, unless they are just this rank's rows of the next grid
-  bool has_long_boxes = false;          // over two points along an axis, which takes more sweeps to smooth
-  AlignedArray<double> row_sums{};      // of each aggregate, before the couplings were put in series
-  std::optional<RegularBoxes> boxes{};  // in place of both aggregates and weights
+  std::optional<Ghosts> owners;           // of those values, unless they are just this rank's rows of the next grid
+  bool has_long_boxes = false;            // over two points along an axis, which takes more sweeps to smooth
+  AlignedArray<double> row_sums{};        // of each aggregate, before the couplings were put in series
+  std::optional<GridTransfer> on_grid{};  // in place of both aggregates and weights
 
   // coarse += Pᵀ (diagonal · residual), for the rows from `first` up to `end`, which bound whole points.
   template <class Real>
@@ -65,12 +94,7 @@ struct Transfer {
   // Calls visit(row, coarse value, weight) for each entry of P, which has that many rows.
   template <class Visit>
   void for_each_weight(int rows, Visit visit) const {
-    if (boxes)
-      return boxes->fine->patch->for_each_own_line([&](Point at, int place, int row, int count) {
-        for (int i = 0; i < count; i++, at[0]++)
-          if (boxes->fine->inverse_diagonal(at[1], at[2])[place + i] > 0)
-            visit(row + i, static_cast<int>(boxes->own.index(boxes->box_of(at))), 1.0F);
-      });
+    if (on_grid) return on_grid->for_each_weight(visit);
     for (int row = 0; !interpolation && row < rows; row++)
       if (aggregate_of.data()[row] < coarse_values) visit(row, aggregate_of.data()[row], 1.0F);
     for (int point = 0; interpolation && point * interpolation->fine_unknowns() < rows; point++)

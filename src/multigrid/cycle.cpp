@@ -173,14 +173,8 @@ double MultigridCycle::low_energy() {
 
 std::vector<double> MultigridCycle::fine_row_sums() {
   Operator &op = fine();
-  OwnedVec sums;
-  SRJ_CALL(VecCreateSeq(PETSC_COMM_SELF, level(0).count, sums.receive()));
-  op.run({stage::fill_by(op.x, [](int) { return 1; }), stage::Multiply{op.x, op.spare},
-          stage::Store{op.spare, {sums}, 1}});
-  std::vector<double> values(level(0).count);
-  const ReadArray array(sums);
-  std::transform(array.data(), array.data() + values.size(), values.begin(), real_part);
-  return values;
+  op.run({stage::fill_by(op.x, [](int) { return 1; }), stage::Multiply{op.x, op.spare}});
+  return level(0).values_of(op.spare);
 }
 
 double MultigridCycle::renew_fine_level() {
@@ -192,9 +186,8 @@ double MultigridCycle::renew_fine_level() {
 }
 
 double MultigridCycle::renew_all_levels(bool keeps_weights, double weak_share) {
-  std::vector<std::unique_ptr<Operator>> old;
-  for (std::size_t index = 0; index < (weak_share > 0 ? levels_.size() - 1 : 1); index++)
-    old.emplace_back(std::move(level(index).op))->drop_fields();
+  const std::unique_ptr<Operator> old = std::move(level(0).op);
+  old->drop_fields();
   copy_levels();
   if (!keeps_weights) find_schedule();
   for (std::size_t index = 0; keeps_weights && index < schedule_.size(); index++) {
@@ -203,10 +196,7 @@ double MultigridCycle::renew_all_levels(bool keeps_weights, double weak_share) {
     schedule_level(index);
     schedule_[index].weights = std::move(weights);
   }
-  double drift = 1;
-  for (std::size_t index = 0; index < old.size(); index++)
-    drift = std::max(drift, level(index).op->drift_from(*old[index], weak_share));
-  return max_over(hierarchy_.prepared().comm(), drift);
+  return max_over(hierarchy_.prepared().comm(), fine().drift_from(*old, weak_share));
 }
 
 double MultigridCycle::work() const {

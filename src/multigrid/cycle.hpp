@@ -37,7 +37,7 @@ class MultigridCycle {
   std::vector<double> fine_row_sums();
 
   // After Hierarchy::renew(). Both return the largest ratio between a fine coupling's new and old share of the
-  // diagonal. The weights are those of the two visits. With a `weak_share`, all levels count, but no smaller shares.
+  // diagonal. The weights are those of the two visits. Shares below `weak_share` may be overlooked.
   double renew_fine_level();
   double renew_all_levels(bool keeps_weights, double weak_share);
 

@@ -3,7 +3,8 @@
 #include "support/events.hpp"
 #include "support/noise.hpp"
 #include "sweep/mat_operator.hpp"
-#include "sweep/planes/plane_operator.hpp"
+#include "sweep/planes/box_operator.hpp"
+#include "sweep/planes/star_operator.hpp"
 #include "sweep/sparse/slice_operator.hpp"
 
 namespace srj {
@@ -18,6 +19,16 @@ std::unique_ptr<Operator> operator_for(const Level &level, const Rows &rows, con
                              {factor.get(), level.block_size, level.smoother.joins_points});
 }
 
+std::unique_ptr<Operator> operator_on_planes(const Level &level, const CycleForm &form) {
+  if (const auto star = std::dynamic_pointer_cast<const StarPlanes>(level.planes))
+    return make_star_operator(star, form.machine, form.in_float, form.is_transposed);
+  const auto box = std::static_pointer_cast<const BoxPlanes>(level.planes);
+  const RowSummary &summary = level.summary;
+  return make_box_operator(
+      box, form.machine, form.in_float,
+      form.in_float ? half_couplings(*box, summary.smallest_diagonal, summary.largest_diagonal) : HalfCouplings());
+}
+
 }  // namespace
 
 CycleLevel::CycleLevel(const Hierarchy &hierarchy, const Level &level, const CycleForm &form)
@@ -27,16 +38,16 @@ CycleLevel::CycleLevel(const Hierarchy &hierarchy, const Level &level, const Cyc
       unit_(form.unit) {
   const LoggedScope scope(events.set_up);
   count = static_cast<int>(level.summary.inverse_diagonal.size());
+  // A cycle on Mats does not solve the Dirichlet rows apart, and a block of empty rows would leave them at zero.
+  const bool takes_planes = level.planes && !(form.on_mats && level.is_fine && level.block_size > 1);
   // Planes hold Â, as the rows of a coarse level do.
-  const bool has_users_scale = level.is_fine && !level.planes;
-  const std::shared_ptr<const Rows> rows = !level.planes  ? hierarchy.rows_of(level)
-                                           : form.on_mats ? rows_of(*level.planes)
+  const bool has_users_scale = level.is_fine && !takes_planes;
+  const std::shared_ptr<const Rows> rows = !takes_planes  ? hierarchy.rows_of(level)
+                                           : form.on_mats ? level.planes->rows()
                                                           : nullptr;
-  first_row_ = rows ? rows->first_row
-                    : layout_of(level.planes->patch->shape.grid,
-                                size_of(hierarchy.prepared().comm()))[rank_in(hierarchy.prepared().comm())];
+  first_row_ = rows ? rows->first_row : layout_of(*level.planes->patch)[rank_in(hierarchy.prepared().comm())];
   if (!rows) {
-    op = make_plane_operator(level.planes, form.machine, form.in_float, form.is_transposed);
+    op = operator_on_planes(level, form);
   } else if (form.is_transposed) {
     const std::unique_ptr<BuiltRows> mirrored =
         transposed(*rows, has_users_scale ? hierarchy.prepared().row_scale() : nullptr);
@@ -76,6 +87,16 @@ Field CycleLevel::weighted_ones() const {
                          for (int i = 0; i < end - first; i++) values[i] = values[i] > 0 ? 1 : 0;
                        }}});
   return ones;
+}
+
+std::vector<double> CycleLevel::values_of(const Field &field) const {
+  OwnedVec vector;
+  SRJ_CALL(VecCreateSeq(PETSC_COMM_SELF, count, vector.receive()));
+  op->run({stage::Store{field, {vector}, 1}});
+  std::vector<double> values(count);
+  const ReadArray array(vector);
+  std::transform(array.data(), array.data() + count, values.begin(), real_part);
+  return values;
 }
 
 stage::Fill CycleLevel::noise_into(Field &field) const {

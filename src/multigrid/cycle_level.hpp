@@ -24,6 +24,8 @@ class CycleLevel {
   stage::Fill noise_into(Field &field) const;
   // 1 in the rows that have a weight, and 0 in the others.
   Field weighted_ones() const;
+  // By this rank's rows.
+  std::vector<double> values_of(const Field &field) const;
 
   const Level &level;
   int count = 0;

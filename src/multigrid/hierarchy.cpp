@@ -4,7 +4,8 @@
 #include <numeric>
 
 #include "coarse/interpolation/floating_pieces.hpp"
-#include "coarse/planes/reading.hpp"
+#include "coarse/planes/box_reading.hpp"
+#include "coarse/planes/galerkin_planes.hpp"
 #include "support/dense_inverse.hpp"
 
 namespace srj {
@@ -24,7 +25,21 @@ constexpr double cheap_level = 0.02;
 bool wants_planes(const MultigridParameters &parameters, const RowSample &sample) {
   return parameters.grid_pc <= GridPc::jacobi &&
          (parameters.coarsening == CoarseningChoice::planes ||
-          (parameters.coarsening == CoarseningChoice::automatic && sample.may_suit_planes));
+          (parameters.coarsening == CoarseningChoice::automatic && sample.may_suit_planes()));
+}
+
+// With one unknown a point they take the place of cut boxes, which remain for where they turn out slow.
+bool wants_box_planes(const MultigridParameters &parameters, CoarseningChoice choice, const LevelOperator &op,
+                      const RowSample &sample) {
+  return parameters.may_round_entries && parameters.grid_pc <= GridPc::jacobi && sample.grid &&
+         (choice == CoarseningChoice::linear ||
+          (choice == CoarseningChoice::boxes && parameters.coarsening == CoarseningChoice::automatic &&
+           !sample.is_star && !sample.has_stretched_cells && suits_linear_interpolation(op, *sample.grid, sample)));
+}
+
+std::optional<CoarsePlanes> coarser_than(const std::shared_ptr<const Planes> &planes) {
+  if (const auto box = std::dynamic_pointer_cast<const BoxPlanes>(planes)) return coarsen_linearly(box);
+  return coarsen_by_regular_boxes(std::static_pointer_cast<const StarPlanes>(planes));
 }
 
 // Round-off leaves a residual with a nonzero sum, which the inverse would turn into a point source. This spreads it
@@ -60,8 +75,12 @@ Hierarchy::Hierarchy(RowSource source, const RowSample &sample, MatNullSpace nea
   NearNullVectors modes = is_smoothed ? prepared_.adapt_to_near_null_space(near_null_space) : NearNullVectors();
   fine.smoother = smoother_for(prepared_.op(*rows), parameters.grid_pc, is_smoothed);
 
-  std::optional<CoarsePlanes> small =
-      coarsening_ == CoarseningChoice::planes ? coarsen_planes(parameters) : std::nullopt;
+  if (const LevelOperator op = prepared_.op(*rows);
+      is_symmetric() && wants_box_planes(parameters, coarsening_, op, sample))
+    fine.planes = read_box_stencil(*sample.grid, op, !prepared_.equals_its_transpose());
+  if (has_rounded_entries()) coarsening_ = CoarseningChoice::linear;
+
+  std::optional<CoarsePlanes> small = coarsen_planes(parameters);
   if (coarsening_ == CoarseningChoice::planes && levels_.size() == 1 && !small) coarsening_ = CoarseningChoice::boxes;
   Level &last = levels_.back();
   if (!last.is_fine && !small && last.summary.least_dominance > well_conditioned) return;
@@ -72,15 +91,15 @@ Hierarchy::Hierarchy(RowSource source, const RowSample &sample, MatNullSpace nea
   std::unique_ptr<Coarsening> coarsening;
   AlignedArray<double> sizes;
   if (small) {
-    std::unique_ptr<BuiltRows> small_rows = srj::rows_of(*small->planes);
+    std::unique_ptr<BuiltRows> small_rows = small->planes->rows();
     Ghosts ghosts(*small_rows);
-    coarsening = coarsening_from({*small_rows, ghosts, nullptr, {}, 0}, small->planes.get());
-    if (!add_level(
-            {std::move(small->transfer), std::move(small->coarse_rows), std::move(small_rows), std::move(ghosts), 1},
-            *coarsening, parameters, sizes))
+    coarsening = coarsening_from({*small_rows, ghosts, nullptr, {}, 0, fine.block_size}, small->planes.get());
+    if (!add_level({std::move(small->transfer), std::move(small->coarse_rows), std::move(small_rows), std::move(ghosts),
+                    fine.block_size},
+                   *coarsening, parameters, sizes))
       return;
   } else {
-    if (last.planes && !last.is_fine) last.ghosts.emplace(*(last.rows = srj::rows_of(*last.planes)));
+    if (last.planes && !last.is_fine) last.ghosts.emplace(*(last.rows = last.planes->rows()));
     const std::shared_ptr<const Rows> last_rows = rows_of(last);
     if (last.planes)
       last.summary.strongest = summarize(*last_rows, last.is_fine ? prepared_.row_scale() : nullptr).strongest;
@@ -88,7 +107,7 @@ Hierarchy::Hierarchy(RowSource source, const RowSample &sample, MatNullSpace nea
   }
   while (coarsen(*coarsening, parameters, sizes)) {
   }
-  if (fine.transfer && (is_smoothed || (is_symmetric() && !fine.transfer->interpolation && !fine.transfer->boxes)))
+  if (fine.transfer && (is_smoothed || (is_symmetric() && !fine.transfer->interpolation && !fine.transfer->on_grid)))
     shapes_.emplace(*rows);
 }
 
@@ -104,28 +123,30 @@ double Hierarchy::largest_solved_directly(const MultigridParameters &parameters)
 std::optional<CoarsePlanes> Hierarchy::coarsen_planes(const MultigridParameters &parameters) {
   while (levels_.back().planes &&
          (levels_.size() == 1 || !(levels_.back().summary.least_dominance > well_conditioned))) {
-    std::optional<CoarsePlanes> coarse = coarsen_by_regular_boxes(levels_.back().planes);
+    std::optional<CoarsePlanes> coarse = coarser_than(levels_.back().planes);
     if (!coarse) break;
     const std::shared_ptr<Patch> patch = coarse->planes->patch;
-    const std::vector<PetscInt> first_rows = layout_of(patch->shape.grid, size_of(patch->comm));
+    const std::vector<PetscInt> first_rows = layout_of(*patch);
     const auto unknowns = static_cast<double>(first_rows.back());
     const int ranks = ranks_with_rows(first_rows);
     const double least = parameters.process_eq_limit > 0 ? parameters.process_eq_limit : usual_least_size;
     if (coarse->is_wasteful || unknowns <= largest_solved_directly(parameters) ||
         (ranks > 1 && unknowns < least * ranks))
       return coarse;
-    coarse->transfer.boxes->coarse = patch;
+    coarse->transfer.on_grid->coarse = patch;
     if (size_of(patch->comm) > 1)
       coarse->transfer.owners.emplace(patch->comm, first_rows, static_cast<PetscInt>(coarse->coarse_rows.size()),
                                       coarse->coarse_rows.data());
     levels_.back().transfer = std::move(coarse->transfer);
     Level &next = levels_.emplace_back();
     next.planes = coarse->planes;
-    next.summary = summarize(*next.planes);
+    next.summary = std::move(coarse->summary);
+    next.block_size = next.planes->components();
+    next.smoother = levels_.front().smoother;
     next.unknowns = unknowns;
-    next.entries = unknowns * (1 + next.planes->slots.sides());
+    next.entries = unknowns * next.planes->entries_in_a_row();
     next.ranks = ranks;
-    if (!is_symmetric()) next.convection = asymmetry_of(*next.planes).largest;
+    if (!is_symmetric()) next.convection = coarse->convection;
   }
   return std::nullopt;
 }
@@ -174,8 +195,9 @@ bool Hierarchy::add_level(Coarsened coarse, Coarsening &coarsening, const Multig
 void Hierarchy::ground_floating_pieces(const Level &level, const Transfer &transfer, BuiltRows &coarse, int block_size,
                                        AlignedArray<double> &sizes) const {
   const std::shared_ptr<const Rows> rows = rows_of(level);
-  if (level.is_fine) {
-    const LevelOperator op = prepared_.op(*rows);
+  // This may be the first level with rows.
+  if (!on_any_rank(rows->comm, sizes.size() > 0)) {
+    const LevelOperator op = operator_of(level, *rows);
     sizes = AlignedArray<double>(rows->count);
     for (PetscInt row = 0; row < rows->count; row++) sizes[row] = op.diagonal(row);
   }

@@ -6,6 +6,7 @@
 #include "coarse/planes/regular_boxes.hpp"
 #include "multigrid/parameters.hpp"
 #include "multigrid/prepared.hpp"
+#include "operator/planes/box_planes.hpp"
 
 namespace srj {
 
@@ -30,6 +31,9 @@ class Hierarchy {
 
   // Whether it ends above a level that sweeps could not solve.
   bool is_cut() const { return is_cut_; }
+
+  // Whether a cycle in double would still have only float's entries, with no proof that these are enough.
+  bool has_rounded_entries() const { return dynamic_cast<const BoxPlanes *>(levels_.front().planes.get()) != nullptr; }
 
   // Whether visits to that level take no time beside a solve.
   bool is_cheap(std::size_t index) const;

@@ -20,8 +20,8 @@ bool has_moved(const Rows &rows, PetscInt row, double diagonal, const RowSummary
 // A sample can tell that the matrix is new, though not that it is the same.
 Renewal Hierarchy::renewal_for(const RowSource &source) const {
   const Level &fine = levels_.front();
-  // Regular boxes take one read of the matrix, as a comparison would.
-  if (fine.transfer->boxes || source.rows()->first_rows != layout_ || source.block_size() != fine.block_size ||
+  // Levels on planes take hardly longer to build than to compare.
+  if (fine.transfer->on_grid || source.rows()->first_rows != layout_ || source.block_size() != fine.block_size ||
       !(source.types() == prepared_.source().types()))
     return Renewal::none;
   if (!prepared_.has_users_rows()) return shapes_ ? Renewal::all_levels : Renewal::fine_level;

@@ -13,8 +13,6 @@ constexpr double largest_coupling_ratio = 2;
 // Galerkin products follow every coupling, and only those near this share of the diagonal or above have shaped the
 // aggregates.
 constexpr double weak_share = 0.05;
-// Diagonal entries within this ratio leave float room for the inner products.
-constexpr double widest_diagonal_for_float = 1e16;
 
 }  // namespace
 
@@ -22,9 +20,9 @@ Multigrid::Multigrid(RowSource source, const RowSample &sample, MatNullSpace nea
                      const MultigridParameters &parameters)
     : parameters_(parameters), hierarchy_(std::move(source), sample, near_null_space, parameters) {}
 
-bool Multigrid::suits_float() const {
-  const RowSummary &summary = hierarchy_.levels().front().summary;
-  return summary.largest_diagonal < widest_diagonal_for_float * summary.smallest_diagonal;
+bool Multigrid::has_levels_for(const MultigridParameters &parameters) const {
+  return parameters_.gives_same_levels(parameters) &&
+         (parameters.may_round_entries || !hierarchy_.has_rounded_entries());
 }
 
 void Multigrid::set_precision(bool in_float) {
@@ -79,13 +77,20 @@ bool Multigrid::renew_all_levels(RowSource source) {
     for (std::size_t index = 1; index < levels.size(); index++) coarse_shapes_.emplace_back(*levels[index].rows);
   };
   if (coarse_shapes_.empty()) note_shapes();
+  const bool has_products = levels.front().transfer->interpolation.has_value();
+  std::vector<std::shared_ptr<const Rows>> old;
+  for (std::size_t index = 1; has_products && index + 1 < levels.size(); index++) old.push_back(levels[index].rows);
   if (!hierarchy_.renew(std::move(source), Renewal::all_levels) || (is_in_float() && !suits_float())) return false;
   bool keeps_weights = true;
   for (std::size_t index = levels.size() - 1; index > 0 && keeps_weights; index--)
     keeps_weights = coarse_shapes_[index - 1].are_kept_by(*levels[index].rows);
   if (!keeps_weights) note_shapes();
   first_energy_.reset();
-  drift_ *= forward_->renew_all_levels(keeps_weights, levels.front().transfer->interpolation ? weak_share : 0);
+  double drift = 1;
+  for (std::size_t index = 0; index < old.size(); index++)
+    drift = std::max(drift, largest_ratio(*std::exchange(old[index], nullptr), *levels[index + 1].rows, weak_share));
+  drift_ *= std::max(max_over(prepared().comm(), drift),
+                     forward_->renew_all_levels(keeps_weights, has_products ? weak_share : 0));
   return drift_ < largest_coupling_ratio;
 }
 

@@ -15,6 +15,7 @@ class Multigrid {
   const Hierarchy &hierarchy() const { return hierarchy_; }
   // If that has a defect, nothing else may be used.
   const Prepared &prepared() const { return hierarchy_.prepared(); }
+  bool has_levels_for(const MultigridParameters &parameters) const;
   bool has_cycle() const { return forward_ != nullptr; }
   MultigridCycle &cycle() const { return *forward_; }
   bool is_in_float() const { return has_cycle() ? forward_->form().in_float : parameters_.in_float; }
@@ -43,7 +44,7 @@ class Multigrid {
  private:
   bool renew_all_levels(RowSource source);
   bool renew_fine_level(RowSource source);
-  bool suits_float() const;
+  bool suits_float() const { return hierarchy_.levels().front().summary.suits_float(); }
   Interval bounds_on(std::size_t index, double top);
 
   MultigridParameters parameters_;

@@ -20,6 +20,7 @@ struct MultigridParameters {
   bool is_judged_in_solve = false;  // so that a coarsening that turns out slow costs only a few cycles
   bool on_mats = false;             // the cycle runs on PETSc's Mats, in double
   bool in_float = true;             // if float has the range for the matrix
+  bool may_round_entries = true;    // a box stencil may be kept on planes, which hold floats even for a cycle in double
 
   bool gives_same_levels(const MultigridParameters &other) const {
     const auto key = [](const MultigridParameters &one) {

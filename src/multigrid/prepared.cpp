@@ -1,5 +1,5 @@
 #include "multigrid/prepared.hpp"
-#include "coarse/planes/reading.hpp"
+#include "coarse/planes/star_reading.hpp"
 #include "coarse/preparation/row_scale.hpp"
 
 namespace srj {

@@ -25,6 +25,36 @@ double cycles_for_a_digit(const Eigenvalues &estimates) {
   return -1 / std::log10((root - 1) / (root + 1));
 }
 
+// After a product from x to spare, where x is a smooth field that was made from a source of that squared size. How far
+// the product and its energy are from those of the rows in double.
+double rounding_error(const Hierarchy &hierarchy, CycleLevel &fine, double source) {
+  Operator &op = *fine.op;
+  const Level &level = fine.level;
+  if (!op.is_in_float() && !hierarchy.has_rounded_entries()) return 0;
+  // Each flux is right to its last bit, and the squares of the fluxes add up to no more than the energy.
+  if (level.planes && level.block_size == 1 && level.summary.positive_share < few_positive_couplings)
+    return std::numeric_limits<float>::epsilon() * std::sqrt(std::abs(op.dot(op.x, op.spare)) / source);
+  const std::shared_ptr<const Rows> rows = hierarchy.rows_of(level);
+  std::vector<double> field = fine.values_of(op.x), weights(fine.count);
+  const std::vector<double> product = fine.values_of(op.spare);
+  field.resize(fine.count + rows->ghost_count);
+  level.ghosts->update(field.data(), field.data() + fine.count);
+  fine.weights_of(0, fine.count, weights.data());
+  double image_error = 0, energy = 0, energy_error = 0;
+  for (int row = 0; row < fine.count; row++) {
+    double image = 0;
+    rows->prefetch_after(row);
+    rows->for_each_entry(row, [&](PetscInt column, double value) { image += value * field[column]; });
+    image *= level.summary.inverse_diagonal[row];
+    const double error = product[row] - image;
+    image_error += weights[row] * error * error;
+    energy += weights[row] * field[row] * image;
+    energy_error += weights[row] * field[row] * error;
+  }
+  sum_all_over(rows->comm, {&image_error, &energy, &energy_error});
+  return std::max(std::sqrt(image_error / source), std::abs(energy_error / energy));
+}
+
 }  // namespace
 
 Trial try_out(const Multigrid &multigrid, bool predicts_cycles) {
@@ -38,9 +68,7 @@ Trial try_out(const Multigrid &multigrid, bool predicts_cycles) {
   if (source == 0) return {};
   const double size = std::sqrt(op.dot(op.x, op.x) / source);
   op.run({stage::Multiply{op.x, op.spare}});
-  Trial trial{
-      op.rounding_error(*hierarchy.rows_of(fine.level), fine.level.summary.inverse_diagonal.data()) < largest_error,
-      size > least_inverse && size < largest_inverse};
+  Trial trial{rounding_error(hierarchy, fine, source) < largest_error, size > least_inverse && size < largest_inverse};
   if (predicts_cycles && trial.is_precise)
     trial.cycles_for_a_digit =
         cycles_for_a_digit(hierarchy.is_symmetric() ? lowest_ritz_values(fine, visit, Lowest::if_small)

@@ -43,7 +43,7 @@ bool MultigridCache::carry_over() {
 }
 
 Multigrid &MultigridCache::build_levels(const MultigridParameters &parameters) {
-  if (!carry_over() || !multigrid_->parameters().gives_same_levels(parameters)) {
+  if (!carry_over() || !multigrid_->has_levels_for(parameters)) {
     drop();
     const RowSample &rows = sample();
     const LoggedScope scope(events.coarsen);

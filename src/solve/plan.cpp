@@ -145,6 +145,11 @@ MultigridParameters parameters_for(const Plan &plan, const Settings &settings) {
   if (plan.has(Remedy::cut_boxes) && parameters.coarsening == CoarseningChoice::automatic)
     parameters.coarsening = CoarseningChoice::boxes;
   parameters.in_float = settings.precision == PrecisionChoice::automatic && !plan.has(Remedy::double_precision);
+  parameters.may_round_entries =
+      settings.precision == PrecisionChoice::automatic &&
+      std::none_of(plan.verdicts.begin(), plan.verdicts.end(), [](const Verdict &one) {
+        return one.remedy == Remedy::double_precision && one.finding != Finding::needs_linear_map;
+      });
   return parameters;
 }
 

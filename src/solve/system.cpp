@@ -74,7 +74,7 @@ std::optional<PlainProblem> System::plain_problem(double reduction) {
       cache_.if_any() || plan_.has(Remedy::multigrid) || operands_.matrix != operands_.source || pc_failed_)
     return std::nullopt;
   const RowSample &sample = cache_.sample();
-  if (!has_complex_values() && (sample.is_constant_star || sample.may_suit_planes ||
+  if (!has_complex_values() && (sample.is_constant_star || sample.may_suit_planes() ||
                                 !judge_one_grid(sample.least_dominance, reduction, max_cycle_sweeps)))
     return std::nullopt;
   const auto verdict_for = [&](double lowest) {
@@ -148,11 +148,13 @@ Choices System::choices() const {
   const bool is_automatic = settings_.multigrid.coarsening == CoarseningChoice::automatic;
   const bool may_smooth = is_automatic && hierarchy.coarsening() != CoarseningChoice::smoothed &&
                           !plan_.has_tried(Remedy::smoothed_aggregates);
+  const bool is_regular = hierarchy.coarsening() == CoarseningChoice::planes ||
+                          (hierarchy.has_rounded_entries() && hierarchy.levels().front().block_size == 1);
   return {multigrid().has_old_coarse_levels(),
           may_smooth,
-          multigrid().is_in_float(),
+          multigrid().is_in_float() || hierarchy.has_rounded_entries(),
           !hierarchy.is_symmetric() && multigrid().levels_in_use() > 1,
-          is_automatic && hierarchy.coarsening() == CoarseningChoice::planes && !plan_.has_tried(Remedy::cut_boxes),
+          is_automatic && is_regular && !plan_.has_tried(Remedy::cut_boxes),
           owner_.role == Role::ksp && may_take_factors() && !hierarchy.is_symmetric() &&
               !plan_.has_tried(Remedy::ilu_alone)};
 }

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <type_traits>
 
 namespace srj {
 
@@ -32,6 +33,15 @@ void for_each_independent(int first, int end, Body body) {
 #pragma GCC ivdep
 #endif
   for (int i = first; i < end; i++) body(i);
+}
+
+// A size that the compiler knows.
+template <int Size>
+struct Fixed : std::integral_constant<int, Size> {};
+
+template <int A, int B>
+constexpr Fixed<A * B> operator*(Fixed<A>, Fixed<B>) {
+  return {};
 }
 
 // Calls body(k) for k below Count, with no loop that would keep the one around it from being vectorised.

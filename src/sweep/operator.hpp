@@ -138,9 +138,6 @@ class Operator {
   // For the viewer.
   virtual std::string kernel() const = 0;
 
-  // Collective, after Multiply from x to spare, where x is a smooth field that was made from rhs. How far that product
-  // and its energy are from those of the rows in double.
-  virtual double rounding_error(const Rows &, const double * /*inverse_diagonal*/) { return 0; }
   // The largest ratio between a coupling here and in an earlier operator of this kind; infinite if that is not known.
   // It may overlook those below the weak share of their diagonal.
   virtual double drift_from(const Operator &, double /*weak_share*/) const { return HUGE_VAL; }

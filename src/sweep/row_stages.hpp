@@ -25,13 +25,13 @@ class PartOf {
   std::ptrdiff_t stride_;
 };
 
-// The next three move `count` values, of the rows that lie `Step` apart from `first` on.
-template <int Step = 1, class Real>
-void load_rows(const stage::Load &load, const PetscScalar *scalars, const Real *weights, Real *to, int first,
-               int count) {
-  const auto value = [from = PartOf(scalars, load.from.part), first, scale = load.scale, user = load.from.rows,
+// The next three move `count` values, of the rows that lie `step` apart from `first` on.
+template <class Real, class Step = Fixed<1>>
+void load_rows(const stage::Load &load, const PetscScalar *scalars, const Real *weights, Real *to, int first, int count,
+               Step step = {}) {
+  const auto value = [from = PartOf(scalars, load.from.part), first, step, scale = load.scale, user = load.from.rows,
                       factors = load.from.factors](std::ptrdiff_t i) {
-    const std::ptrdiff_t row = first + Step * i;
+    const std::ptrdiff_t row = first + step * i;
     return static_cast<Real>(scale * (factors ? factors[row] * from[user(row)] : from[user(row)]));
   };
   for_each_index(0, count, [=](int i) { to[i] = value(i); });
@@ -39,24 +39,25 @@ void load_rows(const stage::Load &load, const PetscScalar *scalars, const Real *
     for_each_index(0, count, [=](int i) { to[i] = std::abs(weights[i]) > 0 ? to[i] : Real{0}; });
 }
 
-template <int Step = 1, class Real>
-void store_rows(const stage::Store &store, const Real *from, PetscScalar *scalars, int first, int count) {
-  const auto value = [from, first, scale = real_part(store.scale), factors = store.to.factors](std::ptrdiff_t i) {
-    return scale * real_part(from[i]) * (factors ? factors[first + Step * i] : 1);
+template <class Real, class Step = Fixed<1>>
+void store_rows(const stage::Store &store, const Real *from, PetscScalar *scalars, int first, int count,
+                Step step = {}) {
+  const auto value = [from, first, step, scale = real_part(store.scale), factors = store.to.factors](std::ptrdiff_t i) {
+    return scale * real_part(from[i]) * (factors ? factors[first + step * i] : 1);
   };
   const PartOf to(scalars, store.to.part);
-  const auto place = [first, user = store.to.rows](std::ptrdiff_t i) { return user(first + Step * i); };
+  const auto place = [first, step, user = store.to.rows](std::ptrdiff_t i) { return user(first + step * i); };
   if (store.adds) return for_each_index(0, count, [=](int i) { to[place(i)] += value(i); });
   for_each_index(0, count, [=](int i) { to[place(i)] = value(i); });
 }
 
 template <class Real>
-void fill_rows(const stage::Fill &fill, Real *to, int first, int count) {
+void fill_rows(const stage::Fill &fill, Real *to, int first, int count, int step = 1) {
   std::array<double, 512> values;
   for (int done = 0, part = 0; done < count; done += part) {
-    part = std::min<int>(values.size(), count - done);
-    fill.values(first + done, first + done + part, values.data());
-    std::copy_n(values.begin(), part, to + done);
+    part = std::min(static_cast<int>(values.size()) / step, count - done);
+    fill.values(first + done * step, first + (done + part - 1) * step + 1, values.data());
+    for (std::ptrdiff_t i = 0; i < part; i++) to[done + i] = static_cast<Real>(values[i * step]);
   }
 }
 

@@ -43,8 +43,13 @@ TEST(CoarseProblems, ATunnelAndALine) {
 }
 
 TEST(CoarseProblems, BoxStencils) {
-  expect_level(cycles_for(element_matrix(2, 30, 1), "of boxes"), cycles_for(element_matrix(2, 100, 1)), 10);
-  expect_level(cycles_for(element_matrix(3, 12, 1)), cycles_for(element_matrix(3, 24, 1), "of boxes"), 8);
+  for (const auto &[coarsening, shown] : {std::pair{"auto", "every other point"}, {"boxes", "of boxes"}}) {
+    const std::string options = text("-ksp_srj_coarse always -ksp_srj_coarsening ", coarsening);
+    expect_level(cycles_for(element_matrix(2, 30, 1), shown, options),
+                 cycles_for(element_matrix(2, 100, 1), "", options), 10);
+    expect_level(cycles_for(element_matrix(3, 12, 1), "", options),
+                 cycles_for(element_matrix(3, 24, 1), shown, options), 8);
+  }
 }
 
 TEST(CoarseProblems, Triangles) {

@@ -116,7 +116,7 @@ double distance_from_plain(Mat matrix, const Hierarchy &hierarchy, const CycleFo
 
 void expect_plain_cycle(Mat matrix, const Hierarchy &hierarchy) {
   // The planes' inverse diagonal is rounded to float.
-  const double in_double = hierarchy.levels()[0].planes ? 1e-6 : 1e-9;
+  const double in_double = hierarchy.levels()[0].planes ? (hierarchy.has_rounded_entries() ? 1e-5 : 1e-6) : 1e-9;
   SCOPED_TRACE(coarsening_names[static_cast<int>(hierarchy.coarsening())]);
   for (const KernelSet &kernels : usable_kernels()) {
     const Machine small_caches{&kernels, 1e4, 1.5e5, false};
@@ -130,10 +130,20 @@ TEST(Cycles, TheTunedCycleAndTheOneOnMatsAreThePlainOne) {
   for (const OwnedMat &matrix :
        {grid_problems()[5].matrix({75, 70, 1}), grid_problems()[0].matrix({17, 16, 15}), flow_matrix(40, 100)})
     expect_plain_cycle(matrix, hierarchy_of(matrix, CoarseningChoice::boxes));
-  for (const OwnedMat &matrix : {grid_problems()[5].matrix({75, 70, 1}), grid_problems()[0].matrix({17, 16, 15}),
-                                 flow_matrix(40, 100), triangle_matrix(50), split_basin_matrix(32, 8, false),
-                                 element_matrix(2, 24, 2), without_dm(element_matrix(2, 24, 2))})
+  for (const OwnedMat &matrix :
+       {grid_problems()[5].matrix({75, 70, 1}), grid_problems()[0].matrix({17, 16, 15}), flow_matrix(40, 100),
+        triangle_matrix(50), split_basin_matrix(32, 8, false), without_dm(element_matrix(2, 24, 2))})
     expect_plain_cycle(matrix, hierarchy_of(matrix));
+  // On rows, and on planes. The plain cycle needs a diagonal entry in each row.
+  for (const bool on_planes : {false, true}) {
+    const OwnedMat matrix = element_matrix(
+        {{45, 30, 1}, 1, true}, 2, [](const Point &) { return 1; }, [](const Point &, int) { return false; });
+    SRJ_CALL(MatShift(matrix, 0.01));
+    const RowSource source(matrix, comm_of<Mat>(matrix));
+    MultigridParameters parameters{CoarseningChoice::linear};
+    parameters.may_round_entries = on_planes;
+    expect_plain_cycle(matrix, {source, sample_rows(source, nullptr), nullptr, parameters});
+  }
 }
 
 TEST(Cycles, SoIsOneThatSweepsClusters) {
@@ -165,7 +175,7 @@ TEST(Cycles, SmoothedLevelsAreWhatMatPtAPMakes) {
 
 TEST(Cycles, ABoxStencilIn3DFoldsIntoASymmetricStar) {
   const OwnedMat matrix = element_matrix(3, 24, 1);
-  const Hierarchy hierarchy = hierarchy_of(matrix);
+  const Hierarchy hierarchy = hierarchy_of(matrix, CoarseningChoice::boxes);
   const Level &next = hierarchy.levels()[1];
   EXPECT_LT(next.entries, 8 * next.unknowns);
   const OwnedMat star = mat_of(*next.rows);

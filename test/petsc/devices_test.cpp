@@ -1,6 +1,7 @@
 // Once it is set up, a solve on a device asks for no array but that of the last level.
 #include "support/device.hpp"
 #include "support/discretizations.hpp"
+#include "support/grid_problems.hpp"
 #include "support/solver.hpp"
 #include "sweep/mat_operator.hpp"
 
@@ -22,7 +23,7 @@ PetscInt solve_without_arrays(Solver &solver, Mat matrix, bool is_transposed = f
 
 TEST(Devices, GetLevelsOfTheirOwnTypesAndKeepTheirVectors) {
   constexpr int side = 60;
-  const std::array plain{diffusion_matrix(3, 21, 10),
+  const std::array plain{without_dm(diffusion_matrix(3, 21, 10)),
                          quadratic_elements(side / 2).matrix(),
                          plane_strain(30, 30, 1).matrix(),
                          with_averages(finite_volumes(side, gentle), side, side).matrix(),

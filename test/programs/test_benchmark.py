@@ -4,7 +4,7 @@ import unittest
 from dataclasses import replace
 from pathlib import Path
 
-from bench_cases import HARD_KINDS, OPERATORS, SRJ, Problem
+from bench_cases import COMPLEX, HARD_KINDS, OPERATORS, SRJ, Problem
 from harness import IS_COMPLEX, RANKS, closing_line, program, run
 from peers import peers
 from tables import publish, quotient, table
@@ -44,6 +44,15 @@ class Problems(unittest.TestCase):
                 with self.subTest(problem=str(problem), peer=peer):
                     result = closing_line(run("diffusion", f"{problem.options} {peers(problem)[peer]}", RANKS[-1]))
                     self.assertLess(result["residual"], 2 * problem.tolerance)
+
+
+@unittest.skipUnless(IS_COMPLEX, "PETSc's scalars are real")
+class ComplexProblems(unittest.TestCase):
+    def test_each_is_solved_in_few_multigrid_cycles(self):
+        for problem in map(small, COMPLEX):
+            result = closing_line(run(problem.program, f"{problem.options} {SRJ} -ksp_srj_coarse always", RANKS[-1]))
+            self.assertLess(result["residual"], problem.tolerance)
+            self.assertLess(result["sweeps"], 40)
 
 
 class Tables(unittest.TestCase):

@@ -168,7 +168,7 @@ TEST(Plans, TheCycleOnMatsServesEveryKindOfFineLevel) {
         element_matrix(2, 24, 2), contact(20, 1e3).matrix(Shares::with_empty_ranks)})
     for (const bool transposed : {false, true}) {
       const OwnedVec b = smooth_source(matrix);
-      Solver generic(matrix, "-ksp_srj_coarse always -ksp_srj_kernel generic"),
+      Solver generic(matrix, "-ksp_srj_coarse always -ksp_srj_precision double -ksp_srj_kernel generic"),
           tuned(matrix, "-ksp_srj_coarse always -ksp_srj_precision double");
       EXPECT_TRUE(converged(generic.solve(b, nullptr, transposed)));
       EXPECT_TRUE(converged(tuned.solve(b, nullptr, transposed)));

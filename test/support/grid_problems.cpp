@@ -117,7 +117,14 @@ OwnedMat triangle_matrix(int side) {
 }
 
 OwnedMat element_matrix(int dimensions, int side, int unknowns) {
-  const GridSpec spec{{side, side, dimensions == 3 ? side : 1}, 1, true};
+  return element_matrix(
+      {{side, side, dimensions == 3 ? side : 1}, 1, true}, unknowns, [](const Point &) { return 1; },
+      [](const Point &at, int) { return at[0] == 0; });
+}
+
+OwnedMat element_matrix(const GridSpec &spec, int unknowns, const std::function<double(const Point &)> &stiffness,
+                        const std::function<bool(const Point &, int)> &is_fixed) {
+  const int dimensions = spec.dimensions();
   const Handle<DM, DMDestroy> dm = dmda_of(spec, unknowns);
   OwnedMat matrix;
   SRJ_CALL(DMCreateMatrix(dm, matrix.receive()));
@@ -126,28 +133,35 @@ OwnedMat element_matrix(int dimensions, int side, int unknowns) {
   for (int entry = 0; entry < size * size; entry++) {
     const int a = entry / size / unknowns, p = entry / size % unknowns, b = entry % size / unknowns,
               q = entry % unknowns;
-    double value =
-        unknowns > 1 ? 1.5 * gradient_product(dimensions, a, b, p, q) + gradient_product(dimensions, a, b, q, p) : 0;
-    for (int axis = 0; axis < dimensions && p == q; axis++) value += gradient_product(dimensions, a, b, axis, axis);
+    double value = unknowns == dimensions
+                       ? 1.5 * gradient_product(dimensions, a, b, p, q) + gradient_product(dimensions, a, b, q, p)
+                       : 0;
+    const double share = p == q ? 1 : unknowns == dimensions ? 0 : 0.3;
+    for (int axis = 0; axis < dimensions; axis++) value += share * gradient_product(dimensions, a, b, axis, axis);
     element.push_back(value);
   }
-  const Box cells = own_box(dm).clipped_to({{}, {side - 1, side - 1, dimensions == 3 ? side - 1 : 1}});
+  const Box cells = own_box(dm).clipped_to({{}, {spec.size[0] - 1, spec.size[1] - 1, std::max(spec.size[2] - 1, 1)}});
   cells.for_each_line([&](Point at) {
     for (; at[0] < cells.high[0]; at[0]++) {
       std::vector<MatStencil> rows;
       std::vector<PetscScalar> values(element.begin(), element.end());
       for (int k = 0, a = 0; k < size; a = ++k / unknowns)
         rows.push_back({at[2] + (a >> 2), at[1] + (a >> 1 & 1), at[0] + (a & 1), k % unknowns});
+      std::vector<bool> fixed(size);
+      for (int k = 0; k < size; k++)
+        fixed[k] = is_fixed({static_cast<int>(rows[k].i), static_cast<int>(rows[k].j), static_cast<int>(rows[k].k)},
+                            k % unknowns);
+      const double factor = stiffness(at);
       for (int k = 0; k < size * size; k++)
-        if (k / size != k % size && (rows[k / size].i == 0 || rows[k % size].i == 0)) values[k] = 0;
+        values[k] *= k / size != k % size && (fixed[k / size] || fixed[k % size]) ? 0 : factor;
       SRJ_CALL(MatSetValuesStencil(matrix, size, rows.data(), size, rows.data(), values.data(), ADD_VALUES));
     }
   });
   finish_assembly(matrix);
-  if (unknowns == 1) return matrix;
+  if (unknowns != dimensions) return matrix;
   Vec coordinates = nullptr;
   Handle<MatNullSpace, MatNullSpaceDestroy> modes;
-  SRJ_CALL(DMDASetUniformCoordinates(dm, 0, 1, 0, 1, 0, 1));
+  SRJ_CALL(DMDASetUniformCoordinates(dm, 0, spec.size[0] - 1, 0, spec.size[1] - 1, 0, spec.size[2] - 1));
   SRJ_CALL(DMGetCoordinates(dm, &coordinates));
   SRJ_CALL(MatNullSpaceCreateRigidBody(coordinates, modes.receive()));
   SRJ_CALL(MatSetNearNullSpace(matrix, modes));

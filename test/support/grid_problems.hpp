@@ -36,6 +36,9 @@ OwnedMat triangle_matrix(int side);
 // Q1 elements on a DMDA, fixed at one side: the Laplacian with one unknown a point, and else elasticity with its
 // rigid-body modes.
 OwnedMat element_matrix(int dimensions, int side, int unknowns);
+// With a factor for each cell, and any unknowns fixed. If there is not one for each axis, they are coupled Laplacians.
+OwnedMat element_matrix(const GridSpec &spec, int unknowns, const std::function<double(const Point &)> &stiffness,
+                        const std::function<bool(const Point &, int)> &is_fixed);
 
 // The same entries, block size and near null space with no DM.
 OwnedMat without_dm(Mat matrix, MatType type = MATAIJ);

@@ -6,13 +6,24 @@ namespace {
 // The coarse points before a fine coordinate. The last point is always a coarse one, so a short axis keeps them all.
 int coarse_before(int at, int size) { return (at + 1) / 2 + (at == size && size % 2 == 0 ? 1 : 0); }
 
-}  // namespace
+// The coarse points that a fine coordinate lies between: `count` from `first` on.
+struct Parents {
+  int first, count;
+};
 
+Parents parents_of(int at, int size) {
+  const bool is_coarse = at % 2 == 0 || at == size - 1;
+  return {is_coarse ? (at + 1) / 2 : at / 2, is_coarse ? 1 : 2};
+}
+
+// The coarse points that lie in a box of a grid of that size.
 Box coarse_part(Box box, const Point &size) {
   for (int axis = 0; axis < 3; axis++)
     for (Point *corner : {&box.low, &box.high}) (*corner)[axis] = coarse_before((*corner)[axis], size[axis]);
   return box;
 }
+
+}  // namespace
 
 Grid every_other_point(const Grid &fine) {
   Grid coarse;

@@ -7,19 +7,6 @@
 
 namespace srj {
 
-// The coarse points that a fine coordinate lies between: `count` from `first` on.
-struct Parents {
-  int first, count;
-};
-
-inline Parents parents_of(int at, int size) {
-  const bool is_coarse = at % 2 == 0 || at == size - 1;
-  return {is_coarse ? (at + 1) / 2 : at / 2, is_coarse ? 1 : 2};
-}
-
-// The coarse points that lie in a box of a grid of that size.
-Box coarse_part(Box box, const Point &size);
-
 // The grid of every other point, and of the last. Its pieces are numbered by points, as are those of `fine`.
 Grid every_other_point(const Grid &fine);
 

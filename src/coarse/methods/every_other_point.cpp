@@ -1,5 +1,5 @@
 // Every other point of a grid, with linear interpolation and Galerkin products.
-#include "coarse/interpolation/grid_product.hpp"
+#include "coarse/interpolation/linear_interpolation.hpp"
 #include "coarse/interpolation/upwinding.hpp"
 #include "coarse/methods/next_level.hpp"
 #include "operator/redistribute.hpp"
@@ -22,8 +22,7 @@ class ByLinearInterpolation final : public Coarsening {
     BlockRows rows(op);
     CoarsePoints points(op.rows.comm, own);
     Interpolation interpolation = linear_interpolation(op, fine, grid_, points);
-    std::optional<Coarsened> coarse =
-        with_interpolation(op, rows, interpolation, points, grid_product(op, fine, grid_));
+    std::optional<Coarsened> coarse = with_interpolation(op, rows, interpolation, points);
     if (coarse && !is_symmetric_) restore_upwinding(*coarse->rows, block_size_);
     return coarse;
   }

@@ -18,12 +18,12 @@ bool is_worth_a_level(MPI_Comm comm, double own_unknowns, double most_unknowns) 
 }
 
 std::optional<Coarsened> with_interpolation(const LevelOperator &op, BlockRows &rows, Interpolation &interpolation,
-                                            CoarsePoints points, std::unique_ptr<BuiltRows> coarse) {
+                                            CoarsePoints points) {
   const int width = interpolation.coarse_unknowns(), values = points.count() * width;
   std::vector<PetscInt> coarse_rows(size_of(op.rows.comm) > 1 ? values : 0);
   for (int value = 0; value < static_cast<int>(coarse_rows.size()); value++)
     coarse_rows[value] = points.global(value / width) * width + value % width;
-  if (!coarse) coarse = triple_product(op.rows, rows, interpolation, points, most_fill);
+  std::unique_ptr<BuiltRows> coarse = triple_product(op.rows, rows, interpolation, points, most_fill);
   if (!coarse) return std::nullopt;
   Ghosts ghosts(*coarse);
   return Coarsened{{{}, std::move(interpolation), values, std::nullopt},

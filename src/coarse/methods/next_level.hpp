@@ -9,9 +9,9 @@ namespace srj {
 
 bool is_worth_a_level(MPI_Comm comm, double own_unknowns, double most_unknowns);
 
-// Takes the interpolation, unless the next level would fill in. It forms that level unless it is given.
+// Takes the interpolation, unless the next level would fill in.
 std::optional<Coarsened> with_interpolation(const LevelOperator &op, BlockRows &rows, Interpolation &interpolation,
-                                            CoarsePoints points, std::unique_ptr<BuiltRows> coarse = nullptr);
+                                            CoarsePoints points);
 
 // PᵀÂP for new values, with the transfer's P, and laid out as the `earlier` product is now.
 std::unique_ptr<BuiltRows> product_again(const LevelOperator &op, Transfer &transfer, const Rows &earlier);

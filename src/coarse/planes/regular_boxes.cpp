@@ -1,6 +1,7 @@
 #include "coarse/planes/regular_boxes.hpp"
 
 #include "coarse/aggregation/series.hpp"
+#include "coarse/planes/star_reading.hpp"
 #include "support/noise.hpp"
 #include "support/vectorised.hpp"
 
@@ -25,7 +26,7 @@ struct BoxSlots {
 };
 
 // Collective. The lines are chosen by their place, and so are the same on any number of ranks.
-std::array<double, 3> axis_strengths(const Planes &planes) {
+std::array<double, 3> axis_strengths(const StarPlanes &planes) {
   const Box &all = planes.patch->shape.coupled;
   const double share = sampled_lines / all.extent(1) / all.extent(2);
   std::array<double, 3> strength{};
@@ -51,27 +52,12 @@ GridShape shape_of_boxes(const GridShape &fine, const Point &lengths) {
         (*corner)[axis] = ((*corner)[axis] - fine.coupled.low[axis] + lengths[axis] - 1) / lengths[axis];
     return box;
   };
-  GridShape coarse{{boxes_from(fine.coupled).high, {}}, {}, {}, boxes_from(fine.coupled)};
-  for (int axis = 0; axis < 3; axis++) coarse.periodic[axis] = fine.periodic[axis] && coarse.grid.size[axis] > 1;
-  PetscInt points = 0;
-  for (const Piece &piece : fine.grid.pieces)
-    if (const Box own = piece.box.clipped_to(fine.coupled), box = boxes_from(own); !own.empty() && !box.empty())
-      coarse.grid.pieces.push_back(
-          {box, std::exchange(points, points + static_cast<PetscInt>(box.volume())), piece.rank});
-  return coarse;
-}
-
-// Calls visit(first point, count, offset from `first`) for the parts of a line that this rank owns.
-template <class Visit>
-void for_each_own_part(const Patch &patch, const Point &first, int width, Visit visit) {
-  for (const Piece &piece : patch.pieces)
-    if (const Box part = piece.box.clipped_to(line_from(first, width)); !part.empty())
-      visit(part.low, part.extent(0), part.low[0] - first[0]);
+  return coarse_shape_of(fine, boxes_from);
 }
 
 class BoxSummation {
  public:
-  BoxSummation(const Planes &fine, const Point &lengths, std::ptrdiff_t pitch)
+  BoxSummation(const StarPlanes &fine, const Point &lengths, std::ptrdiff_t pitch)
       : fine_(fine), lengths_(lengths), slots_{fine.slots.dimensions}, pitch_(pitch), work_(work_arrays * pitch) {}
 
   // Of that many boxes from `first` on. The last box on an axis may be short.
@@ -165,7 +151,7 @@ class BoxSummation {
         0, count, [=](int i) { return weakest[i] < static_cast<float>(very_weak_axis) * strongest[i] ? 1.0F : 0.0F; });
   }
 
-  const Planes &fine_;
+  const StarPlanes &fine_;
   Point lengths_;
   BoxSlots slots_;
   std::ptrdiff_t pitch_;
@@ -174,14 +160,14 @@ class BoxSummation {
 };
 
 // Collective. Empty if many boxes are torn or stretched.
-std::optional<LineArrays> box_sums(const Planes &fine, const Point &lengths, const Patch &patch) {
+std::optional<LineArrays> box_sums(const StarPlanes &fine, const Point &lengths, const Patch &patch) {
   const BoxSlots slots{fine.slots.dimensions};
   LineArrays sums(patch.layout, slots.count(), true);
   BoxSummation summation(fine, lengths, sums.pitch());
   const LinesWithMargin<float> source(
       patch.halo, slots.count(), sums.pitch(), [&](const Point &first, int width, float *line) {
-        for_each_own_part(patch, first, width,
-                          [&](const Point &at, int count, int offset) { summation.sum(at, count, line + offset); });
+        patch.for_each_own_part(
+            first, width, [&](const Point &at, int count, int offset) { summation.sum(at, count, line + offset); });
       });
   const AlignedArray<float> line(slots.count() * sums.pitch());
   patch.layout.box.for_each_line([&](const Point &first) {
@@ -235,8 +221,8 @@ void put_in_series(const LineArrays &sums, BoxSlots slots, const Patch &patch, f
 
 }  // namespace
 
-std::optional<CoarsePlanes> coarsen_by_regular_boxes(const std::shared_ptr<const Planes> &planes) {
-  const Planes &fine = *planes;
+std::optional<CoarsePlanes> coarsen_by_regular_boxes(const std::shared_ptr<const StarPlanes> &planes) {
+  const StarPlanes &fine = *planes;
   const Patch &fine_patch = *fine.patch;
   const std::array<double, 3> strength = axis_strengths(fine);
   if (!(strength[0] + strength[1] + strength[2] > 0)) return std::nullopt;
@@ -244,34 +230,26 @@ std::optional<CoarsePlanes> coarsen_by_regular_boxes(const std::shared_ptr<const
   // Along a line, the kernels join pairs of points.
   const Point lengths{std::min(shape.length(0), 2), shape.length(1), shape.length(2)};
   const GridShape coarse_shape = shape_of_boxes(fine_patch.shape, lengths);
-  std::shared_ptr<Patch> patch = patch_for_planes(fine_patch.comm, coarse_shape);
+  std::shared_ptr<Patch> patch = patch_for_planes(fine_patch.comm, coarse_shape, StarPlanes::needs);
   const bool is_wasteful = !patch;
-  if (is_wasteful) patch = patch_for_planes(fine_patch.comm, coarse_shape, true);
+  if (is_wasteful) patch = patch_for_planes(fine_patch.comm, coarse_shape, StarPlanes::needs, true);
   const std::optional<LineArrays> sums = box_sums(fine, lengths, *patch);
   if (!sums) return std::nullopt;
 
   const int longest = *std::max_element(lengths.begin(), lengths.end());
   const auto read_own = [&](const Point &first, int width, float *line, std::ptrdiff_t pitch) {
-    for_each_own_part(*patch, first, width, [&](const Point &at, int count, int offset) {
+    patch->for_each_own_part(first, width, [&](const Point &at, int count, int offset) {
       vectorised([&] {
         put_in_series(*sums, {fine.slots.dimensions}, *patch, static_cast<float>(longest_path * longest), at, count,
                       line + offset, pitch);
       });
     });
   };
-  CoarsePlanes coarse{
-      Planes::make(patch, fine.unit, fine.is_symmetric ? Planes::Symmetry::known : Planes::Symmetry::none, read_own),
-      {},
-      {},
-      is_wasteful};
-  const RegularBoxes &boxes = coarse.transfer.boxes.emplace(planes, lengths);
-  coarse.transfer.coarse_values = static_cast<int>(boxes.own.volume());
+  const std::shared_ptr<StarPlanes> next = StarPlanes::make(
+      patch, fine.unit, fine.is_symmetric ? StarPlanes::Symmetry::known : StarPlanes::Symmetry::none, read_own);
+  CoarsePlanes coarse(next, summarize(*next), {planes, lengths}, is_wasteful);
+  coarse.convection = asymmetry_of(*next).largest;
   coarse.transfer.has_long_boxes = longest > 2;
-  RowFinder finder(coarse_shape.grid);
-  if (size_of(patch->comm) > 1)
-    boxes.own.for_each_line([&](Point at) {
-      for (; at[0] < boxes.own.high[0]; at[0]++) coarse.coarse_rows.push_back(finder.row_of(at));
-    });
   return coarse;
 }
 

@@ -17,7 +17,7 @@ class LineArrays {
   // Each line's first array follows a zero. If `is_padded`, so do the others, and one follows each.
   LineArrays(const Layout &layout, int arrays, bool is_padded)
       : box_(layout.box),
-        pitch_(layout.line_stride + (is_padded ? line_alignment : 0)),
+        pitch_(layout.component_stride + (is_padded ? line_alignment : 0)),
         size_(arrays * pitch_),
         places_(places_in_plane() * (box_.extent(2) + 2), 1),
         values_(AlignedArray<float>::unset((std::size_t{1} * box_.extent(1) * box_.extent(2) + 3) * line_size())),
@@ -32,10 +32,14 @@ class LineArrays {
   // The lines just outside the box are zero.
   const float *line(int y, int z) const { return data() + std::ptrdiff_t{*place_of(y, z)} * line_alignment; }
 
+  const float *zeros() const { return data() + line_alignment; }
+
   // For kernels: where each line starts, in units of the alignment, with y fastest.
   const std::uint32_t *place_of(int y, int z) const { return &places_[index_of(y, z)]; }
   std::ptrdiff_t places_in_plane() const { return box_.extent(1) + 2; }
   const float *data() const { return values_.data(); }
+  // With the zeros after the last line.
+  std::size_t size() const { return used_ + std::ptrdiff_t{2} * line_alignment; }
   double bytes() const { return static_cast<double>(used_) * sizeof(float); }
 
   // The lines must come in order.

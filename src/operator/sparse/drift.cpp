@@ -62,14 +62,31 @@ double largest_ratio(const SlicedMatrix<Real> &before, const SlicedMatrix<Real> 
   });
 }
 
-double largest_ratio(const Planes &before, const Planes &after) {
+double largest_ratio(const Rows &before, const Rows &after, double weak_share) {
+  std::int32_t change = 0;
+  std::vector<double> old, now;
+  for (PetscInt row = 0; row < after.count; row++) {
+    if (before.length(row) != after.length(row)) return HUGE_VAL;
+    const auto shares_of = [row](const Rows &rows, std::vector<double> &shares) {
+      shares.clear();
+      const double diagonal = rows.own_entry(row, row), inverse = diagonal == 0 ? 0 : 1 / diagonal;
+      rows.for_each_entry(row, [&](PetscInt, double value) { shares.push_back(value * inverse); });
+    };
+    shares_of(before, old);
+    shares_of(after, now);
+    note_changes(old.data(), now.data(), now.size(), change, static_cast<float>(weak_share));
+  }
+  return ratio_for(change);
+}
+
+double largest_ratio(const StarPlanes &before, const StarPlanes &after) {
   if (before.patch->layout.box.low != after.patch->layout.box.low ||
       before.patch->layout.box.high != after.patch->layout.box.high)
     return HUGE_VAL;
   std::int32_t change = 0;
   std::vector<float> old(before.lines.pitch()), now(old.size());
   after.patch->for_each_own_line([&](const Point &first, int place, int, int count) {
-    const auto shares_of = [&](const Planes &planes, int side, float *to) {
+    const auto shares_of = [&](const StarPlanes &planes, int side, float *to) {
       const float *inverse = planes.inverse_diagonal(first[1], first[2]) + place;
       const float *values = (side < planes.slots.sides() ? planes.couplings(side, first[1], first[2])
                                                          : planes.row_sums(first[1], first[2])) +

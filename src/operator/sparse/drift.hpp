@@ -2,7 +2,7 @@
 // closes can cut the domain in two.
 #pragma once
 
-#include "operator/planes/planes.hpp"
+#include "operator/planes/star_planes.hpp"
 #include "operator/sparse/sliced_matrix.hpp"
 
 namespace srj {
@@ -13,6 +13,7 @@ double largest_ratio(const std::vector<double> &before, const std::vector<double
 // Not collective. The same for the couplings of two copies. Infinite if their nonzeros lie in other places.
 template <class Real>
 double largest_ratio(const SlicedMatrix<Real> &before, const SlicedMatrix<Real> &after, double weak_share);
-double largest_ratio(const Planes &before, const Planes &after);
+double largest_ratio(const Rows &before, const Rows &after, double weak_share);
+double largest_ratio(const StarPlanes &before, const StarPlanes &after);
 
 }  // namespace srj

@@ -28,26 +28,28 @@ void exchange_words(Halo &halo, const Layout &layout, const std::vector<GridFiel
     for_each_segment(box, static_cast<const Word *>(buffer),
                      [](Word *values, int count, const Word *packed) { std::copy_n(packed, count, values); });
   };
-  halo.exchange(fields.size() * sizeof(Word), pack, unpack, meanwhile);
+  halo.exchange(fields.size() * layout.components * sizeof(Word), pack, unpack, meanwhile);
 }
 
 }  // namespace
 
-Layout::Layout(const Box &box, const Point &reach, int lanes, int colours) : box(box), colours(colours) {
+Layout::Layout(const Box &box, const Point &reach, int lanes, int colours, int components)
+    : box(box), colours(colours), components(components) {
   const int padded = (box.extent(0) + colours - 1) / colours + reach[0];
-  line_stride = spread(std::ptrdiff_t{(padded + lanes - 1) / lanes} * lanes);
+  component_stride = spread(std::ptrdiff_t{(padded + lanes - 1) / lanes} * lanes);
+  line_stride = components * component_stride;
   plane_stride = spread(line_stride * (box.extent(1) + reach[1]));
   origin = reach[2] * plane_stride + reach[1] * line_stride + lanes;
   size = 2 * origin + plane_stride * box.extent(2);
 }
 
-Patch::Patch(MPI_Comm comm, GridShape grid_shape, int depth, int padding, int lanes, int colours)
+Patch::Patch(MPI_Comm comm, GridShape grid_shape, int depth, int padding, int lanes, int colours, int components)
     : comm(comm),
       shape(std::move(grid_shape)),
       pieces(shape.grid.pieces_on(rank_in(comm))),
       depth(depth),
       halo(comm, shape, depth),
-      layout(halo.extended(), {padding, shape.reach[1], shape.reach[2]}, lanes, colours) {
+      layout(halo.extended(), {padding, shape.reach[1], shape.reach[2]}, lanes, colours, components) {
   for (auto piece = pieces.rbegin(); piece != pieces.rend(); ++piece) piece->first_row -= pieces.front().first_row;
 }
 

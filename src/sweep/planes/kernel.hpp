@@ -17,27 +17,43 @@ struct PrefetchQueue {
   int count;
 };
 
-// Consecutive lines of a star's planes, and of the fields on them.
+// Consecutive lines of planes, and of the fields on them.
 template <class Real>
-struct StarLines {
-  // Where the arrays of a line lie, from the start of the coefficients of that line or of a neighbouring one.
-  struct Array {
-    std::ptrdiff_t line, offset;
-  };
-
+struct PlaneLines {
   RowResult result;  // but not `update`
-  int dimensions;
-  bool is_transposed;
   const float *coefficients;
   const std::uint32_t *places;  // of the lines' coefficients, in sixteens
-  Array couplings[6], reverse_couplings[6];
-  std::ptrdiff_t inverse_diagonal, row_sum;
   int count, width;
   std::ptrdiff_t line_stride, plane_stride;
   const Real *in, *rhs;
   Real *out;
   Real weight, momentum;
   PrefetchQueue *queue;
+};
+
+// Where an array of a line lies, from the start of the coefficients of that line or of a neighbouring one.
+struct LineArray {
+  std::ptrdiff_t line, offset;
+};
+
+struct StarArrays {
+  int dimensions;
+  bool is_transposed;
+  LineArray couplings[6], reverse_couplings[6];
+  std::ptrdiff_t inverse_diagonal, row_sum;
+};
+
+// The offsets are those of a block's first array.
+struct BoxArrays {
+  int components, pairs;
+  std::ptrdiff_t pitch, row_sums, smoother, inverse_diagonal;  // the first is also a field's, between its components
+  // Of opposite lines around a point's own. The one behind holds the transposes of its blocks.
+  struct Pair {
+    std::ptrdiff_t step, line, block;  // in a field; among the places; the offset of the middle neighbour's block
+  } pair[4];
+  // Unless it is null, sweeps and residuals in float take the couplings from here, where they lie as they do in float.
+  const std::uint16_t *halves;
+  float half_unit;
 };
 
 // Part of a line, from the first point of a box on. Only the points from `begin` up to `end` take part.
@@ -49,7 +65,9 @@ struct BoxLine {
 
 template <class Real>
 struct PlaneKernelsIn {
-  void (*run)(const StarLines<Real> &lines);
+  void (*run_star)(const StarArrays &arrays, const PlaneLines<Real> &lines);
+  // With no `in`, it is the sweep from zero.
+  void (*run_box)(const BoxArrays &arrays, const PlaneLines<Real> &lines);
   // Both may touch two vectors past the end, and leave their values as they were.
   void (*restrict_line)(const BoxLine &line, const Real *residual, Real *coarse);
   void (*prolong_line)(const BoxLine &line, const Real *coarse, Real *x);

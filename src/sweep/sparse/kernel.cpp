@@ -1,17 +1,6 @@
 // Compiled once for each instruction set, with SRJ_SPARSE_KERNELS and SRJ_VECTOR_BYTES defined.
 #include "sweep/sparse/kernel.hpp"
 
-// With -march=native every copy has the wide instructions, so the width of its vectors decides too.
-#if SRJ_VECTOR_BYTES == 64 && defined(__AVX512F__)
-#define SRJ_AVX512
-#elif SRJ_VECTOR_BYTES == 32 && defined(__AVX2__)
-#define SRJ_AVX2
-#endif
-
-#if defined(SRJ_AVX512) || defined(SRJ_AVX2)
-#include <immintrin.h>
-#endif
-
 #include <utility>
 
 #include "sweep/simd.hpp"
@@ -26,7 +15,6 @@ class SliceKernel : Simd<Real> {
   static constexpr bool is_float = sizeof(Real) < sizeof(double);
   static constexpr int window_words = words_in_column(SliceKind::windows, lanes);
   static constexpr int segment = segment_length<Real>;
-  static constexpr Index cache_line = 64;
 
   // Single loads beat the gather instruction on many processors, and lose little on the others.
   template <class Place>
@@ -88,7 +76,7 @@ class SliceKernel : Simd<Real> {
     Index column = 0;
     for (; column + 2 <= width; column += 2) {
       prefetch(couplings + column * lanes);
-      if (sizeof(Vector) >= cache_line) prefetch(couplings + (column + 1) * lanes);
+      if (sizeof(Vector) >= cache_line_bytes) prefetch(couplings + (column + 1) * lanes);
       even += term(column);
       odd += term(column + 1);
     }
@@ -141,7 +129,7 @@ class SliceKernel : Simd<Real> {
     for (; width > 0; width--, places += lanes)
 #pragma GCC unroll 4
       for (int v = 0; v < segment; v++, couplings += lanes) {
-        if (v * sizeof(Vector) % cache_line == 0) prefetch(couplings);
+        if (v * sizeof(Vector) % cache_line_bytes == 0) prefetch(couplings);
         const Vector neighbours = load_segments(in, places + v);
         sums[v] += load(couplings) * (is_float ? neighbours - centres[v] : neighbours);
       }

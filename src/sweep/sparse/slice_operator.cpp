@@ -89,26 +89,6 @@ class SliceOperator final : public Operator {
     sum_all_over(comm_, run.sums);
   }
 
-  double rounding_error(const Rows &rows, const double *inverse_diagonal) override {
-    if (!is_in_float()) return 0;
-    const Real *field = at(x), *source = at(rhs), *product = at(spare), *weight = at(weights);
-    std::array<double, 4> sums{};
-    auto &[source_size, image_error, energy, energy_error] = sums;
-    for (int row = 0, count = layout_.count, gap = layout_.padded - count; row < count; row++) {
-      double image = 0;
-      rows.for_each_entry(
-          row, [&](PetscInt column, double value) { image += value * field[column + (column < count ? 0 : gap)]; });
-      image *= inverse_diagonal[row];
-      const double share = weight[row], error = product[row] - image;
-      source_size += share * source[row] * source[row];
-      image_error += share * error * error;
-      energy += share * field[row] * image;
-      energy_error += share * field[row] * error;
-    }
-    reduce(comm_, sums.data(), sums.size(), MPI_SUM);
-    return std::max(std::sqrt(image_error / source_size), std::abs(energy_error / energy));
-  }
-
   double drift_from(const Operator &earlier, double weak_share) const override {
     const auto *other = dynamic_cast<const SliceOperator *>(&earlier);
     return other ? largest_ratio(other->matrix_, matrix_, weak_share) : HUGE_VAL;

@@ -33,6 +33,8 @@ class GridOperator : public Operator {
  protected:
   // Adds the task that takes x to the next iterate, and leaves that in x.
   virtual void add_sweep(const Step &step, SweepCount index) = 0;
+  // The same from zero.
+  virtual void add_first_sweep(double weight) { combine({x, weight, rhs, 0}); }
   // For the other stages that need more than their own point.
   virtual void add_other(const Stage &) { throw InternalError("this operator only sweeps"); }
   // A field's values on those lines. An operator may make some up as they are needed.
@@ -61,6 +63,12 @@ class GridOperator : public Operator {
                                  });
   }
 
+  // Calls use(the step between a segment's rows), with a constant where it can.
+  template <class Use>
+  void with_row_step(Use use) const {
+    layout_.components == 1 ? use(Fixed<Colours>()) : use(layout_.components);
+  }
+
   void log_sweep(double flops_per_point) const {
     SRJ_CALL(PetscLogFlops(flops_per_point * static_cast<double>(patch_->halo.owned().volume())));
   }
@@ -84,7 +92,7 @@ class GridOperator : public Operator {
     const Steps &steps = sweeps.steps;
     // From a zero guess the first sweep needs no neighbours.
     const SweepCount first = sweeps.start == Start::zero && Colours == 1 ? 1 : 0;
-    if (sweeps.start == Start::zero) combine({x, first == 1 ? steps.front().weight : 0, rhs, 0});
+    if (sweeps.start == Start::zero) add_first_sweep(first == 1 ? steps.front().weight : 0);
     if (first == 1 && steps.size() > 1 && steps[1].momentum != 0) combine({spare, 0, rhs, 0});
     for (SweepCount index = first; index < length(steps); index++) {
       if (tasks_.size() >= most_tasks) execute();
@@ -110,20 +118,22 @@ class GridOperator : public Operator {
                                                                   int row) {
       const Real *weight =
           load.skips_unweighted_rows ? values_on(grid_field(weights), lines, 0) + segment.index : nullptr;
-      load_rows<Colours>(load, from, weight, to, row, segment.count);
+      with_row_step([&](auto step) { load_rows(load, from, weight, to, row, segment.count, step); });
     });
   }
 
   void add(const stage::Fill &fill, const Stage &, StageResources &) {
-    write_own(fill.to, [&fill](const Lines &, const Segment &segment, Real *to, int row) {
-      fill_rows(fill, to, row, segment.count);
+    write_own(fill.to, [this, &fill](const Lines &, const Segment &segment, Real *to, int row) {
+      fill_rows(fill, to, row, segment.count, layout_.components);
     });
   }
 
   void add(const stage::Store &store, const Stage &, StageResources &resources) {
     tasks_.push_back({[this, &store, from = grid_field(store.from), to = resources.open(store)](const Lines &lines) {
       for_each_own_segment(lines, [&](const Segment &segment, int row) {
-        store_rows<Colours>(store, start_of(from, lines, segment.colour) + segment.index, to, row, segment.count);
+        with_row_step([&](auto step) {
+          store_rows(store, start_of(from, lines, segment.colour) + segment.index, to, row, segment.count, step);
+        });
       });
     }});
   }

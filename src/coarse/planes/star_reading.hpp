@@ -3,12 +3,12 @@
 #pragma once
 
 #include "coarse/preparation/asymmetry.hpp"
-#include "operator/planes/planes.hpp"
+#include "operator/planes/star_planes.hpp"
 
 namespace srj {
 
 struct Star {
-  std::shared_ptr<Planes> planes;
+  std::shared_ptr<StarPlanes> planes;
   RowSummary summary;
   Asymmetry asymmetry;
 };
@@ -19,8 +19,9 @@ struct Star {
 std::optional<Star> read_star(const Grid &grid, const Rows &rows, const double *scale);
 
 // It has no `strongest`. The points with no unknown are its Dirichlet rows, and keep their `inverse_diagonal`.
-RowSummary summarize(const Planes &planes, const double *scale = nullptr, AlignedArray<double> inverse_diagonal = {});
+RowSummary summarize(const StarPlanes &planes, const double *scale = nullptr,
+                     AlignedArray<double> inverse_diagonal = {});
 
-Asymmetry asymmetry_of(const Planes &planes);
+Asymmetry asymmetry_of(const StarPlanes &planes);
 
 }  // namespace srj

@@ -1,4 +1,4 @@
-#include "coarse/planes/reading.hpp"
+#include "coarse/planes/star_reading.hpp"
 
 #include <cmath>
 
@@ -58,7 +58,7 @@ class StarReader {
   }
 
   // Collective. Null if the check for symmetry fails. The findings tell whether the planes hold the matrix.
-  std::shared_ptr<Planes> read(const std::shared_ptr<Patch> &patch, double unit, Planes::Symmetry symmetry) {
+  std::shared_ptr<StarPlanes> read(const std::shared_ptr<Patch> &patch, double unit, StarPlanes::Symmetry symmetry) {
     const GridShape &shape = patch->shape;
     const auto read_own = [&](const Point &first, int width, float *line, std::ptrdiff_t pitch) {
       for (const Piece &piece : pieces_) {
@@ -66,7 +66,7 @@ class StarReader {
         if (!part.empty()) read_part(piece, part, shape, unit, {line + (part.low[0] - first[0]), pitch});
       }
     };
-    std::shared_ptr<Planes> planes = Planes::make(patch, unit, symmetry, read_own);
+    std::shared_ptr<StarPlanes> planes = StarPlanes::make(patch, unit, symmetry, read_own);
     for (const Piece &piece : pieces_)
       piece.box.for_each_line([&, width = piece.box.extent(0)](const Point &first) {
         if (planes && piece.box.clipped_to(line_from(first, width)).clipped_to(shape.coupled).empty())
@@ -194,7 +194,7 @@ class StarReader {
 };
 
 // The couplings to Dirichlet rows inside the grid move to the row sums, which may leave the rest symmetric.
-std::shared_ptr<Planes> grounded(const Planes &planes, Planes::Symmetry symmetry) {
+std::shared_ptr<StarPlanes> grounded(const StarPlanes &planes, StarPlanes::Symmetry symmetry) {
   const Patch &patch = *planes.patch;
   const StarSlots slots = planes.slots;
   const auto read_own = [&](const Point &first, int width, float *line, std::ptrdiff_t pitch) {
@@ -210,8 +210,8 @@ std::shared_ptr<Planes> grounded(const Planes &planes, Planes::Symmetry symmetry
       }
     }
   };
-  std::shared_ptr<Planes> result = Planes::make(planes.patch, planes.unit, symmetry, read_own);
-  return result ? result : grounded(planes, Planes::Symmetry::none);
+  std::shared_ptr<StarPlanes> result = StarPlanes::make(planes.patch, planes.unit, symmetry, read_own);
+  return result ? result : grounded(planes, StarPlanes::Symmetry::none);
 }
 
 }  // namespace
@@ -220,11 +220,12 @@ std::optional<Star> read_star(const Grid &grid, const Rows &rows, const double *
   StarReader reader(grid, rows, scale);
   reader.look_at_a_few_lines();
   Findings found = reader.findings();
-  std::shared_ptr<Planes> planes;
+  std::shared_ptr<StarPlanes> planes;
   // Each further read follows a finding that the layout did not allow for.
-  for (auto symmetry = Planes::Symmetry::checked; !planes;) {
+  for (auto symmetry = StarPlanes::Symmetry::checked; !planes;) {
     const GridShape shape = found.shape_on(grid);
-    const std::shared_ptr<Patch> patch = found.is_unsuitable == 0 ? patch_for_planes(rows.comm, shape) : nullptr;
+    const std::shared_ptr<Patch> patch =
+        found.is_unsuitable == 0 ? patch_for_planes(rows.comm, shape, StarPlanes::needs) : nullptr;
     if (!patch) return std::nullopt;
     planes = reader.read(patch, found.unit(), symmetry);
     found = reader.findings();
@@ -233,15 +234,15 @@ std::optional<Star> read_star(const Grid &grid, const Rows &rows, const double *
         needed.coupled.volume() != shape.coupled.volume())
       planes.reset();
     else if (!planes)
-      symmetry = Planes::Symmetry::none;
+      symmetry = StarPlanes::Symmetry::none;
   }
   Asymmetry asymmetry = asymmetry_of(*planes);
-  if (asymmetry.has_couplings_to_dirichlet_rows) planes = grounded(*planes, Planes::Symmetry::checked);
+  if (asymmetry.has_couplings_to_dirichlet_rows) planes = grounded(*planes, StarPlanes::Symmetry::checked);
   asymmetry.has_couplings_to_dirichlet_rows |= found.has_couplings_to_dirichlet_rows != 0;
   return Star{planes, summarize(*planes, scale, std::move(reader.inverse_diagonal)), asymmetry};
 }
 
-RowSummary summarize(const Planes &planes, const double *scale, AlignedArray<double> inverse_diagonal) {
+RowSummary summarize(const StarPlanes &planes, const double *scale, AlignedArray<double> inverse_diagonal) {
   const Patch &patch = *planes.patch;
   int rows = 0, done = 0;
   for (const Piece &piece : patch.pieces) rows += static_cast<int>(piece.box.volume());
@@ -287,7 +288,7 @@ RowSummary summarize(const Planes &planes, const double *scale, AlignedArray<dou
   return summary;
 }
 
-Asymmetry asymmetry_of(const Planes &planes) {
+Asymmetry asymmetry_of(const StarPlanes &planes) {
   if (planes.is_symmetric) return {};
   const StarSlots slots = planes.slots;
   std::vector<float> shares(planes.patch->layout.line_stride), largest(shares.size());
