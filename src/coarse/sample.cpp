@@ -25,7 +25,7 @@ Point point_of(const Grid &grid, PetscInt point) {
 // Doubles only, so that one reduction adds the ranks' findings.
 struct Totals {
   double rows = 0, nonzeros = 0, varying = 0, out_of_reach = 0, off_axis = 0, jumps = 0, not_dominant = 0, row_sums = 0,
-         skew = 0, decoupled = 0, balanced = 0;
+         skew = 0, decoupled = 0, balanced = 0, one_sided = 0;
   std::array<double, 3> coupling{};
 };
 
@@ -33,20 +33,28 @@ struct Totals {
 std::array<double, 3> add_geometry(const Rows &rows, const Grid &grid, int block_size, PetscInt row, double diagonal,
                                    Totals &totals) {
   const Point at = point_of(grid, (rows.first_row + row) / block_size);
-  std::array<double, 3> coupling{};
+  std::array<double, 3> coupling{}, ahead{};
+  double sum = 0;
   rows.for_each_entry(row, [&](PetscInt column, double value) {
     if (value == 0 || (rows.global(column) - rows.first_row - row) % block_size != 0) return;
     const Point to = point_of(grid, rows.global(column) / block_size);
     int moves = 0;
+    sum += value;
     for (int axis = 0; axis < 3; axis++) {
       const int step = std::min(std::abs(to[axis] - at[axis]), grid.size[axis] - std::abs(to[axis] - at[axis]));
       totals.out_of_reach += step > max_reach;
       coupling[axis] -= step * step * value / diagonal / 2;
+      if (to[axis] > at[axis]) ahead[axis] -= step * step * value / diagonal / 2;
       moves += step;
     }
     totals.off_axis += moves > 1;
   });
-  for (int axis = 0; axis < 3; axis++) totals.coupling[axis] += coupling[axis];
+  for (int axis = 0; axis < 3; axis++) {
+    totals.coupling[axis] += coupling[axis];
+    // Beside a Dirichlet row, the missing side is in the row sum.
+    const double weaker = std::min(ahead[axis], coupling[axis] - ahead[axis]) + std::abs(sum / diagonal);
+    totals.one_sided += at[axis] > 0 && at[axis] + 1 < grid.size[axis] && least_jump * weaker < coupling[axis] - weaker;
+  }
   return coupling;
 }
 
@@ -166,6 +174,7 @@ RowSample sample_rows(const RowSource &source, DM dm) {
     sample.is_star = block_size == 1 && totals.off_axis == 0;
     sample.is_constant_star = sample.is_star && totals.varying < totals.rows / 2 && !sample.has_jumps;
     for (int axis = 0; axis < 3; axis++) sample.coupling[axis] = std::max(totals.coupling[axis] / totals.rows, 0.0);
+    sample.has_inner_walls = totals.one_sided > 0;
     sample.has_stretched_cells =
         stretched_rows(rows.comm, couplings, box_shape_for(sample.coupling)) > most_stretched * totals.rows;
     sample.lowest_by_size = lowest_eigenvalue_on(*sample.grid, sample.coupling,

@@ -22,6 +22,7 @@ struct RowSample {
   bool is_star = false;              // with one unknown a point
   bool is_constant_star = false;     // most rows are the same as the one before
   bool has_stretched_cells = false;  // in other ways than the grid as a whole
+  bool has_inner_walls = false;      // some points are coupled far more to one side than to the other
   std::array<double, 3> coupling{};  // to one side along each axis, over the diagonal
 
   bool may_suit_planes() const { return is_star && !has_stretched_cells; }

@@ -34,7 +34,8 @@ bool wants_box_planes(const MultigridParameters &parameters, CoarseningChoice ch
   return parameters.may_round_entries && parameters.grid_pc <= GridPc::jacobi && sample.grid &&
          (choice == CoarseningChoice::linear ||
           (choice == CoarseningChoice::boxes && parameters.coarsening == CoarseningChoice::automatic &&
-           !sample.is_star && !sample.has_stretched_cells && suits_linear_interpolation(op, *sample.grid, sample)));
+           !sample.is_star && !sample.has_stretched_cells && !sample.has_inner_walls &&
+           suits_linear_interpolation(op, *sample.grid, sample)));
 }
 
 std::optional<CoarsePlanes> coarser_than(const std::shared_ptr<const Planes> &planes) {

@@ -141,11 +141,13 @@ TEST(BoxStencils, GoBackToRowsWhereFloatLosesARotation) {
   }
 }
 
-TEST(BoxStencils, LayersAcrossAnyAxisGetBoxesThatFollowThem) {
+TEST(BoxStencils, LayersAndCracksAcrossAnyAxisGetLevelsThatFollowThem) {
   for (const int axis : {0, 1}) {
     const auto layers = [=](const Point &at) { return at[axis] % 14 < 5 ? 1e4 : 1; };
-    EXPECT_EQ(hierarchy_of(element_matrix({{90, 90, 1}, 1, true}, 1, layers, is_at_first_face)).coarsening(),
-              CoarseningChoice::boxes);
+    const auto cracks = [=](const Point &at) { return at[axis] % 29 == 9 && at[1 - axis] > 3 ? 1e-6 : 1; };
+    const GridSpec spec{{90, 90, 1}, 1, true};
+    EXPECT_EQ(hierarchy_of(element_matrix(spec, 2, layers, is_at_first_face)).coarsening(), CoarseningChoice::smoothed);
+    EXPECT_EQ(hierarchy_of(element_matrix(spec, 1, cracks, is_at_first_face)).coarsening(), CoarseningChoice::boxes);
   }
 }
 
