@@ -34,12 +34,10 @@ class BoxKernel : Simd<Real> {
                     : shuffled(load(at), load(at + lanes), [](int lane) { return lane + 1; });
   }
 
-  // sums += block · values
-  static SRJ_INLINE void add_product(Point &sums, const float *block, Index row_stride, Index column_stride,
-                                     const Point &values) {
-    unrolled<Size>([&](int q) {
-      unrolled<Size>([&](int p) { sums[p] += widened(block + p * row_stride + q * column_stride) * values[q]; });
-    });
+  // sums += block · values, for a block that is stored by rows
+  static SRJ_INLINE void add_product(Point &sums, const float *block, Index pitch, const Point &values) {
+    unrolled<Size>(
+        [&](int q) { unrolled<Size>([&](int p) { sums[p] += widened(block + (p * Size + q) * pitch) * values[q]; }); });
   }
 
   // What a sweep adds for that residual, over its weight.
@@ -47,7 +45,7 @@ class BoxKernel : Simd<Real> {
     if constexpr (Size == 1)
       change[0] = residual[0];
     else
-      add_product(change, own + arrays.smoother, Size * arrays.pitch, arrays.pitch, residual);
+      add_product(change, own + arrays.smoother, arrays.pitch, residual);
   }
 
   static SRJ_INLINE const float *line_at(const PlaneLines<Real> &lines, Index line) {
@@ -132,7 +130,7 @@ class BoxKernel : Simd<Real> {
     }
     unrolled<Vectors>([&](int v) {
       if constexpr (sizeof(Value) == 2) unrolled<Size>([&](int p) { sums[v][p] *= arrays.half_unit; });
-      add_product(sums[v], own + arrays.row_sums + v * lanes, Size * pitch, pitch, here[v]);
+      add_product(sums[v], own + arrays.row_sums + v * lanes, pitch, here[v]);
       finish(arrays, lines, own + v * lanes, first + v * lanes, here[v], sums[v]);
     });
   }

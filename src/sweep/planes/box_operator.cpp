@@ -5,6 +5,8 @@
 namespace srj {
 namespace {
 
+static_assert(BoxPlanes::most_components <= BoxArrays::most_components);
+
 template <class Real>
 class BoxOperator final : public PlaneOperator<Real> {
   using Base = PlaneOperator<Real>;

@@ -6,7 +6,7 @@ namespace srj {
 namespace {
 
 template <class Real>
-constexpr PlaneKernelsIn<Real> kernels_in{StarKernel<Real>::run, BoxKernel<Real, 3>::run,
+constexpr PlaneKernelsIn<Real> kernels_in{StarKernel<Real>::run, BoxKernel<Real, BoxArrays::most_components>::run,
                                           StarKernel<Real>::restrict_line, StarKernel<Real>::prolong_line};
 
 }  // namespace

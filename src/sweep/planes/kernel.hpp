@@ -45,6 +45,8 @@ struct StarArrays {
 
 // The offsets are those of a block's first array.
 struct BoxArrays {
+  static constexpr int most_components = 3;
+
   int components, pairs;
   std::ptrdiff_t pitch, row_sums, smoother, inverse_diagonal;  // the first is also a field's, between its components
   // Of opposite lines around a point's own. The one behind holds the transposes of its blocks.
