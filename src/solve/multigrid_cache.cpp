@@ -4,7 +4,7 @@
 
 namespace srj {
 
-void MultigridCache::follow(const Operands &operands, std::optional<MatTypes> types) {
+void MultigridCache::follow(const Operands &operands, const std::optional<MatTypes> &types) {
   const OperatorVersion last = std::exchange(operands_, operands).version;
   if (operands.version.modes != last.modes) drop();
   const bool has_same_types = std::exchange(types_, types) == types;

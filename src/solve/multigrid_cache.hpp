@@ -10,7 +10,7 @@ namespace srj {
 class MultigridCache {
  public:
   // The operator has changed, or the types that a RowSource takes have.
-  void follow(const Operands &operands, std::optional<MatTypes> types);
+  void follow(const Operands &operands, const std::optional<MatTypes> &types);
 
   const RowSource &source();
   const RowSample &sample();

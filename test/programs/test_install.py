@@ -10,8 +10,9 @@ from pathlib import Path
 from harness import SOURCE, blocks_of, run, true_residuals
 
 CONSUMER = SOURCE / "test" / "programs" / "consumer"
-# The sources are compiled three times here.
+# The sources are compiled twice here.
 QUICK_BUILD = "-DCMAKE_BUILD_TYPE=None -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=20 -DSRJ_X86_KERNELS=OFF"
+MAKE_REPOSITORY = "git init -qb main && git add -A && git -c user.name=test -c user.email=test@localhost commit -qm all"
 
 
 def shell(command, folder, **variables):
@@ -30,8 +31,7 @@ class Install(unittest.TestCase):
         cls.addClassCleanup(temporary.cleanup)
         root = cls.root = Path(temporary.name)
         shutil.copytree(SOURCE, root / "origin", ignore=shutil.ignore_patterns("build*", ".git", ".*cache"))
-        shell("git init -qb main && git add -A && git -c user.name=test -c user.email=test@localhost commit -qm all",
-              root / "origin")
+        shell(MAKE_REPOSITORY, root / "origin")
         shell(f"git clone -q file://{root}/origin clone", root)
         shell(f"make install PREFIX={root}/prefix && make install PREFIX=/opt/srj DESTDIR={root}/staged && make package"
               f" && cp build/petsc-srj[-_]* {root}", root / "clone")
@@ -60,13 +60,6 @@ class Install(unittest.TestCase):
         uses_debians_petsc = os.environ["SRJ_PETSC_PKGCONFIG"].startswith("/usr/lib/petscdir/")
         self.assertEqual("slepc" in shell("dpkg-deb -f *.deb Depends", self.root), uses_debians_petsc)
 
-    def test_source_archive(self):
-        with tarfile.open(next(self.root.glob("*.tar.gz"))) as archive:
-            self.assertFalse([name for name in archive.getnames() if "/build/" in name or "/.git/" in name])
-        shell(f"tar xf *.tar.gz && cd petsc-srj-*/ && make install PREFIX={self.root}/from-archive"
-              " && cd .. && rm -r petsc-srj-*/", self.root)
-        self.check_prefix(self.root / "from-archive")
-
     def test_pkg_config(self):
         search = os.pathsep.join([f"{self.root}/prefix/lib/pkgconfig", os.environ["SRJ_PETSC_PKGCONFIG"]])
         (self.root / "solve.c").write_text(blocks_of("docs/options.md", "c")[0])
@@ -79,5 +72,10 @@ class Install(unittest.TestCase):
     def test_find_package(self):
         self.check_cmake_consumer("by-find-package", f"-DCMAKE_PREFIX_PATH={self.root}/prefix")
 
-    def test_fetch_content(self):
-        self.check_cmake_consumer("by-fetch-content", f"-DSRJ_REPOSITORY=file://{self.root}/origin")
+    def test_fetch_content_builds_the_source_archive(self):
+        with tarfile.open(next(self.root.glob("*.tar.gz"))) as archive:
+            names = {name.partition("/")[2] for name in archive.getnames()}
+        self.assertFalse([name for name in names if name.startswith(("build/", ".git/"))])
+        self.assertLessEqual(set(shell("git ls-files src include makefile", self.root / "origin").split()), names)
+        shell(f"tar xf *.tar.gz && mv petsc-srj-*/ archive && cd archive && {MAKE_REPOSITORY}", self.root)
+        self.check_cmake_consumer("by-fetch-content", f"-DSRJ_REPOSITORY=file://{self.root}/archive")

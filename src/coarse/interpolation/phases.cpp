@@ -18,12 +18,11 @@ template <class Visit>
 void for_each_strong_coupling(const LevelOperator &op, PetscInt point, Visit visit) {
   const auto for_each_coupling = [&](auto use) {
     double real = 0;
-    op.rows.for_each_entry(2 * point,
-                           [&, factor = -op.summary.inverse_diagonal[2 * point]](PetscInt column, double value) {
-                             if (column % 2 == 1 && column / 2 != point)
-                               use(column / 2, factor * Complex(real, -value));
-                             real = value;
-                           });
+    op.rows.for_each_entry(2 * point, [&, factor = -op.summary.inverse_diagonal[std::ptrdiff_t{2} * point]](
+                                          PetscInt column, double value) {
+      if (column % 2 == 1 && column / 2 != point) use(column / 2, factor * Complex(real, -value));
+      real = value;
+    });
   };
   double largest = 0;
   for_each_coupling([&](PetscInt, Complex coupling) { largest = std::max(largest, std::norm(coupling)); });

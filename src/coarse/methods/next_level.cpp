@@ -44,7 +44,7 @@ std::unique_ptr<BuiltRows> product_again(const LevelOperator &op, Transfer &tran
     std::iota(own.begin(), own.end(), earlier.first_row);
     transfer.owners->update(own.data(), rows.data());
     sources = AlignedArray<int>(interpolation.starts[op.rows.count / op.block_size]);
-    for (std::size_t k = 0; k < sources.size(); k++)
+    for (std::ptrdiff_t k = 0; k < static_cast<std::ptrdiff_t>(sources.size()); k++)
       sources[k] = points.place_of(rows[std::ptrdiff_t{interpolation.sources[k]} * width] / width);
     std::swap(sources, interpolation.sources);
   }

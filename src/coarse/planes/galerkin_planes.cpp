@@ -42,7 +42,7 @@ class LineProduct {
     width_ = std::min(2 * (first[0] + count), box.high[0]) - low;
     for (int neighbour = 0; neighbour < slots_.neighbours; neighbour++) {
       std::fill_n(after_y(neighbour), skipped_, 0.0F);
-      std::fill(after_y(neighbour) + skipped_ + width_, after_y(neighbour) + 2 * count + 1, 0.0F);
+      std::fill(after_y(neighbour) + skipped_ + width_, after_y(neighbour) + std::ptrdiff_t{2} * count + 1, 0.0F);
       for (int y = -1; y <= 1; y++)
         for (int z = -reach; z <= reach; z++)
           blocks_[y + 1][z + 1][neighbour] = fine_.couplings(neighbour, 2 * first[1] + y, 2 * first[2] + z);

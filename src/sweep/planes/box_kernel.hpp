@@ -110,7 +110,7 @@ class BoxKernel : Simd<Real> {
         });
       });
     };
-    const Index block = Size * Size * pitch;
+    const Index block = pitch * Size * Size;
     add_line(
         in, [&](int step) { return ahead + block + (step < 0 ? -1 : 0); }, [](int step) { return step < 0; }, true);
     for (const auto *pair = arrays.pair, *end = pair + arrays.pairs; pair != end; pair++) {
@@ -149,7 +149,9 @@ class BoxKernel : Simd<Real> {
     if constexpr (Size > 1)
       if (arrays.components < Size) return BoxKernel<Real, Size - 1>::run(arrays, lines);
     if (!lines.in) return start(arrays, lines);
-    constexpr int vectors = sizeof(Real) < sizeof(double) ? registers_for_sums / (Size > 1 ? Size : 2) : 1;
+    // Double is rare, and not worth the longer code.
+    constexpr int registers = sizeof(Real) < sizeof(double) ? registers_for_sums : 3;
+    constexpr int vectors = registers / (Size > 1 ? Size : 2);
     const auto run_with = [&](const auto *couplings) {
       for (Index line = 0; line < lines.count; line++) run_from<vectors>(arrays, lines, couplings, line, 0);
     };
