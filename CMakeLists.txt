@@ -40,6 +40,8 @@ if(SRJ_SANITIZE)
   # AddressSanitizer already checks each access, and UBSan's own checks of pointers would double the time.
   add_compile_options(-fsanitize=address,undefined -fno-sanitize=null,alignment,object-size,pointer-overflow
                       -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  # GCC gives this warning falsely for instrumented code. The other builds keep it.
+  add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
   add_link_options(-fsanitize=address,undefined)
 endif()
 

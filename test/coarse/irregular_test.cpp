@@ -118,9 +118,13 @@ TEST(Irregular, ThePcSeesAMisfitThatOnlyTheFineLevelHas) {
     return std::hypot(std::fmod(3 * x, 1) - 0.5, std::fmod(3 * y, 1) - 0.5) < 0.12 ? 100 : 1;
   };
   const OwnedMat matrix = finite_volumes(200, specks).matrix();
-  const std::string scaled =
-      all_roles[1] + " -ksp_norm_type preconditioned -ksp_diagonal_scale -ksp_diagonal_scale_fix";
-  const OwnedVec b = product(matrix, known_solution(matrix));
+  const OwnedVec b = product(matrix, known_solution(matrix)), factors = vector_like(b);
+  SRJ_CALL(MatGetDiagonal(matrix, factors));
+  SRJ_CALL(VecSqrtAbs(factors));
+  SRJ_CALL(VecReciprocal(factors));
+  SRJ_CALL(MatDiagonalScale(matrix, factors, factors));
+  SRJ_CALL(VecPointwiseMult(b, b, factors));
+  const std::string scaled = all_roles[1] + " -ksp_norm_type preconditioned";
   const Outcome chosen = Solver(matrix, scaled).solve(b);
   EXPECT_TRUE(converged(chosen, 1e-6));
   EXPECT_LT(chosen.sweeps, Solver(matrix, scaled + " -pc_srj_coarsening boxes").solve(b).sweeps * 2 / 3);
