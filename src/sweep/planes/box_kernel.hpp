@@ -151,7 +151,8 @@ class BoxKernel : Simd<Real> {
     if (!lines.in) return start(arrays, lines);
     // Double is rare, and not worth the longer code.
     constexpr int registers = sizeof(Real) < sizeof(double) ? registers_for_sums : 3;
-    constexpr int vectors = registers / (Size > 1 ? Size : 2);
+    // Scalars take only as many vectors as pairs do, so that short lines still fill them.
+    constexpr int vectors = registers / (Size + (Size == 1 ? 1 : 0));
     const auto run_with = [&](const auto *couplings) {
       for (Index line = 0; line < lines.count; line++) run_from<vectors>(arrays, lines, couplings, line, 0);
     };
