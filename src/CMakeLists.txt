@@ -8,11 +8,11 @@ target_include_directories(srj_scheme SYSTEM PRIVATE ${SRJ_BOOST_INCLUDE_DIR})
 function(srj_add_kernels name vector_bytes)
   add_library(srj_kernels_${name} OBJECT
     ${PROJECT_SOURCE_DIR}/src/sweep/sparse/kernel.cpp ${PROJECT_SOURCE_DIR}/src/sweep/stencil/kernel.cpp
-    ${PROJECT_SOURCE_DIR}/src/sweep/planes/kernel.cpp)
+    ${PROJECT_SOURCE_DIR}/src/sweep/planes/kernel.cpp ${PROJECT_SOURCE_DIR}/src/sweep/pointwise/kernel.cpp)
   target_include_directories(srj_kernels_${name} PRIVATE ${PROJECT_SOURCE_DIR}/src)
   target_compile_definitions(srj_kernels_${name} PRIVATE
     SRJ_SPARSE_KERNELS=${name}_sparse_kernels SRJ_STENCIL_KERNELS=${name}_stencil_kernels
-    SRJ_PLANE_KERNELS=${name}_plane_kernels SRJ_VECTOR_BYTES=${vector_bytes})
+    SRJ_PLANE_KERNELS=${name}_plane_kernels SRJ_POINTWISE_KERNELS=${name}_pointwise_kernels SRJ_VECTOR_BYTES=${vector_bytes})
   target_compile_options(srj_kernels_${name} PRIVATE -ffp-contract=fast ${ARGN})
 endfunction()
 

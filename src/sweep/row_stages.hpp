@@ -61,30 +61,6 @@ void fill_rows(const stage::Fill &fill, Real *to, int first, int count, int step
   }
 }
 
-// `factors` may be null.
-template <class Real>
-void combine_rows(const stage::Combine &combine, const Real *factors, const Real *from, Real *to, int count) {
-  const auto term = [=, times = static_cast<Real>(real_part(combine.times))](int i) {
-    return factors ? times * factors[i] * from[i] : times * from[i];
-  };
-  if (combine.kept == 0) return for_each_index(0, count, [=](int i) { to[i] = term(i); });
-  for_each_index(0, count, [=, kept = static_cast<Real>(combine.kept)](int i) { to[i] = term(i) + kept * to[i]; });
-}
-
-// The next two add to the stage's sums.
-template <class Real>
-void dot_rows(const stage::Dot &dot, const Real *weights, const Real *u, const Real *v, int count) {
-  dot.sum += sum_of<Real>(0, count, [=](int i) { return weights[i] * u[i] * v[i]; });
-}
-
-template <class Real>
-void measure_rows(const stage::Measure &measure, const Real *size, const Real *r, int count) {
-  const auto sum = [=](auto term) { return sum_of<Real>(0, count, [=](int i) { return term(size[i] * r[i], r[i]); }); };
-  measure.sums[0] += sum([](Real scaled, Real) { return scaled * scaled; });
-  measure.sums[1] += sum([](Real, Real plain) { return plain * plain; });
-  measure.sums[2] += sum([](Real scaled, Real plain) { return scaled * plain; });
-}
-
 // What a list of stages holds while it runs.
 struct StageResources {
   std::vector<double *> sums;

@@ -31,8 +31,7 @@ class PlaneOperator : public GridOperator<Real> {
   // `halves` is a copy of the planes that most kernels read in their place.
   PlaneOperator(const Planes &planes, const Machine &machine, const std::uint16_t *halves = nullptr)
       : Base(planes.patch, tuning_for(planes, sizeof(Real), machine)),
-        kernels_(*std::get<const PlaneKernelsIn<Real> *>(
-            std::tuple(&machine.kernels->planes->in_float, &machine.kernels->planes->in_double))),
+        kernels_(in_precision<Real>(machine.kernels->planes)),
         planes_(planes),
         halves_(halves),
         made_up_(std::max<std::ptrdiff_t>(values_at_once, layout_.line_stride)) {
@@ -80,17 +79,17 @@ class PlaneOperator : public GridOperator<Real> {
   // The weights and their reciprocals come from the planes, which spares two fields and reading them.
   const Real *values_on(const GridField *field, const Lines &lines, int) final {
     if (field->storage) return start_of(field, lines);
-    const std::tuple key{field, lines.begin, lines.end, lines.z};
-    const auto width = static_cast<int>(layout_.line_stride - layout_.component_stride) + layout_.box.extent(0);
-    for (int y = lines.begin; y < lines.end && key != made_up_key_; y++) {
+    made_up_lines_.resize(std::max<std::size_t>(made_up_lines_.size(), lines.end - lines.begin));
+    for (int y = lines.begin; y < lines.end; y++) {
       const float *inverse = planes_.inverse_diagonal(y, lines.z);
+      // Equal lines are stored once, and so the last ones often serve again.
+      if (const std::pair line{field, inverse}; std::exchange(made_up_lines_[y - lines.begin], line) == line) continue;
       Real *to = &made_up_[(y - lines.begin) * layout_.line_stride];
       if (field == grid_field(this->weights))
-        for_each_index(0, width, [=](int i) { to[i] = inverse[i] > 0 ? 1 / Real{inverse[i]} : 0; });
+        this->pointwise_.reciprocals(to, inverse, layout_.line_stride);
       else
-        std::copy_n(inverse, width, to);
+        std::copy_n(inverse, layout_.line_stride, to);
     }
-    made_up_key_ = key;
     return made_up_.data();
   }
 
@@ -119,6 +118,14 @@ class PlaneOperator : public GridOperator<Real> {
                                          reinterpret_cast<const char *>(first + count)};
     };
     for (const GridField *field : fields_in_use_) want(start_of(field, lines), this->count_of(lines));
+    for (const Piece &piece : planes_.patch->pieces)
+      if (const Box part = piece.box.clipped_to(
+              {{piece.box.low[0], lines.begin, lines.z}, {piece.box.high[0], lines.end, lines.z + 1}});
+          !part.empty())
+        for (const auto &[start, row_bytes] : this->users_arrays_) {
+          const auto bytes = static_cast<std::ptrdiff_t>(row_bytes) * layout_.components;
+          want(start + (piece.first_row + piece.box.index(part.low)) * bytes, part.volume() * bytes);
+        }
     // Lines that are stored once are in the cache.
     const float *first = planes_.lines.line(lines.begin, lines.z), *last = planes_.lines.line(lines.end - 1, lines.z);
     if (const std::ptrdiff_t size = planes_.lines.line_size(); first > planes_.lines.line(lines.begin, lines.z - 1) &&
@@ -212,7 +219,7 @@ class PlaneOperator : public GridOperator<Real> {
   std::vector<const GridField *> fields_in_use_;
   PrefetchQueue queue_{};
   AlignedArray<Real> made_up_, coarse_rows_;
-  std::tuple<const GridField *, int, int, int> made_up_key_{};
+  std::vector<std::pair<const GridField *, const float *>> made_up_lines_;  // what each is, and its source
   CoarseValues<Real> coarse_values_;
   const stage::Restrict *restriction_ = nullptr;
 };

@@ -56,6 +56,7 @@ class SliceOperator final : public Operator {
         blocks_join_points_(blocks.joins_points),
         ghosts_(ghosts),
         kernels_(*machine.kernels->sparse),
+        pointwise_(in_precision<Real>(machine.kernels->pointwise)),
         wavefront_(wavefront_for(matrix_, blocks.joins_points ? &*blocks_ : nullptr, ghosts, machine)) {
     for (Field *field : {&x, &spare, &rhs}) *field = new_field();
     if (blocks_) block_residual_ = new_field();
@@ -243,23 +244,23 @@ class SliceOperator final : public Operator {
   }
 
   void add(const stage::Combine &combine, Run &run) const {
-    run.then([combine, to = at(combine.to), from = at(combine.from),
+    run.then([this, combine, to = at(combine.to), from = at(combine.from),
               factors = combine.factors ? at(*combine.factors) : nullptr](int first, int end) {
-      combine_rows(combine, factors ? factors + first : nullptr, from + first, to + first, end - first);
+      pointwise_.combine(to + first, static_cast<Real>(real_part(combine.times)), factors ? factors + first : nullptr,
+                         from + first, static_cast<Real>(combine.kept), end - first);
     });
   }
 
   void add(const stage::Dot &dot, Run &run) const {
     run.open(dot);
-    run.then([&dot, w = at(dot.weights ? *dot.weights : weights), u = at(dot.u), v = at(dot.v)](int first, int end) {
-      dot_rows(dot, w + first, u + first, v + first, end - first);
-    });
+    run.then([this, &dot, w = at(dot.weights ? *dot.weights : weights), u = at(dot.u), v = at(dot.v)](
+                 int first, int end) { dot.sum += pointwise_.dot(w + first, u + first, v + first, end - first); });
   }
 
   void add(const stage::Measure &measure, Run &run) const {
     run.open(measure);
-    run.then([&measure, size = at(measure.sizes), r = at(rhs)](int first, int end) {
-      measure_rows(measure, size + first, r + first, end - first);
+    run.then([this, &measure, size = at(measure.sizes), r = at(rhs)](int first, int end) {
+      pointwise_.measure(size + first, r + first, measure.sums.data(), end - first);
     });
   }
 
@@ -277,6 +278,7 @@ class SliceOperator final : public Operator {
   CoarseValues<Real> coarse_values_;
   const Ghosts &ghosts_;
   const SparseKernels &kernels_;
+  const PointwiseKernelsIn<Real> &pointwise_;
   Wavefront wavefront_;
 };
 

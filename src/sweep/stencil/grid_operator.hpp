@@ -14,7 +14,10 @@ template <class Real, int Colours = 1>
 class GridOperator : public Operator {
  public:
   GridOperator(std::shared_ptr<Patch> patch, const Tuning &tuning)
-      : patch_(std::move(patch)), layout_(patch_->layout), tuning_(tuning) {
+      : patch_(std::move(patch)),
+        layout_(patch_->layout),
+        tuning_(tuning),
+        pointwise_(in_precision<Real>(tuning.kernels->pointwise)) {
     for (Field *field : {&x, &spare, &rhs}) *field = patch_->new_field(sizeof(Real));
   }
 
@@ -25,6 +28,7 @@ class GridOperator : public Operator {
     const FlushSubnormals flush(is_in_float());
     StageResources resources;
     tasks_.clear();
+    users_arrays_.clear();
     for (const Stage &stage : stages) std::visit([&](const auto &one) { add(one, stage, resources); }, stage);
     execute();
     sum_all_over(patch_->comm, resources.sums);
@@ -76,8 +80,15 @@ class GridOperator : public Operator {
   std::shared_ptr<Patch> patch_;
   const Layout &layout_;
   Tuning tuning_;
+  const PointwiseKernelsIn<Real> &pointwise_;
   std::vector<LineTask> tasks_;
   std::function<void(const Lines &)> foresee_;  // for run_in_tiles(); may be empty
+  // What the stages read or write of the user's rows, in their order.
+  struct RowArray {
+    const char *start;
+    std::size_t row_bytes;
+  };
+  std::vector<RowArray> users_arrays_;
 
  private:
   // Longer M-cycles run in parts, which keeps the list of tasks short.
@@ -100,6 +111,14 @@ class GridOperator : public Operator {
     }
   }
 
+  template <class Value>
+  Value *note_arrays(const Port &port, Value *values) {
+    const std::size_t row_bytes = sizeof(Value) / (port.part == Part::interleaved ? 2 : 1);
+    if (!port.rows.of_row) users_arrays_.push_back({reinterpret_cast<const char *>(values), row_bytes});
+    if (port.factors) users_arrays_.push_back({reinterpret_cast<const char *>(port.factors), sizeof(double)});
+    return values;
+  }
+
   // The rest of each line is cleared, as a NaN from an earlier run would survive being multiplied by zero.
   template <class Write>
   void write_own(const Field &field, Write write) {
@@ -114,8 +133,8 @@ class GridOperator : public Operator {
   }
 
   void add(const stage::Load &load, const Stage &, StageResources &resources) {
-    write_own(load.to, [this, &load, from = resources.open(load)](const Lines &lines, const Segment &segment, Real *to,
-                                                                  int row) {
+    write_own(load.to, [this, &load, from = note_arrays(load.from, resources.open(load))](
+                           const Lines &lines, const Segment &segment, Real *to, int row) {
       const Real *weight =
           load.skips_unweighted_rows ? values_on(grid_field(weights), lines, 0) + segment.index : nullptr;
       with_row_step([&](auto step) { load_rows(load, from, weight, to, row, segment.count, step); });
@@ -129,7 +148,8 @@ class GridOperator : public Operator {
   }
 
   void add(const stage::Store &store, const Stage &, StageResources &resources) {
-    tasks_.push_back({[this, &store, from = grid_field(store.from), to = resources.open(store)](const Lines &lines) {
+    tasks_.push_back({[this, &store, from = grid_field(store.from),
+                       to = note_arrays(store.to, resources.open(store))](const Lines &lines) {
       for_each_own_segment(lines, [&](const Segment &segment, int row) {
         with_row_step([&](auto step) {
           store_rows(store, start_of(from, lines, segment.colour) + segment.index, to, row, segment.count, step);
@@ -142,37 +162,43 @@ class GridOperator : public Operator {
   void combine(const stage::Combine &stage) {
     GridField *to = grid_field(stage.to), *from = grid_field(stage.from),
               *factors = stage.factors ? grid_field(*stage.factors) : nullptr;
-    const auto work = [=](const Lines &lines) {
+    const auto work = [=, times = static_cast<Real>(real_part(stage.times)),
+                       kept = static_cast<Real>(stage.kept)](const Lines &lines) {
       for (int colour = 0; colour < Colours; colour++)
-        combine_rows(stage, factors ? values_on(factors, lines, colour) : nullptr, values_on(from, lines, colour),
-                     start_of(to, lines, colour), count_of(lines));
+        pointwise_.combine(start_of(to, lines, colour), times, factors ? values_on(factors, lines, colour) : nullptr,
+                           values_on(from, lines, colour), kept, count_of(lines));
     };
     tasks_.push_back({work, to, {from, factors, stage.kept != 0 ? to : nullptr}});
   }
 
-  // Lines that cross the margin are summed in parts.
-  template <class Sum>
-  void add_sum(Sum sum) {
-    tasks_.push_back({[this, sum](const Lines &lines) {
-      if (layout_.box.extent(0) == patch_->halo.owned().extent(0) && patch_->pieces.size() == 1)
-        return sum(lines, 0, count_of(lines));
-      for_each_own_segment(lines, [&](const Segment &segment, int) { sum(lines, segment.index, segment.count); });
-    }});
+  // Calls add(weights, u, v, count). Lines that cross the margin are summed in parts.
+  template <class Add>
+  void add_sum(const Field &weights, const Field &u, const Field &v, Add add) {
+    const std::array read{grid_field(weights), grid_field(u), grid_field(v)};
+    const bool owns_lines = layout_.box.extent(0) == patch_->halo.owned().extent(0) && patch_->pieces.size() == 1;
+    const auto work = [=](const Lines &lines) {
+      const Real *w = values_on(read[0], lines, 0), *first = start_of(read[1], lines),
+                 *second = start_of(read[2], lines);
+      if (owns_lines) return add(w, first, second, count_of(lines));
+      for_each_own_segment(lines, [&](const Segment &segment, int) {
+        add(w + segment.index, first + segment.index, second + segment.index, segment.count);
+      });
+    };
+    tasks_.push_back({work, nullptr, read});
   }
 
   void add(const stage::Dot &dot, const Stage &, StageResources &resources) {
     resources.open(dot);
-    add_sum([this, &dot, w = grid_field(dot.weights ? *dot.weights : weights), u = grid_field(dot.u),
-             v = grid_field(dot.v)](const Lines &lines, std::ptrdiff_t first, int count) {
-      dot_rows(dot, values_on(w, lines, 0) + first, start_of(u, lines) + first, start_of(v, lines) + first, count);
-    });
+    add_sum(dot.weights ? *dot.weights : weights, dot.u, dot.v,
+            [this, &dot](const Real *w, const Real *u, const Real *v, int count) {
+              dot.sum += pointwise_.dot(w, u, v, count);
+            });
   }
 
   void add(const stage::Measure &measure, const Stage &, StageResources &resources) {
     resources.open(measure);
-    add_sum([this, &measure, size = grid_field(measure.sizes), r = grid_field(rhs)](const Lines &lines,
-                                                                                    std::ptrdiff_t first, int count) {
-      measure_rows(measure, values_on(size, lines, 0) + first, start_of(r, lines) + first, count);
+    add_sum(measure.sizes, rhs, rhs, [this, &measure](const Real *sizes, const Real *r, const Real *, int count) {
+      pointwise_.measure(sizes, r, measure.sums.data(), count);
     });
   }
 };
