@@ -58,7 +58,12 @@ GridShape shape_of_boxes(const GridShape &fine, const Point &lengths) {
 class BoxSummation {
  public:
   BoxSummation(const StarPlanes &fine, const Point &lengths, std::ptrdiff_t pitch)
-      : fine_(fine), lengths_(lengths), slots_{fine.slots.dimensions}, pitch_(pitch), work_(work_arrays * pitch) {}
+      : fine_(fine),
+        lengths_(lengths),
+        slots_{fine.slots.dimensions},
+        pitch_(pitch),
+        work_(work_arrays * pitch),
+        sums_(slots_.count() * pitch) {}
 
   // Of that many boxes from `first` on. The last box on an axis may be short.
   void sum(const Point &first, int count, float *line) {
@@ -67,14 +72,28 @@ class BoxSummation {
       box_.low[axis] = all.low[axis] + first[axis] * lengths_[axis];
       box_.high[axis] = std::min(box_.low[axis] + lengths_[axis], all.high[axis]);
     }
-    const int whole = std::min(count, (all.high[0] - box_.low[0]) / lengths_[0]);
-    vectorised([&] { sum_alike(whole, line); });
-    box_.low[0] += whole * lengths_[0];
-    box_.high[0] = all.high[0];
-    if (whole < count) sum_alike(1, line + whole);
+    // Equal lines are stored once, so boxes with the same sums as the last ones are easy to tell.
+    sources_.assign({box_.low[0], count, box_.extent(1)});
+    for (int z = box_.low[2] - 1; z < box_.high[2]; z++)
+      sources_.insert(sources_.end(), fine_.lines.place_of(box_.low[1] - 1, z), fine_.lines.place_of(box_.high[1], z));
+    if (sources_ != last_sources_) {
+      last_sources_ = sources_;
+      last_counts_ = {};
+      const int whole = std::min(count, (all.high[0] - box_.low[0]) / lengths_[0]);
+      vectorised([&] { sum_alike(whole, sums_.data()); });
+      box_.low[0] += whole * lengths_[0];
+      box_.high[0] = all.high[0];
+      if (whole < count) sum_alike(1, sums_.data() + whole);
+    }
+    for (int slot = 0; slot < slots_.count(); slot++) std::copy_n(&sums_[slot * pitch_], count, line + slot * pitch_);
+    counts.boxes += last_counts_.boxes;
+    counts.torn += last_counts_.torn;
+    counts.stretched += last_counts_.stretched;
   }
 
-  double boxes = 0, torn = 0, stretched = 0;
+  struct Counts {
+    double boxes = 0, torn = 0, stretched = 0;
+  } counts;
 
  private:
   static constexpr int work_arrays = 6;
@@ -145,9 +164,9 @@ class BoxSummation {
         });
       }
     }
-    boxes += sum_of<float>(0, count, [=](int i) { return all[i] > 0 ? 1.0F : 0.0F; });
-    torn += sum_of<float>(0, count, [=](int i) { return is_torn[i]; });
-    stretched += sum_of<float>(
+    last_counts_.boxes += sum_of<float>(0, count, [=](int i) { return all[i] > 0 ? 1.0F : 0.0F; });
+    last_counts_.torn += sum_of<float>(0, count, [=](int i) { return is_torn[i]; });
+    last_counts_.stretched += sum_of<float>(
         0, count, [=](int i) { return weakest[i] < static_cast<float>(very_weak_axis) * strongest[i] ? 1.0F : 0.0F; });
   }
 
@@ -155,8 +174,10 @@ class BoxSummation {
   Point lengths_;
   BoxSlots slots_;
   std::ptrdiff_t pitch_;
-  AlignedArray<float> work_;
+  AlignedArray<float> work_, sums_;
   Box box_;
+  std::vector<std::int64_t> sources_, last_sources_;  // all that the sums depend on
+  Counts last_counts_;
 };
 
 // Collective. Empty if many boxes are torn or stretched.
@@ -174,9 +195,9 @@ std::optional<LineArrays> box_sums(const StarPlanes &fine, const Point &lengths,
     source.read(first, patch.layout.box.extent(0), line.data());
     sums.append(first[1], first[2], line.data());
   });
-  sum_all_over(patch.comm, {&summation.boxes, &summation.torn, &summation.stretched});
-  if (summation.torn > most_torn * summation.boxes || summation.stretched > most_stretched * summation.boxes)
-    return std::nullopt;
+  auto &[boxes, torn, stretched] = summation.counts;
+  sum_all_over(patch.comm, {&boxes, &torn, &stretched});
+  if (torn > most_torn * boxes || stretched > most_stretched * boxes) return std::nullopt;
   return sums;
 }
 

@@ -60,7 +60,9 @@ class StarReader {
   // Collective. Null if the check for symmetry fails. The findings tell whether the planes hold the matrix.
   std::shared_ptr<StarPlanes> read(const std::shared_ptr<Patch> &patch, double unit, StarPlanes::Symmetry symmetry) {
     const GridShape &shape = patch->shape;
+    converted_ = {};
     const auto read_own = [&](const Point &first, int width, float *line, std::ptrdiff_t pitch) {
+      in_place_ = std::exchange(converted_, {});
       for (const Piece &piece : pieces_) {
         const Box part = piece.box.clipped_to(line_from(first, width)).clipped_to(shape.coupled);
         if (!part.empty()) read_part(piece, part, shape, unit, {line + (part.low[0] - first[0]), pitch});
@@ -133,9 +135,11 @@ class StarReader {
     const StarSlots slots{2 + shape.reach[2]};
     if (slots.sides() < sides_) return void(found_.is_unsuitable = 1);
     const auto convert = sides_ == 4 ? &StarReader::convert_rows<2> : &StarReader::convert_rows<3>;
-    const bool has_dirichlet_rows =
-        (this->*convert)(before, count, scale_ ? scale_ + row + before : ones_.data(), unit, to);
-    for (int i = 0; has_dirichlet_rows && i < count; i++)
+    // A repeated line finds its coefficients in place.
+    if (!decoder_.is_repeated || scale_ || in_place_ != std::pair{to.line, row - piece.box.extent(0)})
+      has_dirichlet_rows_ = (this->*convert)(before, count, scale_ ? scale_ + row + before : ones_.data(), unit, to);
+    converted_ = {to.line, row};
+    for (int i = 0; has_dirichlet_rows_ && i < count; i++)
       if (to[slots.inverse_diagonal()][i] == 0 && !look_at_rows(row, first, before + i, before + i + 1))
         found_.is_unsuitable = 1;
     for (int side = 0; side < sides_; side++) {
@@ -191,6 +195,9 @@ class StarReader {
   LineDecoder decoder_;
   std::vector<double> ones_ = std::vector<double>(decoder_.pitch(), 1);
   Findings found_;
+  // Where the coefficients went, and their first row: for this line of the planes, and for the one before.
+  std::pair<float *, PetscInt> converted_{}, in_place_{};
+  bool has_dirichlet_rows_ = false;
 };
 
 // The couplings to Dirichlet rows inside the grid move to the row sums, which may leave the rest symmetric.

@@ -11,7 +11,8 @@ namespace srj {
 
 class Planes {
  public:
-  // Fills in the slots of this rank's own points, which lie `pitch` apart.
+  // Fills in the slots of this rank's own points, which lie `pitch` apart. Nothing else changes those between two calls
+  // with the same `line`.
   using ReadOwn = std::function<void(const Point &first, int width, float *line, std::ptrdiff_t pitch)>;
 
   virtual ~Planes() = default;

@@ -4,20 +4,9 @@
 #pragma once
 
 #include "operator/planes/planes.hpp"
+#include "operator/planes/star_slots.hpp"
 
 namespace srj {
-
-// The order of a line's arrays. Sides are numbered −x, +x, −y, +y, −z, +z. A line has two dimensions.
-struct StarSlots {
-  int dimensions;
-
-  int sides() const { return 2 * dimensions; }
-  int coupling(int side) const { return side / 2 + (side % 2 == 1 ? 0 : dimensions + 2); }
-  int inverse_diagonal() const { return dimensions; }
-  int row_sum() const { return dimensions + 1; }
-  // Symmetric storage leaves out the couplings that point back.
-  int count(bool is_symmetric) const { return (is_symmetric ? 1 : 2) * dimensions + 2; }
-};
 
 inline Point step_towards(int side) {
   Point step{};

@@ -48,11 +48,44 @@ LineDecoder::LineDecoder(const Grid &grid, const Rows &rows, std::vector<Point> 
 
 PetscInt LineDecoder::decode(const Piece &piece, const Point &first, int count) {
   const auto row = static_cast<PetscInt>(piece.first_row - rows_.first_row + piece.box.index(first));
+  const bool is_in_step = has_columns_of_last_line(piece, {first, row, count});
+  const RowBlock &own = rows_.own;
+  const PetscInt last_row = std::exchange(last_, {first, row, count}).row;
+  is_repeated = is_in_step && std::memcmp(own.values + own.begin(row), own.values + own.begin(last_row),
+                                          (own.begin(row + count) - own.begin(row)) * sizeof(double)) == 0;
+  if (is_repeated) return row;
+  if (is_in_step && !has_unchecked_zeros_) {
+    for (const Run &run : runs_)
+      copy_entries(own, row + run.place, run.count, entries_.data() + run.first_entry, run.place);
+    return row;
+  }
+  runs_.clear();
+  entries_.clear();
+  has_unchecked_zeros_ = false;
   for (int done = 0; done < count && !is_irregular;)
     done += read_run(piece, {first[0] + done, first[1], first[2]}, row + done, count - done, done);
   for (std::size_t slot = 0; slot < offsets_.size(); slot++)
     std::fill_n(&values_[slot * pitch_ + count], widest_vector, 0.0);
   return row;
+}
+
+// Near the sides of a piece, the same step in the columns may lead elsewhere on the grid.
+bool LineDecoder::has_columns_of_last_line(const Piece &piece, const Line &line) const {
+  const auto [x, y, z] = line.first;
+  const auto has_ghosts = [&](const Line &one) {
+    return rows_.ghost.begin(one.row) != rows_.ghost.begin(one.row + one.count);
+  };
+  if (last_.first != Point{x, y - 1, z} || last_.count != line.count || y - 1 < piece.box.low[1] + max_reach ||
+      y + max_reach >= piece.box.high[1] || has_ghosts(last_) || has_ghosts(line))
+    return false;
+  return vectorised(
+      [starts = rows_.own.starts + line.row, count = line.count, step = line.row - last_.row, own = rows_.own] {
+        const PetscInt entries = starts[count] - starts[0], back = starts[0] - starts[-step],
+                       *columns = own.columns + starts[0];
+        return first_difference(count + 1, [=](auto i) { return starts[i] - starts[i - step] - back; }) > count &&
+               first_difference(
+                   entries, [=](auto k) { return columns[k] - columns[k - back] - step; }, columns) == entries;
+      });
 }
 
 int LineDecoder::slot_of(const Point &offset) const {
@@ -89,7 +122,7 @@ int LineDecoder::add_entry(const Piece &piece, const Point &at, PetscInt column)
 
 int LineDecoder::read_run(const Piece &piece, const Point &at, PetscInt row, int most, int place) {
   const RowBlock &own = rows_.own, &ghost = rows_.ghost;
-  entries_.clear();
+  const std::size_t first_entry = entries_.size();
   int count = most;
   for (PetscInt k = own.begin(row); k < own.end(row); k++)
     count = std::min(count, add_entry(piece, at, rows_.first_row + own.columns[k]));
@@ -100,13 +133,14 @@ int LineDecoder::read_run(const Piece &piece, const Point &at, PetscInt row, int
     count = units_in_step(ghost, row, 1, count, [&](PetscInt column) { return rows_.ghost_columns[column]; });
 
   // Stored zeros may lie anywhere, and need no array.
-  Entry *entry = entries_.data();
+  Entry *const entries = entries_.data() + first_entry, *entry = entries;
   std::bitset<most_offsets> is_written;
   for (const RowBlock *block : {&own, &ghost})
     for (PetscInt k = block->begin(row), length = block->end(row) - k; k < block->end(row); k++, entry++) {
       bool matters = false;
       for (int i = 0; i < count && !matters && (entry->slot < 0 || entry->is_beyond_a_side); i++)
         matters = block->values[k + i * length] != 0;
+      has_unchecked_zeros_ |= !matters && (entry->slot < 0 || entry->is_beyond_a_side);
       for (int axis = 0; axis < 3 && matters; axis++) {
         is_irregular |= std::abs(entry->offset[axis]) > max_reach;
         wraps[axis] |= at[axis] + entry->offset[axis] < 0 || at[axis] + entry->offset[axis] >= grid_.size[axis];
@@ -121,14 +155,15 @@ int LineDecoder::read_run(const Piece &piece, const Point &at, PetscInt row, int
       is_irregular |= is_written[entry->slot];
       is_written[entry->slot] = true;
     }
-  copy_entries(own, row, count, entries_.data(), place);
-  copy_entries(ghost, row, count, entries_.data() + (own.end(row) - own.begin(row)), place);
+  copy_entries(own, row, count, entries, place);
+  copy_entries(ghost, row, count, entries + (own.end(row) - own.begin(row)), place);
   for (std::size_t slot = 0; slot < offsets_.size(); slot++)
     if (!is_written[slot]) std::fill_n(&values_[slot * pitch_ + place], count, 0.0);
+  runs_.push_back({place, count, first_entry});
   return count;
 }
 
-void LineDecoder::copy_entries(const RowBlock &block, PetscInt row, int count, Entry *entries, int place) {
+void LineDecoder::copy_entries(const RowBlock &block, PetscInt row, int count, const Entry *entries, int place) {
   const PetscInt length = block.end(row) - block.begin(row);
   targets_.resize(length);
   for (PetscInt k = 0; k < length; k++)

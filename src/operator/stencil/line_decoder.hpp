@@ -1,5 +1,6 @@
 // Reads a matrix's rows as lines of a grid, with an array for each offset from a point to its neighbour. Neighbouring
-// rows mostly have the same columns, moved by one, so columns are turned into offsets once for a whole run of them.
+// rows mostly have the same columns, moved by one, so columns are turned into offsets once for a whole run of them,
+// and the runs of one line serve the next.
 #pragma once
 
 #include "operator/grid.hpp"
@@ -29,6 +30,8 @@ class LineDecoder {
   // In the rows so far: whether a nonzero lay out of reach or a column repeated, and where one crossed a periodic side.
   bool is_irregular = false;
   std::array<bool, 3> wraps{};
+  // Whether the last line has the entries of the one that was read before it, which is the one before it along y.
+  bool is_repeated = false;
 
  private:
   struct Entry {
@@ -37,9 +40,20 @@ class LineDecoder {
     bool is_beyond_a_side;
   };
 
+  struct Run {
+    int place, count;
+    std::size_t first_entry;
+  };
+  struct Line {
+    Point first;
+    PetscInt row;
+    int count;
+  };
+
+  bool has_columns_of_last_line(const Piece &piece, const Line &line) const;
   int read_run(const Piece &piece, const Point &at, PetscInt row, int most, int place);
   int add_entry(const Piece &piece, const Point &at, PetscInt column);
-  void copy_entries(const RowBlock &block, PetscInt row, int count, Entry *entries, int place);
+  void copy_entries(const RowBlock &block, PetscInt row, int count, const Entry *entries, int place);
   int slot_of(const Point &offset) const;
 
   const Grid &grid_;
@@ -47,9 +61,12 @@ class LineDecoder {
   std::vector<Point> offsets_;
   std::ptrdiff_t pitch_;
   std::vector<double> values_, discarded_;
-  // Of the current run:
-  std::vector<Entry> entries_;
   std::vector<double *> targets_;
+  // Of the last line:
+  Line last_{};
+  std::vector<Run> runs_;
+  std::vector<Entry> entries_;
+  bool has_unchecked_zeros_ = false;  // that would matter if they were anything else
 };
 
 }  // namespace srj

@@ -7,7 +7,7 @@ namespace {
 
 template <class Real>
 constexpr PlaneKernelsIn<Real> kernels_in{StarKernel<Real>::run, BoxKernel<Real, BoxArrays::most_components>::run,
-                                          StarKernel<Real>::restrict_line, StarKernel<Real>::prolong_line};
+                                          StarKernel<Real>::restrict_lines, StarKernel<Real>::prolong_lines};
 
 }  // namespace
 

@@ -31,16 +31,11 @@ struct PlaneLines {
   PrefetchQueue *queue;
 };
 
-// Where an array of a line lies, from the start of the coefficients of that line or of a neighbouring one.
-struct LineArray {
-  std::ptrdiff_t line, offset;
-};
-
+// A line's arrays lie `pitch` apart, in the order of StarSlots.
 struct StarArrays {
   int dimensions;
-  bool is_transposed;
-  LineArray couplings[6], reverse_couplings[6];
-  std::ptrdiff_t inverse_diagonal, row_sum;
+  bool is_symmetric, is_transposed;
+  std::ptrdiff_t pitch, places_in_plane;
 };
 
 // The offsets are those of a block's first array.
@@ -58,11 +53,14 @@ struct BoxArrays {
   float half_unit;
 };
 
-// Part of a line, from the first point of a box on. Only the points from `begin` up to `end` take part.
-struct BoxLine {
-  const float *inverse_diagonal;
-  int begin, end;
-  bool has_pairs;  // or else a box has one point of the line
+// Parts of consecutive lines, from the first point of a box on. Only the points from `begin` up to `end` take part.
+struct BoxLines {
+  const float *inverse_diagonals;  // of a line whose place is zero
+  const std::uint32_t *places;
+  int count, begin, end;
+  bool has_pairs;             // or else a box has one point of a line
+  int height, skipped_lines;  // of a box; and how many of the first box's come before these
+  std::ptrdiff_t line_stride, coarse_line_stride;
 };
 
 template <class Real>
@@ -71,8 +69,8 @@ struct PlaneKernelsIn {
   // With no `in`, it is the sweep from zero.
   void (*run_box)(const BoxArrays &arrays, const PlaneLines<Real> &lines);
   // Both may touch two vectors past the end, and leave their values as they were.
-  void (*restrict_line)(const BoxLine &line, const Real *residual, Real *coarse);
-  void (*prolong_line)(const BoxLine &line, const Real *coarse, Real *x);
+  void (*restrict_lines)(const BoxLines &lines, const Real *residual, Real *coarse);
+  void (*prolong_lines)(const BoxLines &lines, const Real *coarse, Real *x);
 };
 
 struct PlaneKernels {

@@ -15,9 +15,8 @@ inline Tuning tuning_for(const Planes &planes, std::size_t value_bytes, const Ma
   const Layout &layout = planes.patch->layout;
   const double line_bytes = 3.0 * static_cast<double>(layout.line_stride * value_bytes) +
                             planes.lines.bytes() / std::max(1, layout.box.extent(1) * layout.box.extent(2));
-  // A tile that is shorter than its skew would read most lines more than once, so it then takes the larger cache.
-  double lines = machine.private_cache / kernels_in_a_pass / line_bytes;
-  if (lines < kernels_in_a_pass) lines = std::max(4.0, lines * machine.shared_cache / machine.private_cache);
+  // Tall tiles read fewer lines twice, which gains more than the private cache would.
+  double lines = std::max(4.0, machine.shared_cache / kernels_in_a_pass / line_bytes);
   if (planes.patch->shape.reach[2] == 0)
     lines = std::max(1.0, values_at_once / static_cast<double>(layout.line_stride));
   return {machine.kernels, planes.patch->depth, kernels_in_a_pass, static_cast<int>(lines), machine.spans_nodes};
@@ -79,16 +78,21 @@ class PlaneOperator : public GridOperator<Real> {
   // The weights and their reciprocals come from the planes, which spares two fields and reading them.
   const Real *values_on(const GridField *field, const Lines &lines, int) final {
     if (field->storage) return start_of(field, lines);
-    made_up_lines_.resize(std::max<std::size_t>(made_up_lines_.size(), lines.end - lines.begin));
-    for (int y = lines.begin; y < lines.end; y++) {
-      const float *inverse = planes_.inverse_diagonal(y, lines.z);
+    const std::tuple key{field, lines.begin, lines.end, lines.z};
+    if (std::exchange(made_up_key_, key) == key) return made_up_.data();
+    const bool is_weights = field == grid_field(this->weights);
+    const std::ptrdiff_t stride = layout_.line_stride;
+    const std::uint32_t *places = planes_.lines.place_of(lines.begin, lines.z);
+    const float *inverse = planes_.inverse_diagonal(lines.begin, lines.z) - std::ptrdiff_t{places[0]} * line_alignment;
+    for (int line = 0; line < lines.end - lines.begin; line++) {
       // Equal lines are stored once, and so the last ones often serve again.
-      if (const std::pair line{field, inverse}; std::exchange(made_up_lines_[y - lines.begin], line) == line) continue;
-      Real *to = &made_up_[(y - lines.begin) * layout_.line_stride];
-      if (field == grid_field(this->weights))
-        this->pointwise_.reciprocals(to, inverse, layout_.line_stride);
+      const std::int64_t source = is_weights ? std::int64_t{places[line]} : -std::int64_t{places[line]};
+      if (std::exchange(made_up_sources_[line], source) == source) continue;
+      const float *from = inverse + std::ptrdiff_t{places[line]} * line_alignment;
+      if (is_weights)
+        this->pointwise_.reciprocals(&made_up_[line * stride], from, stride);
       else
-        std::copy_n(inverse, layout_.line_stride, to);
+        std::copy_n(from, stride, &made_up_[line * stride]);
     }
     return made_up_.data();
   }
@@ -219,7 +223,9 @@ class PlaneOperator : public GridOperator<Real> {
   std::vector<const GridField *> fields_in_use_;
   PrefetchQueue queue_{};
   AlignedArray<Real> made_up_, coarse_rows_;
-  std::vector<std::pair<const GridField *, const float *>> made_up_lines_;  // what each is, and its source
+  std::tuple<const GridField *, int, int, int> made_up_key_{};
+  // The place of the coefficients for each of those lines; negative if it holds the inverse weights.
+  std::vector<std::int64_t> made_up_sources_ = std::vector<std::int64_t>(made_up_.size() / layout_.line_stride);
   CoarseValues<Real> coarse_values_;
   const stage::Restrict *restriction_ = nullptr;
 };

@@ -13,21 +13,10 @@ class StarOperator final : public PlaneOperator<Real> {
 
  public:
   StarOperator(std::shared_ptr<const StarPlanes> planes, const Machine &machine, bool is_transposed)
-      : Base(*planes, machine), planes_(std::move(planes)) {
-    const StarSlots slots = planes_->slots;
-    const std::ptrdiff_t pitch = planes_->lines.pitch();
-    arrays_.dimensions = slots.dimensions;
-    arrays_.is_transposed = is_transposed && !planes_->is_symmetric;
-    for (int side = 0; side < slots.sides(); side++) {
-      const Point step = step_towards(side);
-      arrays_.reverse_couplings[side] = {step[1] + step[2] * planes_->lines.places_in_plane(),
-                                         slots.coupling(side ^ 1) * pitch + step[0]};
-      arrays_.couplings[side] = {0, slots.coupling(side) * pitch};
-      if (planes_->is_symmetric && side % 2 == 0) arrays_.couplings[side] = arrays_.reverse_couplings[side];
-    }
-    arrays_.inverse_diagonal = slots.inverse_diagonal() * pitch;
-    arrays_.row_sum = slots.row_sum() * pitch;
-  }
+      : Base(*planes, machine),
+        planes_(std::move(planes)),
+        arrays_{planes_->slots.dimensions, planes_->is_symmetric, is_transposed, planes_->lines.pitch(),
+                planes_->lines.places_in_plane()} {}
 
   double drift_from(const Operator &earlier, double) const override {
     const auto *other = dynamic_cast<const StarOperator *>(&earlier);
@@ -37,28 +26,31 @@ class StarOperator final : public PlaneOperator<Real> {
  private:
   void run_kernel(const PlaneLines<Real> &lines) const override { kernels_.run_star(arrays_, lines); }
 
-  // Calls visit(line, index of its start in the fields, that of its first coarse value) for this rank's points.
+  // Calls visit(lines, index of their start in the fields, that of their first coarse value) for each of our pieces.
   template <class Visit>
-  void for_each_box_line(const Transfer &transfer, const Lines &lines, Visit visit) const {
+  void for_each_part(const Transfer &transfer, const Lines &lines, Visit visit) const {
     const GridTransfer &boxes = *transfer.on_grid;
     const Patch &patch = *planes_->patch;
     for (const Piece &piece : patch.pieces) {
       const Box part = piece.box.clipped_to(
           {{boxes.origin[0], lines.begin, lines.z}, {patch.shape.coupled.high[0], lines.end, lines.z + 1}});
+      if (part.empty()) continue;
       const int skipped = (part.low[0] - boxes.origin[0]) % boxes.lengths[0],
                 place = part.low[0] - skipped - layout_.box.low[0];
-      part.for_each_line([&](const Point &first) {
-        visit(BoxLine{planes_->inverse_diagonal(first[1], first[2]) + place, skipped, skipped + part.extent(0),
-                      boxes.lengths[0] == 2},
-              layout_.line_start(first[1], first[2]) + place, this->index_of(transfer, boxes.box_of(first)));
-      });
+      const Point box = boxes.box_of(part.low);
+      const std::ptrdiff_t first = this->index_of(transfer, box);
+      visit(BoxLines{planes_->lines.data() + planes_->slots.inverse_diagonal() * arrays_.pitch + place,
+                     planes_->lines.place_of(part.low[1], lines.z), part.extent(1), skipped, skipped + part.extent(0),
+                     boxes.lengths[0] == 2, boxes.lengths[1], (part.low[1] - boxes.origin[1]) % boxes.lengths[1],
+                     layout_.line_stride, this->index_of(transfer, {box[0], box[1] + 1, box[2]}) - first},
+            layout_.line_start(part.low[1], lines.z) + place, first);
     }
   }
 
   void restrict_lines(const Transfer &transfer, const Lines &lines, const GridField &residual, Real *coarse) override {
     if (transfer.on_grid)
-      return for_each_box_line(transfer, lines, [&](const BoxLine &line, std::ptrdiff_t fine, std::ptrdiff_t first) {
-        kernels_.restrict_line(line, residual.values<Real>() + fine, coarse + first);
+      return for_each_part(transfer, lines, [&](const BoxLines &part, std::ptrdiff_t fine, std::ptrdiff_t first) {
+        kernels_.restrict_lines(part, residual.values<Real>() + fine, coarse + first);
       });
     const Real *diagonal = this->values_on(grid_field(this->weights), lines, 0), *from = start_of(&residual, lines);
     this->for_each_own_segment(lines, [&](const Segment &segment, int row) {
@@ -69,8 +61,8 @@ class StarOperator final : public PlaneOperator<Real> {
 
   void prolong_lines(const Transfer &transfer, const Lines &lines, const Real *coarse, GridField &to) override {
     if (transfer.on_grid)
-      return for_each_box_line(transfer, lines, [&](const BoxLine &line, std::ptrdiff_t fine, std::ptrdiff_t first) {
-        kernels_.prolong_line(line, coarse + first, to.values<Real>() + fine);
+      return for_each_part(transfer, lines, [&](const BoxLines &part, std::ptrdiff_t fine, std::ptrdiff_t first) {
+        kernels_.prolong_lines(part, coarse + first, to.values<Real>() + fine);
       });
     this->for_each_own_segment(lines, [&](const Segment &segment, int row) {
       transfer.prolong_rows(row, row + segment.count, coarse, start_of(&to, lines) + (segment.index - row));
@@ -78,7 +70,7 @@ class StarOperator final : public PlaneOperator<Real> {
   }
 
   std::shared_ptr<const StarPlanes> planes_;
-  StarArrays arrays_{};
+  StarArrays arrays_;
 };
 
 }  // namespace

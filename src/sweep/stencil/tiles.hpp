@@ -26,7 +26,7 @@ void run_in_tiles(Patch &patch, const Tuning &tuning, const std::vector<LineTask
                   const std::function<void(const Lines &)> &foresee);
 
 // The lines that a task gets at once, unless it is a kernel with no work after it, hold at most this many values or are
-// one line. The tasks that follow then find them in the first-level cache.
-constexpr int values_at_once = 1024;
+// one line. That keeps them near for the tasks that follow, and is work enough to make up for a call.
+constexpr int values_at_once = 4096;
 
 }  // namespace srj
