@@ -140,15 +140,24 @@ std::unique_ptr<BuiltRows> rows_of_blocks(Mat matrix, MPI_Comm comm) {
 
 // A column may be below the one before it only where a row starts. Counting both needs no branch for each entry.
 bool has_ascending_columns(const RowBlock &block, PetscInt rows) {
-  constexpr PetscInt rows_in_cache = 512;
+  constexpr PetscInt rows_in_cache = 256;
   return !block.starts || vectorised([&, starts = block.starts, columns = block.columns] {
     PetscInt descents = 0;
     for (PetscInt first = 0, end = 0; first < rows && descents == 0; first = end) {
       end = first + std::min(rows_in_cache, rows - first);
       const PetscInt begin = starts[first];
       for (std::ptrdiff_t k = begin + 1, last = starts[end]; k < last; k++) descents += columns[k] < columns[k - 1];
-      for (PetscInt row = first + 1; row < end; row++)
-        if (const PetscInt k = starts[row]; k > begin && k < starts[row + 1]) descents -= columns[k] < columns[k - 1];
+      const int has_empty_row = bits_for_each_index(
+          0, static_cast<int>(end - first), [own = starts + first](int i) { return own[i] == own[i + 1] ? 1 : 0; });
+      const auto descends = [=, ahead = columns + (starts[end] - begin)](PetscInt row) {
+        __builtin_prefetch(ahead + starts[row]);
+        return columns[starts[row]] < columns[starts[row] - 1] ? 1 : 0;
+      };
+      if (has_empty_row == 0)
+        for (PetscInt row = first + 1; row < end; row++) descents -= descends(row);
+      else
+        for (PetscInt row = first + 1; row < end; row++)
+          descents -= starts[row] > begin && starts[row] < starts[row + 1] ? descends(row) : 0;
     }
     return descents == 0;
   });

@@ -7,15 +7,19 @@
 
 namespace srj {
 
+// How far ahead a run's entries are fetched.
+constexpr int entries_ahead = 512;
+
 // The first index below `count` at which difference(index) is not zero, or `count`. It reads `stream`, if that is
 // given.
-template <class Difference>
-PetscInt first_difference(PetscInt count, Difference difference, const PetscInt *stream = nullptr) {
+template <class Difference, class Value = PetscInt>
+PetscInt first_difference(PetscInt count, Difference difference, const Value *stream = nullptr) {
   // Without an early exit a loop is vectorised.
   constexpr PetscInt chunk = 32;
   std::ptrdiff_t first = 0;
   for (; first + chunk <= count; first += chunk) {
-    for (int k = 0; stream && k < chunk; k += chunk / 2) __builtin_prefetch(stream + first + k + 16 * chunk);
+    for (std::size_t k = 0; stream && k < chunk; k += 64 / sizeof(Value))
+      __builtin_prefetch(stream + first + k + entries_ahead);
     decltype(difference(first)) any = 0;
 #pragma GCC unroll 1
     for (std::ptrdiff_t k = 0; k < chunk; k++) any |= difference(first + k);
@@ -48,8 +52,6 @@ inline int units_in_step(const Rows &rows, PetscInt first, int step, PetscInt mo
   return units_in_step(rows.own, first, step, units, [](PetscInt column) { return column; });
 }
 
-// How far ahead a run's values are fetched.
-constexpr int entries_ahead = 512;
 constexpr int run_lanes = 4;
 using RunVector = Vector<double, run_lanes>;
 

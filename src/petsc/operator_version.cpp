@@ -6,6 +6,7 @@
 #include <cstring>
 #include "coarse/interpolation/near_null_vectors.hpp"
 #include "support/noise.hpp"
+#include "support/vectorised.hpp"
 
 namespace srj {
 namespace {
@@ -19,17 +20,22 @@ std::uint64_t mixed(std::uint64_t digest, std::uint64_t word) {
 
 // Fletcher's sums, which notice values that change places too, in chains that run at the speed of memory.
 std::uint64_t checksum(const void *data, std::size_t bytes, bool samples) {
-  constexpr std::size_t chains = 8, chunk = chains * sizeof(std::uint64_t);
+  constexpr std::size_t chains = 4, chunk = chains * sizeof(std::uint64_t);
   const std::size_t stride = chunk * (samples ? bytes / (sampled_words * sizeof(std::uint64_t)) | 1 : 1);
-  std::array<std::uint64_t, chains> sums{}, weighted{};
-  const auto add = [&](std::size_t at, std::size_t size) {
-    std::array<std::uint64_t, chains> words{};
-    std::memcpy(words.data(), static_cast<const char *>(data) + at, size);
-    // Folding keeps an even number of changed signs from cancelling.
-    for (std::size_t k = 0; k < chains; k++) weighted[k] += sums[k] += words[k] ^ (words[k] >> 32);
-  };
-  for (std::size_t at = 0; at + chunk <= bytes; at += stride) add(at, chunk);
-  if (bytes % chunk > 0) add(bytes - bytes % chunk, bytes % chunk);
+  const auto [sums, weighted] = vectorised([=, start = static_cast<const char *>(data)] {
+    using Words = Vector<std::uint64_t, chains>;
+    Words plain{}, running{};
+    const auto add = [&](std::size_t at, std::size_t size) {
+      Words words{};
+      std::memcpy(&words, start + at, size);
+      // Folding keeps an even number of changed signs from cancelling.
+      running += plain += words ^ (words >> 32);
+    };
+    for (std::size_t at = 0; at + chunk <= bytes; at += stride) add(at, chunk);
+    if (bytes % chunk > 0) add(bytes - bytes % chunk, bytes % chunk);
+    return std::pair{std::array{plain[0], plain[1], plain[2], plain[3]},
+                     std::array{running[0], running[1], running[2], running[3]}};
+  });
   std::uint64_t digest = 0;
   for (std::size_t k = 0; k < chains; k++) digest = mixed(mixed(digest, sums[k]), weighted[k]);
   return digest;

@@ -3,6 +3,8 @@
 #include <array>
 #include <cmath>
 
+#include "support/vectorised.hpp"
+
 namespace srj {
 namespace {
 
@@ -11,25 +13,29 @@ namespace {
 template <class Precondition>
 Norms of_host_vector(Vec residual, Precondition precondition) {
   const PetscInt size = local_size(residual);
-  const ReadArray r(residual);
-  // Several running sums hide the latency of each.
-  constexpr PetscInt chains = 4;
-  std::array<std::array<double, chains>, 3> partial{};
-  const auto add = [&](PetscInt i, PetscInt chain) {
-    const PetscScalar z = precondition(i, r[i]);
-    const auto dot = [](PetscScalar u, PetscScalar v) {
-      return has_complex_scalars ? std::real(u) * std::real(v) + std::imag(u) * std::imag(v) : std::real(u * v);
+  const ReadArray values(residual);
+  std::array<double, 3> sums = vectorised([=, r = values.data()] {
+    // Several running sums let the compiler use vectors, and hide the latency of each.
+    constexpr std::ptrdiff_t chains = 8;
+    std::array<std::array<double, chains>, 3> partial{};
+    const auto add = [&](std::ptrdiff_t i, std::ptrdiff_t chain) {
+      const PetscScalar z = precondition(i, r[i]);
+      const auto dot = [](PetscScalar u, PetscScalar v) {
+        return has_complex_scalars ? std::real(u) * std::real(v) + std::imag(u) * std::imag(v) : std::real(u * v);
+      };
+      partial[0][chain] += dot(r[i], r[i]);
+      partial[1][chain] += dot(z, z);
+      partial[2][chain] += dot(r[i], z);
     };
-    partial[0][chain] += dot(r[i], r[i]);
-    partial[1][chain] += dot(z, z);
-    partial[2][chain] += dot(r[i], z);
-  };
-  for (PetscInt i = 0; i + chains <= size; i += chains)
-    for (PetscInt chain = 0; chain < chains; chain++) add(i + chain, chain);
-  for (PetscInt i = size - size % chains; i < size; i++) add(i, 0);
-  std::array<double, 3> sums{};
-  for (std::size_t k = 0; k < sums.size(); k++)
-    for (const double part : partial[k]) sums[k] += part;
+    for (std::ptrdiff_t i = 0; i + chains <= size; i += chains)
+#pragma GCC unroll 1
+      for (std::ptrdiff_t chain = 0; chain < chains; chain++) add(i + chain, chain);
+    for (std::ptrdiff_t i = size - size % chains; i < size; i++) add(i, 0);
+    std::array<double, 3> totals{};
+    for (std::size_t k = 0; k < totals.size(); k++)
+      for (const double part : partial[k]) totals[k] += part;
+    return totals;
+  });
   reduce(comm_of(residual), sums.data(), sums.size(), MPI_SUM);
   return {std::sqrt(sums[0]), std::sqrt(sums[1]), std::sqrt(std::abs(sums[2]))};
 }
@@ -38,7 +44,7 @@ Norms of_vectors(Vec residual, Vec work, bool lends_arrays) {
   // The natural norm of a complex operator needs the imaginary part too.
   if (lends_arrays && !has_complex_scalars) {
     const ReadArray z(work);
-    return of_host_vector(residual, [&](PetscInt i, PetscScalar) { return z[i]; });
+    return of_host_vector(residual, [z = z.data()](std::ptrdiff_t i, PetscScalar) { return z[i]; });
   }
   PetscScalar product = 0;
   SRJ_CALL(VecDot(residual, work, &product));
@@ -62,7 +68,7 @@ void Norms::keep_least(const Norms &other) {
 }
 
 Norms measure(const double *inverse_diagonal, Vec residual) {
-  return of_host_vector(residual, [=](PetscInt i, PetscScalar value) { return inverse_diagonal[i] * value; });
+  return of_host_vector(residual, [=](std::ptrdiff_t i, PetscScalar value) { return inverse_diagonal[i] * value; });
 }
 
 Norms measure(const UserOperator &op, Vec residual, Vec work) {

@@ -110,6 +110,9 @@ class BoxSummation {
   void add(const Box &part, int count, float *to, Values values, Change change) const {
     part.for_each_line([&](const Point &first) {
       const float *from = values(first[1], first[2]) + (first[0] - fine_.patch->layout.box.low[0]);
+      // The processor does not foresee reads that jump between arrays. Those for the next boxes lie this far on.
+      const float *next = from + lengths_[1] * fine_.lines.line_size();
+      for (int i = 0; i < count * lengths_[0]; i += line_alignment) __builtin_prefetch(next + i);
       if (lengths_[0] == 1)
         for_each_independent(0, count, [=](int i) { to[i] += change(from[i]); });
       else if (part.extent(0) == 1)

@@ -35,6 +35,11 @@ void transpose(const Value *from, std::ptrdiff_t length, std::ptrdiff_t rows, do
     for (std::ptrdiff_t k = 0; k < length; k++) to[k][row] = from[row * length + k];
 }
 
+bool are_equal(const double *values, const double *earlier, PetscInt count) {
+  const auto differs = [=](auto k) { return values[k] == earlier[k] ? std::int64_t{0} : -1; };
+  return vectorised([=] { return first_difference(count, differs, values); }) == count;
+}
+
 }  // namespace
 
 LineDecoder::LineDecoder(const Grid &grid, const Rows &rows, std::vector<Point> offsets)
@@ -51,8 +56,8 @@ PetscInt LineDecoder::decode(const Piece &piece, const Point &first, int count) 
   const bool is_in_step = has_columns_of_last_line(piece, {first, row, count});
   const RowBlock &own = rows_.own;
   const PetscInt last_row = std::exchange(last_, {first, row, count}).row;
-  is_repeated = is_in_step && std::memcmp(own.values + own.begin(row), own.values + own.begin(last_row),
-                                          (own.begin(row + count) - own.begin(row)) * sizeof(double)) == 0;
+  is_repeated = is_in_step && are_equal(own.values + own.begin(row), own.values + own.begin(last_row),
+                                        own.begin(row + count) - own.begin(row));
   if (is_repeated) return row;
   if (is_in_step && !has_unchecked_zeros_) {
     for (const Run &run : runs_)
