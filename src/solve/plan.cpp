@@ -32,7 +32,7 @@ constexpr Cost ilu_alone_cost{100, 1000};
 // Krylov methods speed up, so a young one must be this much slower than its forerunner to be given up.
 constexpr double clearly_slower = 1.5;
 // A cycle with regular boxes, whose levels are all on planes.
-constexpr double regular_cycle_work = 12;
+constexpr double regular_cycle_work = 9;
 // Where regular boxes are slow, cut ones need about two cycles for a digit.
 constexpr Cost cut_boxes_cost{150, 2 * cycle_work};
 // A constant star stores no coefficients, stays in cache, and updates half its points. But its multigrid is cheaper
