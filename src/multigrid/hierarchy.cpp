@@ -80,6 +80,12 @@ Hierarchy::Hierarchy(RowSource source, const RowSample &sample, MatNullSpace nea
       is_symmetric() && wants_box_planes(parameters, coarsening_, op, sample))
     fine.planes = read_box_stencil(*sample.grid, op, !prepared_.equals_its_transpose());
   if (has_rounded_entries()) coarsening_ = CoarseningChoice::linear;
+  // Rounded entries give a floating body's rigid motions some energy, so the last level must be told of them.
+  if (has_rounded_entries() && prepared_.is_floating()) {
+    PetscInt vectors = 0;
+    if (near_null_space) SRJ_CALL(MatNullSpaceGetVecs(near_null_space, nullptr, &vectors, nullptr));
+    rigid_motions_ = std::max(static_cast<int>(vectors), fine.block_size);
+  }
 
   std::optional<CoarsePlanes> small = coarsen_planes(parameters);
   if (coarsening_ == CoarseningChoice::planes && levels_.size() == 1 && !small) coarsening_ = CoarseningChoice::boxes;
@@ -217,7 +223,7 @@ void Hierarchy::solve_directly(Level &level, const double *sizes) {
     level.rows->for_each_entry(row,
                                [&](PetscInt column, double value) { level.inverse[row * size + column] += value; });
   DenseInverter().invert(level.inverse.data(), size, is_symmetric() ? Pivots::positive : Pivots::of_any_sign, sizes,
-                         prepared_.nullity());
+                         std::max(prepared_.nullity(), rigid_motions_));
   if (!sizes && is_symmetric() && prepared_.has_constant_null_vector() && !level.summary.has_row_sums)
     project_out_constants(level.inverse, level.summary.inverse_diagonal.data(), size);
   level.is_solved_directly = true;

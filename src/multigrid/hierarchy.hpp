@@ -68,6 +68,7 @@ class Hierarchy {
   std::optional<RowSummary> first_summary_;  // of the fine level, once it has been renewed without the others
   std::optional<RowShapes> shapes_;          // of the fine rows, if all levels can be renewed
   CoarseningChoice coarsening_;
+  int rigid_motions_ = 0;
   bool is_cut_ = false;
 };
 

@@ -42,9 +42,9 @@ class Prepared {
   // Whether the level's products can stand for those of the user's Mat.
   bool is_users_matrix() const { return source_.form().kind == RealForm::itself && !source_.types(); }
   bool equals_its_transpose() const { return is_symmetric_as_given() && !asymmetry_.has_couplings_to_dirichlet_rows; }
-  bool has_constant_null_vector() const {
-    return fine_.block_size == 1 && !fine_.summary.has_row_sums && !asymmetry_.has_couplings_to_dirichlet_rows;
-  }
+  // Whether nothing holds the unknowns in place.
+  bool is_floating() const { return !fine_.summary.has_row_sums && !asymmetry_.has_couplings_to_dirichlet_rows; }
+  bool has_constant_null_vector() const { return fine_.block_size == 1 && is_floating(); }
 
   // As far as it is known: from the attached null space, or from the row sums.
   int nullity() const {

@@ -122,7 +122,7 @@ TEST(BoxStencils, ABodyMayFloat) {
         const Outcome outcome = Solver(matrix, text("-pc_type srj -pc_srj_coarse always -ksp_type ", method))
                                     .solve(product(matrix, noise_for(matrix)));
         EXPECT_TRUE(converged(outcome, 2e-8));
-        EXPECT_LE(outcome.sweeps, 25);
+        EXPECT_LE(outcome.sweeps, 12);
       }
 }
 
