@@ -14,9 +14,6 @@ constexpr double least_wall = 0.1;
 constexpr double least_jump = 10;
 // If this share of the rows sums to zero, the others lie at a boundary, and there is no mass term.
 constexpr double mostly_inside = 0.75;
-// A cell is stretched if its box spans a very weak axis, along which sweeps leave the error rough. Regular boxes can
-// bear this share of such.
-constexpr double most_stretched = 0.05;
 // A mesh of triangles or quadrilaterals has at most this many nonzeros in a row, for each unknown of a point.
 constexpr double longest_row_in_2d = 12;
 

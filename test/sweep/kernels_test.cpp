@@ -191,6 +191,41 @@ TEST(Kernels, BoxesWideStencilsAndPeriodicSides) {
     for (const auto rule : {constant_rule, varying_rule}) Comparison(grid_matrix(spec, rule)).check_stencil();
 }
 
+template <class Real>
+void check_pointwise(const KernelSet &set, int count) {
+  const PointwiseKernelsIn<Real> &kernels = in_precision<Real>(set.pointwise);
+  std::vector<Real> u(count + 1), v(u), w(u), to(count + 1, 7), inverse(to);
+  std::vector<float> some_negative(count);
+  std::array<double, 4> expected{};
+  for (int i = 0; i < count; i++) {
+    u[i] = hashed({i, 0, 0}), v[i] = hashed({i, 1, 0}), w[i] = hashed({i, 2, 0});
+    some_negative[i] = static_cast<float>(i % 3 - 1) * static_cast<float>(1 + u[i]);
+    const std::array terms{w[i] * u[i] * w[i] * u[i], u[i] * u[i], w[i] * u[i] * u[i], w[i] * u[i] * v[i]};
+    for (std::size_t k = 0; k < terms.size(); k++) expected[k] += terms[k];
+  }
+  std::array<double, 4> sums{0, 0, 0, kernels.dot(w.data(), u.data(), v.data(), count)};
+  kernels.measure(w.data(), u.data(), sums.data(), count);
+  for (std::size_t k = 0; k < sums.size(); k++) EXPECT_NEAR(sums[k], expected[k], 1e-6 * count);
+  std::fill_n(to.begin(), count, NAN);
+  kernels.combine(to.data(), 2, nullptr, u.data(), 0, count);
+  kernels.combine(to.data(), 3, w.data(), v.data(), -1, count);
+  kernels.reciprocals(inverse.data(), some_negative.data(), count);
+  for (int i = 0; i < count; i++) {
+    EXPECT_NEAR(to[i], 3 * w[i] * v[i] - 2 * u[i], 1e-6);
+    EXPECT_NEAR(inverse[i], i % 3 == 2 ? 1 / (1 + u[i]) : 0, 1e-6);
+  }
+  EXPECT_TRUE(to[count] == 7 && inverse[count] == 7);
+}
+
+TEST(Kernels, VectorWorkOfAnyLength) {
+  for (const KernelSet &kernels : all_kernels())
+    for (const int count : {0, 1, 15, 16, 47, 64, 211}) {
+      SCOPED_TRACE(testing::Message() << kernels.name << ", " << count);
+      check_pointwise<float>(kernels, count);
+      check_pointwise<double>(kernels, count);
+    }
+}
+
 TEST(Kernels, MaskedRegion) {
   const auto inside = [](int x, int y) { return std::hypot(x - 30, 2.5 * (y - 10)) < 24; };
   Comparison(grid_matrix({{70, 21, 1}}, [&](const Point &at, const Point &offset) {

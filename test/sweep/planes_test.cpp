@@ -1,4 +1,5 @@
 // Stars on planes: the read, every stage against the plain operator, and where other levels take over.
+#include "coarse/planes/regular_boxes.hpp"
 #include "coarse/planes/star_reading.hpp"
 #include "support/discretizations.hpp"
 #include "support/grid_problems.hpp"
@@ -74,22 +75,82 @@ TEST(Stars, OneReadGivesTheMatrixAndItsSummary) {
   });
 }
 
+std::shared_ptr<StarPlanes> planes_of(Mat matrix) {
+  const AijRows rows(matrix);
+  const std::optional<Star> star = read_star(*grid_of(matrix, nullptr, rows), rows, nullptr);
+  return star ? star->planes : nullptr;
+}
+
 TEST(Stars, OneEntryThatDoesNotFitIsNoticed) {
   const auto planes_with = [](PetscInt offset, double change) {
     Discretization system = finite_volumes(40, gentle);
     const PetscInt row = 20 * 40 + 13;
     system.entries.push_back({row, row + offset, change});
     system.entries.push_back({row, row, std::isfinite(change) && offset != 0 ? std::abs(change) : 0});
-    const OwnedMat matrix = system.matrix();
-    const AijRows rows(matrix);
-    const std::optional<Star> star = read_star(*grid_of(matrix, nullptr, rows), rows, nullptr);
-    return star ? star->planes : nullptr;
+    return planes_of(system.matrix());
   };
   EXPECT_TRUE(planes_with(0, 0)->is_symmetric);
   for (const PetscInt offset : {-40, -1, 1, 40}) EXPECT_FALSE(planes_with(offset, -1e-4)->is_symmetric);
   for (const auto &[offset, change] :
        {std::pair<PetscInt, double>{41, -1e-3}, {2, -1e-3}, {160, -1e-3}, {1, 50}, {0, -0.5}, {1, NAN}, {0, HUGE_VAL}})
     EXPECT_FALSE(planes_with(offset, change)) << offset << ", " << change;
+}
+
+// Lines repeat within a layer, and some hold Dirichlet rows. `blur` makes each line differ a little from all others.
+StencilRule layered_star(double blur) {
+  return [=](const Point &at, const Point &offset) {
+    const auto is_fixed = [](const Point &point) { return point[0] == 11 && point[1] / 7 == 2; };
+    const auto coupling = [&](const Point &step) {
+      const Point other{at[0] + step[0], at[1] + step[1], at[2] + step[2]}, low = std::min(at, other);
+      return (1 + hashed({low[0], low[1] / 7, low[2] / 4})) * (1 + blur * hashed(low));
+    };
+    const int steps = std::abs(offset[0]) + std::abs(offset[1]) + std::abs(offset[2]);
+    if (is_fixed(at) || is_fixed({at[0] + offset[0], at[1] + offset[1], 0}) || steps > 1) return steps == 0 ? 3.0 : 0.0;
+    if (steps == 1) return -coupling(offset);
+    double diagonal = 0;
+    for (int side = 0; side < 6; side++) diagonal += coupling(step_towards(side));
+    return diagonal;
+  };
+}
+
+TEST(Stars, RepeatedLinesGiveTheSamePlanesAndBoxes) {
+  const int ranks = size_of(PETSC_COMM_WORLD);
+  for (const GridSpec &spec : {GridSpec{{45, 40, 1}}, GridSpec{{33, 30, 6 * ranks}, 1, false, {}, {1, 1, ranks}},
+                               GridSpec{{33, 30, 13}, 1, true}}) {
+    const OwnedMat matrix = grid_matrix(spec, layered_star(0));
+    const auto planes = planes_of(matrix), blurred = planes_of(grid_matrix(spec, layered_star(1e-5)));
+    ASSERT_TRUE(planes && blurred);
+    EXPECT_LT(planes->lines.bytes(), blurred->lines.bytes());
+    const OwnedVec x = noise_for(matrix);
+    for (const int row : summarize(AijRows(matrix), nullptr).dirichlet_rows) WriteArray(x).data()[row] = 0;
+    EXPECT_LT(distance(product(matrix_of(*planes), x), product(matrix, x)), 1e-6);
+    const OwnedMat coarse = matrix_of(*coarsen_by_regular_boxes(planes)->planes);
+    const OwnedVec y = noise_for(coarse);
+    EXPECT_LT(distance(product(coarse, y), product(matrix_of(*coarsen_by_regular_boxes(blurred)->planes), y)), 1e-4);
+  }
+}
+
+TEST(Stars, AStoredZeroIsCheckedOnEveryLine) {
+  const StencilRule star = layered_star(0);
+  EXPECT_FALSE(planes_of(grid_matrix({{45, 60, 1}, 1, true}, [&](const Point &at, const Point &offset) {
+    return at == Point{20, 11, 0} && offset == Point{1, 1, 0} ? -0.1 : star(at, offset);
+  })));
+}
+
+// The last line of each plane has the columns of the line before it, which there lead to the next plane.
+TEST(Stars, ACouplingAroundTheEndOfAPlaneIsNoticed) {
+  constexpr PetscInt line = 32, plane = 12 * line, size = 16 * plane;
+  Entries entries;
+  for (PetscInt row = 0; row < size; row++) {
+    entries.push_back({row, row, 7});
+    for (const auto &[step, period] : {std::pair<PetscInt, PetscInt>{1, line}, {line, plane}, {plane, size}})
+      if (row % period >= step) entries.insert(entries.end(), {{row, row - step, -1}, {row - step, row, -1}});
+  }
+  const OwnedMat star = assemble(size, entries);
+  const std::optional<Grid> grid = grid_of(star, nullptr, AijRows(star));
+  EXPECT_TRUE(read_star(*grid, AijRows(star), nullptr));
+  for (PetscInt row = 2 * plane - line; row < 2 * plane; row++) entries.push_back({row, row + line, -1});
+  EXPECT_FALSE(read_star(*grid, AijRows(assemble(size, entries)), nullptr));
 }
 
 TEST(Stars, EveryStageIsThatOfThePlainOperator) {

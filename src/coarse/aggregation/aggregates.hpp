@@ -24,6 +24,9 @@ inline int root_of(int *parent, int point) {
 // If all others would still be weak on the next grid, an axis is halved twice at once. Along one axis, sweeps smooth
 // over that length.
 constexpr double very_weak_axis = 0.025;
+// A box is stretched if it spans a very weak axis of its own points, along which sweeps leave the error rough. Regular
+// boxes can bear this share of such.
+constexpr double most_stretched = 0.05;
 // Halves each axis that is not weak throughout. The second is collective.
 BoxShape box_shape_for(const std::array<double, 3> &strength);
 BoxShape box_shape_for(const LevelOperator &op, const Coordinates *coordinates);

@@ -13,9 +13,8 @@ namespace {
 constexpr float torn_ratio = 1e4F;
 // The Krylov method takes care of the slow modes from this share of torn boxes.
 constexpr double most_torn = 0.01;
-// A box is stretched if it spans a very weak axis. Random blocks of coefficients leave up to this share so, here and
-// there, which costs less than a general level would.
-constexpr double most_stretched_boxes = 0.1;
+// On a level with more boxes than this, a general level's set-up costs as much as twice the stretched boxes would.
+constexpr double few_boxes = 1000;
 // Lines enough to tell the strength of each axis.
 constexpr double sampled_lines = 256;
 
@@ -203,7 +202,7 @@ std::optional<LineArrays> box_sums(const StarPlanes &fine, const Point &lengths,
   });
   auto &[boxes, torn, stretched] = summation.counts;
   sum_all_over(patch.comm, {&boxes, &torn, &stretched});
-  if (torn > most_torn * boxes || stretched > most_stretched_boxes * boxes) return std::nullopt;
+  if (torn > most_torn * boxes || stretched > (boxes > few_boxes ? 2 : 1) * most_stretched * boxes) return std::nullopt;
   return sums;
 }
 

@@ -130,12 +130,15 @@ class PlaneOperator : public GridOperator<Real> {
           const auto bytes = static_cast<std::ptrdiff_t>(row_bytes) * layout_.components;
           want(start + (piece.first_row + piece.box.index(part.low)) * bytes, part.volume() * bytes);
         }
-    // Lines that are stored once are in the cache.
-    const float *first = planes_.lines.line(lines.begin, lines.z), *last = planes_.lines.line(lines.end - 1, lines.z);
-    if (const std::ptrdiff_t size = planes_.lines.line_size(); first > planes_.lines.line(lines.begin, lines.z - 1) &&
-                                                               last >= first &&
-                                                               last - first < (lines.end - lines.begin) * size)
-      halves_ ? want(halves_ + (first - planes_.lines.data()), last - first + size) : want(first, last - first + size);
+    // Lines that were stored before are in the cache, and the new ones lie together.
+    const std::uint32_t *places = planes_.lines.place_of(lines.begin, lines.z),
+                        *below = planes_.lines.place_of(lines.begin, lines.z - 1);
+    std::ptrdiff_t newest = 0, values = 0;
+    for (int line = 0; line < lines.end - lines.begin; line++)
+      if (places[line] != places[line - 1] && places[line] != below[line])
+        newest = places[line], values += planes_.lines.line_size();
+    const std::ptrdiff_t first = newest * line_alignment + planes_.lines.line_size() - values;
+    if (values > 0) halves_ ? want(halves_ + first, values) : want(planes_.lines.data() + first, values);
   }
 
   void execute() final {

@@ -41,7 +41,7 @@ class StarKernel : Simd<Real> {
       Vector before{}, here = load(in - width);
       for (Index i = -width; i < 0; i += lanes) {
         for (Index at = 0; at < Index{2} * SRJ_VECTOR_BYTES; at += cache_line_bytes)
-          __builtin_prefetch(ahead + 2 * i * sizeof(Real) + at, 0, 2);
+          __builtin_prefetch(ahead + 2 * i * sizeof(Real) + at);
         const Vector after = load(in + i + lanes);
         const auto term = [&](int side, Vector other) {
           const Vector coupling = widened(couplings[side] + i);
