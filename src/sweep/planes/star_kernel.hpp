@@ -110,7 +110,7 @@ class StarKernel : Simd<Real> {
       const float *inverse = lines.inverse_diagonals + Index{lines.places[line]} * 16;
       Vector position = first;
       const auto next = [&] {
-        const Vector values = (position >= begin) & (position < end) ? widened(inverse) : Vector{};
+        const Vector values = ((position >= begin) & (position < end)) ? widened(inverse) : Vector{};
         inverse += lanes, position += lanes;
         return values;
       };
