@@ -2,6 +2,7 @@
 #pragma once
 
 #include "operator/sparse/ghosts.hpp"
+#include "operator/sparse/sliced_matrix.hpp"
 
 namespace srj {
 
@@ -11,6 +12,7 @@ struct RowSummary {
   // Each row's most negative coupling over its diagonal, as a positive number. It is −1 if the row has no part in
   // the near null vectors: its diagonal dominates, or with one unknown a point, its couplings cancel.
   AlignedArray<float> strongest;
+  std::shared_ptr<const SlicedMatrix<float>> slices;  // the copy that a cycle in float sweeps, if it was asked for
 
   // Over all ranks:
   double gershgorin = 0;                                      // infinite if an entry is not finite
@@ -37,8 +39,8 @@ struct RowSummary {
   }
 };
 
-// Collective. `scale` may be null.
-RowSummary summarize(const Rows &rows, const double *scale, int block_size = 1);
+// Collective. `scale` may be null. With `slice_lanes`, the same read writes slices of that many rows.
+RowSummary summarize(const Rows &rows, const double *scale, int block_size = 1, int slice_lanes = 0);
 
 // Finds `strongest` again, as if the unknowns were scaled to make the mode constant. It has values for the ghosts too.
 void measure_couplings_by(const double *mode, const Rows &rows, RowSummary &summary);

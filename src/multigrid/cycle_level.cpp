@@ -16,7 +16,8 @@ std::unique_ptr<Operator> operator_for(const Level &level, const Rows &rows, con
   const std::unique_ptr<BuiltRows> factor =
       level.smoother.factor ? level.smoother.factor(rows, form.in_float) : nullptr;
   return make_slice_operator(rows, inverse_diagonal, *ghosts, form.machine, form.in_float,
-                             {factor.get(), level.block_size, level.smoother.joins_points});
+                             {factor.get(), level.block_size, level.smoother.joins_points},
+                             form.is_transposed ? nullptr : level.summary.slices);
 }
 
 std::unique_ptr<Operator> operator_on_planes(const Level &level, const CycleForm &form) {

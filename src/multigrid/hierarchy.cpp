@@ -7,6 +7,7 @@
 #include "coarse/planes/box_reading.hpp"
 #include "coarse/planes/galerkin_planes.hpp"
 #include "support/dense_inverse.hpp"
+#include "sweep/machine.hpp"
 
 namespace srj {
 namespace {
@@ -62,7 +63,10 @@ void project_out_constants(std::vector<double> &inverse, const double *inverse_d
 Hierarchy::Hierarchy(RowSource source, const RowSample &sample, MatNullSpace near_null_space,
                      const MultigridParameters &parameters)
     : layout_(source.rows()->first_rows),
-      prepared_(std::move(source), sample.grid, wants_planes(parameters, sample), levels_.emplace_back()),
+      slice_lanes_(parameters.in_float && parameters.grid_pc <= GridPc::jacobi
+                       ? machine_of(source.comm()).kernels->vector_bytes / static_cast<int>(sizeof(float))
+                       : 0),
+      prepared_(std::move(source), sample.grid, wants_planes(parameters, sample), slice_lanes_, levels_.emplace_back()),
       coarsening_(parameters.coarsening) {
   if (prepared_.defect()) return;
   const std::shared_ptr<const Rows> rows = prepared_.rows();
@@ -116,6 +120,11 @@ Hierarchy::Hierarchy(RowSource source, const RowSample &sample, MatNullSpace nea
   }
   if (fine.transfer && (is_smoothed || (is_symmetric() && !fine.transfer->interpolation && !fine.transfer->on_grid)))
     shapes_.emplace(*rows);
+}
+
+void Hierarchy::drop_slices() {
+  slice_lanes_ = 0;
+  for (Level &level : levels_) level.summary.slices.reset();
 }
 
 bool Hierarchy::is_cheap(std::size_t index) const {
@@ -183,7 +192,7 @@ bool Hierarchy::add_level(Coarsened coarse, Coarsening &coarsening, const Multig
   Level &next = levels_.emplace_back();
   next.take_shape(*coarse.rows, std::move(coarse.ghosts), coarse.block_size);
   next.rows = std::move(coarse.rows);
-  next.summary = summarize(*next.rows, nullptr, next.block_size);
+  next.summary = summarize(*next.rows, nullptr, next.block_size, slice_lanes_);
   if (!is_symmetric()) next.convection = asymmetry_of(next.op(*next.rows), next.block_size).largest;
   if (next.summary.has_negative_diagonal || next.summary.has_zero_diagonal) {
     is_cut_ = true;

@@ -29,6 +29,9 @@ class Hierarchy {
   // false, and is then of no further use, if the levels would not suit the matrix.
   bool renew(RowSource source, Renewal renewal);
 
+  // For a cycle that has no use for them.
+  void drop_slices();
+
   // Whether it ends above a level that sweeps could not solve.
   bool is_cut() const { return is_cut_; }
 
@@ -63,6 +66,7 @@ class Hierarchy {
   bool renew_coarse_levels(RowSummary old);
 
   std::vector<PetscInt> layout_, ghost_columns_;
+  int slice_lanes_;  // of the slices that each level gets as it is read; 0 for none
   std::deque<Level> levels_;
   Prepared prepared_;
   std::optional<RowSummary> first_summary_;  // of the fine level, once it has been renewed without the others

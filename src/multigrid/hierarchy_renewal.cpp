@@ -39,9 +39,10 @@ Renewal Hierarchy::renewal_for(const RowSource &source) const {
 
 bool Hierarchy::renew(RowSource source, Renewal renewal) {
   Level &fine = levels_.front();
+  fine.summary.slices.reset();
   if (!first_summary_) first_summary_ = std::move(fine.summary);
   const bool was_symmetric = is_symmetric();
-  prepared_.renew(std::move(source));
+  prepared_.renew(std::move(source), slice_lanes_);
   const std::shared_ptr<const Rows> rows = prepared_.rows();
   RowSummary &summary = fine.summary;
   const RowSummary &first = *first_summary_;
@@ -75,7 +76,7 @@ bool Hierarchy::renew_coarse_levels(RowSummary old) {
       // A smooth change is sure to look rough on the last levels.
       if (level == levels_.begin() && !(roughness < roughest_change)) return false;
     }
-    old = std::exchange(next->summary, summarize(*next->rows, nullptr, next->block_size));
+    old = std::exchange(next->summary, summarize(*next->rows, nullptr, next->block_size, slice_lanes_));
     if (!is_symmetric()) next->convection = asymmetry_of(next->op(*next->rows), next->block_size).largest;
     next->summary.strongest = {};
     if (next->summary.has_zero_diagonal || next->summary.has_negative_diagonal) return false;

@@ -35,9 +35,10 @@ void Multigrid::set_precision(bool in_float) {
   backward_.reset();
   // The next cycle would measure another field.
   if (first_energy_) drift_ = HUGE_VAL;
-  forward_ = std::make_unique<MultigridCycle>(
-      hierarchy_, parameters_,
-      CycleForm{machine_of(prepared().comm()), on_mats, in_float && !on_mats && suits_float(), false});
+  in_float &= !on_mats && suits_float();
+  if (!in_float) hierarchy_.drop_slices();
+  forward_ = std::make_unique<MultigridCycle>(hierarchy_, parameters_,
+                                              CycleForm{machine_of(prepared().comm()), on_mats, in_float, false});
 }
 
 Interval Multigrid::bounds_on(std::size_t index, double top) {

@@ -5,7 +5,7 @@
 namespace srj {
 
 // A matrix that is not symmetric may become so without its constraints, or with its rows scaled.
-Prepared::Prepared(RowSource source, std::optional<Grid> grid, bool wants_planes, Level &fine)
+Prepared::Prepared(RowSource source, std::optional<Grid> grid, bool wants_planes, int slice_lanes, Level &fine)
     : source_(std::move(source)), fine_(fine) {
   fine.is_fine = true;
   MatNullSpace space = nullptr;
@@ -17,10 +17,12 @@ Prepared::Prepared(RowSource source, std::optional<Grid> grid, bool wants_planes
   const int block_size = source_.block_size();
   if (!grid && !source_.types() && lacks_locality(*rows()))
     source_.replace_rows(renumbering_.emplace(*rows(), block_size).applied_to(*rows()));
+  // A grid may get planes.
+  if (grid) slice_lanes = 0;
   if (wants_planes && block_size == 1) star_grid_ = std::move(grid);
   std::shared_ptr<const Rows> own = rows();
   fine.take_shape(*own, Ghosts(*own), block_size);
-  read();
+  read(slice_lanes);
   if (!std::isfinite(fine.summary.gershgorin)) defect_ = Obstacle::not_finite;
   if (!defect_ && !is_symmetric() && !has_other_order() && !substitution_.emplace(*own, block_size).is_needed(*own))
     substitution_.reset();
@@ -28,7 +30,7 @@ Prepared::Prepared(RowSource source, std::optional<Grid> grid, bool wants_planes
     substitute();
     own = rows();
     fine.ghosts = Ghosts(*own);
-    read();
+    read(slice_lanes);
   }
   if (fine.summary.has_zero_diagonal) defect_ = Obstacle::zero_diagonal;
   if (defect_) return;
@@ -55,14 +57,17 @@ void Prepared::substitute() {
   source_.replace_rows(substitution_->applied_to(*rows()));
 }
 
-void Prepared::read() {
+void Prepared::read(int slice_lanes) {
   inlet_factors_ = {};
   outlet_factors_.reset();
   const std::shared_ptr<const Rows> own = rows();
   fine_.planes.reset();
   std::optional<Star> star = star_grid_ ? read_star(*star_grid_, *own, row_scale()) : std::nullopt;
   if (star) fine_.planes = star->planes;
-  fine_.summary = star ? std::move(star->summary) : summarize(*own, row_scale(), fine_.block_size);
+  const auto slices = slice_lanes > 0 ? nullptr : fine_.summary.slices;
+  fine_.summary = {};
+  fine_.summary = star ? std::move(star->summary) : summarize(*own, row_scale(), fine_.block_size, slice_lanes);
+  if (slices) fine_.summary.slices = slices;
   const double *inverse = fine_.summary.inverse_diagonal.data();
   user_inverse_diagonal_ = AlignedArray<double>(has_other_order() ? own->count : 0);
   for (int row = 0; has_other_order() && row < own->count; row++) user_inverse_diagonal_[entry_of(row)] = inverse[row];
@@ -75,7 +80,7 @@ void Prepared::read() {
                                              : asymmetry_of(op(*own), fine_.block_size).largest;
 }
 
-void Prepared::renew(RowSource source) {
+void Prepared::renew(RowSource source, int slice_lanes) {
   source_ = std::move(source);
   if (renumbering_) source_.replace_rows(renumbering_->applied_to(*rows()));
   if (substitution_) {
@@ -83,7 +88,7 @@ void Prepared::renew(RowSource source) {
     substitute();
   }
   fine_.ghosts = Ghosts(*rows());
-  read();
+  read(slice_lanes);
 }
 
 // A nonsymmetric matrix has a second near null vector, that of its transpose. With rows scaled by the ratio of the two,

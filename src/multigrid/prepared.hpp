@@ -19,9 +19,10 @@ class Prepared {
   using PortMap = std::function<void(const Port &inlet, const Port &outlet)>;
 
   // Describes itself in `fine`, and keeps that up to date. With `wants_planes`, a star on the grid gets them.
-  Prepared(RowSource source, std::optional<Grid> grid, bool wants_planes, Level &fine);
+  // Without a grid it gets slices of that many lanes, unless that is 0.
+  Prepared(RowSource source, std::optional<Grid> grid, bool wants_planes, int slice_lanes, Level &fine);
   // Takes new values for the same rows.
-  void renew(RowSource source);
+  void renew(RowSource source, int slice_lanes);
   // The user's vectors, or else ones that it finds. It may scale the rows to suit them.
   NearNullVectors adapt_to_near_null_space(MatNullSpace near_null_space);
 
@@ -82,7 +83,8 @@ class Prepared {
   bool has_other_order() const { return renumbering_ || source_.form().kind == RealForm::interleaved; }
   int entry_of(int row) const { return user_rows()(row) / source_.form().unknowns_for_one(); }
   void substitute();
-  void read();
+  // Without `slice_lanes` it keeps the slices, which no row scale changes.
+  void read(int slice_lanes = 0);
   void apply_to_parts(Vec b, Vec x, bool transposed, bool may_reduce, const PortMap &map) const;
   Mat excess(bool transposed) const;
 

@@ -26,14 +26,6 @@ void set_layout(Rows &rows, MPI_Comm comm, std::vector<PetscInt> first_rows) {
   rows.first_rows = std::move(first_rows);
 }
 
-double Rows::row_bound(PetscInt row, double inverse_diagonal) const {
-  double sum = 0;
-  for (PetscInt k = own.begin(row); k < own.end(row); k++) sum += std::abs(own.values[k]);
-  for (PetscInt k = ghost.begin(row); k < ghost.end(row); k++) sum += std::abs(ghost.values[k]);
-  sum *= std::abs(inverse_diagonal);
-  return std::isnan(sum) ? HUGE_VAL : sum;
-}
-
 BuiltRows::BuiltRows(MPI_Comm communicator, std::vector<PetscInt> first_row_of_rank, std::size_t expected_entries)
     : own_storage_(share_of(communicator, first_row_of_rank), expected_entries),
       ghost_storage_(share_of(communicator, first_row_of_rank), 0) {

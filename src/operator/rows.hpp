@@ -10,6 +10,8 @@
 #include <memory>
 #include "support/aligned_array.hpp"
 #include "support/objects.hpp"
+#include "support/scatter.hpp"
+#include "support/sorting.hpp"
 
 namespace srj {
 
@@ -22,6 +24,9 @@ struct RowBlock {
   PetscInt begin(PetscInt row) const { return starts ? starts[row] : 0; }
   PetscInt end(PetscInt row) const { return begin(row + 1); }
 };
+
+// How far ahead a stream of entries is fetched.
+constexpr int entries_ahead = 512;
 
 // A view; the classes below hold the arrays.
 struct Rows {
@@ -88,9 +93,6 @@ struct Rows {
     for_each_entry(row, [&](PetscInt column, double value) { found |= column != row && value != 0; });
     return found;
   }
-
-  // The row's Gershgorin bound on the eigenvalues of BA; infinite if the row is not finite.
-  double row_bound(PetscInt row, double inverse_diagonal) const;
 };
 
 // Calls visit(row) for a sample of this rank's rows. The golden ratio spreads them so that they cannot fall in step
@@ -148,6 +150,15 @@ class BuiltRows : public Rows {
     own_storage_.used += entries;
     return {own_storage_.columns.data() + first, own_storage_.values.data() + first};
   }
+  // That many such entries in any order, whose columns are the ranking's keys.
+  void add_own(Ranking &ranking, const double *values, int entries) {
+    for_each_place(ranking.places(entries), 0, entries,
+                   [=, to = add_own(entries), keys = ranking.keys(entries)](int k, int place) {
+                     to.first[place] = keys[k];
+                     to.second[place] = values[k];
+                   });
+  }
+
   void end_row() {
     own_storage_.starts[++finished_rows_] = static_cast<PetscInt>(own_storage_.used);
     if (ghost_storage_.used > 0) ghost_storage_.starts[finished_rows_] = static_cast<PetscInt>(ghost_storage_.used);
@@ -186,7 +197,10 @@ class BuiltRows : public Rows {
     AlignedArray<double> values;
     std::size_t used = 0;
 
-    Storage(PetscInt rows, std::size_t entries) : starts(rows + 1), columns(entries), values(entries) {}
+    Storage(PetscInt rows, std::size_t entries)
+        : starts(rows + 1),
+          columns(AlignedArray<PetscInt>::unset(entries)),
+          values(AlignedArray<double>::unset(entries)) {}
     void add(PetscInt column, double value) {
       if (used == columns.size()) grow(1);
       columns.data()[used] = column;
@@ -209,14 +223,19 @@ std::unique_ptr<BuiltRows> sorted_copy(const Rows &rows, OldRow old_row, NewNumb
   // The rows that are read next are known, and may lie anywhere.
   constexpr int rows_ahead = 8;
   auto result = std::make_unique<BuiltRows>(rows.comm, rows.first_rows, rows.entries());
-  std::vector<std::pair<PetscInt, double>> entries;
+  Ranking ranking;
+  std::vector<double> own_values;
   for (PetscInt row = 0; row < rows.count; row++, result->end_row()) {
     if (row + rows_ahead < rows.count) rows.prefetch(old_row(row + rows_ahead));
-    entries.resize(rows.length(old_row(row)));
-    auto next = entries.begin();
-    rows.for_each_entry(old_row(row), [&](PetscInt column, double value) { *next++ = {new_number(column), value}; });
-    std::sort(entries.begin(), entries.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
-    for (const auto &[column, value] : entries) result->add(column, value);
+    const std::size_t length = rows.length(old_row(row));
+    own_values.resize(std::max(own_values.size(), length));
+    int *keys = ranking.keys(length), count = 0;
+    rows.for_each_entry(old_row(row), [&](PetscInt column, double value) {
+      if (column >= rows.count) return result->add(new_number(column), value);
+      keys[count] = static_cast<int>(new_number(column) - rows.first_row);
+      own_values[count++] = value;
+    });
+    result->add_own(ranking, own_values.data(), count);
   }
   result->finish();
   return result;

@@ -7,9 +7,6 @@
 
 namespace srj {
 
-// How far ahead a run's entries are fetched.
-constexpr int entries_ahead = 512;
-
 // The first index below `count` at which difference(index) is not zero, or `count`. It reads `stream`, if that is
 // given.
 template <class Difference, class Value = PetscInt>

@@ -1,5 +1,6 @@
 #include "operator/structure.hpp"
 
+#include "operator/row_tile.hpp"
 #include "support/events.hpp"
 
 namespace srj {
@@ -13,14 +14,17 @@ void read_point_blocks(PC pc, const Rows &rows, Vec model, Structure &found) {
   found.not_stencil = "the PC is pbjacobi";
   found.row_factors = vector_like(model);
   const WriteArray factors(found.row_factors);
-  for (PetscInt row = 0; row < rows.count; row++)
-    factors[row] = 1 / std::max<double>(rows.row_bound(row, 1), std::numeric_limits<double>::min());
+  const AlignedArray<double> sizes(rows.count);
+  for_each_disc(rows, [&](int row, double centre, double radius) {
+    sizes[row] = bound_of(centre, radius);
+    factors[row] = 1 / std::max(sizes[row], std::numeric_limits<double>::min());
+  });
   const OwnedVec unit = vector_like(model), image = vector_like(model);
   const AlignedArray<double> blocks(std::size_t(rows.count) * size), bounds(rows.count);
   for (int column = 0; column < size; column++) {
     {
       const WriteArray values(unit);
-      for (PetscInt row = 0; row < rows.count; row++) values[row] = row % size == column ? rows.row_bound(row, 1) : 0;
+      for (PetscInt row = 0; row < rows.count; row++) values[row] = row % size == column ? sizes[row] : 0;
     }
     SRJ_CALL(PCApply(pc, unit, image));
     const ReadArray values(image);
@@ -34,8 +38,7 @@ void read_point_blocks(PC pc, const Rows &rows, Vec model, Structure &found) {
       found.block_factor->add(static_cast<PetscInt>(row - row % size + j), blocks[row * size + j]);
   found.block_factor->finish();
   double bound = 0;
-  for (PetscInt row = 0; row < rows.count; row++)
-    bound = std::max(bound, std::isnan(bounds[row]) ? HUGE_VAL : bounds[row]);
+  for (PetscInt row = 0; row < rows.count; row++) bound = std::max(bound, bound_of(0, bounds[row]));
   found.gershgorin = max_over(rows.comm, bound);
 }
 
@@ -49,8 +52,9 @@ bool has_complex_values(const UserOperator &op, Vec model, Structure &found) {
   const std::unique_ptr<Rows> sizes = sizes_of(op.matrix, comm_of(op.pc));
   const ReadArray inverse_diagonal(found.inverse_diagonal);
   double bound = 0;
-  for (PetscInt row = 0; row < sizes->count; row++)
-    bound = std::max(bound, sizes->row_bound(row, std::abs(inverse_diagonal[row])));
+  for_each_disc(*sizes, [&](int row, double centre, double radius) {
+    bound = std::max(bound, bound_of(centre, radius, std::abs(inverse_diagonal[row])));
+  });
   found.gershgorin = max_over(sizes->comm, bound);
   return true;
 }
@@ -84,12 +88,11 @@ Structure structure_of(const UserOperator &op, DM dm, Vec model) {
   found.not_stencil = grid ? "a nonzero lies more than 2 grid points from its row, or a column repeats"
                            : "there is no DMDA with one unknown a point, and the diagonals show no grid";
   std::array<double, 2> largest{};
-  for (PetscInt row = 0; row < rows.count; row++) {
-    rows.prefetch_after(row);
-    const double bound = rows.row_bound(row, inverse_diagonal[row]),
-                 centre = inverse_diagonal[row] * rows.own_entry(row, row);
-    largest = {std::max(largest[0], bound), std::max(largest[1], bound - std::abs(centre) + std::abs(1 - centre))};
-  }
+  for_each_disc(rows, [&](int row, double centre, double radius) {
+    const double factor = inverse_diagonal[row];
+    largest = {std::max(largest[0], bound_of(centre, radius, factor)),
+               std::max(largest[1], bound_of(1 - factor * centre, std::abs(factor) * radius))};
+  });
   reduce(rows.comm, largest.data(), largest.size(), MPI_MAX);
   found.gershgorin = largest[0];
   if (has_tuned_scalars) found.distance_from_identity = largest[1];

@@ -53,7 +53,8 @@ std::shared_ptr<void> on_huge_pages(std::size_t bytes) {
 }
 
 std::shared_ptr<void> allocate(std::size_t bytes, bool is_zeroed) {
-  if (bytes < huge_page) return from_heap(std::calloc(bytes + cache_line, 1), bytes);
+  if (bytes < huge_page)
+    return from_heap(is_zeroed ? std::calloc(bytes + cache_line, 1) : std::malloc(bytes + cache_line), bytes);
   std::shared_ptr<void> untouched = on_huge_pages(bytes);
   // Some sandboxes call every page resident. Believing them would make us touch all that we only reserve.
   if (is_resident(untouched.get(), huge_page)) return untouched;

@@ -35,6 +35,16 @@ void for_each_independent(int first, int end, Body body) {
   for (int i = first; i < end; i++) body(i);
 }
 
+// The same for the lanes of a few vectors. Unrolled first, the loop would not be vectorised.
+template <int Lanes, class Body>
+void for_each_lane(Body body) {
+#ifndef __clang__
+#pragma GCC ivdep
+#endif
+#pragma GCC unroll 1
+  for (int lane = 0; lane < Lanes; lane++) body(lane);
+}
+
 // A size that the compiler knows.
 template <int Size>
 struct Fixed : std::integral_constant<int, Size> {};

@@ -102,11 +102,11 @@ void Sweeper::read_own_rows_again(bool keep_bound) {
   const Rows &rows = *read;
   const WriteArray diagonal(row_factors());
   row_divisors_.resize(rows.count, 1);
-  for (PetscInt row = 0; row < rows.count; row++) {
-    const double excess = std::max(1.0, rows.row_bound(row, std::abs(diagonal[row])) / *gershgorin());
+  for_each_disc(rows, [&](int row, double centre, double radius) {
+    const double excess = std::max(1.0, bound_of(centre, radius, std::abs(diagonal[row])) / *gershgorin());
     diagonal[row] /= excess;
     row_divisors_[row] *= excess;
-  }
+  });
 }
 
 void Sweeper::run(const Steps &steps, Vec b, Vec x, const RunMode &mode) {

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "coarse/aggregation/shifted_sums.hpp"
+#include "support/masks.hpp"
 #include "support/scatter.hpp"
 #include "support/sorting.hpp"
 
@@ -43,13 +44,16 @@ class Summation {
     }
     inside_ = aggregates.count + 1 + static_cast<int>(remote_.size());
     sums_ = AlignedArray<double>(inside_ + axis_sets);
+    last_entries_ = AlignedArray<int>::unset(sums_.size());
   }
 
   GalerkinSums run(const Coordinates *coordinates) {
     const Rows &rows = op_.rows;
     const Members members(aggregates_, static_cast<int>(rows.count));
     GalerkinSums result{std::make_unique<BuiltRows>(rows.comm, first_, rows.entries()),
-                        AlignedArray<AggregateInterior>(aggregates_.count), AlignedArray<double>(aggregates_.count)};
+                        AlignedArray<AggregateInterior>::unset(aggregates_.count),
+                        AlignedArray<double>::unset(aggregates_.count)};
+    coarse_ = result.rows.get();
     ShiftedSums shifted(op_, aggregates_, members);
     for (int aggregate = 0; aggregate < aggregates_.count; aggregate++) {
       const int points = members.starts[aggregate + 1] - members.starts[aggregate];
@@ -71,20 +75,16 @@ class Summation {
   // An aggregate's rows lie apart, so they are fetched this many ahead.
   static constexpr int rows_ahead = 12;
 
-  struct FaceCoupling {
-    int place;
-    double sum;
-  };
-
   // Appends the row's entries and the places that they add to, and returns its sum unless that is round-off.
   double list_entries(int point, const Coordinates *coordinates, int &count) {
     const RowBlock own = op_.rows.own, ghost = op_.rows.ghost;
     const PetscInt begin = own.starts[point], end = own.starts[point + 1];
     const PetscInt ghost_begin = ghost.begin(point), ghost_end = ghost.end(point);
-    if (const std::size_t needed = count + end - begin + ghost_end - ghost_begin; needed > places_.size()) {
+    if (const std::size_t needed = 1 + count + end - begin + ghost_end - ghost_begin; needed > places_.size()) {
       places_.resize(2 * needed);
       values_.resize(2 * needed);
       couplings_.resize(2 * needed);
+      ranking_.keys(2 * needed);
     }
     const int *aggregate_of = aggregates_.of_point.data(), aggregate = aggregate_of[point], inside = inside_;
     const Coordinates here = coordinates ? coordinates[point] : 0;
@@ -94,9 +94,12 @@ class Summation {
     for (PetscInt k = begin; k < end; k++) {
       const PetscInt column = own.columns[k];
       const int other = aggregate_of[column];
-      *place++ = other != aggregate
-                     ? other
-                     : inside + (coordinates ? stepped_axes(here, coordinates[column]) : column != point);
+      // Without coordinates they take turns among the sets with the first axis, so that no sum waits for the one
+      // before.
+      const int axes =
+          coordinates ? stepped_axes(here, coordinates[column])
+                      : static_cast<int>(2 * k + 1) & (axis_sets - 1) & ~mask_equal(static_cast<int>(column), point);
+      *place++ = select(mask_equal(other, aggregate), inside + axes, other);
       row_sum += *value++ = scale * own.values[k];
     }
     for (PetscInt k = ghost_begin; k < ghost_end; k++) {
@@ -108,16 +111,14 @@ class Summation {
     return share > negligible_row_sum * std::abs(scale) ? row_sum : 0;
   }
 
-  // These two leave the sums at their places, and list the couplings in order.
+  // These two list the couplings to this rank's other aggregates, and leave the other sums at their places.
   void take_sums(const ShiftedSums &shifted, int copy) {
     const std::vector<int> &places = shifted.places();
-    FaceCoupling *next = couplings_.data();
     for (std::size_t k = 0; k < places.size(); k++)
-      if (const double sum = shifted.sum(copy, k); places[k] >= aggregates_.count)
+      if (const double sum = shifted.sum(copy, k); places[k] == aggregates_.count || places[k] >= inside_)
         sums_[places[k]] = sum;
-      else if (sum != 0)
-        *next++ = {places[k] + 1 + copy, sum};
-    last_coupling_ = next;
+      else
+        list_coupling(places[k] + 1 + copy, sum);
   }
 
   // Returns the sum of the rows.
@@ -128,28 +129,40 @@ class Summation {
       if (end_of_members - point > rows_ahead) op_.rows.prefetch(point[rows_ahead]);
       total += list_entries(*point, coordinates, count);
     }
-    scatter_add(sums, places_.data(), 0, count, [values = values_.data()](int k) { return values[k]; });
-    // With the other sums out of the way, the one branch is seldom taken.
-    std::array<double, axis_sets> inner{};
-    std::swap_ranges(inner.begin(), inner.end(), sums + inside_);
-    const double to_none = std::exchange(sums[aggregates_.count], 0);
-    FaceCoupling *next = couplings_.data();
-    for (const int *place = places_.data(), *end = place + count; place != end; place++)
-      if (sums[*place] != 0) *next++ = {*place, std::exchange(sums[*place], 0)};
-    std::copy(inner.begin(), inner.end(), sums + inside_);
-    sums[aggregates_.count] = to_none;
-    sort_few(couplings_.data(), last_coupling_ = next,
-             [](const FaceCoupling &a, const FaceCoupling &b) { return a.place < b.place; });
+    const int *places = places_.data();
+    int *last = last_entries_.data();
+    for_each_place(places, 0, count, [=, values = values_.data()](int k, int place) {
+      sums[place] += values[k];
+      last[place] = k;
+    });
+    // Each coupling is listed at its last entry. Finding those as bits takes no branch for the others.
+    last[aggregates_.count] = -1;
+    std::fill_n(last + inside_, axis_sets, -1);
+    for (int first = 0; first < count; first += 64) {
+      std::uint64_t bits = 0;
+      for (int k = std::min(count, first + 64); k-- > first;) bits += bits + (last[places[k]] == k ? 1 : 0);
+      for (; bits != 0; bits &= bits - 1) {
+        const int place = places[first + __builtin_ctzll(bits)];
+        list_coupling(place, std::exchange(sums[place], 0));
+      }
+    }
     return total;
+  }
+
+  void list_coupling(int place, double sum) {
+    if (sum == 0) return;
+    outward_ += sum;
+    if (place > aggregates_.count) return coarse_->add(remote_[place - aggregates_.count - 1], sum);
+    ranking_.keys(0)[listed_] = place;
+    couplings_[listed_++] = sum;
   }
 
   void write_row(int aggregate, int points, double row_sum, GalerkinSums &result) {
     // A coupling to a point that sweeps alone keep near zero is a wall.
     row_sum -= std::exchange(sums_[aggregates_.count], 0);
     result.row_sums[aggregate] = row_sum;
-    double diagonal = row_sum, *inner = sums_.data() + inside_;
-    const FaceCoupling *coupling = couplings_.data(), *end = last_coupling_;
-    for (const FaceCoupling *other = coupling; other != end; other++) diagonal -= other->sum;
+    double *inner = sums_.data() + inside_;
+    const double diagonal = row_sum - std::exchange(outward_, 0);
     result.interiors[aggregate] = {
         row_sum,
         diagonal,
@@ -157,16 +170,10 @@ class Summation {
          -(inner[4] + inner[5] + inner[6] + inner[7]) / 2},
         points};
     std::fill_n(inner, axis_sets, 0.0);
-    BuiltRows &coarse = *result.rows;
-    const FaceCoupling *remote = end;
-    while (remote != coupling && remote[-1].place > aggregates_.count) remote--;
-    auto [columns, values] = coarse.add_own(1 + (remote - coupling));
-    for (; coupling != remote && coupling->place < aggregate; coupling++)
-      *columns++ = coupling->place, *values++ = coupling->sum;
-    *columns++ = aggregate, *values++ = diagonal;
-    for (; coupling != remote; coupling++) *columns++ = coupling->place, *values++ = coupling->sum;
-    for (; coupling != end; coupling++) coarse.add(remote_[coupling->place - aggregates_.count - 1], coupling->sum);
-    coarse.end_row();
+    ranking_.keys(0)[listed_] = aggregate;
+    couplings_[listed_] = diagonal;
+    coarse_->add_own(ranking_, couplings_.data(), static_cast<int>(std::exchange(listed_, 0) + 1));
+    coarse_->end_row();
   }
 
   const LevelOperator &op_;
@@ -176,18 +183,24 @@ class Summation {
   std::vector<PetscInt> remote_;  // the global numbers of other ranks' aggregates
   std::vector<int> ghost_places_;
   int inside_ = 0;
-  AlignedArray<double> sums_;  // by place
+  BuiltRows *coarse_ = nullptr;
+  // By place:
+  AlignedArray<double> sums_;
+  AlignedArray<int> last_entries_;
   // Of the current aggregate:
   std::vector<int> places_;
   std::vector<double> values_;
-  std::vector<FaceCoupling> couplings_;
-  FaceCoupling *last_coupling_ = nullptr;
+  Ranking ranking_;  // with the places of the couplings that are listed
+  std::vector<double> couplings_;
+  std::size_t listed_ = 0;
+  double outward_ = 0;  // the sum of all its couplings
 };
 
 }  // namespace
 
 GalerkinSums galerkin_sums(const LevelOperator &op, const Aggregates &aggregates, const Coordinates *coordinates) {
-  return Summation(op, aggregates).run(coordinates);
+  Summation summation(op, aggregates);
+  return vectorised([&] { return summation.run(coordinates); });
 }
 
 }  // namespace srj

@@ -1,6 +1,5 @@
 #include "operator/planes/star_planes.hpp"
 
-#include "support/sorting.hpp"
 #include "support/vectorised.hpp"
 
 namespace srj {
@@ -73,7 +72,7 @@ std::unique_ptr<BuiltRows> StarPlanes::rows() const {
       for (int axis = sides / 2; axis-- > 0;) add(axis, -1);
       *end++ = {rows->first_row + done, diagonal};
       for (int axis = 0; axis < sides / 2; axis++) add(axis, 1);
-      sort_few(entries.data(), end);
+      if (!std::is_sorted(entries.data(), end)) std::sort(entries.data(), end);
       // On a periodic axis of two points, both sides have the same neighbour.
       for (auto *entry = entries.data(); entry != end; ++entry)
         if (entry + 1 != end && entry[1].first == entry->first)

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "operator/rows.hpp"
+#include "operator/row_tile.hpp"
 #include "operator/sparse/field_layout.hpp"
 #include "operator/sparse/slice.hpp"
 
@@ -11,8 +11,9 @@ namespace srj {
 
 template <class Real>
 struct SlicedMatrix {
-  // Not collective.
-  SlicedMatrix(const Rows &rows, const double *inverse_diagonal, const FieldLayout &layout);
+  // Not collective. `visit` gets the rows as they are read, and may set their `inverse_diagonal`.
+  SlicedMatrix(const Rows &rows, const double *inverse_diagonal, const FieldLayout &layout,
+               const TileVisitor &visit = {});
 
   FieldLayout layout;
   std::size_t entries;

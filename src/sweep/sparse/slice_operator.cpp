@@ -48,10 +48,12 @@ template <class Real>
 class SliceOperator final : public Operator {
  public:
   SliceOperator(const Rows &rows, const double *inverse_diagonal, const Ghosts &ghosts, const Machine &machine,
-                const PointBlocks &blocks)
+                const PointBlocks &blocks, std::shared_ptr<const SlicedMatrix<Real>> slices = nullptr)
       : comm_(rows.comm),
         layout_(rows, machine.kernels->vector_bytes / static_cast<int>(sizeof(Real)), blocks.size),
-        matrix_(rows, inverse_diagonal, layout_),
+        slices_(slices && slices->layout.lanes == layout_.lanes
+                    ? std::move(slices)
+                    : std::make_shared<SlicedMatrix<Real>>(rows, inverse_diagonal, layout_)),
         blocks_(sliced_factor<Real>(blocks, layout_)),
         blocks_join_points_(blocks.joins_points),
         ghosts_(ghosts),
@@ -271,7 +273,8 @@ class SliceOperator final : public Operator {
 
   MPI_Comm comm_;
   FieldLayout layout_;
-  SlicedMatrix<Real> matrix_;
+  std::shared_ptr<const SlicedMatrix<Real>> slices_;
+  const SlicedMatrix<Real> &matrix_ = *slices_;
   std::optional<SlicedMatrix<Real>> blocks_;
   bool blocks_join_points_;
   Field block_residual_;
@@ -285,8 +288,10 @@ class SliceOperator final : public Operator {
 }  // namespace
 
 std::unique_ptr<Operator> make_slice_operator(const Rows &rows, const double *inverse_diagonal, const Ghosts &ghosts,
-                                              const Machine &machine, bool in_float, const PointBlocks &blocks) {
-  if (in_float) return std::make_unique<SliceOperator<float>>(rows, inverse_diagonal, ghosts, machine, blocks);
+                                              const Machine &machine, bool in_float, const PointBlocks &blocks,
+                                              std::shared_ptr<const SlicedMatrix<float>> slices) {
+  if (in_float)
+    return std::make_unique<SliceOperator<float>>(rows, inverse_diagonal, ghosts, machine, blocks, std::move(slices));
   return std::make_unique<SliceOperator<double>>(rows, inverse_diagonal, ghosts, machine, blocks);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "operator/sparse/ghosts.hpp"
+#include "operator/sparse/sliced_matrix.hpp"
 #include "sweep/machine.hpp"
 #include "sweep/operator.hpp"
 
@@ -14,8 +15,9 @@ struct PointBlocks {
   bool joins_points = false;  // a block may hold rows that lie far apart
 };
 
-// Not collective. `ghosts` must outlive it.
+// Not collective. `ghosts` must outlive it. It takes the `slices` of those rows, if they suit it.
 std::unique_ptr<Operator> make_slice_operator(const Rows &rows, const double *inverse_diagonal, const Ghosts &ghosts,
-                                              const Machine &machine, bool in_float, const PointBlocks &blocks = {});
+                                              const Machine &machine, bool in_float, const PointBlocks &blocks = {},
+                                              std::shared_ptr<const SlicedMatrix<float>> slices = nullptr);
 
 }  // namespace srj
