@@ -11,26 +11,6 @@ namespace {
 constexpr int shortest_run = 16;
 constexpr int longest_step = 4;
 
-// Calls visit(fine row, blocks, size, width) for each point and each component that its weights serve. blocks(use)
-// calls use(coarse value, weights) for each of the point's blocks.
-template <class Visit>
-void for_each_point(const Interpolation &interpolation, int first, int end, Visit visit) {
-  const PetscInt *starts = interpolation.starts.data();
-  const int *sources = interpolation.sources.data();
-  const float *weights = interpolation.weights.data();
-  with_sizes_of(interpolation, [=](auto size, auto width, auto components) {
-    const int unknowns = size * components;
-    for (std::ptrdiff_t point = first / unknowns, last = end / unknowns; point < last; point++)
-      for (int component = 0; component < components; component++) {
-        const auto blocks = [=](auto use) {
-          for (std::ptrdiff_t k = starts[point], stop = starts[point + 1]; k < stop; k++)
-            use(std::ptrdiff_t{sources[k]} * width * components + component, weights + k * size * width);
-        };
-        visit(point * unknowns + component, blocks, size, width);
-      }
-  });
-}
-
 }  // namespace
 
 AggregateMap::AggregateMap(AlignedArray<int> of_row) : of_row_(std::move(of_row)) {
@@ -81,16 +61,12 @@ void Transfer::restrict_rows(int first, int end, const Real *__restrict diagonal
   };
   const auto sum_rows = [=](int from, int to) { scatter_add(coarse, aggregate_of.data(), from, to, term); };
   if (!interpolation) return vectorised([=] { aggregate_of.for_each_part(first, end, sum_run, sum_rows); });
-  for_each_point(*interpolation, first, end, [=](auto row, auto blocks, auto size, auto width) {
-    const Real leading = diagonal[row] * residual[row];
-    blocks([=](auto value, const float *weights) {
-      Real *__restrict to = coarse + value;
-      for (int j = 0; j < width; j++) {
-        Real sum = weights[j] * leading;
-        for (int i = 1; i < size; i++) sum += weights[i * width + j] * (diagonal[row + i] * residual[row + i]);
-        to[j] += sum;
-      }
-    });
+  for_each_block(*interpolation, first, end, [=](auto row, auto value, const float *weights, auto size, auto width) {
+    for (int j = 0; j < width; j++) {
+      Real sum = weights[j] * term(row);
+      for (int i = 1; i < size; i++) sum += weights[i * width + j] * term(row + i);
+      coarse[value + j] += sum;
+    }
   });
 }
 
@@ -106,19 +82,12 @@ void Transfer::prolong_rows(int first, int end, const Real *coarse, Real *__rest
     for (int i = from; i < to; i++) x[i] += coarse[aggregate[i]];
   };
   if (!interpolation) return vectorised([=] { aggregate_of.for_each_part(first, end, copy_run, copy_rows); });
-  for_each_point(*interpolation, first, end, [=](auto row, auto blocks, auto size, auto width) {
-    const auto add_rows = [&](int from, auto count) {
-      std::array<Real, decltype(count)::value> sums{};
-      blocks([&](auto value, const float *weights) {
-        for (int i = 0; i < count; i++)
-          for (int j = 0; j < width; j++) sums[i] += weights[(from + i) * width + j] * coarse[value + j];
-      });
-      for (int i = 0; i < count; i++) x[row + from + i] += sums[i];
-    };
-    if constexpr (std::is_same_v<decltype(size), int>)
-      for (int i = 0; i < size; i++) add_rows(i, Fixed<1>());
-    else
-      add_rows(0, size);
+  for_each_block(*interpolation, first, end, [=](auto row, auto value, const float *weights, auto size, auto width) {
+    for (int i = 0; i < size; i++) {
+      Real sum = weights[i * width] * coarse[value];
+      for (int j = 1; j < width; j++) sum += weights[i * width + j] * coarse[value + j];
+      x[row + i] += sum;
+    }
   });
 }
 

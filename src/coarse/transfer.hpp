@@ -97,16 +97,12 @@ struct Transfer {
     if (on_grid) return on_grid->for_each_weight(visit);
     for (int row = 0; !interpolation && row < rows; row++)
       if (aggregate_of.data()[row] < coarse_values) visit(row, aggregate_of.data()[row], 1.0F);
-    for (int point = 0; interpolation && point * interpolation->fine_unknowns() < rows; point++)
-      for (PetscInt k = interpolation->starts[point]; k < interpolation->starts[point + 1]; k++) {
-        const Interpolation &p = *interpolation;
-        const float *weight = p.block(k);
-        for (int i = 0; i < p.fine_size; i++)
-          for (int j = 0; j < p.coarse_size; j++, weight++)
-            for (int component = 0; component < p.components; component++)
-              visit(point * p.fine_unknowns() + i + component, p.sources[k] * p.coarse_unknowns() + j + component,
-                    *weight);
-      }
+    if (interpolation)
+      for_each_block(*interpolation, 0, rows, [&](auto row, auto value, const float *weights, auto size, auto width) {
+        for (int i = 0; i < size; i++)
+          for (int j = 0; j < width; j++)
+            visit(static_cast<int>(row + i), static_cast<int>(value + j), weights[i * width + j]);
+      });
   }
 
   // Collective. For each of the next level's `count` rows, the sum of term(row, weight) over its column of P.

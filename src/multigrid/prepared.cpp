@@ -1,5 +1,6 @@
 #include "multigrid/prepared.hpp"
 #include "coarse/planes/star_reading.hpp"
+#include "coarse/preparation/field_scale.hpp"
 #include "coarse/preparation/row_scale.hpp"
 
 namespace srj {
@@ -43,6 +44,7 @@ Prepared::Prepared(RowSource source, std::optional<Grid> grid, bool wants_planes
       row_scale_ = {};
       read();
     }
+  if (!is_symmetric() && block_size > 1) row_scale_ = balancing_scale(op(*own)).value_or(AlignedArray<double>());
   if (!row_scale() && fine.summary.has_negative_diagonal) {
     row_scale_ = AlignedArray<double>(own->count);
     for (PetscInt row = 0; row < own->count; row++)

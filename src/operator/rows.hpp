@@ -9,6 +9,7 @@
 
 #include <memory>
 #include "support/aligned_array.hpp"
+#include "support/noise.hpp"
 #include "support/objects.hpp"
 #include "support/scatter.hpp"
 #include "support/sorting.hpp"
@@ -109,8 +110,8 @@ void for_each_sampled_row(const Rows &rows, Visit visit) {
       std::clamp(std::min(sampled_entries * rows.count / (rows.entries() + 1), std::size_t(rows.count) / 8),
                  fewest_samples, most_samples));
   for (PetscInt sample = 0; sample < std::min(samples, rows.count); sample++) {
-    const double position = std::fmod(static_cast<double>(sample) * 0.6180339887498949, 1.0);
-    visit(rows.count <= samples ? sample : static_cast<PetscInt>(position * static_cast<double>(rows.count)));
+    const std::uint64_t fraction = sample * golden_ratio >> 32;
+    visit(rows.count <= samples ? sample : static_cast<PetscInt>(fraction * rows.count >> 32));
   }
 }
 

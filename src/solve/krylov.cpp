@@ -5,11 +5,13 @@
 namespace srj {
 namespace {
 
-// GCR keeps this many directions. Strong recirculation needs them all; each costs two fields, once it is reached.
-constexpr std::size_t gcr_directions = 24;
+// GCR starts afresh after this many directions, as PETSc's GMRES does. Dropping only the oldest is slower where a flow
+// recirculates. Each costs two fields, once it is reached.
+constexpr std::size_t gcr_directions = 30;
+
 // After a step that removes less than this share of the squared residual, a cycle on the residual would return nearly
 // the same direction. The next one starts from the last image (Jiránek and Rozložník, Numer. Algorithms 53, 2010).
-constexpr double least_gain_for_residual = 0.2;
+constexpr double least_gain_for_residual = 0.05;
 
 template <class Value>
 Value conjugate(Value value) {
@@ -102,6 +104,7 @@ KrylovStep Krylov::step_within_cycle(SweepCount most_sweeps, Vec x, bool expects
 
 KrylovStep Krylov::step(SweepCount most_sweeps, Vec x, bool expects_another) {
   if (split_cycle()) return step_within_cycle(most_sweeps, x, expects_another);
+  if (used_ == gcr_directions) restart();
   if (!is_symmetric() && used_ > 0 && (is_loaded_ || has_stalled_)) step_along_old_directions(x);
   is_loaded_ = false;
   const auto [curvature, descent] = orthogonalize(precondition_and_project(most_sweeps));
@@ -173,11 +176,9 @@ std::pair<Scalar, Scalar> Krylov::orthogonalize(const std::vector<Scalar> &share
   return {std::real(curvature), conjugate(descent)};
 }
 
-// The cycle gets the oldest direction's fields to work in.
+// The cycle gets an old direction's fields to work in.
 void Krylov::keep_direction(Scalar curvature) {
-  const std::size_t most = is_symmetric() ? 1 : gcr_directions;
-  if (used_ == most) std::rotate(directions_.begin(), directions_.begin() + 1, directions_.end());
-  used_ = std::min(used_ + 1, most);
+  used_ = is_symmetric() ? 1 : used_ + 1;
   if (directions_.size() < used_) directions_.push_back({op_.new_field(), op_.new_field(), 0});
   Direction &newest = directions_[used_ - 1];
   std::swap(newest.p, op_.x);

@@ -23,12 +23,12 @@ constexpr double plain_step_work = 3;
 // Factoring takes this, and is lost if it does not help. So it is tried only where multigrid has more than its usual
 // costs: if the matrix is small or not symmetric.
 constexpr double factoring_work = 15;
-// The triple products dominate the set-up.
-constexpr Cost smoothed_cost{500, 110};
+// The triple products dominate the set-up, which takes as long as 40 to 60 cheap cycles.
+constexpr Cost smoothed_cost{1200, 110};
 // With convection the aggregates cannot be smoothed, so they gain less.
 constexpr Cost nonsymmetric_smoothed_cost{500, 400};
 // Where multigrid fails, BiCGStab with ILU is slow too.
-constexpr Cost ilu_alone_cost{100, 1000};
+constexpr Cost ilu_alone_cost{100, 1500};
 // Krylov methods speed up, so a young one must be this much slower than its forerunner to be given up.
 constexpr double clearly_slower = 1.5;
 // A cycle with regular boxes, whose levels are all on planes.

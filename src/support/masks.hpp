@@ -14,6 +14,12 @@ inline int mask_below(int a, int b) { return (a - b) >> 31; }
 // Neither may be negative.
 inline int mask_equal(int a, int b) { return ((a ^ b) - 1) >> 31; }
 
+inline std::int32_t bits_of(float value) {
+  std::int32_t bits = 0;
+  std::memcpy(&bits, &value, sizeof(bits));
+  return bits;
+}
+
 template <class Value>
 Value select(int mask, Value if_set, Value if_clear) {
   std::conditional_t<sizeof(Value) == sizeof(int), int, std::int64_t> a, b;

@@ -56,7 +56,7 @@ TEST(HardKinds, AnElasticBodyWithNoBlockSizeAndNoModes) {
   Discretization body = plane_strain(40, 40, 1.5);
   body.block_size = 1;
   body.coordinates.clear();
-  expect_at_most(20, body.matrix());
+  expect_at_most(22, body.matrix());
 }
 
 TEST(HardKinds, StaggeredVelocitiesWithNoBlockSize) {

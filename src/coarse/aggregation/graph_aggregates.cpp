@@ -1,5 +1,7 @@
 #include "coarse/aggregation/graph_aggregates.hpp"
 
+#include "support/masks.hpp"
+
 namespace srj {
 namespace {
 
@@ -21,28 +23,29 @@ Aggregates graph_aggregates(const LevelOperator &op, CouplingStrength &strength)
   // The strongest neighbour that is in an aggregate, if it is strong. It has no branches, which a mesh would make
   // unpredictable.
   const auto host_for = [&](int point, const Couplings &couplings) {
-    float best = 0;
-    int host = 0;
+    // The bits of positive floats have the floats' order. The first of equal couplings wins.
+    std::int64_t best = 0;
     for (const auto &[other, coupling] : couplings) {
-      const float taken = label[other < points ? other : point] >= 0 ? coupling : 0;
-      host = taken > best ? other : host;
-      best = std::max(best, taken);
+      const int is_taken = ~mask_below(label[select(mask_below(other, points), other, point)], 0);
+      best = std::max(best, (std::int64_t{bits_of(coupling)} << 32 | (points - other)) & is_taken);
     }
-    return best >= couplings.least_strong ? host : unassigned;
+    return best >> 32 >= bits_of(couplings.least_strong) ? points - static_cast<int>(best) : unassigned;
   };
 
   // A point whose strong neighbours are all free becomes a root, unless none of them notices it.
-  const AlignedArray<int> hosts(points);
+  const AlignedArray<int> hosts = AlignedArray<int>::unset(points);
   for (int point = 0; point < points; point++) {
     if (label[point] != unassigned) continue;
     const Couplings couplings = strength.of(point);
     hosts[point] = host_for(point, couplings);
     if (hosts[point] != unassigned) continue;
     label[point] = postponed;
-    for (const auto &[other, coupling] : couplings)
-      if (coupling >= couplings.least_strong && other < points &&
+    for (const Coupling &coupling : couplings)
+      if (const int other = coupling.neighbour;
+          coupling.strength >= couplings.least_strong && other < points &&
           (label[other] == unassigned || label[other] == postponed) &&
-          coupling >= noticed_coupling * op.summary.strongest[std::ptrdiff_t{other} * size])
+          strength.seen_from_neighbour(point, coupling) >=
+              noticed_coupling * op.summary.strongest[std::ptrdiff_t{other} * size])
         label[point] = label[other] = result.count;
     if (label[point] >= 0) result.count++;
   }

@@ -31,7 +31,7 @@ Couplings CouplingStrength::of(int point) {
   Coupling *next = couplings_.data();
   float strongest = 0;
   const auto add = [&, weights = weights_.data(), weight = weights_[point]](int neighbour, double magnitude) {
-    const auto strength = static_cast<float>(magnitude * std::min(weight, weights[neighbour]));
+    const auto strength = static_cast<float>(weights[neighbour] > 0 ? magnitude * weight : 0);
     *next++ = {neighbour, strength};
     strongest = std::max(strongest, strength);
   };

@@ -13,7 +13,7 @@ constexpr float strong_coupling = 0.3F;
 
 struct Coupling {
   int neighbour;
-  float strength;  // its size beside the larger of the two diagonal entries
+  float strength;  // its size beside the point's own diagonal entry; 0 if the neighbour needs no coarse level
 };
 
 struct Couplings {
@@ -32,6 +32,11 @@ class CouplingStrength {
 
   // One for each of the point's blocks, in their order. They last until the next call.
   Couplings of(int point);
+  // The strength of one of the point's couplings beside the neighbour's diagonal entry.
+  double seen_from_neighbour(int point, const Coupling &coupling) const {
+    return coupling.strength * weights_[coupling.neighbour] / weights_[point];
+  }
+
   void set_threshold(float threshold) { threshold_ = threshold; }
 
  private:

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <numeric>
 
 #include "coarse/block_rows.hpp"
 
@@ -34,25 +35,37 @@ struct Interpolation {
         coarse_size(coarse_size),
         components(components),
         starts(points + 1),
-        sources(expected_blocks),
-        weights(expected_blocks * fine_size * coarse_size) {}
+        sources(AlignedArray<int>::unset(expected_blocks + spare)),
+        weights(AlignedArray<float>::unset(sources.size() * fine_size * coarse_size)) {}
 
   float *block(std::ptrdiff_t k) const { return weights.data() + k * fine_size * coarse_size; }
 
   // Makes room for `count` blocks, and keeps the first `used`.
   void reserve(std::size_t count, std::size_t used) {
-    sources.reserve(count, used);
-    weights.reserve(count * fine_size * coarse_size, used * fine_size * coarse_size);
+    sources.reserve(count + spare, used);
+    weights.reserve((count + spare) * fine_size * coarse_size, used * fine_size * coarse_size);
   }
 
   // The unknowns of a point.
   int fine_unknowns() const { return fine_size * components; }
   int coarse_unknowns() const { return coarse_size * components; }
 
+  // After the last row is written.
+  void list_points() {
+    const int count = static_cast<int>(starts.size()) - 1;
+    points = AlignedArray<int>(starts[count] + 1);
+    for (int point = 1; point < count; point++) points[starts[point]]++;
+    std::partial_sum(points.data(), points.data() + points.size(), points.data());
+  }
+
+  // So many blocks past the last may be read.
+  static constexpr int spare = 8;
+
   int fine_size, coarse_size, components;
   AlignedArray<PetscInt> starts;
   AlignedArray<int> sources;  // places among the coarse points
   AlignedArray<float> weights;
+  AlignedArray<int> points;  // of each block. A loop over these needs no branch for a row's length.
 };
 
 // Collective. The rows of the ghost points.
@@ -77,6 +90,20 @@ void with_sizes_of(const Interpolation &p, Body body) {
   if (p.components > 1) return body(one, one, p.components);
   if (p.fine_size == 1) return body(one, p.coarse_size, one);
   body(p.fine_size, p.coarse_size, one);
+}
+
+// Calls visit(fine row, coarse value, weights, size, width) for each block of the rows from `first` up to `end`, and
+// for each component that it serves.
+template <class Visit>
+void for_each_block(const Interpolation &p, int first, int end, Visit visit) {
+  with_sizes_of(p, [=, starts = p.starts.data(), points = p.points.data(), sources = p.sources.data(),
+                    weights = p.weights.data()](auto size, auto width, auto components) {
+    const std::ptrdiff_t unknowns = size * components, values = width * components;
+    for (std::ptrdiff_t k = starts[first / unknowns], last = starts[end / unknowns]; k < last; k++)
+      for (int component = 0; component < components; component++)
+        visit(points[k] * unknowns + component, sources[k] * values + component, weights + k * size * width, size,
+              width);
+  });
 }
 
 }  // namespace srj

@@ -37,9 +37,22 @@ class RowSum {
 
   template <class Entries>
   double *block_for(int column, Entries entries) {
-    columns_[count_] = column;
-    count_ += 1 - std::exchange(is_used_[column], 1);
+    add_to_blocks(&column, 1, entries, [](std::ptrdiff_t, double *) {});
     return &blocks_[std::ptrdiff_t{column} * entries];
+  }
+
+  // Calls add(k, block of columns[k]) for that many, with nothing to load again between them.
+  template <class Entries, class Add>
+  void add_to_blocks(const int *columns, std::ptrdiff_t count, Entries entries, Add add) {
+    short *is_used = is_used_.data();
+    int *next = columns_.data() + count_;
+    double *blocks = blocks_.data();
+    for (std::ptrdiff_t k = 0; k < count; k++) {
+      const int column = *next = columns[k];
+      next += 1 - std::exchange(is_used[column], 1);
+      add(k, blocks + std::ptrdiff_t{column} * entries);
+    }
+    count_ = next - columns_.data();
   }
 
   int count() const { return static_cast<int>(count_); }
@@ -69,25 +82,55 @@ class RowSum {
 };
 
 // The rows of P for this rank's points and for their ghosts.
-struct InterpolationRows {
-  // Adds a block of A times the row of P for the point that it multiplies.
-  template <class Fine, class Coarse, class Components>
-  void add_to(RowSum &sum, Fine fine, Coarse coarse, Components components, const double *block, int neighbour) const {
-    const Interpolation &rows = neighbour < own_points ? own : ghosts;
-    const int row = neighbour < own_points ? neighbour : neighbour - own_points;
-    for (PetscInt k = rows.starts[row], end = rows.starts[row + 1]; k < end; k++) {
-      const float *weights = rows.weights.data() + std::ptrdiff_t{k} * fine * coarse;
-      double *to = sum.block_for(rows.sources[k], fine * coarse * components * components);
-      if (components > 1)
-        add_product(Fixed<1>(), Fixed<1>(), components * components, weights, block, to);
+class InterpolationRows {
+ public:
+  InterpolationRows(const Interpolation &own, Interpolation ghosts) : own_(own), ghosts_(std::move(ghosts)) {}
+
+  // Adds a row of A P. for_each_block(use) calls use(neighbour, block) for the blocks of that row of A. For use inside
+  // vectorised().
+  template <class Fine, class Coarse, class Components, class ForEachBlock>
+  void add_row(RowSum &sum, Fine fine, Coarse coarse, Components components, ForEachBlock for_each_block) {
+    constexpr bool is_scalar = std::is_same_v<decltype(fine * coarse * components), Fixed<1>>;
+    const int own_points = static_cast<int>(own_.starts.size()) - 1;
+    std::size_t listed = 0;
+    for_each_block([&](int neighbour, const double *block) {
+      const Interpolation &rows = neighbour < own_points ? own_ : ghosts_;
+      const PetscInt *starts = &rows.starts[neighbour < own_points ? neighbour : neighbour - own_points];
+      const std::ptrdiff_t count = starts[1] - starts[0];
+      const int *sources = &rows.sources[starts[0]];
+      const float *weights = rows.weights.data() + std::ptrdiff_t{starts[0]} * fine * coarse;
+      if constexpr (is_scalar)
+        list_terms(*block, sources, weights, count, std::exchange(listed, listed + count));
       else
-        add_product(fine, fine, coarse, block, weights, to);
-    }
+        sum.add_to_blocks(sources, count, fine * coarse * components * components, [=](std::ptrdiff_t k, double *to) {
+          if (components > 1)
+            add_product(Fixed<1>(), Fixed<1>(), components * components, weights + k, block, to);
+          else
+            add_product(fine, fine, coarse, block, weights + k * fine * coarse, to);
+        });
+    });
+    sum.add_to_blocks(columns_.data(), static_cast<std::ptrdiff_t>(listed), Fixed<1>(),
+                      [terms = terms_.data()](std::ptrdiff_t k, double *to) { *to += terms[k]; });
   }
 
-  const Interpolation &own;
-  Interpolation ghosts;
-  int own_points;
+ private:
+  // A row of P is short, and of no predictable length. It is copied in whole vectors, and all are added in one loop.
+  void list_terms(double factor, const int *sources, const float *weights, std::ptrdiff_t count, std::size_t first) {
+    constexpr int lanes = Interpolation::spare;
+    if (first + count + lanes > columns_.size()) grow(2 * (first + count + lanes));
+    for (std::ptrdiff_t k = 0; k < count; k += lanes)
+      for_each_lane<lanes>([=, columns = &columns_[first + k], terms = &terms_[first + k]](int lane) {
+        columns[lane] = sources[k + lane];
+        terms[lane] = factor * weights[k + lane];
+      });
+  }
+
+  __attribute__((noinline)) void grow(std::size_t size) { columns_.resize(size), terms_.resize(size); }
+
+  const Interpolation &own_;
+  Interpolation ghosts_;
+  std::vector<int> columns_;
+  std::vector<double> terms_;
 };
 
 }  // namespace srj

@@ -75,7 +75,7 @@ class FilteredSweep {
  public:
   FilteredSweep(const Interpolation &tentative, const LevelOperator &op, BlockRows &rows, CouplingStrength &strength,
                 const NearNullVectors &modes)
-      : starts_(rows.points() + 1), entries_(op.rows.entries() + rows.points() + 1) {
+      : starts_(rows.points() + 1), entries_(AlignedArray<Entry>::unset(op.rows.entries() + rows.points() + 1)) {
     const AlignedArray<double> mode(op.rows.count + op.rows.ghost_count);
     for (PetscInt row = 0; row < op.rows.count; row++)
       mode[row] = op.summary.strongest[row] >= 0 ? modes.values[row] : 0;
@@ -90,10 +90,12 @@ class FilteredSweep {
     }
   }
 
-  void add_row(int point, const InterpolationRows &source, RowSum &sum) const {
+  void add_row(int point, InterpolationRows &source, RowSum &sum) const {
     constexpr Fixed<1> one;
-    for (std::ptrdiff_t k = starts_[point], end = starts_[point + 1]; k < end; k++)
-      source.add_to(sum, one, one, one, &entries_[k].weight, entries_[k].neighbour);
+    source.add_row(sum, one, one, one, [&](auto use) {
+      for (const Entry *entry = &entries_[starts_[point]], *end = &entries_[starts_[point + 1]]; entry != end; entry++)
+        use(entry->neighbour, &entry->weight);
+    });
   }
 
  private:
@@ -128,15 +130,17 @@ class FilteredSweep {
 // Sums a row of B Â P, where B is the inverse of the point's diagonal block. Returns the Gershgorin bound of B Â.
 template <class Size, class Width>
 double add_whole_row(int point, Size size, Width width, BlockRows &rows, const double *inverse,
-                     const InterpolationRows &tentative, RowSum &product, std::vector<double> &work) {
+                     InterpolationRows &tentative, RowSum &product, std::vector<double> &work) {
   work.assign(size * size + size, 0.0);
   double *scaled = work.data(), *bounds = scaled + size * size;
-  rows.for_each_block(point, size, [&](int neighbour, const double *block) {
-    std::fill_n(scaled, size * size, 0.0);
-    add_product(size, size, size, inverse, block, scaled);
-    for (int i = 0; i < size; i++)
-      for (int j = 0; j < size; j++) bounds[i] += std::abs(scaled[i * size + j]);
-    tentative.add_to(product, size, width, Fixed<1>(), scaled, neighbour);
+  tentative.add_row(product, size, width, Fixed<1>(), [&](auto use) {
+    rows.for_each_block(point, size, [&](int neighbour, const double *block) {
+      std::fill_n(scaled, size * size, 0.0);
+      add_product(size, size, size, inverse, block, scaled);
+      for (int i = 0; i < size; i++)
+        for (int j = 0; j < size; j++) bounds[i] += std::abs(scaled[i * size + j]);
+      use(neighbour, scaled);
+    });
   });
   return *std::max_element(bounds, bounds + size);
 }
@@ -166,13 +170,15 @@ Interpolation smoothed_along_couplings(const Interpolation &tentative, const Lev
                                        CoarsePoints &coarse) {
   const FilteredSweep sweep(tentative, op, rows, strength, modes);
   const auto swept = [&](const Interpolation &last) {
-    const InterpolationRows source{last, ghost_rows_of(last, op.rows, rows, coarse), rows.points()};
+    InterpolationRows source(last, ghost_rows_of(last, op.rows, rows, coarse));
     Interpolation result(1, 1, rows.points(), usual_blocks * rows.points());
     RowSum sum(coarse.count(), 1);
-    for (int point = 0; point < rows.points(); point++) {
-      sweep.add_row(point, source, sum);
-      append_row(result, point, sum, Fixed<1>());
-    }
+    vectorised([&] {
+      for (int point = 0; point < rows.points(); point++) {
+        sweep.add_row(point, source, sum);
+        append_row(result, point, sum, Fixed<1>());
+      }
+    });
     return result;
   };
   Interpolation result = swept(tentative);
@@ -182,7 +188,7 @@ Interpolation smoothed_along_couplings(const Interpolation &tentative, const Lev
 
 Interpolation smoothed_by_blocks(const Interpolation &tentative, const LevelOperator &op, BlockRows &rows,
                                  CoarsePoints &coarse) {
-  const InterpolationRows source{tentative, ghost_rows_of(tentative, op.rows, rows, coarse), rows.points()};
+  InterpolationRows source(tentative, ghost_rows_of(tentative, op.rows, rows, coarse));
   const std::unique_ptr<BuiltRows> factor = block_factor(op.rows, op.block_size, nullptr);
   const double longest = longest_row(op.rows);
   Interpolation result(op.block_size, tentative.coarse_size, rows.points(), usual_blocks * rows.points());

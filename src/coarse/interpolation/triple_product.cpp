@@ -25,10 +25,11 @@ class TripleProduct {
         components_(components),
         fine_(fine),
         rows_(rows),
-        p_{p, ghost_rows_of(p, fine, rows, coarse), rows.points()},
+        p_(p),
+        all_of_p_(p, ghost_rows_of(p, fine, rows, coarse)),
         coarse_(coarse),
         starts_(coarse.count() + 2),
-        uses_(p.starts[rows.points()]),
+        uses_(AlignedArray<Use>::unset(p.starts[rows.points()])),
         products_(rows.points()),
         product_(coarse.count(), product_entries()) {
     for (PetscInt k = 0; k < p.starts[rows.points()]; k++) starts_[p.sources[k] + 2]++;
@@ -62,11 +63,7 @@ class TripleProduct {
         double *block = sum.block_for(std::get<1>(*part), sum_entries());
         std::transform(block, block + sum_entries(), std::get<2>(*part), block, std::plus<>());
       }
-      std::sort(sum.columns(), sum.columns() + sum.count());
-      for (int i = 0; i < unknowns; i++, result->end_row())
-        for (const int *column = sum.columns(); column != sum.columns() + sum.count(); column++)
-          for (int j = 0; j < unknowns; j++)
-            result->add(coarse_.global(*column) * unknowns + j, sum.block_of(*column)[i * unknowns + j]);
+      vectorised([&] { write_rows(sum, *result); });
       entries += static_cast<double>(sum.count()) * sum_entries();
       fills_in = entries > harmless_entries + most_entries * std::max(trial_share, (row + 1.0) / coarse_.own());
       sum.clear(sum_entries());
@@ -94,17 +91,28 @@ class TripleProduct {
   }
 
   void multiply_row(int point, Product &row) {
-    rows_.for_each_block(point, size_ * components_, [&](int neighbour, const double *block) {
-      p_.add_to(product_, size_, width_, components_, block, neighbour);
-    });
+    all_of_p_.add_row(product_, size_, width_, components_,
+                      [&](auto use) { rows_.for_each_block(point, size_ * components_, use); });
     row.count = product_.count();
-    row.uses_left = static_cast<int>(p_.own.starts[point + 1] - p_.own.starts[point]);
+    row.uses_left = static_cast<int>(p_.starts[point + 1] - p_.starts[point]);
     row.blocks.reset(new double[std::size_t(row.count) * product_entries() + (row.count + 1) / 2]);
     for (std::ptrdiff_t k = 0; k < row.count; k++) {
       const int column = columns_of(row)[k] = product_.columns()[k];
       for (int i = 0; i < product_entries(); i++) row.blocks[k * product_entries() + i] = product_.block_of(column)[i];
     }
     product_.clear(product_entries());
+  }
+
+  void write_rows(const RowSum &sum, BuiltRows &result) {
+    const int unknowns = width_ * components_, count = sum.count();
+    std::copy_n(sum.columns(), count, ranking_.keys(count));
+    sorted_.resize(count);
+    const int *places = ranking_.places(count);
+    for (int k = 0; k < count; k++) sorted_[places[k]] = sum.columns()[k];
+    for (int i = 0; i < unknowns; i++, result.end_row())
+      for (const int column : sorted_)
+        for (int j = 0; j < unknowns; j++)
+          result.add(coarse_.global(column) * unknowns + j, sum.block_of(column)[i * unknowns + j]);
   }
 
   void add_row(int coarse_point, RowSum &sum) {
@@ -114,13 +122,15 @@ class TripleProduct {
   void add_products(int coarse_point, RowSum &sum) {
     for (PetscInt use = starts_[coarse_point]; use < starts_[coarse_point + 1]; use++) {
       const auto [point, block] = uses_[use];
+      if (use + 1 < starts_[coarse_point + 1]) __builtin_prefetch(products_[uses_[use + 1].point].blocks.get());
       Product &row = products_[point];
       if (!row.blocks) multiply_row(point, row);
-      const float *weights = p_.own.weights.data() + std::ptrdiff_t{block} * size_ * width_;
-      const int *columns = columns_of(row);
-      for (std::ptrdiff_t k = 0, count = row.count; k < count; k++)
-        add_product<true>(width_, size_, width_ * components_ * components_, weights,
-                          &row.blocks[k * product_entries()], sum.block_for(columns[k], sum_entries()));
+      const float *weights = p_.weights.data() + std::ptrdiff_t{block} * size_ * width_;
+      sum.add_to_blocks(columns_of(row), row.count, sum_entries(),
+                        [&, blocks = row.blocks.get()](std::ptrdiff_t k, double *to) {
+                          add_product<true>(width_, size_, width_ * components_ * components_, weights,
+                                            blocks + k * product_entries(), to);
+                        });
       if (--row.uses_left == 0) row.blocks.reset();
     }
   }
@@ -146,12 +156,15 @@ class TripleProduct {
   Components components_;
   const Rows &fine_;
   BlockRows &rows_;
-  InterpolationRows p_;
+  const Interpolation &p_;
+  InterpolationRows all_of_p_;
   CoarsePoints &coarse_;
   std::vector<PetscInt> starts_;  // of the rows of Pᵀ
   AlignedArray<Use> uses_;
   std::vector<Product> products_;
   RowSum product_;
+  Ranking ranking_;
+  std::vector<int> sorted_;
 };
 
 }  // namespace

@@ -26,6 +26,7 @@ std::optional<Coarsened> with_interpolation(const LevelOperator &op, BlockRows &
   std::unique_ptr<BuiltRows> coarse = triple_product(op.rows, rows, interpolation, points, most_fill);
   if (!coarse) return std::nullopt;
   Ghosts ghosts(*coarse);
+  interpolation.list_points();
   return Coarsened{{{}, std::move(interpolation), values, std::nullopt},
                    std::move(coarse_rows),
                    std::move(coarse),

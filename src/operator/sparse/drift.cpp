@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "support/masks.hpp"
 #include "support/vectorised.hpp"
 
 namespace srj {
@@ -19,9 +20,7 @@ void note_changes(const Real *before, const Real *after, std::size_t count, std:
   for (std::size_t k = 0; k < count; k++) {
     const auto a = static_cast<float>(before[k]), b = static_cast<float>(after[k]);
     const float share = std::abs(a - b) / (std::abs(a) + std::abs(b) + floor);
-    std::int32_t bits = 0;
-    std::memcpy(&bits, &share, sizeof(bits));
-    largest = std::max(largest, bits & std::numeric_limits<std::int32_t>::max());
+    largest = std::max(largest, bits_of(share) & std::numeric_limits<std::int32_t>::max());
   }
   change = largest;
 }

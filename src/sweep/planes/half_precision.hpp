@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "operator/planes/box_planes.hpp"
+#include "support/masks.hpp"
 #include "support/vectorised.hpp"
 
 namespace srj {
@@ -30,9 +31,7 @@ inline HalfCouplings half_couplings(const BoxPlanes &planes, double smallest_dia
   for (std::size_t first = 0; first < planes.lines.size(); first += chunk)
     for_each_index(0, static_cast<int>(std::min(chunk, planes.lines.size() - first)),
                    [from = planes.lines.data() + first, to = &halves.values[first], factor = 1 / halves.unit](int i) {
-                     const float value = factor * from[i];
-                     std::int32_t bits = 0;
-                     std::memcpy(&bits, &value, sizeof(bits));
+                     const std::int32_t bits = bits_of(factor * from[i]);
                      // Rounds away 13 bits, and moves the exponent's bias from 127 to 15.
                      const std::int32_t size = (((bits & 0x7fffffff) + 0x1000) >> 13) - (112 << 10);
                      to[i] =
