@@ -14,8 +14,9 @@ constexpr SweepCount usual_sweeps = 4;
 constexpr SweepCount star_sweeps = 6;
 // Between a 7-point and a 27-point stencil.
 constexpr double entries_in_a_long_row = 16;
-// A mesh's coarse levels have long rows, and the recursion repeats them.
-constexpr SweepCount coarse_mesh_sweeps = 3;
+// For sweeps that are dear or have little to do: on a mesh's coarse levels, which the recursion repeats, and on long
+// rows with linear interpolation.
+constexpr SweepCount few_sweeps = 3;
 // A sweep with ILU or SOR costs about six of Jacobi's in float.
 constexpr SweepCount sweeps_with_a_pc = 1;
 // A level is visited twice once the entries have shrunk by this factor, so that the work still falls level by level.
@@ -35,6 +36,12 @@ bool waits_for_messages(const Level &level) {
   return level.entries < entries_for_a_message * std::min(level.ranks - 1, usual_neighbours) * level.ranks;
 }
 
+bool is_halved_along_one_axis(const Level &level) {
+  if (!level.transfer || !level.transfer->on_grid || level.planes->patch->shape.coupled.extent(1) == 1) return false;
+  const auto [x, y, z] = level.transfer->on_grid->lengths;
+  return x * y * z == 2;
+}
+
 SweepCount sweeps_for_level(const Hierarchy &hierarchy, const MultigridParameters &parameters, std::size_t index) {
   if (parameters.sweeps > 0) return parameters.sweeps;
   const Level &level = hierarchy.levels()[index];
@@ -46,8 +53,14 @@ SweepCount sweeps_for_level(const Hierarchy &hierarchy, const MultigridParameter
       !level.transfer->has_long_boxes)
     return waiting_sweeps;
   if (hierarchy.coarsening() == CoarseningChoice::aggregates || hierarchy.coarsening() == CoarseningChoice::smoothed)
-    return index == 0 ? usual_sweeps : coarse_mesh_sweeps;
-  return index == 0 && level.entries <= entries_in_a_long_row * level.unknowns ? star_sweeps : usual_sweeps;
+    return index == 0 ? usual_sweeps : few_sweeps;
+  // Sweeps need smooth only along the axes that are halved. The others wait for the next level, where sweeps cost half.
+  if (is_halved_along_one_axis(level)) return few_sweeps;
+  if (index > 0) return (is_halved_along_one_axis(hierarchy.levels()[index - 1]) ? 2 : 1) * usual_sweeps;
+  const bool has_long_rows = level.entries > entries_in_a_long_row * level.unknowns;
+  if (hierarchy.coarsening() == CoarseningChoice::linear && hierarchy.is_symmetric())
+    return has_long_rows ? few_sweeps : usual_sweeps;
+  return has_long_rows ? usual_sweeps : star_sweeps;
 }
 
 }  // namespace
@@ -140,16 +153,19 @@ void MultigridCycle::find_schedule() {
 }
 
 double MultigridCycle::lowest_eigenvalue_on(std::size_t index, int nullity) {
-  AlignedArray<double> mass(levels_.front()->count);
-  levels_.front()->weights_of(0, levels_.front()->count, mass.data());
   for (std::size_t above = 0; above < index; above++) {
-    const CycleLevel &here = *levels_[above], &next = *levels_[above + 1];
-    mass = here.level.transfer->column_sums(here.count, next.count,
-                                            [&](int row, double weight) { return weight * mass[row]; });
-    // The sums for a point's rotations cancel, and they weigh about as much as its translations.
-    for (double *point = mass.data(); point != mass.data() + next.count; point += next.level.block_size)
-      std::fill_n(point, next.level.block_size, std::abs(*std::max_element(point, point + next.level.block_size)));
+    CycleLevel &here = level(above), &next = level(above + 1);
+    Operator &op = *here.op;
+    op.run({above == 0 ? Stage(stage::fill_by(op.spare, [](int) { return 1; }))
+                       : stage::Combine{op.spare, 1, here.input, 0, &op.inverse_weights},
+            stage::Restrict{*here.level.transfer, next.input, next.count}});
   }
+  const CycleLevel &last = level(index);
+  std::vector<double> mass = index > 0 ? last.values_of(last.input) : std::vector<double>(last.count);
+  if (index == 0) last.weights_of(0, last.count, mass.data());
+  // The sums for a point's rotations cancel, and they weigh about as much as its translations.
+  for (auto point = mass.begin(); index > 0 && point != mass.end(); point += last.level.block_size)
+    std::fill_n(point, last.level.block_size, std::abs(*std::max_element(point, point + last.level.block_size)));
   return lowest_eigenvalue(*levels_[index], mass.data(), nullity, [&] { apply_from(index); });
 }
 

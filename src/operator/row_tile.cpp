@@ -1,10 +1,10 @@
 #include "operator/row_tile.hpp"
 
-#include <cstring>
 #include <limits>
 
 #include "support/masks.hpp"
 #include "support/scatter.hpp"
+#include "support/transpose.hpp"
 
 namespace srj {
 namespace {
@@ -14,22 +14,6 @@ constexpr int longest_over_mean = 3;
 
 // A slice counts up to three times as many columns in 16 bits.
 constexpr int widest_tile = std::numeric_limits<std::uint16_t>::max() / 3;
-
-// to(k)[i] = from[starts[i] + k], for four rows i and four entries k.
-template <class Value, class To>
-void transpose_block(const Value *from, const PetscInt *starts, To to) {
-  using Result = std::remove_pointer_t<decltype(to(0))>;
-  using Four = Vector<Result, 4>;
-  const Value *rows[]{from + starts[0], from + starts[1], from + starts[2], from + starts[3]};
-  const auto at = [&](int i, int k) { return static_cast<Result>(rows[i][k]); };
-  for (int k = 0; k < 4; k += 2) {
-    const Four even{at(0, k), at(0, k + 1), at(2, k), at(2, k + 1)},
-        odd{at(1, k), at(1, k + 1), at(3, k), at(3, k + 1)};
-    const Four first{even[0], odd[0], even[2], odd[2]}, second{even[1], odd[1], even[3], odd[3]};
-    std::memcpy(to(k), &first, sizeof(first));
-    std::memcpy(to(k + 1), &second, sizeof(second));
-  }
-}
 
 int longest_of(const RowTile::Lanewise<int> &lengths) {
   int longest = 0;
@@ -55,7 +39,7 @@ void RowTile::read(int first, const std::uint8_t *order) {
     }
     const int longest = longest_of(length);
     width = std::min({longest, longest_over_mean * (entries / lanes + 1), widest_tile});
-    if (columns.size() < width + std::size_t{4}) columns.resize(width + 4);
+    columns.resize(std::max(columns.size(), width + std::size_t{transposed_side}));
     return width == longest && !has_ghosts && count == lanes && read_in_vectors();
   });
   if (!is_read) read_one_by_one(width);
@@ -66,18 +50,21 @@ bool RowTile::read_in_vectors() {
   const RowBlock own = rows_.own;
   const Lanewise<int> here = row, stored = length;
   Column *const tile = columns.data();
-  if (own.starts[longest_of(here)] + width + 3 > own.starts[rows_.count]) return false;
+  if (own.starts[longest_of(here)] + width + transposed_side > own.starts[rows_.count]) return false;
   Lanewise<PetscInt> starts{};
   for (int lane = 0; lane < lanes; lane++) starts[lane] = own.starts[here[lane]];
   const std::ptrdiff_t ahead = std::max(entries_ahead, lanes * width);
-  for (int k = 0; k < width; k += 4)
-    for (int lane = 0; lane < lanes; lane += 4) {
-      const std::ptrdiff_t later = starts[0] + ahead + std::ptrdiff_t{k} * lanes + std::ptrdiff_t{4} * lane;
+  for (int k = 0; k < width; k += transposed_side)
+    for (int lane = 0; lane < lanes; lane += transposed_side) {
+      const std::ptrdiff_t later =
+          starts[0] + ahead + std::ptrdiff_t{k} * lanes + std::ptrdiff_t{transposed_side} * lane;
       __builtin_prefetch(own.columns + later);
       __builtin_prefetch(own.values + later);
       __builtin_prefetch(own.values + later + 8);
-      transpose_block(own.values + k, &starts[lane], [=](int step) { return &tile[k + step].values[lane]; });
-      transpose_block(own.columns + k, &starts[lane], [=](int step) { return &tile[k + step].columns[lane]; });
+      transpose_block([&](int i) { return own.values + starts[lane + i] + k; },
+                      [=](int step) { return &tile[k + step].values[lane]; });
+      transpose_block([&](int i) { return own.columns + starts[lane + i] + k; },
+                      [=](int step) { return &tile[k + step].columns[lane]; });
     }
 
   // From its diagonal entry on, a row moves up by one column.

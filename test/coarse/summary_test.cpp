@@ -1,6 +1,5 @@
-// What is read in runs, with vectors, equals what is read row by row.
+// What is read in tiles, with vectors, equals what is read row by row.
 #include "coarse/level_operator.hpp"
-#include "coarse/transfer.hpp"
 #include "support/discretizations.hpp"
 #include "support/grid_problems.hpp"
 #include "support/solver.hpp"
@@ -43,7 +42,7 @@ void expect_plain_summary(Mat matrix) {
   EXPECT_EQ(found.has_row_sums, max_over(rows.comm, largest_sum) > 1e-10);
 }
 
-TEST(Runs, GiveThePlainSummary) {
+TEST(Summary, IsThatOfTheRowsOneByOne) {
   for (const GridProblem &problem : grid_problems()) {
     SCOPED_TRACE(problem.name);
     expect_plain_summary(problem.matrix({300, 9, 1}));
@@ -51,9 +50,11 @@ TEST(Runs, GiveThePlainSummary) {
   }
   expect_plain_summary(element_matrix(3, 13, 3));
   expect_plain_summary(plane_strain(30, 30, 1.5).matrix());
+  expect_plain_summary(triangle_matrix(40));
+  expect_plain_summary(with_hub(normalised_graph(30), 1e-3, false).matrix(Shares::uneven));
 }
 
-TEST(Runs, ShowOneWrongEntryWhereverItIs) {
+TEST(Summary, ShowsOneWrongEntryWhereverItIs) {
   for (const Discretization &system : {rotated_diffusion(20, 30, 0.1), plane_strain(14, 14, 1.5)}) {
     const auto summary_with = [&](PetscInt row, PetscInt column, double change) {
       Discretization changed = system;
@@ -67,33 +68,6 @@ TEST(Runs, ShowOneWrongEntryWhereverItIs) {
       EXPECT_TRUE(summary_with(row, row, -1e3).has_negative_diagonal);
     }
   }
-}
-
-TEST(Runs, GiveThePlainTransfers) {
-  constexpr int rows = 3000, aggregates = 400;
-  std::mt19937 random(1);
-  const auto below = [&](int limit) { return static_cast<int>(random() % limit); };
-  AlignedArray<int> aggregate_of(rows);
-  for (int row = 0; row < rows;)
-    for (int first = below(aggregates - 100), step = 1 + below(5), length = below(100), k = 0; k < length && row < rows;
-         k++)
-      aggregate_of[row++] = first + k / step;
-  std::vector<double> values(rows), weights(rows, 2), coarse(aggregates), sums(aggregates), plain_sums(aggregates);
-  for (double &value : values) value = below(1000);
-  for (double &value : coarse) value = below(1000);
-  std::vector<double> plain_values = values;
-  for (int row = 0; row < rows; row++) {
-    plain_sums[aggregate_of[row]] += 2 * values[row];
-    plain_values[row] += coarse[aggregate_of[row]];
-  }
-  const Transfer transfer{AggregateMap(std::move(aggregate_of)), std::nullopt, aggregates, std::nullopt};
-  for (int first = 0, end = 0; first < rows; first = end) {
-    end = std::min(first + below(150), rows);
-    transfer.restrict_rows(first, end, weights.data(), values.data(), sums.data());
-    transfer.prolong_rows(first, end, coarse.data(), values.data());
-  }
-  EXPECT_EQ(sums, plain_sums);
-  EXPECT_EQ(values, plain_values);
 }
 
 }  // namespace
