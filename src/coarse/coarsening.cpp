@@ -1,5 +1,6 @@
 #include "coarse/coarsening.hpp"
 
+#include "coarse/aggregation/aggregates.hpp"
 #include "support/text.hpp"
 
 namespace srj {
@@ -10,8 +11,6 @@ namespace {
 constexpr double most_positive_for_sums = 0.18;
 // Sums keep only the constants, which are far from the near null space once this share of the rows has a negative sum.
 constexpr double most_negative_sums = 0.1;
-// Sweeps do not smooth along an axis below this share of the strongest, and linear interpolation halves them all.
-constexpr double weakest_axis = 0.1;
 
 }  // namespace
 
@@ -19,7 +18,7 @@ constexpr double weakest_axis = 0.1;
 bool suits_linear_interpolation(const LevelOperator &op, const Grid &grid, const RowSample &sample) {
   const double strongest = *std::max_element(sample.coupling.begin(), sample.coupling.end());
   for (int axis = 0; axis < 3; axis++)
-    if (grid.size[axis] > 1 && sample.coupling[axis] < weakest_axis * strongest) return false;
+    if (grid.size[axis] > 1 && sample.coupling[axis] < weak_axis * strongest) return false;
   bool is_partly_fixed = false;
   for (const int row : op.summary.dirichlet_rows)
     is_partly_fixed |= op.summary.needs_coarse_level(row / op.block_size, op.block_size);

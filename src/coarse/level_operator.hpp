@@ -61,6 +61,9 @@ struct LevelOperator {
   }
 };
 
+// Between a 7-point and a 27-point stencil.
+constexpr double entries_in_a_long_row = 16;
+
 // Beyond this asymmetry convection rules. The spectrum then fills a disc, smoothed aggregates would give central
 // differences, and the inverse of a cluster's block may turn the spectrum around.
 constexpr double weak_convection = 0.2;

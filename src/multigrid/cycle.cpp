@@ -12,8 +12,6 @@ namespace {
 constexpr SweepCount usual_sweeps = 4;
 // A short stencil's fine sweeps are cheap beside the rest of an iteration.
 constexpr SweepCount star_sweeps = 6;
-// Between a 7-point and a 27-point stencil.
-constexpr double entries_in_a_long_row = 16;
 // For sweeps that are dear or have little to do: on a mesh's coarse levels, which the recursion repeats, and on long
 // rows with linear interpolation.
 constexpr SweepCount few_sweeps = 3;

@@ -14,8 +14,6 @@ constexpr SweepCount most_only_sweeps = 512;
 
 // Up to this, Gershgorin's bound is as sharp as an estimate with its margin.
 constexpr double sharp_gershgorin = 2.1;
-// Ritz values approach the top of the spectrum from below.
-constexpr double top_margin = 1.1;
 // A visit's spectrum is narrow, so they come closer.
 constexpr double visit_margin = 1.05;
 // Two weights on a wider interval would let its middle grow nearly singular. The Krylov method takes what is below.
@@ -28,8 +26,6 @@ constexpr double largest_overshoot = 5;
 // A Ritz value this far left of zero is no longer an artefact of a nonnormal operator.
 constexpr double largest_reversal = 0.1;
 
-// Upwind differences fill the disc from 0 to this, where only damped Jacobi is safe.
-constexpr double disc_top = 2;
 // The damping that smooths the 5-point Laplacian best.
 constexpr double convection_weight = 0.8;
 
@@ -50,7 +46,7 @@ Foci foci_for_convection(const Interval &band, const Eigenvalues &estimates) {
   const Foci disc{band.max / (2 * convection_weight), 0};
   Eigenvalues points{band.min};
   for (const auto &value : estimates)
-    points.emplace_back(std::max(value.real(), band.min), top_margin * std::abs(value.imag()));
+    points.emplace_back(std::max(value.real(), band.min), ritz_margin * std::abs(value.imag()));
   const bool is_inside = std::all_of(points.begin(), points.end(),
                                      [&](auto point) { return std::abs(point - disc.centre) < disc.centre; });
   return is_inside ? disc : safe_foci(upper_hull(points), false);
@@ -67,17 +63,18 @@ bool needs_estimate(const Level &level) {
 }
 
 double top_of(const Level &level, const Eigenvalues &estimates) {
-  const double found = top_margin * largest_of(estimates);
+  const double found = ritz_margin * largest_of(estimates);
   return found > 0 ? std::min(level.summary.gershgorin, found) : level.summary.gershgorin;
 }
 
 LevelSchedule schedule_sweeps(const Level &level, const Eigenvalues &estimates, SweepCount sweeps) {
   const bool is_only_level = sweeps == 0 && level.is_fine;
   // Gershgorin's bound holds for Jacobi only.
-  double top = !level.smoother.is_jacobi() && largest_of(estimates) > 0 ? top_margin * largest_of(estimates)
+  double top = !level.smoother.is_jacobi() && largest_of(estimates) > 0 ? ritz_margin * largest_of(estimates)
                                                                         : top_of(level, estimates);
   // The ellipse takes care of the imaginary parts.
-  if (level.convection > weak_convection) top = std::min(top, std::max(disc_top, top_margin * rightmost_of(estimates)));
+  if (level.convection > weak_convection)
+    top = std::min(top, std::max(jacobi_top, ritz_margin * rightmost_of(estimates)));
   LevelSchedule schedule;
   schedule.band = two_grid_band(top, sweeps);
   if (sweeps == 0) {

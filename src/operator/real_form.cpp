@@ -2,20 +2,20 @@
 
 #include <array>
 
+#include "support/tolerances.hpp"
+
 namespace srj {
 namespace {
 
 using Complex = std::complex<double>;
 
-// A smaller share of a number is what round-off leaves of a zero.
-constexpr double round_off_share = 1e-13;
 // Beyond this half angle the phase would leave too little of the entries at the sector's edges.
 constexpr double widest_half_angle = 0.999 * M_PI / 2;
 // Couplings that leave the sector cost the rotated form steps, about as the root of the sum below. Beyond this, the
 // interleaved form's dearer levels are faster.
 constexpr double largest_misfit = 100;
 
-bool is_complex(Complex value) { return std::abs(value.imag()) > round_off_share * std::abs(value.real()); }
+bool is_complex(Complex value) { return std::abs(value.imag()) > assembly_round_off * std::abs(value.real()); }
 
 struct RowTerms {
   Complex diagonal, sum;
@@ -73,7 +73,7 @@ RealForm real_form_of(const AijScalars &matrix, bool may_interleave) {
     counts += is_complex(diagonal) ? 1 : 0;
     // A row at a boundary has lost a coupling, whose phase is the diagonal's. So a sum counts by how far it turns away.
     const double across = std::abs((sum * std::conj(directions.back())).imag());
-    if (across > round_off_share * size) mass += sum * std::pow(across / std::abs(sum), 3);
+    if (across > assembly_round_off * size) mass += sum * std::pow(across / std::abs(sum), 3);
   }
   reduce(matrix.comm, reinterpret_cast<double *>(sums.data()), 2 * sums.size(), MPI_SUM);
   // The edges of the diagonals' sector, and of the whole.

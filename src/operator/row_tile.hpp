@@ -13,13 +13,12 @@ namespace srj {
 
 class RowTile {
  public:
-  // As many as the widest vector has floats.
-  static constexpr int lanes = 16;
+  static constexpr int lanes = line_alignment;
   template <class Value>
   using Lanewise = std::array<Value, lanes>;
 
   // A coupling of each row, numbered as by Rows::for_each_entry(). Past its end, a row has zeros in its own column.
-  struct alignas(64) Column {
+  struct alignas(cache_line) Column {
     Lanewise<double> values;
     Lanewise<int> columns;
   };

@@ -29,6 +29,9 @@ struct RowBlock {
 // How far ahead a stream of entries is fetched.
 constexpr int entries_ahead = 512;
 
+// Rows that are read out of order are fetched this many ahead.
+constexpr int rows_ahead = 10;
+
 // A view; the classes below hold the arrays.
 struct Rows {
   Rows() = default;
@@ -221,8 +224,6 @@ class BuiltRows : public Rows {
 // Not collective. Row i of the result is row old_row(i), and a column gets the global number new_number(column).
 template <class OldRow, class NewNumber>
 std::unique_ptr<BuiltRows> sorted_copy(const Rows &rows, OldRow old_row, NewNumber new_number) {
-  // The rows that are read next are known, and may lie anywhere.
-  constexpr int rows_ahead = 8;
   auto result = std::make_unique<BuiltRows>(rows.comm, rows.first_rows, rows.entries());
   Ranking ranking;
   std::vector<double> own_values;

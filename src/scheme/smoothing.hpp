@@ -5,6 +5,12 @@
 
 namespace srj {
 
+// With a dominant diagonal, Jacobi's eigenvalues lie in the disc from 0 to this. Upwind differences fill it.
+constexpr double jacobi_top = 2;
+
+// A dozen Krylov steps approach the top of a spectrum from below, to within this factor.
+constexpr double ritz_margin = 1.1;
+
 // The band below `top` on which first-kind Chebyshev weights smooth best.
 Interval smoothing_band(double top, SweepCount sweeps);
 

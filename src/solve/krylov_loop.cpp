@@ -3,6 +3,7 @@
 #include "multigrid/self_test.hpp"
 #include "solve/stationary/controller.hpp"
 #include "support/events.hpp"
+#include "support/tolerances.hpp"
 
 namespace srj {
 namespace {
@@ -40,8 +41,6 @@ constexpr double null_quotient = 1e-15;
 // Rounding a residual to float gives a stiff inclusion a false source, whose effect no norm of the residual shows. A
 // solve does not end while that may exceed this share of the solution.
 constexpr double largest_hidden_error = 1e-2;
-// A product by finite differences is this accurate, at worst, beside the terms that it sums.
-constexpr double noise_of_differences = 1e-6;
 
 // Why the true residual is due.
 enum class Event { due, aim_met, slow, standstill, breakdown };
@@ -185,7 +184,8 @@ class KrylovLoop {
     if (const Choices choices = system_.choices(); choices.smoothed_aggregates || choices.ilu_alone ||
                                                    choices.new_levels || system_.plan().earlier_work_for_digit() > 0 ||
                                                    (choices.double_precision && !trusts_float_)) {
-      const double at_this_rate = cycles_for(remaining, std::max(judged_cycles, cycles / 2));
+      // The first cycles gain more than the rest will, and the last few alone are too uneven to judge by.
+      const double at_this_rate = cycles_for(remaining, std::max(judged_cycles, 3 * cycles / 4));
       MultigridWork ahead =
           system_.work_of(std::min(at_this_rate, longest_prediction * static_cast<double>(cycles)), remaining);
       ahead.work_for_digit *= at_this_rate / ahead.cycles;

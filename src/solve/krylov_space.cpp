@@ -1,35 +1,27 @@
 #include "solve/krylov_space.hpp"
 #include "support/noise.hpp"
+#include "support/tolerances.hpp"
 #include "sweep/mat_operator.hpp"
 
 namespace srj {
 namespace {
 
-// (u, A v) and (v, A u) may differ by this share of their terms' size, as with products by finite differences.
-constexpr double symmetric_enough = 1e-6;
-
-struct SymmetricPart {
-  Symmetry symmetry;
-  bool is_negative;
-};
-
-// By products alone, as the operator need not have entries.
+// Of D⁻¹A in the operator's inner product. The energy grows with the number of rows, and an asymmetry's effect only
+// with its root.
 SymmetricPart symmetric_part_of(Operator &op, const std::vector<double> &weights) {
-  PetscInt first_row = 0;
-  SRJ_CALL(VecGetOwnershipRange(MatOperator::vec(op.x), &first_row, nullptr));
+  const auto vec = MatOperator::vec;
+  PetscInt first_row = 0, rows = 0;
+  SRJ_CALL(VecGetOwnershipRange(vec(op.x), &first_row, nullptr));
+  SRJ_CALL(VecGetSize(vec(op.x), &rows));
   const auto noise = [&](Field &to, unsigned seed) {
     return stage::fill_by(to, [&, seed](int row) { return noise_at(first_row + row, seed) / std::sqrt(weights[row]); });
   };
-  double forward = 0, backward = 0, imaginary_forward = 0, imaginary_backward = 0, squares = 0, energy = 0;
-  op.run({noise(op.x, 0), noise(op.rhs, 1), stage::Multiply{op.x, op.spare},
-          stage::Dot{op.rhs, op.spare, forward, nullptr, &imaginary_forward}, stage::Dot{op.spare, op.spare, squares},
-          stage::Dot{op.x, op.spare, energy}, stage::Multiply{op.rhs, op.spare},
-          stage::Dot{op.x, op.spare, backward, nullptr, &imaginary_backward}});
-  const auto are_equal = [&](double imaginary_difference) {
-    return std::hypot(forward - backward, imaginary_difference) < symmetric_enough * std::sqrt(squares);
-  };
-  if (are_equal(imaginary_forward + imaginary_backward)) return {Symmetry::hermitian, energy < 0};
-  return {are_equal(imaginary_forward - imaginary_backward) ? Symmetry::complex_symmetric : Symmetry::none, energy < 0};
+  op.run({noise(op.x, 0), noise(op.rhs, 1)});
+  return symmetric_part_on(vec(op.x), vec(op.rhs), vec(op.spare), 2 * noise_of_differences / std::sqrt(rows),
+                           [&](Vec from, Vec) {
+                             op.run({stage::Multiply{from == vec(op.x) ? op.x : op.rhs, op.spare},
+                                     stage::Combine{op.spare, 1, op.spare, 0, &op.weights}});
+                           });
 }
 
 }  // namespace

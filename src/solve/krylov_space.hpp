@@ -2,19 +2,17 @@
 #pragma once
 
 #include "multigrid/multigrid.hpp"
+#include "operator/symmetry.hpp"
 #include "operator/user_operator.hpp"
 
 namespace srj {
-
-// Of D⁻¹A in the operator's inner product, and of the cycle with it.
-enum class Symmetry { none, hermitian, complex_symmetric };
 
 struct KrylovSpace {
   std::shared_ptr<Operator> op;
   Field sizes;         // |D|, up to a constant factor
   Port inlet, outlet;  // they lack their vectors
-  Symmetry symmetry;
-  Field constant;  // only if the operator is symmetric and that is a null vector
+  Symmetry symmetry;   // of D⁻¹A in the operator's inner product, and of the cycle with it
+  Field constant;      // only if the operator is symmetric and that is a null vector
   // From the operator's rhs to its x, with at most that many sweeps. The stages follow.
   std::function<void(const Stages &last, SweepCount most_sweeps)> precondition;
   MultigridCycle *cycle = nullptr;  // if that is all that `precondition` applies

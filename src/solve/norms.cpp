@@ -15,10 +15,8 @@ Norms of_host_vector(Vec residual, Precondition precondition) {
   const PetscInt size = local_size(residual);
   const ReadArray values(residual);
   std::array<double, 3> sums = vectorised([=, r = values.data()] {
-    // Several running sums let the compiler use vectors, and hide the latency of each.
-    constexpr std::ptrdiff_t chains = 8;
-    std::array<std::array<double, chains>, 3> partial{};
-    const auto add = [&](std::ptrdiff_t i, std::ptrdiff_t chain) {
+    std::array<std::array<double, running_sums>, 3> partial{};
+    for_each_in_chains(0, size, [&](std::ptrdiff_t i, int chain) {
       const PetscScalar z = precondition(i, r[i]);
       const auto dot = [](PetscScalar u, PetscScalar v) {
         return has_complex_scalars ? std::real(u) * std::real(v) + std::imag(u) * std::imag(v) : std::real(u * v);
@@ -26,11 +24,7 @@ Norms of_host_vector(Vec residual, Precondition precondition) {
       partial[0][chain] += dot(r[i], r[i]);
       partial[1][chain] += dot(z, z);
       partial[2][chain] += dot(r[i], z);
-    };
-    for (std::ptrdiff_t i = 0; i + chains <= size; i += chains)
-#pragma GCC unroll 1
-      for (std::ptrdiff_t chain = 0; chain < chains; chain++) add(i + chain, chain);
-    for (std::ptrdiff_t i = size - size % chains; i < size; i++) add(i, 0);
+    });
     std::array<double, 3> totals{};
     for (std::size_t k = 0; k < totals.size(); k++)
       for (const double part : partial[k]) totals[k] += part;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "spectrum/dense_eigenvalues.hpp"
+#include "support/tolerances.hpp"
 
 namespace srj {
 
@@ -46,8 +47,6 @@ std::optional<double> CorrectionWindow::end_cycle(const UserOperator &op, Vec in
 
 // Empty if the basis is nearly dependent.
 std::optional<double> CorrectionWindow::lowest_ritz_value(int count) const {
-  // Below this, round-off in the products decides the result.
-  constexpr double least_independence = 1e-6;
   // Scaled so that the numerator has a unit diagonal, and the denominator is positive too.
   std::vector<double> numerator, denominator, identity;
   for (int i = 0; i < count; i++)
@@ -58,7 +57,7 @@ std::optional<double> CorrectionWindow::lowest_ritz_value(int count) const {
       identity.push_back(i == j ? 1 : 0);
     }
   const std::vector<double> spread = symmetric_eigenvalues(count, numerator, identity);
-  if (spread.empty() || spread.front() < least_independence) return std::nullopt;
+  if (spread.empty() || spread.front() < independent_share) return std::nullopt;
   const std::vector<double> reciprocals = symmetric_eigenvalues(count, denominator, numerator);
   if (reciprocals.empty() || !std::isnormal(reciprocals.back())) return std::nullopt;
   return 1 / reciprocals.back();

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "scheme/refinement.hpp"
+#include "scheme/smoothing.hpp"
 
 namespace srj {
 namespace {
@@ -15,8 +16,6 @@ constexpr PetscInt isolating_basis = 8;  // behind a filter that sets the lowest
 constexpr PetscInt filtered_basis = 2;   // the same, for a first guess only
 constexpr PetscInt overflow_basis = 48;  // when a cycle overflowed and left nothing to start from
 
-// The least factor between the largest Ritz value and κ_M, where no residual will show a mistake.
-constexpr double margin_without_feedback = 1.1;
 // Growth has shown one mistake, and brought the top's eigenvector out.
 constexpr double margin_after_growth = 1.03;
 // A solve to a tolerance corrects a mistake at the cost of one cycle.
@@ -164,7 +163,7 @@ Spectrum Estimator::from_krylov(const EigenProblem &problem, double least_margin
 
 Spectrum Estimator::top() {
   if (const std::optional<Spectrum> spectrum = from_gershgorin()) return *spectrum;
-  return from_krylov(plain_problem(probe_.start, small_basis), margin_without_feedback);
+  return from_krylov(plain_problem(probe_.start, small_basis), ritz_margin);
 }
 
 // The lowest eigenvalue of BA is the largest of a cycle's polynomial, where it stands well apart.

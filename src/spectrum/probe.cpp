@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <numeric>
 
+#include "operator/symmetry.hpp"
 #include "support/noise.hpp"
 
 namespace srj {
@@ -73,16 +74,10 @@ DiagonalRange make_scaling(Vec diagonal) {
   return range;
 }
 
-// Whether (Mu, v) = (u, Mv), to the accuracy that (Mu, u) sets. Leaves Mu in `image`.
 template <class Apply>
 bool is_symmetric_on(Vec u, Vec v, Vec image, Apply apply) {
-  PetscScalar forward = 0, backward = 0;
-  apply(v, image);
-  SRJ_CALL(VecDot(u, image, &backward));
-  apply(u, image);
-  SRJ_CALL(VecDot(image, v, &forward));
-  return PetscAbsScalar(forward - backward) <=
-         symmetry_roundings * PETSC_MACHINE_EPSILON * (std::abs(real_dot(image, u)) + PetscAbsScalar(forward));
+  return symmetric_part_on(u, v, image, symmetry_roundings * PETSC_MACHINE_EPSILON, apply).symmetry ==
+         Symmetry::hermitian;
 }
 
 }  // namespace

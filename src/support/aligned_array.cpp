@@ -12,8 +12,6 @@
 namespace srj {
 namespace {
 
-constexpr std::size_t cache_line = 64;
-
 std::shared_ptr<void> aligned_part(const std::shared_ptr<void> &block, std::size_t alignment, std::size_t bytes) {
   void *start = block.get();
   std::size_t space = bytes + alignment;

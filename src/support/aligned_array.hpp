@@ -6,7 +6,11 @@
 
 namespace srj {
 
+constexpr int cache_line = 64;
 constexpr std::size_t huge_page = std::size_t{2} << 20;
+
+// The floats in the widest vector. Lines are aligned for it, so that one copy suits every kernel.
+constexpr int line_alignment = 16;
 
 // Zeroed memory, aligned for any vector width. Untouched pages of a large block add nothing to the memory in use.
 std::shared_ptr<void> allocate_zeroed(std::size_t bytes);

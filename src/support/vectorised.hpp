@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <numeric>
 #include <type_traits>
 
 namespace srj {
@@ -75,19 +76,24 @@ int bits_for_each_index(int first, int end, Body body) {
   });
 }
 
-// Σ term(i). Several running sums let the compiler use vectors, and keep float's error small.
+// Several running sums or maxima let the compiler use vectors, hide the latency of each, and keep float's error small.
+constexpr int running_sums = 8;
+
+// Calls add(i, chain) from `first` up to `end`, for each of them in turn. For use inside vectorised().
+template <class Add>
+void for_each_in_chains(std::ptrdiff_t first, std::ptrdiff_t end, Add add) {
+  for (; first + running_sums <= end; first += running_sums)
+    for_each_lane<running_sums>([&](int chain) { add(first + chain, chain); });
+  for (; first < end; first++) add(first, 0);
+}
+
+// Σ term(i)
 template <class Real, class Term>
 inline double sum_of(int first, int end, Term term) {
   return vectorised([=] {
-    constexpr int chains = 16;
-    std::array<Real, chains> sums{};
-    int i = first;
-    for (; i + chains <= end; i += chains)
-      for (int chain = 0; chain < chains; chain++) sums[chain] += term(i + chain);
-    double total = 0;
-    for (; i < end; i++) total += term(i);
-    for (const Real sum : sums) total += sum;
-    return total;
+    std::array<Real, running_sums> sums{};
+    for_each_in_chains(first, end, [&](std::ptrdiff_t i, int chain) { sums[chain] += term(i); });
+    return std::accumulate(sums.begin(), sums.end(), 0.0);
   });
 }
 

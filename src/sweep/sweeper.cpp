@@ -30,19 +30,13 @@ double scale_for(double magnitude) {
 double largest_product(const double *inverse_diagonal, Vec b) {
   const PetscInt size = local_size(b);
   const ReadArray array(b);
-  // Several running maxima let the compiler use vectors, and hide the latency of each.
-  constexpr std::ptrdiff_t chains = 8;
-  const std::array<double, chains> largest = vectorised([=, values = array.data()] {
-    std::array<double, chains> most{};
-    const auto take = [&](std::ptrdiff_t i, std::ptrdiff_t chain) {
+  const std::array<double, running_sums> largest = vectorised([=, values = array.data()] {
+    std::array<double, running_sums> most{};
+    for_each_in_chains(0, size, [&](std::ptrdiff_t i, int chain) {
       const double value =
           std::abs(inverse_diagonal[i]) * (std::abs(std::real(values[i])) + std::abs(std::imag(values[i])));
       most[chain] = value > most[chain] ? value : most[chain];
-    };
-    for (std::ptrdiff_t i = 0; i + chains <= size; i += chains)
-#pragma GCC unroll 1
-      for (std::ptrdiff_t chain = 0; chain < chains; chain++) take(i + chain, chain);
-    for (std::ptrdiff_t i = size - size % chains; i < size; i++) take(i, 0);
+    });
     return most;
   });
   return max_over(comm_of(b), *std::max_element(largest.begin(), largest.end()));

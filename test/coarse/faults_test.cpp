@@ -49,7 +49,7 @@ TEST(Faults, ASlenderBeamGetsDouble) {
   EXPECT_GT(outcome.reason, 0);
   EXPECT_LT(distance(outcome.x, Solver(beam, "-ksp_type preonly -ksp_norm_type none -pc_type redundant").solve(b).x),
             1e-4);
-  EXPECT_TRUE(contains(cg.view(), "chose double"));
+  EXPECT_FALSE(cg.system().multigrid().is_in_float());
 }
 
 TEST(Faults, FloatDoesNotMisleadAnOuterKrylovMethod) {
@@ -70,8 +70,8 @@ TEST(Faults, ASmallVortexIsSeenWhereverItIs) {
     const OwnedMat matrix = with_vortex(still, 71, y, 6, 100).matrix();
     Solver solver(matrix, as_ksp);
     EXPECT_TRUE(converged(solver.solve(smooth_source(matrix))));
-    EXPECT_TRUE(contains(solver.view(), "nonsymmetric"));
-    EXPECT_TRUE(contains(solver.view(), "solved directly"));
+    EXPECT_FALSE(solver.system().multigrid().hierarchy().is_symmetric());
+    EXPECT_TRUE(solver.system().multigrid().hierarchy().levels().back().is_solved_directly);
     EXPECT_LE(solver.multigrid_cycles(), 16);
   }
 }
@@ -82,7 +82,7 @@ TEST(Faults, AsymmetryBetweenRanksIsSeen) {
   const OwnedMat matrix = system.matrix();
   Solver solver(matrix, as_ksp);
   EXPECT_TRUE(converged(solver.solve(smooth_source(matrix))));
-  EXPECT_TRUE(contains(solver.view(), "nonsymmetric"));
+  EXPECT_FALSE(solver.system().multigrid().hierarchy().is_symmetric());
 }
 
 TEST(Faults, ATransposedSolveUsesTheForwardGrids) {

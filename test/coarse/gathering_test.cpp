@@ -50,7 +50,7 @@ TEST(ManyRanks, SoAreThoseOfMeshesSystemsAndScaledRows) {
     Solver solver(matrix, "-ksp_srj_coarse always");
     EXPECT_TRUE(converged(solver.solve(smooth_source(matrix))));
     EXPECT_LE(solver.multigrid_cycles(), 20);
-    EXPECT_TRUE(contains(solver.view(), "for a symmetric operator"));
+    EXPECT_TRUE(solver.system().multigrid().hierarchy().is_symmetric());
   }
 }
 

@@ -80,5 +80,22 @@ TEST(HardKinds, AFlowWithSeveralUnknownsAPoint) {
   expect_at_most(28, system.matrix(), "gmres -ksp_pc_side right");
 }
 
+// As a pressure and a temperature, of which one carries the other. The units of their equations must not matter.
+TEST(HardKinds, CoupledFieldsInUnitsOfTheirOwn) {
+  const Discretization scalar = finite_volumes(60, gentle);
+  for (const double unit : {1.0, 1e6, -1e-6}) {
+    Discretization system{2 * scalar.size, {}, 2};
+    for (const auto &[row, column, value] : scalar.entries)
+      system.entries.insert(system.entries.end(), {{2 * row, 2 * column, value},
+                                                   {2 * row, 2 * column + 1, 0.1 * value * unit},
+                                                   {2 * row + 1, 2 * column, 0.3 * value},
+                                                   {2 * row + 1, 2 * column + 1, value * unit}});
+    const OwnedMat matrix = system.matrix();
+    Solver solver(matrix, "-ksp_srj_coarse always -ksp_max_it 5000");
+    EXPECT_TRUE(converged(solver.solve(smooth_source(matrix)))) << unit;
+    EXPECT_LE(solver.multigrid_cycles(), 25) << unit;
+  }
+}
+
 }  // namespace
 }  // namespace srj::test

@@ -173,7 +173,7 @@ TEST(Irregular, AnUnsoundCycleNeverLetsGmresPass) {
       Solver solver(matrix, all_roles[2] + " -ksp_rtol 1e-5 -ksp_max_it 60 -pc_srj_coarsening " + coarsening);
       const Outcome outcome = solver.solve(product(matrix, noise_for(matrix)));
       EXPECT_TRUE(outcome.reason < 0 || outcome.residual < 0.05) << size << ": " << outcome.residual;
-      fall_backs += contains(solver.view(), "beyond reason") ? 1 : 0;
+      fall_backs += solver.method().coarse_use().one_grid_because.kind == Obstacle::unsound_cycle ? 1 : 0;
     }
   EXPECT_GT(fall_backs, 0);
 }

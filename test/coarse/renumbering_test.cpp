@@ -40,7 +40,7 @@ TEST(Renumberings, KeepPenaltiesScalesTransposesAndEditsRight) {
     EXPECT_LE(solver.multigrid_cycles(), 16);
     SRJ_CALL(MatScale(matrix, 1.05));
   }
-  EXPECT_TRUE(contains(solver.view(), "carried over"));
+  EXPECT_TRUE(solver.system().multigrid().has_old_coarse_levels());
 }
 
 TEST(Renumberings, KeepBlocksAndModesRight) {

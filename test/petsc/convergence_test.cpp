@@ -32,7 +32,7 @@ TEST(Convergence, AConsistentSystemIsNeverCalledInconsistent) {
   const OwnedVec b = product(matrix, noise_for(matrix, 1)), guess = noise_for(matrix, 2);
   Solver too_tight(matrix, "-ksp_rtol 1e-30");
   EXPECT_TRUE(failed(too_tight.solve(b), KSP_DIVERGED_BREAKDOWN));
-  EXPECT_TRUE(contains(too_tight.view(), "round-off"));
+  EXPECT_EQ(too_tight.method().fault(), Fault::round_off);
 
   attach_constant_null_space(matrix);
   SRJ_CALL(VecScale(b, 1e-12));
@@ -67,7 +67,7 @@ TEST(Convergence, AnInconsistentSystemIsCalledSoBeforeTheLimit) {
             SCOPED_TRACE(testing::Message()
                          << n << ' ' << contrast << ' ' << has_null_space << ' ' << shift << ' ' << coarse);
             EXPECT_TRUE(failed(solver.solve(b), KSP_DIVERGED_BREAKDOWN));
-            EXPECT_TRUE(contains(solver.view(), "inconsistent"));
+            EXPECT_EQ(solver.method().fault(), Fault::inconsistent);
           }
         }
 }

@@ -162,7 +162,7 @@ TEST(Pc, ReportsFailureAndRecovers) {
   const OwnedMat matrix = assemble(51, tridiagonal(51, -1, 1, -1));
   Solver solver(matrix, "-ksp_type gmres -pc_type srj");
   EXPECT_EQ(solver.solve(noise_for(matrix)).reason, KSP_DIVERGED_PC_FAILED);
-  EXPECT_TRUE(contains(solver.view(), "indefinite"));
+  EXPECT_EQ(solver.method().fault(), Fault::indefinite);
   SRJ_CALL(MatShift(matrix, 1));
   SRJ_CALL(KSPSetOperators(solver, matrix, matrix));
   EXPECT_TRUE(converged(solver.solve(noise_for(matrix))));

@@ -62,7 +62,7 @@ TEST(MixedPrecision, GivesWayToDoubleWhenItStopsPaying) {
   Solver solver(easy, "-ksp_rtol 1e-30 -ksp_srj_coarse none");
   const Outcome outcome = solver.solve(source_for(easy));
   EXPECT_LT(outcome.residual, 1e-12);
-  EXPECT_TRUE(contains(solver.view(), "gave way to double"));
+  EXPECT_TRUE(solver.system().gave_up_float());
 }
 
 }  // namespace

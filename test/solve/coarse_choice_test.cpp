@@ -93,7 +93,7 @@ TEST_F(CoarseChoice, FailsQuicklyWhereThereIsNoAnswer) {
   EXPECT_TRUE(failed(stalled, KSP_DIVERGED_BREAKDOWN));
   EXPECT_LT(stalled.residual, 1e-11);
   EXPECT_LT(stalled.sweeps, 400) << "the passes find round-off without the help of one grid";
-  EXPECT_TRUE(contains(too_tight.view(), "round-off"));
+  EXPECT_EQ(too_tight.method().fault(), Fault::round_off);
 
   SRJ_CALL(MatShift(matrix, -0.05));
   const Outcome indefinite = Solver(matrix, "-ksp_srj_coarse always").solve(b);

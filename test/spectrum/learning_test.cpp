@@ -86,7 +86,7 @@ TEST(Learning, CarriesOverToASimilarOperatorOnly) {
   SRJ_CALL(MatShift(matrix, 1e-4));
   EXPECT_TRUE(converged(solver.solve(b)));
   EXPECT_EQ(event_count("EPSSolve"), estimates);
-  EXPECT_TRUE(contains(solver.view(), "carried over"));
+  EXPECT_TRUE(solver.system().tracker().is_carried_over());
 
   SRJ_CALL(MatShift(matrix, 2));
   const Outcome shifted = solver.solve(b);
@@ -118,7 +118,7 @@ TEST(Learning, MendsATopThatWasGivenTooLow) {
   const OwnedMat matrix = assemble(256, laplacian(16));
   Solver solver(matrix, "-ksp_srj_eigenvalues 0.017,1.2");
   EXPECT_TRUE(converged(solver.solve(noise_for(matrix))));
-  EXPECT_TRUE(contains(solver.view(), "widened by SLEPc"));
+  EXPECT_EQ(solver.system().spectrum().origin, Origin::estimate);
 }
 
 }  // namespace

@@ -87,9 +87,9 @@ std::string Solver::view() const {
   return shown.substr(0, shown.find('\0'));
 }
 
-const System &Solver::system() const {
+const Method &Solver::method() const {
   const Attachment *own = attachment_of(as_object<KSP>(ksp_));
-  return (own ? own : attachment_of(as_object(pc())))->shown().system();
+  return (own ? own : attachment_of(as_object(pc())))->shown();
 }
 
 int Solver::multigrid_cycles() const {

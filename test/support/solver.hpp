@@ -5,7 +5,7 @@
 #include <petscsrj.h>
 
 #include "scheme/interval.hpp"
-#include "solve/system.hpp"
+#include "solve/method.hpp"
 #include "support/problems.hpp"
 
 namespace srj::test {
@@ -37,7 +37,8 @@ class Solver {
   // Of the KSP's last solve; a large number if it stayed on one grid.
   int multigrid_cycles() const;
   // What the KSP or the PC has built and decided.
-  const System &system() const;
+  const Method &method() const;
+  const System &system() const { return method().system(); }
 
  private:
   Handle<PetscOptions, PetscOptionsDestroy> options_;

@@ -337,7 +337,7 @@ TEST(Kernels, PointBlocksInFloat) {
   Solver solver(matrix, "-pc_type pbjacobi -ksp_srj_coarse none");
   EXPECT_TRUE(converged(solver.solve(noise_for(matrix))));
   EXPECT_TRUE(contains(solver.view(), "tuned sparse, float"));
-  EXPECT_EQ(solver.view().find("gave way"), std::string::npos);
+  EXPECT_FALSE(solver.system().gave_up_float());
 }
 
 // Ranks on several nodes sweep their interior while the halo travels.

@@ -7,8 +7,6 @@
 namespace srj {
 namespace {
 
-// An axis below this share of the strongest one is not halved, since sweeps do not smooth along it.
-constexpr double weak_axis = 0.1;
 // A coupling below this share of the strongest at either of its ends cuts a box.
 constexpr double weak_coupling = 0.15;
 // Couplings that differ by less are equally strong.

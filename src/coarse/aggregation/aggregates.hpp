@@ -5,6 +5,7 @@
 
 #include "coarse/aggregation/coordinates.hpp"
 #include "coarse/level_operator.hpp"
+#include "support/disjoint_sets.hpp"
 
 namespace srj {
 
@@ -14,12 +15,8 @@ struct Aggregates {
   AlignedArray<int> roots;     // of boxes: a point of each
 };
 
-// Of a point's set, among disjoint sets in which parents come before their children. One pass in order can then number
-// the sets.
-inline int root_of(int *parent, int point) {
-  while (parent[point] != point) point = parent[point] = parent[parent[point]];
-  return point;
-}
+// Sweeps do not smooth along an axis below this share of the strongest one, so it must not be halved.
+constexpr double weak_axis = 0.1;
 
 // If all others would still be weak on the next grid, an axis is halved twice at once. Along one axis, sweeps smooth
 // over that length.

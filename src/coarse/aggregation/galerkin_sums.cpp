@@ -66,8 +66,6 @@ class Summation {
 
  private:
   static constexpr int axis_sets = 8;
-  // An aggregate's rows lie apart, so they are fetched this many ahead.
-  static constexpr int rows_ahead = 12;
 
   // Appends the row's entries and the places that they add to, and returns its sum unless that is round-off.
   double list_entries(int point, const Coordinates *coordinates, int &count) {

@@ -32,6 +32,12 @@ Aggregates graph_aggregates(const LevelOperator &op, CouplingStrength &strength)
     return best >> 32 >= bits_of(couplings.least_strong) ? points - static_cast<int>(best) : unassigned;
   };
 
+  // By the point's weakest row, as the others may owe their couplings to the units of its components.
+  const auto strongest_of = [&](int point) {
+    const float *first = op.summary.strongest.data() + std::ptrdiff_t{point} * size;
+    return *std::min_element(first, first + size);
+  };
+
   // A point whose strong neighbours are all free becomes a root, unless none of them notices it.
   const AlignedArray<int> hosts = AlignedArray<int>::unset(points);
   for (int point = 0; point < points; point++) {
@@ -44,8 +50,7 @@ Aggregates graph_aggregates(const LevelOperator &op, CouplingStrength &strength)
       if (const int other = coupling.neighbour;
           coupling.strength >= couplings.least_strong && other < points &&
           (label[other] == unassigned || label[other] == postponed) &&
-          strength.seen_from_neighbour(point, coupling) >=
-              noticed_coupling * op.summary.strongest[std::ptrdiff_t{other} * size])
+          strength.seen_from_neighbour(point, coupling) >= noticed_coupling * strongest_of(other))
         label[point] = label[other] = result.count;
     if (label[point] >= 0) result.count++;
   }

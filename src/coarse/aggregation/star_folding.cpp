@@ -3,8 +3,6 @@
 namespace srj {
 namespace {
 
-// Shorter rows, as in 2D, save less than the folding costs.
-constexpr double long_row = 16;
 // Cross terms above this share of the couplings are a rotated anisotropy, which a star cannot hold.
 constexpr double largest_cross_share = 0.05;
 // Straight couplings may gain up to this many times their own strength; trilinear elements need 1.4. Beyond that the
@@ -31,7 +29,7 @@ bool folds_into_star(const Rows &rows, const Coordinates *boxes) {
     sampled++;
     if (size > 0) cross_terms += (std::abs(cross[0]) + std::abs(cross[1]) + std::abs(cross[2])) / size;
   });
-  std::array margins{entries - long_row * sampled, largest_cross_share * sampled - cross_terms};
+  std::array margins{entries - entries_in_a_long_row * sampled, largest_cross_share * sampled - cross_terms};
   reduce(rows.comm, margins.data(), margins.size(), MPI_SUM);
   return margins[0] > 0 && margins[1] > 0;
 }

@@ -6,6 +6,7 @@
 #include "coarse/interpolation/phases.hpp"
 #include "operator/redistribute.hpp"
 #include "support/noise.hpp"
+#include "support/tolerances.hpp"
 #include "support/vectors.hpp"
 
 namespace srj {
@@ -19,8 +20,6 @@ constexpr double clear_change = 0.01;
 constexpr double wrong_rows = 0.02;
 // Walls cannot explain this share of such rows, but scaled unknowns may.
 constexpr double rows_wrong_by_scale = 0.25;
-// A mode that keeps less of its squares within a row depends on the others there.
-constexpr double independent_squares = 1e-14;
 // Where the diagonal dominates, sweeps leave nothing of a mode, and where it is weak they diverge. The mode stays
 // within this factor of the guess.
 constexpr double least_kept = 0.01;
@@ -142,7 +141,7 @@ int local_rank(const LevelOperator &op, const NearNullVectors &modes) {
         const double share = dot(part, other) / dot(other, other);
         for (std::size_t i = 0; i < part.size(); i++) part[i] -= share * other[i];
       }
-      if (dot(part, part) > independent_squares * squares) basis.push_back(std::move(part));
+      if (dot(part, part) > independent_share * independent_share * squares) basis.push_back(std::move(part));
     }
     rank = std::max(rank, basis.size());
   });

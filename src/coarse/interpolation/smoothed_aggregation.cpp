@@ -4,6 +4,7 @@
 
 #include "coarse/block_factor.hpp"
 #include "coarse/interpolation/row_product.hpp"
+#include "support/tolerances.hpp"
 
 namespace srj {
 namespace {
@@ -13,8 +14,6 @@ namespace {
 constexpr double smoothing_weight = 1.5;
 // A row this many times longer than the mean is a hub's. Smoothing it would couple all its neighbours' aggregates.
 constexpr double hub_length = 10;
-// A mode that keeps less than this share of its size within an aggregate depends on the others there.
-constexpr double independent = 1e-6;
 // In a row of the smoothed interpolation.
 constexpr std::size_t usual_blocks = 5;
 
@@ -42,7 +41,7 @@ void factor_modes(const LevelOperator &op, const int *members, int count, int si
       for (std::size_t at = 0; at < work.size(); at += width) work[at + column] -= share * work[at + earlier];
     }
     const double length = column == 0 ? before : std::sqrt(mean_product(column, column));
-    const bool is_kept = length > independent * before;
+    const bool is_kept = length > independent_share * before;
     // A single mode keeps its size, so that it is constant on the next level.
     const double after = width == 1 ? 1 : length;
     factor[column * width + column] = is_kept ? after : 0;

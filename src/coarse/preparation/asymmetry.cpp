@@ -7,9 +7,6 @@
 namespace srj {
 namespace {
 
-// An entry and its reverse are equal up to this share.
-constexpr double assembly_round_off = 1e-12;
-
 // Of the smallest diagonal entry. A smaller sum with noise spares the search for each entry's reverse.
 constexpr double negligible_skew = 1e-7;
 

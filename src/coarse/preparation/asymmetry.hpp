@@ -2,6 +2,7 @@
 #pragma once
 
 #include "coarse/level_operator.hpp"
+#include "support/tolerances.hpp"
 
 namespace srj {
 
@@ -11,8 +12,7 @@ struct Asymmetry {
   double largest = 0;
   bool has_couplings_to_dirichlet_rows = false;
 
-  // A smaller difference does not disturb conjugate gradients.
-  bool is_negligible() const { return largest < 1e-6; }
+  bool is_negligible() const { return largest < negligible_asymmetry; }
 };
 
 // Collective. Of Â. With several `components` a point, the entries between different ones are left out.

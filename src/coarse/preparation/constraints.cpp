@@ -3,20 +3,18 @@
 #include <array>
 #include <cmath>
 
+#include "support/tolerances.hpp"
+
 namespace srj {
 namespace {
 
 // Cubic extrapolation has this many couplings.
 constexpr int most_couplings = 4;
-// A coupling differs from its reverse by more than round-off.
-constexpr double asymmetric = 1e-6;
 // If more of the rows look like constraints, they are the equations of convection along one axis.
 constexpr double most_constraints = 0.5;
 
 // A constraint may lean on others, as a cube's corner does on its edges and those on its faces.
 constexpr int longest_chain = 3;
-// Less than this share of a diagonal entry is what cancellation leaves of it.
-constexpr double cancelled = 1e-13;
 
 // A constraint averages a few neighbours, or extrapolates from those along one line.
 bool is_constraint(const Rows &rows, int block_size, PetscInt row) {
@@ -85,7 +83,7 @@ bool Substitution::is_needed(const Rows &rows) const {
   return on_any_rank(rows.comm, std::any_of(entries_.begin(), entries_.end(), [&](const Triplet &entry) {
                        const auto [row, column, weight] = entry;
                        const double value = -weight * rows.own_entry(row, row);
-                       return std::abs(value - mirror.entry(row, column)) > asymmetric * std::abs(value) &&
+                       return std::abs(value - mirror.entry(row, column)) > negligible_asymmetry * std::abs(value) &&
                               (column >= rows.count || rows.is_coupled(column));
                      }));
 }
@@ -126,7 +124,7 @@ std::unique_ptr<BuiltRows> Substitution::applied_to(const Rows &rows) const {
       for (; next != row_entries.end() && next->first == column; ++next) value += next->second;
       // A floating piece has shrunk to this row. Any value solves it, and round-off would give a huge one.
       if (has_only_constraints && column == rows.first_row + row &&
-          std::abs(value) < cancelled * std::abs(rows.own_entry(row, row)))
+          std::abs(value) < assembly_round_off * std::abs(rows.own_entry(row, row)))
         value = rows.own_entry(row, row);
       result->add(column, value);
     }

@@ -10,8 +10,6 @@ constexpr std::size_t cached_entries = 100000;
 // The mean distance to a neighbour, as a share of the rows. It is a third in a random order, and a few percent in a
 // band.
 constexpr double scattered_distance = 0.1;
-// The rows that are read next are known, and lie anywhere.
-constexpr int rows_ahead = 8;
 
 }  // namespace
 

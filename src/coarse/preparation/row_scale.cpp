@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "operator/redistribute.hpp"
+#include "support/disjoint_sets.hpp"
 
 namespace srj {
 namespace {
@@ -33,11 +34,7 @@ class ScaleForest {
   }
 
   PetscInt root(PetscInt member) {
-    while (parent_[parent_[member]] != parent_[member]) {
-      ratio_[member] *= ratio_[parent_[member]];
-      parent_[member] = parent_[parent_[member]];
-    }
-    return parent_[member];
+    return root_of(parent_.data(), member, [&](PetscInt parent) { ratio_[member] *= ratio_[parent]; });
   }
   // After root().
   double scale(PetscInt member) const { return ratio_[member]; }

@@ -9,9 +9,6 @@
 
 namespace srj {
 
-// Lines are aligned for the widest vector of floats, so that one copy suits every kernel.
-constexpr int line_alignment = 16;
-
 class LineArrays {
  public:
   // Each line's first array follows a zero. If `is_padded`, so do the others, and one follows each.

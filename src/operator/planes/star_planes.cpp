@@ -1,12 +1,10 @@
 #include "operator/planes/star_planes.hpp"
 
+#include "support/tolerances.hpp"
 #include "support/vectorised.hpp"
 
 namespace srj {
 namespace {
-
-// A coupling and its reverse are equal up to a few roundings to float.
-constexpr float equal_couplings = 1e-6F;
 
 bool has_symmetric_line(const StarPlanes &planes, const Point &first, const float *line) {
   const Box &box = planes.patch->layout.box;
@@ -16,7 +14,7 @@ bool has_symmetric_line(const StarPlanes &planes, const Point &first, const floa
     const float *own = line + planes.slots.coupling(side) * planes.lines.pitch(),
                 *stored = planes.couplings(side, first[1], first[2]);
     mismatches |= bits_for_each_index(side == 0 ? 1 : 0, box.extent(0), [=](int i) {
-      return std::abs(own[i] - stored[i]) > equal_couplings * own[i] ? 1 : 0;
+      return std::abs(own[i] - stored[i]) > float{negligible_asymmetry} * own[i] ? 1 : 0;
     });
   }
   return mismatches == 0;

@@ -3,19 +3,17 @@
 #include <cmath>
 
 #include "support/masks.hpp"
+#include "support/tolerances.hpp"
 #include "support/vectorised.hpp"
 
 namespace srj {
 namespace {
 
-// A smaller share of the diagonal may be what assembly left of a zero.
-constexpr float negligible_share = 1e-13F;
-
 // Raises `change` to the largest of |a − b| / (|a| + |b| + floor). The bits of positive floats have the floats' order,
 // and the compiler makes vectors of a maximum only for integers.
 template <class Real>
 void note_changes(const Real *before, const Real *after, std::size_t count, std::int32_t &change,
-                  float floor = negligible_share) {
+                  float floor = float{assembly_round_off}) {
   std::int32_t largest = change;
   for (std::size_t k = 0; k < count; k++) {
     const auto a = static_cast<float>(before[k]), b = static_cast<float>(after[k]);
@@ -55,7 +53,7 @@ double largest_ratio(const SlicedMatrix<Real> &before, const SlicedMatrix<Real> 
         return HUGE_VAL;
       note_changes(&before.values[(std::ptrdiff_t{old.values} + 1) * lanes],
                    &after.values[(std::ptrdiff_t{now.values} + 1) * lanes], couplings_in<Real>(old, lanes), change,
-                   std::max(negligible_share, static_cast<float>(weak_share)));
+                   std::max(float{assembly_round_off}, static_cast<float>(weak_share)));
     }
     return ratio_for(change);
   });

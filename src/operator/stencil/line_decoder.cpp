@@ -7,7 +7,6 @@
 namespace srj {
 namespace {
 
-constexpr int widest_vector = 16;
 constexpr int most_offsets = (2 * max_reach + 1) * (2 * max_reach + 1) * (2 * max_reach + 1);
 
 // The first index below `count` at which difference(index) is not zero, or `count`. It reads `stream`, if that is
@@ -67,10 +66,10 @@ bool are_equal(const double *values, const double *earlier, PetscInt count) {
 }  // namespace
 
 LineDecoder::LineDecoder(const Grid &grid, const Rows &rows, std::vector<Point> offsets)
-    : grid_(grid), rows_(rows), offsets_(std::move(offsets)), pitch_(widest_vector) {
+    : grid_(grid), rows_(rows), offsets_(std::move(offsets)), pitch_(line_alignment) {
   for (const Piece &piece : grid.pieces_on(rank_in(rows.comm)))
-    pitch_ =
-        std::max<std::ptrdiff_t>(pitch_, (piece.box.extent(0) / widest_vector + 2) * widest_vector + widest_vector / 2);
+    pitch_ = std::max<std::ptrdiff_t>(pitch_,
+                                      (piece.box.extent(0) / line_alignment + 2) * line_alignment + line_alignment / 2);
   values_.resize(offsets_.size() * pitch_);
   discarded_.resize(pitch_);
 }
@@ -94,7 +93,7 @@ PetscInt LineDecoder::decode(const Piece &piece, const Point &first, int count) 
   for (int done = 0; done < count && !is_irregular;)
     done += read_run(piece, {first[0] + done, first[1], first[2]}, row + done, count - done, done);
   for (std::size_t slot = 0; slot < offsets_.size(); slot++)
-    std::fill_n(&values_[slot * pitch_ + count], widest_vector, 0.0);
+    std::fill_n(&values_[slot * pitch_ + count], line_alignment, 0.0);
   return row;
 }
 

@@ -3,8 +3,6 @@
 namespace srj {
 namespace {
 
-constexpr std::ptrdiff_t cache_line = 64;
-
 // Strides that are whole pages, in double, would crowd a few cache sets.
 std::ptrdiff_t spread(std::ptrdiff_t stride) { return stride % 512 == 0 ? stride + 16 : stride; }
 

@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "operator/stencil/line_decoder.hpp"
+#include "support/tolerances.hpp"
 #include "support/vectorised.hpp"
 
 namespace srj {
@@ -14,8 +15,6 @@ constexpr int span = 2 * max_reach + 1;
 
 // A diagonal entry times its reciprocal is within a few roundings of 1.
 constexpr double centre_tolerance = 1e-15;
-// Entries that are sums of a few terms differ by this much with the order of assembly.
-constexpr double assembly_tolerance = 1e-13;
 
 int star_slot(const Point &offset) {
   int slot = 0;
@@ -184,7 +183,7 @@ std::optional<Stencil> survey(const Grid &grid, const Rows &rows, const double *
       found.centre.highest >= found.centre.minus_lowest ? found.centre.highest : -found.centre.minus_lowest;
   stencil.centre_is_constant = found.centre.is_constant(centre_tolerance);
   stencil.varies = found.varying_share > 0.5;
-  if (stencil.is_star) stencil.edge_table = edge_table(found, assembly_tolerance);
+  if (stencil.is_star) stencil.edge_table = edge_table(found, assembly_round_off);
   stencil.edge_table_is_exact = stencil.is_star && edge_table(found, 0);
   return stencil;
 }

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "support/tolerances.hpp"
+
 namespace srj {
 namespace {
 
@@ -28,8 +30,6 @@ constexpr double stalled_share = 1e-3;
 constexpr double halving = 0.5;
 // Round-off alone leaves this backward error.
 constexpr double round_off_error = 1e3 * std::numeric_limits<double>::epsilon();
-// A product by finite differences leaves at most this one.
-constexpr double largest_noise = 1e-6;
 // Round-off spreads over the null space and the rest alike, within this factor.
 constexpr double null_dominance = 100;
 // One stall at round-off may be bad luck.
@@ -68,7 +68,7 @@ Decision Controller::after_cycle(const CycleResult &result) {
   last_ = result;
   bounds_before_ = spectrum_.interval;
   height_before_ = spectrum_.height();
-  if (is_at_round_off_ && result.test_may_accept && result.backward_error < largest_noise) return {};
+  if (is_at_round_off_ && result.test_may_accept && result.backward_error < noise_of_differences) return {};
   is_at_round_off_ = false;
   if (!std::isfinite(result.ratio)) return without_fault();
   const bool is_suspect = has_stalled() ? result.ratio > transient_growth || result.sweeps_so_far >= next_diagnosis_
@@ -81,7 +81,7 @@ Decision Controller::after_diagnosis(Fault found) {
   // The round-off in a singular system's residual has a part that no cycle reduces.
   if (found == Fault::inconsistent && last_.is_near_round_off()) found = Fault::round_off;
   // Far above any round-off, a residual that falls only at the second try has passed a nonnormal operator's hump.
-  if (found == Fault::round_off && !last_.in_float && last_.backward_error >= largest_noise) found = Fault::none;
+  if (found == Fault::round_off && !last_.in_float && last_.backward_error >= noise_of_differences) found = Fault::none;
   if (found == Fault::round_off) return at_round_off();
   if (found != Fault::none) return stop(found);
   if ((spectrum_.is_complex() || state_ != State::scheduled)) next_diagnosis_ = diagnosis_backoff * last_.sweeps_so_far;

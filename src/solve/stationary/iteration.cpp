@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "scheme/ellipse.hpp"
+#include "scheme/smoothing.hpp"
 #include "spectrum/diagnosis.hpp"
 #include "support/events.hpp"
 
@@ -30,8 +31,6 @@ constexpr double widest_rows_for_float = 100;
 // this length and double.
 constexpr double measurable_reduction = 0.2;
 constexpr SweepCount first_prescribed_round = 100;
-// The top of Jacobi's spectrum, for the user's weights.
-constexpr double usual_top = 2;
 
 // A spectrum this many times taller than it is long makes any polynomial slow.
 constexpr double tall_spectrum = 2;
@@ -39,9 +38,7 @@ constexpr double tall_spectrum = 2;
 constexpr double sweeps_to_judge = 500;
 // It is given up if the enclosure and the rate so far both ask for this many times the sweeps that are left.
 constexpr double hopeless_for_both = 1.5;
-// The rate alone must ask for this many times.
-constexpr double hopeless_for_rate = 20;
-// And it counts alone only once this share of the limit is spent.
+// The rate counts alone only once this share of the limit is spent.
 constexpr double share_to_trust_rate = 0.25;
 
 }  // namespace
@@ -144,7 +141,7 @@ void Iteration::run_round() {
   if (is_kept && !is_over_) test();
   if (is_over_) return;
 
-  const double top = settings.has_weights() ? usual_top : system.spectrum().interval.max;
+  const double top = settings.has_weights() ? jacobi_top : system.spectrum().interval.max;
   // Before its removal, a correction's part in the null space is this large, and leaves its round-off behind.
   const double lowest = system.spectrum().interval.min, null_part = x.norms().with_null_part - x.norms().preconditioned;
   const double terms = top * (norm(task.x) + (lowest > 0 && null_part > 0 ? null_part / lowest : 0));
@@ -175,7 +172,7 @@ bool Iteration::is_hopeless() const {
       last_.ratio >= 1 || task.purpose != Purpose::solve || !task.has_default_test || host.may_accept_later())
     return false;
   const double needed = std::log(target / x.norm()) / left, achieved = std::log(least_.ratio_to(first_)) / done;
-  if (done > share_to_trust_rate * (done + left) && hopeless_for_rate * achieved > needed) return true;
+  if (done > share_to_trust_rate * (done + left) && hopeless_for_limit * achieved > needed) return true;
   const double best = std::log(convergence_factor(best_foci(spectrum.enclosure), spectrum.enclosure));
   return hopeless_for_both * std::min(achieved, best) > needed;
 }
