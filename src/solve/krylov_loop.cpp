@@ -85,7 +85,7 @@ class KrylovLoop {
     if (!x_.is_fully_measured()) x_.measure_cheaply(prepared().inverse_diagonal_by_user_rows());
     solve_dirichlet_rows();
     krylov().restart();
-    progress_.clear();
+    forerunner_cycles_ = std::exchange(progress_, {}).size();
     reference_ = x_.norms();
     promised_ = 1;
     stalls_ = 0;
@@ -190,7 +190,8 @@ class KrylovLoop {
           system_.work_of(std::min(at_this_rate, longest_prediction * static_cast<double>(cycles)), remaining);
       ahead.work_for_digit *= at_this_rate / ahead.cycles;
       slowness_ = judge(system_.plan(), ahead, choices);
-      if (slowness_) return Event::slow;
+      // A Krylov method may start slowly, so it is not compared with one that had more cycles.
+      if (slowness_ && (slowness_.remedy != Remedy::step_back || cycles >= forerunner_cycles_)) return Event::slow;
     }
     // Conjugate gradients come to no standstill, unless float makes them.
     if ((krylov().is_hermitian() && !multigrid_->is_in_float()) || cycles <= cycles_for_standstill ||
@@ -313,6 +314,7 @@ class KrylovLoop {
   Norms reference_;               // of the true residual when it last fell clearly
   double promised_ = 1;           // the updated residual's reduction since then
   double first_norm_ = solve_.x.norm(), best_norm_ = first_norm_;
+  std::size_t forerunner_cycles_ = 0;
   double updated_norm_ = HUGE_VAL, last_gain_ = 1;
   int stalls_ = 0;
   bool trusts_float_ = false, has_looked_again_ = false;
