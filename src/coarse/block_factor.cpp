@@ -14,7 +14,6 @@ std::unique_ptr<BuiltRows> block_factor(const Rows &rows, int block_size, const 
   std::vector<PetscInt> unknowns;
   std::vector<double> diagonal;
   DenseInverter inverter;
-  constexpr int points_ahead = 4;
   std::ptrdiff_t place = 0;
   for (int point = 0; point < points; point++) {
     const int cluster = clusters ? clusters->of_point[point] : 0;
@@ -37,7 +36,7 @@ std::unique_ptr<BuiltRows> block_factor(const Rows &rows, int block_size, const 
         const PetscInt *at = is_as_before ? begin + place : std::lower_bound(begin, last, unknowns[0]);
         place = at - begin;
         const std::ptrdiff_t later =
-            rows.own.begin(std::min(unknowns[i] + points_ahead * block_size, rows.count)) + place;
+            rows.own.begin(std::min(unknowns[i] + rows_ahead * block_size, rows.count)) + place;
         __builtin_prefetch(columns + later);
         __builtin_prefetch(rows.own.values + later + i);
         for (std::size_t j = 0; j < size; j++)

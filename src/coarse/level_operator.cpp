@@ -32,21 +32,11 @@ class Summarizer {
   }
 
   void add(const RowTile &tile) {
-    Lanewise<double> scale, inverse, sum{}, lowest{}, skew{}, size = tile.radii();
+    Lanewise<double> scale, inverse, size = tile.radii();
     scale.fill(1);
     for (int lane = 0; scale_ && lane < lanes; lane++) scale[lane] = scale_[tile.row[lane]];
     for_each_lane<lanes>([&](int lane) { inverse[lane] = tile.diagonal[lane] == 0 ? 0 : 1 / tile.diagonal[lane]; });
-    const auto add_couplings = [&, first = static_cast<std::uint32_t>(rows_.first_row)](auto global) {
-      tile.for_each_coupling([&](int lane, int column, double value) {
-        sum[lane] += value;
-        lowest[lane] = std::min(+lowest[lane], value * inverse[lane]);
-        skew[lane] += value * noise_between(first + tile.row[lane], static_cast<std::uint32_t>(global(column)));
-      });
-    };
-    if (tile.has_ghosts)
-      add_couplings([&](int column) { return rows_.global(column); });
-    else
-      add_couplings([first = rows_.first_row](int column) { return first + column; });
+    const CouplingTotals totals = totals_of(tile, inverse);
 
     Lanewise<float> strongest;
     const double tolerance =
@@ -55,9 +45,9 @@ class Summarizer {
     int has_dirichlet_rows = 0;
     for_each_lane<lanes>([&](int lane) {
       // Kahan's summation, as the terms cancel only in the end.
-      const double term = scale[lane] * skew[lane] + lost_skews_[lane], skews = skews_[lane] + term;
+      const double term = scale[lane] * totals.skew[lane] + lost_skews_[lane], skews = skews_[lane] + term;
       lost_skews_[lane] = term - (skews - std::exchange(skews_[lane], skews));
-      const double diagonal = scale[lane] * tile.diagonal[lane], share = sum[lane] * inverse[lane];
+      const double diagonal = scale[lane] * tile.diagonal[lane], share = totals.sum[lane] * inverse[lane];
       const double radius = size[lane] * std::abs(inverse[lane]);
       // Zero times an infinity or a NaN is a NaN.
       sizes_[lane] += radius + 0 * (diagonal + size[lane]);
@@ -65,14 +55,14 @@ class Summarizer {
       widest_[lane] = std::max(+widest_[lane], +radius);
       zeros_[lane] += ((diagonal == 0) & (size[lane] > 0)) ? 1.0 : 0.0;
       negatives_[lane] += diagonal < 0 ? 1.0 : 0.0;
-      const double coupling = -lowest[lane], couplings = is_scalar ? std::abs(share) : radius;
+      const double coupling = -totals.lowest[lane], couplings = is_scalar ? std::abs(share) : radius;
       strongest[lane] = static_cast<float>(couplings < dominated ? -1 : coupling);
       const bool is_dirichlet = (size[lane] = radius) < dirichlet_share;
       has_dirichlet_rows |= is_dirichlet ? 1 : 0;
       largest_[lane] = std::max(+largest_[lane], is_dirichlet ? 0 : std::abs(diagonal));
       smallest_[lane] = std::min(+smallest_[lane], is_dirichlet ? HUGE_VAL : std::abs(diagonal));
       row_sums_[lane] += (!is_dirichlet & (std::abs(1 + share) > tolerance)) ? 1.0 : 0.0;
-      negative_sums_[lane] += 1 + share < -clearly_negative ? 1.0 : 0.0;
+      negative_sums_[lane] += 1 + share < -clear_change ? 1.0 : 0.0;
     });
     for_each_place(
         tile.row.data(), 0, tile.count,
@@ -114,6 +104,26 @@ class Summarizer {
   static constexpr int lanes = RowTile::lanes;
   template <class Value>
   using Lanewise = RowTile::Lanewise<Value>;
+
+  struct CouplingTotals {
+    Lanewise<double> sum, lowest, skew;  // the second is a share of the diagonal
+  };
+
+  CouplingTotals totals_of(const RowTile &tile, const Lanewise<double> &inverse) const {
+    Lanewise<double> sum{}, lowest{}, skew{};
+    const auto add_couplings = [&, first = static_cast<std::uint32_t>(rows_.first_row)](auto global) {
+      tile.for_each_coupling([&](int lane, int column, double value) {
+        sum[lane] += value;
+        lowest[lane] = std::min(+lowest[lane], value * inverse[lane]);
+        skew[lane] += value * noise_between(first + tile.row[lane], static_cast<std::uint32_t>(global(column)));
+      });
+    };
+    if (tile.has_ghosts)
+      add_couplings([&](int column) { return rows_.global(column); });
+    else
+      add_couplings([first = rows_.first_row](int column) { return first + column; });
+    return {sum, lowest, skew};
+  }
 
   const Rows &rows_;
   const double *scale_;

@@ -70,8 +70,9 @@ constexpr double weak_convection = 0.2;
 
 // Couplings below this share of the diagonal do not matter at all, as with a penalty: it is a Dirichlet row.
 constexpr double dirichlet_share = 1e-12;
-// Of the diagonal. A smaller negative row sum is a shift, which leaves the constants a near null vector.
-constexpr double clearly_negative = 0.01;
+// A near null vector is wrong in a row if one Jacobi sweep changes it there by more than this share. For the constants,
+// that is the row sum beside the diagonal.
+constexpr double clear_change = 0.01;
 // A row sum below this share of the diagonal is round-off.
 constexpr double negligible_row_sum = 4e-15;
 

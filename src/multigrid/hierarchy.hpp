@@ -13,6 +13,10 @@ namespace srj {
 // A level whose Gershgorin discs stay this far from zero is solved by a few sweeps.
 constexpr double well_conditioned = 0.1;
 
+// Coarse levels that are wrong by this factor, in places or for the lowest modes, cost about a cycle. That is less than
+// new ones.
+constexpr double largest_drift = 1.3;
+
 // What gets new values when the matrix has changed.
 enum class Renewal { none, fine_level, all_levels };
 

@@ -5,8 +5,6 @@
 namespace srj {
 namespace {
 
-// Coarse levels that are wrong by this factor in places cost about a cycle, which is less than new ones.
-constexpr double largest_drift = 1.3;
 // Rescaling needs a smooth change: between coupled aggregates its factors differ by less than this.
 constexpr double roughest_change = 2;
 

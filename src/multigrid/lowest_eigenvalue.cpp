@@ -3,6 +3,7 @@
 #include <numeric>
 #include "spectrum/dense_eigenvalues.hpp"
 #include "support/dense_inverse.hpp"
+#include "support/tolerances.hpp"
 
 namespace srj {
 namespace {
@@ -11,8 +12,6 @@ namespace {
 constexpr double settled = 0.005;
 // For each eigenvalue. A poor cycle needs them all.
 constexpr int most_steps = 40;
-// A new direction with less than this share of its squares outside the basis is round-off.
-constexpr double exhausted_squares = 1e-11;
 
 // By inverse iteration, from just beside the eigenvalue.
 std::vector<double> eigenvector_of(std::vector<double> matrix, std::size_t size, double value) {
@@ -53,7 +52,7 @@ class Davidson {
     for (int round = 0; round < 2; round++) {
       const std::vector<double> shares = products(mass_, basis_, op_.x);
       for (std::size_t k = 0; k < size(); k++) op_.run({stage::Combine{op_.x, -shares[k], basis_[k], 1}});
-      if (!(normalize() > exhausted_squares)) return false;
+      if (!(normalize() > independent_share * independent_share)) return false;
     }
     basis_.push_back(std::exchange(op_.x, op_.new_field()));
     op_.run({stage::Multiply{basis_.back(), images_.emplace_back(op_.new_field())}});

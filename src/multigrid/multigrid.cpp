@@ -6,8 +6,6 @@
 namespace srj {
 namespace {
 
-// Coarse levels that are off by this factor for the lowest modes cost about a cycle.
-constexpr double largest_energy_ratio = 1.35;
 // If no coupling has moved by more than this factor, no mode has either, so old levels hide none from the residual.
 constexpr double largest_coupling_ratio = 2;
 // Galerkin products follow every coupling, and only those near this share of the diagonal or above have shaped the
@@ -35,7 +33,7 @@ void Multigrid::set_precision(bool in_float) {
   backward_.reset();
   // The next cycle would measure another field.
   if (first_energy_) drift_ = HUGE_VAL;
-  in_float &= !on_mats && suits_float();
+  in_float &= !on_mats && prepared().suits_float();
   if (!in_float) hierarchy_.drop_slices();
   forward_ = std::make_unique<MultigridCycle>(hierarchy_, parameters_,
                                               CycleForm{machine_of(prepared().comm()), on_mats, in_float, false});
@@ -81,7 +79,8 @@ bool Multigrid::renew_all_levels(RowSource source) {
   const bool has_products = levels.front().transfer->interpolation.has_value();
   std::vector<std::shared_ptr<const Rows>> old;
   for (std::size_t index = 1; has_products && index + 1 < levels.size(); index++) old.push_back(levels[index].rows);
-  if (!hierarchy_.renew(std::move(source), Renewal::all_levels) || (is_in_float() && !suits_float())) return false;
+  if (!hierarchy_.renew(std::move(source), Renewal::all_levels) || (is_in_float() && !prepared().suits_float()))
+    return false;
   bool keeps_weights = true;
   for (std::size_t index = levels.size() - 1; index > 0 && keeps_weights; index--)
     keeps_weights = coarse_shapes_[index - 1].are_kept_by(*levels[index].rows);
@@ -103,7 +102,7 @@ bool Multigrid::renew_fine_level(RowSource source) {
   // A row sum is a coupling to the ground.
   drift_ *= std::max(couplings, max_over(prepared().comm(), largest_ratio(row_sums, forward_->fine_row_sums())));
   const double energy = forward_->low_energy() / *first_energy_;
-  return drift_ < largest_coupling_ratio && energy < largest_energy_ratio && energy > 1 / largest_energy_ratio;
+  return drift_ < largest_coupling_ratio && energy < largest_drift && energy > 1 / largest_drift;
 }
 
 void Multigrid::apply(Vec b, Vec x, bool transposed, SweepCount most_sweeps) {

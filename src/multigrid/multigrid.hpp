@@ -44,7 +44,7 @@ class Multigrid {
  private:
   bool renew_all_levels(RowSource source);
   bool renew_fine_level(RowSource source);
-  bool suits_float() const { return hierarchy_.levels().front().summary.suits_float(); }
+
   Interval bounds_on(std::size_t index, double top);
 
   MultigridParameters parameters_;

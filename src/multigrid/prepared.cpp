@@ -2,6 +2,7 @@
 #include "coarse/planes/star_reading.hpp"
 #include "coarse/preparation/field_scale.hpp"
 #include "coarse/preparation/row_scale.hpp"
+#include "support/tolerances.hpp"
 
 namespace srj {
 
@@ -40,17 +41,29 @@ Prepared::Prepared(RowSource source, std::optional<Grid> grid, bool wants_planes
         scale && (fine.planes || asymmetry_of(fine.op(*own, scale->data())).is_negligible())) {
       row_scale_ = std::move(*scale);
       read();
+      has_scaled_fields_ = is_symmetric() && block_size > 1;
       if (is_symmetric()) return;
       row_scale_ = {};
       read();
     }
-  if (!is_symmetric() && block_size > 1) row_scale_ = balancing_scale(op(*own)).value_or(AlignedArray<double>());
+  if (!is_symmetric() && block_size > 1)
+    if (std::optional<AlignedArray<double>> scale = balancing_scale(op(*own))) {
+      row_scale_ = std::move(*scale);
+      has_scaled_fields_ = true;
+    }
   if (!row_scale() && fine.summary.has_negative_diagonal) {
     row_scale_ = AlignedArray<double>(own->count);
     for (PetscInt row = 0; row < own->count; row++)
       row_scale_[row] = std::copysign(1.0, fine.summary.inverse_diagonal[row]);
   }
   if (row_scale()) read();
+}
+
+// The scaled diagonal shows the units of the fields. In float, one would be lost in the rounding of the other.
+bool Prepared::suits_float() const {
+  const RowSummary &summary = fine_.summary;
+  return summary.suits_float() &&
+         !(has_scaled_fields_ && summary.smallest_diagonal < independent_share * summary.largest_diagonal);
 }
 
 void Prepared::substitute() {

@@ -43,6 +43,7 @@ class Prepared {
   // Whether the level's products can stand for those of the user's Mat.
   bool is_users_matrix() const { return source_.form().kind == RealForm::itself && !source_.types(); }
   bool equals_its_transpose() const { return is_symmetric_as_given() && !asymmetry_.has_couplings_to_dirichlet_rows; }
+  bool suits_float() const;
   // Whether nothing holds the unknowns in place.
   bool is_floating() const { return !fine_.summary.has_row_sums && !asymmetry_.has_couplings_to_dirichlet_rows; }
   bool has_constant_null_vector() const { return fine_.block_size == 1 && is_floating(); }
@@ -95,6 +96,7 @@ class Prepared {
   std::optional<Substitution> substitution_;  // never with a renumbering. The level's matrix is then A U.
   SharedMat plain_excess_;                    // U − I
   AlignedArray<double> row_scale_;
+  bool has_scaled_fields_ = false;  // it does more to a system than change signs
   AlignedArray<double> user_inverse_diagonal_, scaled_inverse_diagonal_;
   // With the user's types, and made when they are first needed. The second of each pair is for the transpose.
   mutable std::array<SharedMat, 2> excess_;

@@ -11,6 +11,8 @@ namespace srj {
 
 // How far along one axis a stencil may reach.
 constexpr int max_reach = 2;
+// A point in space and its nearest neighbours.
+constexpr int points_in_a_box = 27;
 
 // A box of points whose rows are consecutive and on one rank.
 struct Piece {

@@ -31,6 +31,10 @@ constexpr int entries_ahead = 512;
 
 // Rows that are read out of order are fetched this many ahead.
 constexpr int rows_ahead = 10;
+constexpr int values_in_a_line = cache_line / sizeof(double);
+
+// Enough for a share to mean something.
+constexpr std::size_t fewest_samples = 256;
 
 // A view; the classes below hold the arrays.
 struct Rows {
@@ -60,8 +64,7 @@ struct Rows {
   // For loops that read rows out of order. GCC drops the calls of a function that only prefetches, unless it is
   // inlined.
   __attribute__((always_inline)) void prefetch(PetscInt row, bool with_values = true) const {
-    constexpr PetscInt per_line = 8;
-    for (PetscInt k = own.starts[row]; k < own.starts[row + 1] + per_line - 1; k += per_line) {
+    for (PetscInt k = own.starts[row]; k < own.starts[row + 1] + values_in_a_line - 1; k += values_in_a_line) {
       __builtin_prefetch(own.columns + k);
       if (with_values) __builtin_prefetch(own.values + k);
     }
@@ -69,9 +72,9 @@ struct Rows {
   // For loops that read rows in order, but in too many places or with too much work between for the processor to
   // notice.
   __attribute__((always_inline)) void prefetch_after(PetscInt row, PetscInt rows = 1) const {
-    constexpr std::ptrdiff_t ahead = 256, per_line = 8;
+    constexpr std::ptrdiff_t ahead = 256;
     for (std::ptrdiff_t k = own.starts[row] + ahead, end = own.starts[std::min(row + rows, count)] + ahead; k < end;
-         k += per_line) {
+         k += values_in_a_line) {
       __builtin_prefetch(own.values + k);
       __builtin_prefetch(own.columns + k);
     }
@@ -107,8 +110,7 @@ void for_each_sampled_row(const Rows &rows, Visit visit) {
   constexpr std::size_t most_samples = 2048;
   // Fewer of long rows, whose neighbours' rows may be searched too, and of a small matrix.
   constexpr std::size_t sampled_entries = 8 * most_samples;
-  // But enough for a share to mean something.
-  constexpr std::size_t fewest_samples = 256;
+
   const auto samples = static_cast<PetscInt>(
       std::clamp(std::min(sampled_entries * rows.count / (rows.entries() + 1), std::size_t(rows.count) / 8),
                  fewest_samples, most_samples));

@@ -12,16 +12,12 @@ namespace {
 constexpr double trusted_in_float = 1e-4;
 // Double leaves more digits, but the condition number takes some.
 constexpr double trusted_in_double = 1e-10;
-// After the true residual has stalled, this is enough to tell whether it does so again.
-constexpr double trusted_after_stall = 0.03;
 // A slow solve takes the true residual sooner, while the difference is too small to set the Krylov method back.
 constexpr int slow_cycles = 6;
 // The true residual is taken once the updated one is this share of the target.
 constexpr double aim = 0.95;
 // Dirichlet rows may keep this share of the target.
 constexpr double share_for_dirichlet_rows = 0.1;
-// The true residual has fallen clearly once it has fallen by this factor.
-constexpr double least_gain = 0.5;
 // It has stalled if it has not, while the updated one fell by this.
 constexpr double promised_gain = 0.1;
 // Stalls in a row before the solve gives up.
@@ -122,7 +118,7 @@ class KrylovLoop {
         solve_.host.test(x_.iterations(), norm_to_test()))
       return false;
 
-    if (ratio < least_gain) {
+    if (ratio < clear_fall) {
       reference_.keep_least(x_.norms());
       promised_ = 1;
       stalls_ = 0;
@@ -141,7 +137,8 @@ class KrylovLoop {
   Event take_steps(const Norms &loaded) {
     const Task &task = solve_.task;
     const double start = x_.norm(), wanted = aim * solve_.target / start;
-    const double least = stalls_ > 0 ? trusted_after_stall : trusted(),
+    // After a stall, the steps go only far enough to show whether there is another.
+    const double least = stalls_ > 0 ? promised_gain * clear_fall : trusted(),
                  reduction = wanted < aim ? std::max(wanted, least) : least;
     const int first_cycle = result_.cycles;
     for (double achieved = 1;;) {

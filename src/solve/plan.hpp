@@ -7,6 +7,11 @@
 
 namespace srj {
 
+// What a PC or a coarse solve is planned for, as it is told no tolerance.
+constexpr double usual_reduction = 1e-8;
+// A residual has fallen clearly once it has fallen by this factor.
+constexpr double clear_fall = 0.5;
+
 // At a standstill a solve would need this many times the iterations that are left.
 constexpr double hopeless_for_limit = 20;
 

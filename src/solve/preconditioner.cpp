@@ -39,9 +39,6 @@ constexpr SweepCount plain_sweeps = 3;
 // A prediction is believed once this share of its steps has been taken.
 constexpr double trusted_share = 0.3;
 
-// A PC does not know the tolerance, and weighs its choice for this one.
-constexpr double usual_reduction = 1e-8;
-
 Interval band_of(const Spectrum &spectrum, SweepCount sweeps) {
   const double top = spectrum.interval.max;
   return {std::max(band_for(top, sweeps, ripple).min, spectrum.known_min()), top};

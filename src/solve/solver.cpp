@@ -13,8 +13,6 @@ namespace {
 
 // A cycle up to this length amplifies too little round-off to be worth the correction form.
 constexpr SweepCount longest_on_the_iterate = 32;
-// Multigrid gains nothing from a coarse solve more exact than this, and GAMG would ask for 10,000 sweeps.
-constexpr double coarse_grid_reduction = 1e-8;
 // As in PETSc's other solvers, an inconsistency up to this share of b passes; discretisation leaves as much.
 constexpr double accepted_inconsistency = 1e-2;
 // The norms of a consistent system differ by less than this factor.
@@ -226,7 +224,7 @@ Fault Solver::plan_fixed(const Task &task, const Operands &operands) {
   SweepCount sweeps = task.most_sweeps;
   if (task.purpose == Purpose::coarse_grid && !settings_.has_weights() && settings_.levels == 0 &&
       !spectrum.is_complex())
-    sweeps = std::min(sweeps, sweeps_for(spectrum.interval, coarse_grid_reduction));
+    sweeps = std::min(sweeps, sweeps_for(spectrum.interval, usual_reduction));  // GAMG would ask for 10,000
   cycle_ = is_smoother ? planner_.smoother(spectrum, sweeps) : planner_.of_length(spectrum, spectrum.interval, sweeps);
   fixed_plan_ = wanted;
   return Fault::none;

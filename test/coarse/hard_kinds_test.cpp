@@ -80,21 +80,33 @@ TEST(HardKinds, AFlowWithSeveralUnknownsAPoint) {
   expect_at_most(28, system.matrix(), "gmres -ksp_pc_side right");
 }
 
-// As a pressure and a temperature, of which one carries the other. The units of their equations must not matter.
-TEST(HardKinds, CoupledFieldsInUnitsOfTheirOwn) {
+// Two fields, as a pressure and a temperature. `rule` gives the block for each entry of a scalar diffusion.
+void expect_levels_for_fields(int most_cycles,
+                              const std::function<std::array<double, 4>(PetscInt, PetscInt, double)> &rule) {
   const Discretization scalar = finite_volumes(60, gentle);
-  for (const double unit : {1.0, 1e6, -1e-6}) {
-    Discretization system{2 * scalar.size, {}, 2};
-    for (const auto &[row, column, value] : scalar.entries)
-      system.entries.insert(system.entries.end(), {{2 * row, 2 * column, value},
-                                                   {2 * row, 2 * column + 1, 0.1 * value * unit},
-                                                   {2 * row + 1, 2 * column, 0.3 * value},
-                                                   {2 * row + 1, 2 * column + 1, value * unit}});
-    const OwnedMat matrix = system.matrix();
-    Solver solver(matrix, "-ksp_srj_coarse always -ksp_max_it 5000");
-    EXPECT_TRUE(converged(solver.solve(smooth_source(matrix)))) << unit;
-    EXPECT_LE(solver.multigrid_cycles(), 25) << unit;
-  }
+  Discretization system{2 * scalar.size, {}, 2};
+  for (const auto &[row, column, value] : scalar.entries)
+    for (const int k : {0, 1, 2, 3})
+      system.entries.push_back({2 * row + k / 2, 2 * column + k % 2, rule(row, column, value)[k]});
+  const OwnedMat matrix = system.matrix();
+  Solver solver(matrix, "-ksp_srj_coarse always -ksp_max_it 5000");
+  EXPECT_TRUE(converged(solver.solve(product(matrix, known_solution(matrix)))));
+  EXPECT_LE(solver.multigrid_cycles(), most_cycles);
+  EXPECT_GT(solver.system().multigrid().levels_in_use(), 2U);
+}
+
+TEST(HardKinds, CoupledFieldsInUnitsOfTheirOwn) {
+  for (const double unit : {1.0, 1e2, 1e6, -1e-6})
+    expect_levels_for_fields(10, [=](PetscInt, PetscInt, double value) {
+      return std::array{value, 0.1 * value * unit, 0.3 * value, value * unit};
+    });
+}
+
+TEST(HardKinds, AFieldThatIsDrivenByTheGradientOfAnother) {
+  for (const double strength : {1e2, 1e4})
+    expect_levels_for_fields(45, [=](PetscInt row, PetscInt column, double value) {
+      return std::array{value, 0.0, column == row - 1 ? -strength : column == row + 1 ? strength : 0, value};
+    });
 }
 
 }  // namespace

@@ -42,11 +42,9 @@ Interpolation linear_interpolation(const LevelOperator &op, const Grid &fine, co
                                    CoarsePoints &points) {
   // The corners of a cell in space.
   constexpr std::size_t most_parents = 8;
-  // For the first allocation; the mean in space is 27/8.
-  constexpr std::size_t usual_parents = 4;
   const int components = op.block_size;
   const std::size_t count = op.rows.count / components;
-  Interpolation result(1, 1, count, usual_parents * count, components);
+  Interpolation result(1, 1, count, most_parents * count, components);
   RowFinder finder(coarse);
   PetscInt point = 0, used = 0;
   for (const Piece &piece : fine.pieces_on(rank_in(op.rows.comm)))

@@ -14,8 +14,6 @@ namespace {
 
 // Enough to spread a wall's effect over an aggregate.
 constexpr int sweeps_for_guess = 4;
-// A guess is wrong in a row if one Jacobi sweep changes it there by more than this share.
-constexpr double clear_change = 0.01;
 // Boundaries alone make this share of the rows wrong. Beyond it the guess needs sweeps.
 constexpr double wrong_rows = 0.02;
 // Walls cannot explain this share of such rows, but scaled unknowns may.

@@ -48,7 +48,7 @@ class BoxReader {
         masks_columns_(masks_columns),
         beyond_(slots_.neighbours * slots_.block_size()),
         tile_((beyond_ + 1) * lanes),
-        patterns_(patch.pieces.size() * kinds_of_point) {}
+        patterns_(patch.pieces.size() * points_in_a_box) {}
 
   void read(const Point &first, int width, float *line, std::ptrdiff_t pitch) {
     for (std::size_t index = 0; index < patch_.pieces.size(); index++) {
@@ -59,7 +59,7 @@ class BoxReader {
         const auto row = static_cast<PetscInt>(piece.first_row + piece.box.index(at)) * slots_.components;
         float *to = line + (at[0] - first[0]);
         op_.rows.prefetch_after(row, count * slots_.components);
-        Pattern *patterns = &patterns_[index * kinds_of_point];
+        Pattern *patterns = &patterns_[index * points_in_a_box];
         if (const Pattern &pattern = patterns[kind_of(at, piece.box)];
             count == lanes && at[0] + lanes < piece.box.high[0] && are_alike(pattern, row)) {
           write(row, count, to, pitch,
@@ -84,8 +84,6 @@ class BoxReader {
   bool reaches_too_far = false;
 
  private:
-  static constexpr std::size_t kinds_of_point = 27;
-
   // Most points have the columns of the last one that lay alike in their piece, moved along.
   struct Pattern {
     std::array<PetscInt, BoxPlanes::most_components> ends{};  // of its rows

@@ -31,7 +31,7 @@ class LineProduct {
       : fine_(fine),
         slots_(fine.slots),
         pitch_(fine.lines.pitch() + line_alignment),
-        work_((4 * most_neighbours + 1) * pitch_) {}
+        work_((4 * points_in_a_box + 1) * pitch_) {}
 
   // For that many coarse points from `first` on.
   void write(const Point &first, int count, float *line, std::ptrdiff_t pitch) {
@@ -55,11 +55,9 @@ class LineProduct {
   }
 
  private:
-  static constexpr int most_neighbours = 27;
-
-  float *after_z(int y, int neighbour) const { return &work_[((y + 1) * most_neighbours + neighbour) * pitch_]; }
+  float *after_z(int y, int neighbour) const { return &work_[((y + 1) * points_in_a_box + neighbour) * pitch_]; }
   float *after_y(int neighbour) const { return after_z(2, neighbour); }
-  float *discarded() const { return after_y(most_neighbours); }
+  float *discarded() const { return after_y(points_in_a_box); }
 
   void write_couplings(int p, int q, int count, float *line, std::ptrdiff_t pitch) const {
     const int reach = fine_.patch->shape.reach[2];
@@ -124,7 +122,7 @@ class LineProduct {
   // Of the fine points that the coarse ones reach: those that lie before the patch, the place of the next in its line,
   // and those within the patch.
   int skipped_ = 0, place_ = 0, width_ = 0;
-  std::array<std::array<std::array<BoxPlanes::Block, most_neighbours>, 3>, 3> blocks_{};  // by y, z and neighbour
+  std::array<std::array<std::array<BoxPlanes::Block, points_in_a_box>, 3>, 3> blocks_{};  // by y, z and neighbour
 };
 
 }  // namespace

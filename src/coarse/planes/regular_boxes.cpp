@@ -15,8 +15,6 @@ constexpr float torn_ratio = 1e4F;
 constexpr double most_torn = 0.01;
 // On a level with more boxes than this, a general level's set-up costs as much as twice the stretched boxes would.
 constexpr double few_boxes = 1000;
-// Lines enough to tell the strength of each axis.
-constexpr double sampled_lines = 256;
 
 // The arrays of a line of boxes, after the sums of the couplings that leave on each side.
 struct BoxSlots {
@@ -30,7 +28,7 @@ struct BoxSlots {
 // Collective. The lines are chosen by their place, and so are the same on any number of ranks.
 std::array<double, 3> axis_strengths(const StarPlanes &planes) {
   const Box &all = planes.patch->shape.coupled;
-  const double share = sampled_lines / all.extent(1) / all.extent(2);
+  const double share = double{fewest_samples} / all.extent(1) / all.extent(2);
   std::array<double, 3> strength{};
   planes.patch->for_each_own_line([&](const Point &first, int place, int, int count) {
     const auto [x, y, z] = first;

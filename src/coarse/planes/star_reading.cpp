@@ -176,7 +176,7 @@ class StarReader {
     constexpr int unsuitable = 1, empty = 2;
     const int kinds = bits_for_each_index(0, count, [=](int i) {
       const float centre = centres[i];
-      float least = row_sums[i] + static_cast<float>(clearly_negative) * centre;
+      float least = row_sums[i] + static_cast<float>(clear_change) * centre;
       unrolled<2 * Dimensions>([&](int side) { least = std::min(least, +to[slots.coupling(side)][i]); });
       centres[i] = centre == 0 ? 0 : 1 / centre;
       return centre == 0                                                                  ? empty

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "solve/plan.hpp"
 #include "support/tolerances.hpp"
 
 namespace srj {
@@ -26,8 +27,6 @@ constexpr double last_height_step = 1.1;
 
 // A cycle has stalled if it gained less than this share of what was predicted.
 constexpr double stalled_share = 1e-3;
-// The user's weights predict nothing, and round-off has set in, where a cycle does not halve the residual.
-constexpr double halving = 0.5;
 // Round-off alone leaves this backward error.
 constexpr double round_off_error = 1e3 * std::numeric_limits<double>::epsilon();
 // Round-off spreads over the null space and the rest alike, within this factor.
@@ -57,7 +56,7 @@ bool Controller::keeps(const CycleResult &result) const {
 }
 
 bool Controller::is_poor() const {
-  return last_.ratio > (state_ == State::prescribed ? halving : std::sqrt(last_.predicted));
+  return last_.ratio > (state_ == State::prescribed ? clear_fall : std::sqrt(last_.predicted));
 }
 
 bool Controller::has_stalled() const {
@@ -73,7 +72,7 @@ Decision Controller::after_cycle(const CycleResult &result) {
   if (!std::isfinite(result.ratio)) return without_fault();
   const bool is_suspect = has_stalled() ? result.ratio > transient_growth || result.sweeps_so_far >= next_diagnosis_
                                         : is_poor() && result.is_near_round_off();
-  if (result.test_may_accept && result.is_near_round_off() && result.ratio > halving) return at_round_off();
+  if (result.test_may_accept && result.is_near_round_off() && result.ratio > clear_fall) return at_round_off();
   return is_suspect ? Decision{Action::diagnose} : without_fault();
 }
 
@@ -90,7 +89,7 @@ Decision Controller::after_diagnosis(Fault found) {
 
 Decision Controller::at_round_off() {
   if (last_.in_float) return {Action::next_cycle, Fault::none, true};
-  if (last_.ratio <= halving) return {};
+  if (last_.ratio <= clear_fall) return {};
   is_at_round_off_ = last_.test_may_accept;
   if (is_at_round_off_ || ++stalls_ < most_stalls) return {};
   const bool is_null = last_.null_error > std::max(round_off_error, null_dominance * last_.backward_error);

@@ -18,12 +18,10 @@ struct HalfCouplings {
 // Not collective. Of planes whose diagonal entries lie within those bounds. It has no values if it would not pay, or if
 // they span too wide a range.
 inline HalfCouplings half_couplings(const BoxPlanes &planes, double smallest_diagonal, double largest_diagonal) {
-  // Shorter rows spend their time on the fields.
-  constexpr int longest_short_row = 27;
   // The format spans 2⁻¹⁴ to 2¹⁶. Within this ratio, what it drops is below its rounding of any diagonal entry.
   constexpr double widest_diagonal = 0x1p14;
-  if (planes.entries_in_a_row() <= longest_short_row || largest_diagonal > widest_diagonal * smallest_diagonal)
-    return {};
+  // The rows of a scalar stencil spend their time on the fields.
+  if (planes.entries_in_a_row() <= points_in_a_box || largest_diagonal > widest_diagonal * smallest_diagonal) return {};
   // No coupling of a definite matrix exceeds its largest diagonal entry.
   HalfCouplings halves{AlignedArray<std::uint16_t>::unset(planes.lines.size()),
                        std::ldexp(1.0F, std::ilogb(largest_diagonal / planes.unit) - 14)};
