@@ -27,7 +27,7 @@ Aggregates graph_aggregates(const LevelOperator &op, CouplingStrength &strength)
     std::int64_t best = 0;
     for (const auto &[other, coupling] : couplings) {
       const int is_taken = ~mask_below(label[select(mask_below(other, points), other, point)], 0);
-      best = std::max(best, (std::int64_t{bits_of(coupling)} << 32 | (points - other)) & is_taken);
+      best = std::max(best, (bits_of(coupling) * (std::int64_t{1} << 32) | (points - other)) & is_taken);
     }
     return best >> 32 >= bits_of(couplings.least_strong) ? points - static_cast<int>(best) : unassigned;
   };
