@@ -53,7 +53,7 @@ Patch::Patch(MPI_Comm comm, GridShape grid_shape, int depth, int padding, int la
 
 std::shared_ptr<GridField> Patch::new_field(std::size_t value_bytes) const {
   // Arrays that all began at the start of a page would compete for the same cache sets.
-  constexpr std::ptrdiff_t page = 4096, stagger = 13 * cache_line;
+  constexpr std::ptrdiff_t page = 4096, stagger = std::ptrdiff_t{13} * cache_line;
   static std::ptrdiff_t made = 0;
   const std::ptrdiff_t spacing = (layout.size * static_cast<std::ptrdiff_t>(value_bytes) / page + 2) * page;
   auto field =
