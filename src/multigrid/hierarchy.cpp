@@ -66,7 +66,7 @@ Hierarchy::Hierarchy(RowSource source, const RowSample &sample, MatNullSpace nea
       slice_lanes_(parameters.in_float && parameters.grid_pc <= GridPc::jacobi
                        ? machine_of(source.comm()).kernels->vector_bytes / static_cast<int>(sizeof(float))
                        : 0),
-      prepared_(std::move(source), sample.grid, wants_planes(parameters, sample), slice_lanes_, levels_.emplace_back()),
+      prepared_(std::move(source), sample, wants_planes(parameters, sample), slice_lanes_, levels_.emplace_back()),
       coarsening_(parameters.coarsening) {
   if (prepared_.defect()) return;
   const std::shared_ptr<const Rows> rows = prepared_.rows();

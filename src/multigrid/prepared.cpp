@@ -7,7 +7,7 @@
 namespace srj {
 
 // A matrix that is not symmetric may become so without its constraints, or with its rows scaled.
-Prepared::Prepared(RowSource source, std::optional<Grid> grid, bool wants_planes, int slice_lanes, Level &fine)
+Prepared::Prepared(RowSource source, const RowSample &sample, bool wants_planes, int slice_lanes, Level &fine)
     : source_(std::move(source)), fine_(fine) {
   fine.is_fine = true;
   MatNullSpace space = nullptr;
@@ -17,11 +17,10 @@ Prepared::Prepared(RowSource source, std::optional<Grid> grid, bool wants_planes
   if (space) SRJ_CALL(MatNullSpaceGetVecs(space, &has_constant, &vectors, nullptr));
   attached_null_vectors_ = static_cast<int>(vectors) + (has_constant ? 1 : 0);
   const int block_size = source_.block_size();
-  if (!grid && !source_.types() && lacks_locality(*rows()))
+  if (!sample.grid && !source_.types() && lacks_locality(*rows()))
     source_.replace_rows(renumbering_.emplace(*rows(), block_size).applied_to(*rows()));
-  // A grid may get planes.
-  if (grid) slice_lanes = 0;
-  if (wants_planes && block_size == 1) star_grid_ = std::move(grid);
+  if (sample.grid && (wants_planes || !sample.is_star || block_size > 1)) slice_lanes = 0;
+  if (wants_planes && block_size == 1) star_grid_ = sample.grid;
   std::shared_ptr<const Rows> own = rows();
   fine.take_shape(*own, Ghosts(*own), block_size);
   read(slice_lanes);
@@ -37,8 +36,7 @@ Prepared::Prepared(RowSource source, std::optional<Grid> grid, bool wants_planes
   if (fine.summary.has_zero_diagonal) defect_ = Obstacle::zero_diagonal;
   if (defect_) return;
   if (!is_symmetric())
-    if (std::optional<AlignedArray<double>> scale = symmetrizing_scale(op(*own));
-        scale && (fine.planes || asymmetry_of(fine.op(*own, scale->data())).is_negligible())) {
+    if (std::optional<AlignedArray<double>> scale = symmetrizing_scale(op(*own))) {
       row_scale_ = std::move(*scale);
       read();
       has_scaled_fields_ = is_symmetric() && block_size > 1;

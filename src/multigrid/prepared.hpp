@@ -5,6 +5,7 @@
 #include "coarse/preparation/asymmetry.hpp"
 #include "coarse/preparation/constraints.hpp"
 #include "coarse/preparation/renumbering.hpp"
+#include "coarse/sample.hpp"
 #include "multigrid/level.hpp"
 #include "operator/matrix_rows.hpp"
 #include "operator/obstacle.hpp"
@@ -19,8 +20,8 @@ class Prepared {
   using PortMap = std::function<void(const Port &inlet, const Port &outlet)>;
 
   // Describes itself in `fine`, and keeps that up to date. With `wants_planes`, a star on the grid gets them.
-  // Without a grid it gets slices of that many lanes, unless that is 0.
-  Prepared(RowSource source, std::optional<Grid> grid, bool wants_planes, int slice_lanes, Level &fine);
+  // If no planes can follow, it gets slices of that many lanes, unless that is 0.
+  Prepared(RowSource source, const RowSample &sample, bool wants_planes, int slice_lanes, Level &fine);
   // Takes new values for the same rows.
   void renew(RowSource source, int slice_lanes);
   // The user's vectors, or else ones that it finds. It may scale the rows to suit them.
