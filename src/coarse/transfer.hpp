@@ -9,6 +9,26 @@
 
 namespace srj {
 
+// Sums and copies. Along a grid's line, each few rows belong to the next aggregate, and vectors take such runs.
+class AggregateMap {
+ public:
+  AggregateMap() = default;
+  explicit AggregateMap(AlignedArray<int> of_row);
+
+  // Calls in_run(first row, first aggregate, aggregates, rows in each) and one_by_one(first row, end).
+  template <class InRun, class OneByOne>
+  void for_each_part(int first, int end, InRun in_run, OneByOne one_by_one) const;
+  const int *data() const { return of_row_.data(); }
+
+ private:
+  struct Run {
+    int first, end, step;
+  };
+
+  AlignedArray<int> of_row_;
+  std::vector<Run> runs_;
+};
+
 // From the points of a level on planes to those of the next grid.
 struct GridTransfer {
   // Sums over boxes that are all alike.
@@ -59,7 +79,7 @@ struct GridTransfer {
 };
 
 struct Transfer {
-  AlignedArray<int> aggregate_of;  // the last place is for points in none
+  AggregateMap aggregate_of;  // the last place is for points in none
   std::optional<Interpolation> interpolation;
   int coarse_values = 0;
   std::optional<Ghosts> owners;           // of those values, unless they are just this rank's rows of the next grid
@@ -76,7 +96,7 @@ struct Transfer {
   void for_each_weight(int rows, Visit visit) const {
     if (on_grid) return on_grid->for_each_weight(visit);
     for (int row = 0; !interpolation && row < rows; row++)
-      if (aggregate_of[row] < coarse_values) visit(row, aggregate_of[row], 1.0F);
+      if (aggregate_of.data()[row] < coarse_values) visit(row, aggregate_of.data()[row], 1.0F);
     if (interpolation)
       for_each_block(*interpolation, 0, rows, [&](auto row, auto value, const float *weights, auto size, auto width) {
         for (int i = 0; i < size; i++)

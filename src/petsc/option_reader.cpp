@@ -5,8 +5,6 @@
 namespace srj {
 namespace {
 
-// Of a bad value in an error, so that the message fits a line.
-constexpr std::size_t longest_quote = 60;
 // The same for a list in -help.
 constexpr std::size_t most_shown_in_help = 8;
 // PETSc expands a range such as 1-4 into an array that we must size beforehand.
@@ -36,9 +34,7 @@ std::string without_outer_blanks(const std::string &list) {
 }  // namespace
 
 void reject(const Owner &owner, const Option &option, const std::string &value, SourceLine at) {
-  throw InvalidArgument(text(owner.option(option.key), " must be ", option.valid, ", not '",
-                             value.substr(0, longest_quote), value.size() > longest_quote ? "...'" : "'"),
-                        at);
+  throw InvalidArgument(text(owner.option(option.key), " must be ", option.valid, ", not ", in_quotes(value)), at);
 }
 
 std::optional<std::string> typed_value(PetscObject object, const std::string &name) {

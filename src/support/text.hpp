@@ -38,4 +38,10 @@ std::string alternatives(const Names &names) {
   return joined;
 }
 
+// A bad value for an error, cut so that the message fits a line.
+inline std::string in_quotes(const std::string &value) {
+  constexpr std::size_t longest = 60;
+  return "'" + value.substr(0, longest) + (value.size() > longest ? "...'" : "'");
+}
+
 }  // namespace srj

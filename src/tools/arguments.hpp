@@ -18,9 +18,7 @@ struct OptionValue {
   std::string name, value;
 
   [[noreturn]] void reject(const std::string &valid) const {
-    constexpr std::size_t shown = 60;
-    throw InvalidArgument(
-        text(name, " must be ", valid, ", not '", value.substr(0, shown), value.size() > shown ? "...'" : "'"));
+    throw InvalidArgument(text(name, " must be ", valid, ", not ", in_quotes(value)));
   }
 
   // `count` numbers with commas between, or any number of them if it is 0.

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "coarse/aggregation/shifted_sums.hpp"
 #include "support/masks.hpp"
 #include "support/scatter.hpp"
 #include "support/sorting.hpp"
@@ -53,12 +54,17 @@ class Summation {
                         AlignedArray<AggregateInterior>::unset(aggregates_.count),
                         AlignedArray<double>::unset(aggregates_.count)};
     coarse_ = result.rows.get();
-
+    ShiftedSums shifted(op_, aggregates_, members);
     for (int aggregate = 0; aggregate < aggregates_.count; aggregate++) {
       const int points = members.starts[aggregate + 1] - members.starts[aggregate];
       const double row_sum = sum_by_scatter(&members.points[members.starts[aggregate]], points,
                                             members.points.data() + rows.count, coordinates);
       write_row(aggregate, points, row_sum, result);
+      const int copies = coordinates ? shifted.sum_after(aggregate, places_.data()) : 0;
+      for (int copy = 0; copy < copies; copy++) {
+        take_sums(shifted, copy);
+        write_row(++aggregate, points, shifted.row_sum(copy), result);
+      }
     }
     result.rows->finish();
     return result;
@@ -103,8 +109,17 @@ class Summation {
     return share > negligible_row_sum * std::abs(scale) ? row_sum : 0;
   }
 
-  // Lists the couplings to this rank's other aggregates, and leaves the other sums at their places. Returns the sum of
-  // the rows.
+  // These two list the couplings to this rank's other aggregates, and leave the other sums at their places.
+  void take_sums(const ShiftedSums &shifted, int copy) {
+    const std::vector<int> &places = shifted.places();
+    for (std::size_t k = 0; k < places.size(); k++)
+      if (const double sum = shifted.sum(copy, k); places[k] == aggregates_.count || places[k] >= inside_)
+        sums_[places[k]] = sum;
+      else
+        list_coupling(places[k] + 1 + copy, sum);
+  }
+
+  // Returns the sum of the rows.
   double sum_by_scatter(const int *points, int size, const int *end_of_members, const Coordinates *coordinates) {
     double *sums = sums_.data(), total = 0;
     int count = 0;

@@ -56,12 +56,12 @@ std::unique_ptr<BuiltRows> product_again(const LevelOperator &op, Transfer &tran
 }
 
 Coarsened with_sums(Aggregates aggregates, GalerkinSums sums, Ghosts ghosts) {
-  return {
-      {std::move(aggregates.of_point), std::nullopt, aggregates.count, std::nullopt, false, std::move(sums.row_sums)},
-      {},
-      std::move(sums.rows),
-      std::move(ghosts),
-      1};
+  return {{AggregateMap(std::move(aggregates.of_point)), std::nullopt, aggregates.count, std::nullopt, false,
+           std::move(sums.row_sums)},
+          {},
+          std::move(sums.rows),
+          std::move(ghosts),
+          1};
 }
 
 }  // namespace srj

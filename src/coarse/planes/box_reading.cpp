@@ -2,7 +2,7 @@
 
 #include <cstring>
 
-#include "support/vectorised.hpp"
+#include "operator/rows_in_step.hpp"
 
 namespace srj {
 namespace {
@@ -32,8 +32,7 @@ Box box_of_unknowns(const Grid &grid, const LevelOperator &op, const float *is_u
   return box;
 }
 
-constexpr std::ptrdiff_t lanes = 4;
-using Doubles = Vector<double, lanes>;
+constexpr std::ptrdiff_t lanes = run_lanes;
 
 // Reads a few points at a time, with one in each lane of a vector. If their rows are not alike, they are first spread
 // over a tile, in which each coefficient of the stencil has a vector.
@@ -64,9 +63,9 @@ class BoxReader {
             count == lanes && at[0] + lanes < piece.box.high[0] && are_alike(pattern, row)) {
           write(row, count, to, pitch,
                 [values = op_.rows.own.values + op_.rows.own.begin(row), sources = pattern.sources.data(),
-                 period = pattern.offsets.size()](Doubles &vector, int slot) {
-                  const auto at = [=](std::size_t lane) { return values[sources[slot] + lane * period]; };
-                  vector = sources[slot] < 0 ? Doubles{} : Doubles{at(0), at(1), at(2), at(3)};
+                 period = pattern.offsets.size()](RunVector &vector, int slot) {
+                  sources[slot] < 0 ? void(vector = RunVector{})
+                                    : load_lanes(vector, values + sources[slot], static_cast<std::ptrdiff_t>(period));
                 });
           at[0] += count;
           continue;
@@ -74,7 +73,7 @@ class BoxReader {
         std::fill_n(tile_.data(), tile_.size(), 0.0);
         for (int lane = 0; lane < count; lane++, at[0]++)
           spread(patterns[kind_of(at, piece.box)], at, row + lane * slots_.components, &tile_[lane]);
-        write(row, count, to, pitch, [tile = tile_.data()](Doubles &vector, int slot) {
+        write(row, count, to, pitch, [tile = tile_.data()](RunVector &vector, int slot) {
           std::memcpy(&vector, tile + slot * lanes, sizeof(vector));
         });
       }
@@ -177,14 +176,14 @@ class BoxReader {
       const auto factor = [&](int lane) {
         return lane < count ? is_unknown_[row + lane * size + p] * op_.scale(row + lane * size + p) * inverse_unit_ : 0;
       };
-      const Doubles factors{factor(0), factor(1), factor(2), factor(3)};
-      const auto store = [&](const Doubles &values, int slot) {
+      const RunVector factors{factor(0), factor(1), factor(2), factor(3)};
+      const auto store = [&](const RunVector &values, int slot) {
         // Adding zero makes a negative one positive, so that equal lines have equal bits.
         const auto rounded = __builtin_convertvector(factors * values, Vector<float, lanes>) + 0.0F;
         if (count == lanes) return void(std::memcpy(line + slot * pitch, &rounded, sizeof(rounded)));
         for (int lane = 0; lane < count; lane++) line[slot * pitch + lane] = rounded[lane];
       };
-      Doubles diagonal{}, sums{}, ahead{}, behind{};
+      RunVector diagonal{}, sums{}, ahead{}, behind{};
       load(diagonal, centre * block + p * size + p);
       for (int entry = p * size; entry < (p + 1) * size; entry++) {
         load(sums, centre * block + entry);
@@ -198,7 +197,7 @@ class BoxReader {
         const auto sum = [&](int lane) {
           return std::abs(sums[lane]) <= negligible_row_sum * std::abs(diagonal[lane]) ? 0 : sums[lane];
         };
-        store(Doubles{sum(0), sum(1), sum(2), sum(3)}, slots_.row_sums() + entry);
+        store(RunVector{sum(0), sum(1), sum(2), sum(3)}, slots_.row_sums() + entry);
       }
     }
   }

@@ -2,43 +2,13 @@
 #include <bitset>
 #include <cstdlib>
 #include <cstring>
+#include "operator/rows_in_step.hpp"
 #include "support/transpose.hpp"
 
 namespace srj {
 namespace {
 
 constexpr int most_offsets = (2 * max_reach + 1) * (2 * max_reach + 1) * (2 * max_reach + 1);
-
-// The first index below `count` at which difference(index) is not zero, or `count`. It reads `stream`, if that is
-// given.
-template <class Difference, class Value = PetscInt>
-PetscInt first_difference(PetscInt count, Difference difference, const Value *stream = nullptr) {
-  // Without an early exit a loop is vectorised.
-  constexpr PetscInt chunk = 32;
-  std::ptrdiff_t first = 0;
-  for (; first + chunk <= count; first += chunk) {
-    for (std::size_t k = 0; stream && k < chunk; k += 64 / sizeof(Value))
-      __builtin_prefetch(stream + first + k + entries_ahead);
-    decltype(difference(first)) any = 0;
-#pragma GCC unroll 1
-    for (std::ptrdiff_t k = 0; k < chunk; k++) any |= difference(first + k);
-    if (any != 0) break;
-  }
-  while (first < count && difference(first) == 0) first++;
-  return static_cast<PetscInt>(first);
-}
-
-// How many of these rows, from `first` on, have each the columns of the one before plus one. number(column) is the
-// number in which they are compared.
-template <class Number>
-int rows_in_step(const RowBlock &block, PetscInt first, PetscInt rows, Number number) {
-  if (rows < 2 || !block.starts) return static_cast<int>(rows);
-  const PetscInt *starts = block.starts + first, *columns = block.columns + starts[0];
-  const PetscInt length = starts[1] - starts[0];
-  const PetscInt alike = first_difference(rows - 1, [=](auto k) { return starts[k + 2] - starts[k + 1] - length; });
-  const auto differs = [=](auto k) { return number(columns[k + length]) - number(columns[k]) - 1; };
-  return static_cast<int>(1 + (length == 0 ? alike : first_difference(alike * length, differs, columns) / length));
-}
 
 // to[k][row] = from[row · length + k]. The last blocks overlap those before them.
 void transpose(const double *from, std::ptrdiff_t length, std::ptrdiff_t rows, double *const *to) {
@@ -156,9 +126,9 @@ int LineDecoder::read_run(const Piece &piece, const Point &at, PetscInt row, int
     count = std::min(count, add_entry(piece, at, rows_.first_row + own.columns[k]));
   for (PetscInt k = ghost.begin(row); k < ghost.end(row); k++)
     count = std::min(count, add_entry(piece, at, rows_.ghost_columns[ghost.columns[k]]));
-  count = vectorised([&] { return rows_in_step(own, row, count, [](PetscInt column) { return column; }); });
+  count = vectorised([&] { return units_in_step(own, row, 1, count, [](PetscInt column) { return column; }); });
   if (rows_.ghost_count > 0)
-    count = rows_in_step(ghost, row, count, [&](PetscInt column) { return rows_.ghost_columns[column]; });
+    count = units_in_step(ghost, row, 1, count, [&](PetscInt column) { return rows_.ghost_columns[column]; });
 
   // Stored zeros may lie anywhere, and need no array.
   Entry *const entries = entries_.data() + first_entry, *entry = entries;
