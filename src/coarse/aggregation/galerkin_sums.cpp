@@ -59,11 +59,12 @@ class Summation {
       const int points = members.starts[aggregate + 1] - members.starts[aggregate];
       const double row_sum = sum_by_scatter(&members.points[members.starts[aggregate]], points,
                                             members.points.data() + rows.count, coordinates);
-      write_row(aggregate, points, row_sum, result);
+      sort_and_write_row(aggregate, finish_sums(aggregate, points, row_sum, result));
       const int copies = coordinates ? shifted.sum_after(aggregate, places_.data()) : 0;
       for (int copy = 0; copy < copies; copy++) {
         take_sums(shifted, copy);
-        write_row(++aggregate, points, shifted.row_sum(copy), result);
+        aggregate++;
+        write_row_in_order(aggregate, finish_sums(aggregate, points, shifted.row_sum(copy), result));
       }
     }
     result.rows->finish();
@@ -155,7 +156,8 @@ class Summation {
     couplings_[listed_++] = sum;
   }
 
-  void write_row(int aggregate, int points, double row_sum, GalerkinSums &result) {
+  // Returns the diagonal entry.
+  double finish_sums(int aggregate, int points, double row_sum, GalerkinSums &result) {
     // A coupling to a point that sweeps alone keep near zero is a wall.
     row_sum -= std::exchange(sums_[aggregates_.count], 0);
     result.row_sums[aggregate] = row_sum;
@@ -168,6 +170,22 @@ class Summation {
          -(inner[4] + inner[5] + inner[6] + inner[7]) / 2},
         points};
     std::fill_n(inner, axis_sets, 0.0);
+    return diagonal;
+  }
+
+  // The couplings were listed in ascending order.
+  void write_row_in_order(int aggregate, double diagonal) {
+    const std::size_t count = std::exchange(listed_, 0);
+    const int *places = ranking_.keys(0);
+    const auto [columns, values] = coarse_->add_own(count + 1);
+    std::size_t k = 0;
+    for (; k < count && places[k] < aggregate; k++) columns[k] = places[k], values[k] = couplings_[k];
+    columns[k] = aggregate, values[k] = diagonal;
+    for (; k < count; k++) columns[k + 1] = places[k], values[k + 1] = couplings_[k];
+    coarse_->end_row();
+  }
+
+  void sort_and_write_row(int aggregate, double diagonal) {
     ranking_.keys(0)[listed_] = aggregate;
     couplings_[listed_] = diagonal;
     coarse_->add_own(ranking_, couplings_.data(), static_cast<int>(std::exchange(listed_, 0) + 1));
