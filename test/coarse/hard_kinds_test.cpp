@@ -13,7 +13,7 @@ namespace {
 // must not take much more work than smoothed ones with their set-up.
 void expect_at_most(int most_cycles, Mat matrix, const std::string &krylov = "cg") {
   const OwnedVec b = smooth_source(matrix);
-  constexpr double smoothed_set_up = 1200;
+  constexpr double smoothed_set_up = 500;
   for (const std::string &type : {std::string("srj"), krylov}) {
     const auto cycles_and_work = [&](const std::string &coarsening) {
       Solver solver(matrix, text("-ksp_rtol 1e-7 -ksp_max_it 500 -pc_type srj -pc_srj_coarse always -ksp_type ", type,
