@@ -7,7 +7,8 @@ static const char help[] =
     "  -peclet <0, or 100 for flow and central>  of a vortex    -solves <1>  right-hand sides\n"
     "  -unstructured  shuffle the points, which hides the grid    -output <file.vts>\n"
     "  -pfmg <jacobi, red_black or no_cg>  solve with hypre's PFMG    -warm_memory  touch memory before the clock "
-    "starts\n";
+    "starts\n"
+    "  -change_matrix  solve once more after scaling the matrix\n";
 
 #include "assembly.h"
 #include "measuring.h"
@@ -71,6 +72,7 @@ int main(int argc, char **argv) {
     PetscCall(FillSource(&problem, &system, points, solve));
     PetscCall(SolveInSeries(ksp, system.b, system.x, &series));
   }
+  PetscCall(SolveChangedFromOptions(ksp, system.b, system.x, &series));
   PetscCall(ReportSeries(&series, system.x));
   PetscCall(PetscFree(points));
   PetscCall(KSPDestroy(&ksp));

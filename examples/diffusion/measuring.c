@@ -53,6 +53,25 @@ PetscErrorCode SolveInSeries(KSP ksp, Vec b, Vec x, Series *series) {
   PetscFunctionReturn(SUCCESS);
 }
 
+PetscErrorCode SolveChangedFromOptions(KSP ksp, Vec b, Vec x, Series *series) {
+  PetscBool is_wanted = PETSC_FALSE;
+  PetscLogStage stage;
+  Result result;
+  Mat A;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-change_matrix", &is_wanted, NULL));
+  if (!is_wanted) PetscFunctionReturn(SUCCESS);
+  PetscCall(KSPGetOperators(ksp, &A, NULL));
+  PetscCall(MatScale(A, 1.6));
+  PetscCall(PetscLogStageRegister("Changed matrix", &stage));
+  PetscCall(PetscLogStagePush(stage));
+  PetscCall(ExampleSolve(ksp, b, x, &result));
+  PetscCall(PetscLogStagePop());
+  series->total.residual = PetscMax(series->total.residual, result.residual);
+  PetscFunctionReturn(SUCCESS);
+}
+
 PetscErrorCode ReportSeries(const Series *series, Vec x) {
   double megabytes;
   PetscMPIInt ranks;

@@ -18,6 +18,10 @@ typedef struct {
 
 PetscErrorCode SolveInSeries(KSP ksp, Vec b, Vec x, Series *series);
 
+/* With -change_matrix, multiplies the matrix by a factor that no solver can ignore, and solves once more, in a stage of
+ * its own for -log_view. The series gets the residual but not the time. */
+PetscErrorCode SolveChangedFromOptions(KSP ksp, Vec b, Vec x, Series *series);
+
 /* Prints the closing line, with the peak memory of all ranks together, or 0 if the system does not tell. */
 PetscErrorCode ReportSeries(const Series *series, Vec x);
 

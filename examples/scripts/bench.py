@@ -6,26 +6,27 @@ from typing import Optional
 import matplotlib.pyplot as plt
 from matplotlib.ticker import LogLocator, NullLocator
 
-from bench_cases import COMPLEX, HARD_KINDS, HEADLINE, OPERATORS, SIDES, SMALL_AND_FAST, SRJ, Problem
+from bench_cases import COMPLEX, HARD_KINDS, HEADLINE, OPERATORS, SET_UP, SIDES, SMALL_AND_FAST, SRJ, Problem
 from many_ranks import table_of_counts
 from peers import peers
 from plots import save
 from programs import OVER_TCP, Programs
 from race import MANY_SOLVES, Race, race, timing
+from set_up import table_of_set_ups
 from tables import publish, quotient, rounded, shown, table
 
 
 def race_table(races: list[Race], shows_memory: bool = False) -> str:
-    header = ["Problem", "Best peer", "Peer, seconds", "SRJ, seconds", "Faster by",
-              f"Best for {MANY_SOLVES} solves", "Peer, seconds", "SRJ, seconds", "Faster by", "First peer, MB",
-              "SRJ, MB"]
+    header = ["Problem", "Best peer", "Peer, seconds", "SRJ, seconds", "Faster by", f"For {MANY_SOLVES} solves",
+              "Memory, over the peer's"]
     rows = []
     for found in races:
         ours, for_one, for_many = (found.timings[name] for name in ("SRJ", found.peer_for_one, found.peer_for_many))
+        other_peer = f" ({found.peer_for_many})" if found.peer_for_many != found.peer_for_one else ""
         rows.append([str(found.problem), found.peer_for_one, shown(for_one.first), shown(ours.first),
-                     quotient(for_one.first, ours.first), found.peer_for_many, shown(for_many.many), shown(ours.many),
-                     quotient(for_many.many, ours.many), shown(for_one.megabytes), shown(ours.megabytes)])
-    columns = len(header) - (0 if shows_memory else 2)
+                     f"**{quotient(for_one.first, ours.first)}**", quotient(for_many.many, ours.many) + other_peer,
+                     shown(ours.megabytes / for_one.megabytes)])
+    columns = len(header) - (0 if shows_memory else 1)
     return table(header[:columns], (row[:columns] for row in rows))
 
 
@@ -53,6 +54,10 @@ class Bench:
 
     def operators(self) -> None:
         publish("operators", race_table(self.races(OPERATORS), True), self.project)
+
+    def set_up(self) -> None:
+        problems = [self.sized(problem) for problem in SET_UP]
+        publish("set-up", table_of_set_ups(self.programs, problems, self.repeats), self.project)
 
     def preconditioner(self) -> None:
         rows = []
@@ -126,7 +131,7 @@ class Bench:
 
 
 def main() -> None:
-    parts = ["headline", "operators", "preconditioner", "smoother", "hard_kinds", "small_and_fast", "sizes",
+    parts = ["headline", "operators", "set_up", "preconditioner", "smoother", "hard_kinds", "small_and_fast", "sizes",
              "ranks", "network", "optimizer"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path, help="the build folder, which also receives sizes.png")

@@ -78,4 +78,8 @@ SMALL_AND_FAST = [Problem("diffusion", 2, 33, 100), Problem("diffusion", 3, 17, 
 HEADLINE = [Problem("diffusion", 3, 129, 100), Problem("elasticity", 3, 65), Problem("diffusion", 2, 1025, 100),
             Problem("mesh", 2, 709), Problem("mesh", 3, 65), Problem("diffusion", 2, 33, 100)]
 
+# One for each kind of level: on planes, by sums, and by smoothed aggregates.
+SET_UP = [Problem("diffusion", 3, 129, 100), Problem("elasticity", 3, 65), Problem("mesh", 2, 709),
+          Problem("mesh", 3, 65), Problem("rubber", 2, HARD_SIDES["rubber"]), Problem("graph", 2, HARD_SIDES["graph"])]
+
 SIDES = {3: (17, 33, 65, 129), 2: (65, 129, 257, 513, 1025)}

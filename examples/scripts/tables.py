@@ -22,7 +22,7 @@ def shown(value: float) -> str:
 
 def quotient(theirs: float, ours: float) -> str:
     """Of the two times as they are shown."""
-    return f"**{rounded(float(shown(theirs)) / float(shown(ours)))}**" if ours < math.inf else "**0**"
+    return rounded(float(shown(theirs)) / float(shown(ours))) if ours < math.inf else "0"
 
 
 def publish(name: str, content: str, project: Optional[Path]) -> None:

@@ -14,22 +14,12 @@ constexpr double most_negative_sums = 0.1;
 
 }  // namespace
 
-// One weight serves all of a point's unknowns, so a point must not hold just some of them fixed.
-bool suits_linear_interpolation(const LevelOperator &op, const Grid &grid, const RowSample &sample) {
-  const double strongest = *std::max_element(sample.coupling.begin(), sample.coupling.end());
-  for (int axis = 0; axis < 3; axis++)
-    if (grid.size[axis] > 1 && sample.coupling[axis] < weak_axis * strongest) return false;
-  bool is_partly_fixed = false;
-  for (const int row : op.summary.dirichlet_rows)
-    is_partly_fixed |= op.summary.needs_coarse_level(row / op.block_size, op.block_size);
-  return !sample.has_jumps && !on_any_rank(op.rows.comm, is_partly_fixed);
-}
-
 CoarseningChoice cheapest_coarsening(MatNullSpace near_null_space, const LevelOperator &op, const RowSample &sample,
                                      bool may_try_sums) {
+  // In linear interpolation one weight serves all of a point's unknowns, so it must not hold just some of them fixed.
   if (op.block_size > 1)
-    return sample.grid && suits_linear_interpolation(op, *sample.grid, sample) ? CoarseningChoice::linear
-                                                                               : CoarseningChoice::smoothed;
+    return sample.has_even_couplings() && !has_partly_fixed_points(op) ? CoarseningChoice::linear
+                                                                       : CoarseningChoice::smoothed;
   if ((!may_try_sums && op.summary.positive_share > most_positive_for_sums) ||
       op.summary.negative_sum_share > most_negative_sums)
     return CoarseningChoice::smoothed;

@@ -66,9 +66,6 @@ inline const CoarseningMethod &method_of(CoarseningChoice choice) {
 inline constexpr auto coarsening_names =
     std::apply([](auto... method) { return std::array{method.name...}; }, coarsening_methods);
 
-// Collective.
-bool suits_linear_interpolation(const LevelOperator &op, const Grid &grid, const RowSample &sample);
-
 // Collective. The cheapest way that is likely to suit the matrix.
 CoarseningChoice cheapest_coarsening(MatNullSpace near_null_space, const LevelOperator &op, const RowSample &sample,
                                      bool may_try_sums);

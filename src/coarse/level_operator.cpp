@@ -24,6 +24,17 @@ double noise_between(std::uint32_t row, std::uint32_t column) {
   return (step < 0 ? -size : size) * 0x1p-30;
 }
 
+// Collective. From this rank's findings on the diagonal to those of all.
+void join_diagonals(MPI_Comm comm, RowSummary &summary) {
+  std::array maxima{summary.largest_diagonal, -summary.smallest_diagonal, summary.has_zero_diagonal ? 1.0 : 0.0,
+                    summary.has_negative_diagonal ? 1.0 : 0.0};
+  reduce(comm, maxima.data(), maxima.size(), MPI_MAX);
+  summary.largest_diagonal = maxima[0];
+  summary.smallest_diagonal = -maxima[1];
+  summary.has_zero_diagonal = maxima[2] > 0;
+  summary.has_negative_diagonal = maxima[3] > 0;
+}
+
 class Summarizer {
  public:
   Summarizer(const Rows &rows, const double *scale, int block_size, RowSummary &summary)
@@ -36,7 +47,7 @@ class Summarizer {
     scale.fill(1);
     for (int lane = 0; scale_ && lane < lanes; lane++) scale[lane] = scale_[tile.row[lane]];
     for_each_lane<lanes>([&](int lane) { inverse[lane] = tile.diagonal[lane] == 0 ? 0 : 1 / tile.diagonal[lane]; });
-    const CouplingTotals totals = totals_of(tile, inverse);
+    const RowTotals totals = totals_of(tile, inverse);
 
     Lanewise<float> strongest;
     const double tolerance =
@@ -80,23 +91,15 @@ class Summarizer {
       return std::accumulate(values.begin(), values.end(), 0.0);
     };
     const auto most = [](const Lanewise<double> &values) { return *std::max_element(values.begin(), values.end()); };
-    std::array maxima{std::isfinite(total(sizes_)) ? most(widest_) : HUGE_VAL, most(largest_),
-                      -*std::min_element(smallest_.begin(), smallest_.end())};
-    std::array totals{total(sizes_),    total(sums_),  total(negative_sums_), total(skews_) + total(lost_skews_),
-                      total(row_sums_), total(zeros_), total(negatives_)};
-    reduce(rows_.comm, maxima.data(), maxima.size(), MPI_MAX);
-    reduce(rows_.comm, totals.data(), totals.size(), MPI_SUM);
-    const auto [sizes, sums, negative_sums, skew, row_sums, zeros, negatives] = totals;
-    summary_.gershgorin = 1 + maxima[0];
-    summary_.least_dominance = 1 - maxima[0];
-    summary_.largest_diagonal = maxima[1];
-    summary_.smallest_diagonal = -maxima[2];
-    summary_.has_row_sums = row_sums > 0;
-    summary_.has_zero_diagonal = zeros > 0;
-    summary_.has_negative_diagonal = negatives > 0;
-    summary_.positive_share = sizes > 0 ? (1 + sums / sizes) / 2 : 0;
-    summary_.negative_sum_share = negative_sums / static_cast<double>(rows_.global_count());
-    summary_.skew = skew;
+    const CouplingTotals totals{most(widest_),         total(sizes_),
+                                total(sums_),          total(skews_) + total(lost_skews_),
+                                total(negative_sums_), total(row_sums_)};
+    static_cast<CouplingSummary &>(summary_) = totals.over_all(rows_);
+    summary_.largest_diagonal = most(largest_);
+    summary_.smallest_diagonal = *std::min_element(smallest_.begin(), smallest_.end());
+    summary_.has_zero_diagonal = total(zeros_) > 0;
+    summary_.has_negative_diagonal = total(negatives_) > 0;
+    join_diagonals(rows_.comm, summary_);
     std::sort(summary_.dirichlet_rows.begin(), summary_.dirichlet_rows.end());
   }
 
@@ -105,11 +108,11 @@ class Summarizer {
   template <class Value>
   using Lanewise = RowTile::Lanewise<Value>;
 
-  struct CouplingTotals {
+  struct RowTotals {
     Lanewise<double> sum, lowest, skew;  // the second is a share of the diagonal
   };
 
-  CouplingTotals totals_of(const RowTile &tile, const Lanewise<double> &inverse) const {
+  RowTotals totals_of(const RowTile &tile, const Lanewise<double> &inverse) const {
     Lanewise<double> sum{}, lowest{}, skew{};
     const auto add_couplings = [&, first = static_cast<std::uint32_t>(rows_.first_row)](auto global) {
       tile.for_each_coupling([&](int lane, int column, double value) {
@@ -136,6 +139,18 @@ class Summarizer {
 
 }  // namespace
 
+CouplingSummary CouplingTotals::over_all(const Rows &rows) const {
+  CouplingTotals all = *this;
+  sum_all_over(rows.comm, {&all.sizes, &all.sums, &all.skew, &all.negative_sums, &all.row_sums});
+  const double radius = std::isfinite(all.sizes) ? max_over(rows.comm, widest_radius) : HUGE_VAL;
+  return {1 + radius,
+          1 - radius,
+          all.sizes > 0 ? (1 + all.sums / all.sizes) / 2 : 0,
+          all.negative_sums / static_cast<double>(rows.global_count()),
+          all.skew,
+          all.row_sums > 0};
+}
+
 RowSummary summarize(const Rows &rows, const double *scale, int block_size, int slice_lanes) {
   RowSummary summary;
   summary.inverse_diagonal = AlignedArray<double>::unset(rows.count);
@@ -149,6 +164,53 @@ RowSummary summarize(const Rows &rows, const double *scale, int block_size, int 
     for_each_tile(rows, add);
   summarizer.finish();
   return summary;
+}
+
+RowSummary summarize_diagonal(const Rows &rows, int block_size) {
+  RowSummary summary;
+  summary.inverse_diagonal = AlignedArray<double>::unset(rows.count);
+  const auto [starts, columns, values] = rows.own;
+  // A diagonal entry usually lies where that of the point before did, and a coupling soon after it.
+  std::vector<std::ptrdiff_t> places(block_size);
+  for (PetscInt row = 0, component = 0; row < rows.count;
+       row++, component = component + 1 < block_size ? component + 1 : 0) {
+    std::ptrdiff_t &place = places[component];
+    const std::ptrdiff_t later = starts[std::min(row + rows_ahead * block_size, rows.count)] + place;
+    __builtin_prefetch(columns + later);
+    __builtin_prefetch(values + later);
+    __builtin_prefetch(values + later + values_in_a_line / 2);
+    const PetscInt *begin = columns + starts[row], *end = columns + starts[row + 1];
+    const auto is_only_at = [&](std::ptrdiff_t k) {
+      return k + 1 < end - begin && begin[k] == row && begin[k + 1] != row && (k == 0 || begin[k - 1] != row);
+    };
+    if (!is_only_at(place)) place = std::lower_bound(begin, end, row) - begin;
+    const double *entry = values + starts[row] + place,
+                 diagonal = is_only_at(place) ? *entry : rows.own_entry(row, row);
+    const double inverse = summary.inverse_diagonal[row] = diagonal == 0 ? 0 : 1 / diagonal;
+    const auto matters = [=](double coupling) { return !(std::abs(coupling * inverse) < dirichlet_share); };
+    double size =
+        is_only_at(place) && std::any_of(entry + 1, values + starts[row + 1], matters) ? std::abs(diagonal) : 0;
+    if (size == 0)
+      rows.for_each_entry(row, [&](PetscInt column, double value) { size += column == row ? 0 : std::abs(value); });
+    summary.has_zero_diagonal |= diagonal == 0 && size > 0;
+    summary.has_negative_diagonal |= diagonal < 0;
+    if (std::isfinite(diagonal) && !matters(size)) {
+      summary.dirichlet_rows.push_back(static_cast<int>(row));
+      continue;
+    }
+    summary.largest_diagonal = std::max(summary.largest_diagonal, std::abs(diagonal));
+    summary.smallest_diagonal = std::min(summary.smallest_diagonal, std::abs(diagonal));
+  }
+  join_diagonals(rows.comm, summary);
+  return summary;
+}
+
+bool has_partly_fixed_points(const LevelOperator &op) {
+  const std::vector<int> &fixed = op.summary.dirichlet_rows;
+  bool is_found = fixed.size() % op.block_size != 0;
+  for (std::size_t k = 0; k < fixed.size() && !is_found; k += op.block_size)
+    is_found = fixed[k] / op.block_size != fixed[k + op.block_size - 1] / op.block_size;
+  return on_any_rank(op.rows.comm, is_found);
 }
 
 void measure_couplings_by(const double *mode, const Rows &rows, RowSummary &summary) {

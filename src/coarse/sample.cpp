@@ -25,7 +25,7 @@ Point point_of(const Grid &grid, PetscInt point) {
 // Doubles only, so that one reduction adds the ranks' findings.
 struct Totals {
   double rows = 0, nonzeros = 0, varying = 0, out_of_reach = 0, off_axis = 0, jumps = 0, not_dominant = 0, row_sums = 0,
-         skew = 0, decoupled = 0, balanced = 0, one_sided = 0;
+         skew = 0, inner_skew = 0, sizes = 0, positives = 0, decoupled = 0, balanced = 0, one_sided = 0;
   std::array<double, 3> coupling{};
 };
 
@@ -92,12 +92,14 @@ bool meets_jump(const Rows &rows, PetscInt row, int block_size, double diagonal)
 }
 
 // By one of its couplings, as each takes a search in another row.
-bool differs_from_column(const Rows &rows, PetscInt row, double diagonal) {
+void compare_with_column(const Rows &rows, PetscInt row, double diagonal, Totals &totals) {
   const auto length = static_cast<std::uint64_t>(rows.own.end(row) - rows.own.begin(row));
   const PetscInt column = rows.own.columns[rows.own.begin(row) + (row * golden_ratio >> 32) % length];
   const double entry = rows.own_entry(row, column);
-  return std::abs(entry - rows.own_entry(column, row)) >
-         PETSC_SQRT_MACHINE_EPSILON * std::abs(entry) + dirichlet_share * std::abs(diagonal);
+  const bool differs = std::abs(entry - rows.own_entry(column, row)) >
+                       PETSC_SQRT_MACHINE_EPSILON * std::abs(entry) + dirichlet_share * std::abs(diagonal);
+  totals.skew += differs;
+  totals.inner_skew += differs && rows.is_coupled(column);
 }
 
 // Whether a wall lies at each end, by the two outermost rows of one line along each axis.
@@ -131,11 +133,19 @@ double lowest_eigenvalue_on(const Grid &grid, const std::array<double, 3> &coupl
 
 }  // namespace
 
+bool RowSample::has_even_couplings() const {
+  const double strongest = *std::max_element(coupling.begin(), coupling.end());
+  for (int axis = 0; grid && axis < 3; axis++)
+    if (grid->size[axis] > 1 && coupling[axis] < weak_axis * strongest) return false;
+  return grid && !has_jumps;
+}
+
 RowSample sample_rows(const RowSource &source, DM dm) {
   const std::shared_ptr<const Rows> lent = source.rows();
   const Rows &rows = *lent;
   const int block_size = source.block_size();
   RowSample sample;
+  sample.block_size = block_size;
   if (source.form().kind != RealForm::interleaved) sample.grid = grid_of(source.matrix(), dm, rows);
   sample.entries = sum_over(rows.comm, static_cast<double>(rows.entries()));
   Totals totals;
@@ -153,7 +163,9 @@ RowSample sample_rows(const RowSource &source, DM dm) {
     totals.rows++;
     totals.row_sums += std::abs(sum / diagonal);
     totals.balanced += std::abs(sum / diagonal) < dirichlet_share;
-    if (totals.skew == 0) totals.skew = differs_from_column(rows, row, diagonal);
+    totals.sizes += size - 1;
+    totals.positives += (size + sum / diagonal) / 2 - 1;
+    if (totals.inner_skew == 0) compare_with_column(rows, row, diagonal, totals);
     totals.not_dominant += size > 2 + PETSC_SMALL;
     if (const PetscInt before = row - block_size; before >= 0 && rows.is_coupled(before))
       totals.varying += rows.own_entry(before, before) != diagonal;
@@ -165,6 +177,8 @@ RowSample sample_rows(const RowSource &source, DM dm) {
   sample.least_dominance = -max_over(rows.comm, -sample.least_dominance);
   sample.has_decoupled_rows = totals.decoupled > 0;
   sample.looks_symmetric = totals.skew == 0;
+  sample.looks_symmetric_inside = totals.inner_skew == 0;
+  sample.positive_share = totals.sizes > 0 ? totals.positives / totals.sizes : 0;
   sample.row_sum = totals.rows > 0 ? totals.row_sums / totals.rows : 1;
   sample.is_balanced = totals.balanced > mostly_inside * totals.rows;
   sample.has_jumps = totals.jumps > 0;

@@ -8,13 +8,16 @@
 namespace srj {
 
 struct RowSample {
-  std::optional<Grid> grid;    // if the matrix looks like a stencil on one
+  std::optional<Grid> grid;  // if the matrix looks like a stencil on one
+  int block_size = 1;
   double entries = 0;          // of the whole matrix
   double least_dominance = 1;  // the lower end of Gershgorin's discs
   double lowest_by_size = 1;   // a guess at κ_m for Jacobi, had the matrix uniform coefficients and no mass term
   double row_sum = 1;          // its mean size over the diagonal: the constants show that κ_m is no larger
   bool is_balanced = false;    // only the rows at a boundary have a sum
+  double positive_share = 0;   // of the couplings' sizes, for those with the diagonal's sign
   bool looks_symmetric = false, has_decoupled_rows = false;
+  bool looks_symmetric_inside = false;  // without the columns of the decoupled rows
   bool is_diagonally_dominant = false;  // up to round-off
   bool has_jumps = false;               // some neighbours' diagonal entries differ manyfold
 
@@ -26,6 +29,8 @@ struct RowSample {
   std::array<double, 3> coupling{};  // to one side along each axis, over the diagonal
 
   bool may_suit_planes() const { return is_star && !has_stretched_cells; }
+  // On a grid, with no weak axis and no jumps.
+  bool has_even_couplings() const;
 };
 
 // Collective. Of the matrix's real form. `dm` may be null.

@@ -1,5 +1,6 @@
 #include "coarse/transfer.hpp"
 
+#include "coarse/aggregation/coordinates.hpp"
 #include "operator/rows_in_step.hpp"
 #include "support/scatter.hpp"
 
@@ -9,7 +10,6 @@ namespace {
 
 // A run that fills no vector is no faster than its rows one by one.
 constexpr int shortest_run = line_alignment;
-constexpr int longest_step = 4;
 
 }  // namespace
 
@@ -19,9 +19,9 @@ AggregateMap::AggregateMap(AlignedArray<int> of_row) : of_row_(std::move(of_row)
     for (int first = 0; first + shortest_run <= rows;) {
       const int *from = &of_row_[first];
       int step = 1;
-      while (step <= longest_step && from[step] == from[0]) step++;
+      while (step <= BoxShape::most_points && from[step] == from[0]) step++;
       const bool is_possible =
-          longest_step % step == 0 && from[shortest_run - 1] == from[0] + (shortest_run - 1) / step;
+          BoxShape::most_points % step == 0 && from[shortest_run - 1] == from[0] + (shortest_run - 1) / step;
       const auto differs = [=](auto k) { return from[k + step] - from[k] - 1; };
       const int length =
           is_possible ? step + static_cast<int>(first_difference(rows - first - step, differs)) / step * step : step;
@@ -43,7 +43,7 @@ void AggregateMap::for_each_part(int first, int end, InRun in_run, OneByOne one_
       in_run(begin, of_row_[begin], rows / step, step);
       first = begin + rows / step * step;
     };
-    run->step == 2 ? take(Fixed<2>()) : run->step == 1 ? take(Fixed<1>()) : take(Fixed<longest_step>());
+    run->step == 2 ? take(Fixed<2>()) : run->step == 1 ? take(Fixed<1>()) : take(Fixed<BoxShape::most_points>());
   }
   one_by_one(first, end);
 }

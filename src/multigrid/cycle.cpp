@@ -81,13 +81,16 @@ MultigridCycle::MultigridCycle(const Hierarchy &hierarchy, const MultigridParame
 }
 
 void MultigridCycle::copy_levels() {
-  const RowSummary &summary = hierarchy_.levels().front().summary;
-  form_.unit =
-      summary.largest_diagonal > 0 ? std::sqrt(summary.largest_diagonal) * std::sqrt(summary.smallest_diagonal) : 1;
-  if (const std::shared_ptr<Planes> &planes = hierarchy_.levels().front().planes) form_.unit = planes->unit;
-  levels_.clear();
-  for (const Level &level : hierarchy_.levels())
-    levels_.push_back(std::make_unique<CycleLevel>(hierarchy_, level, form_));
+  const std::deque<Level> &levels = hierarchy_.levels();
+  levels_.resize(levels.size());
+  // Levels that stay keep the unit.
+  if (const RowSummary &summary = levels.front().summary; !levels_.back())
+    form_.unit = levels.front().planes ? levels.front().planes->unit
+                 : summary.largest_diagonal > 0
+                     ? std::sqrt(summary.largest_diagonal) * std::sqrt(summary.smallest_diagonal)
+                     : 1;
+  for (std::size_t index = 0; index < levels.size(); index++)
+    if (!levels_[index]) levels_[index] = std::make_unique<CycleLevel>(hierarchy_, levels[index], form_);
 }
 
 void MultigridCycle::schedule_level(std::size_t index) {
@@ -191,26 +194,24 @@ std::vector<double> MultigridCycle::fine_row_sums() {
   return level(0).values_of(op.spare);
 }
 
-double MultigridCycle::renew_fine_level() {
-  const std::unique_ptr<Operator> old = std::move(level(0).op);
-  old->drop_fields();
-  levels_.front() = std::make_unique<CycleLevel>(hierarchy_, hierarchy_.levels().front(), form_);
-  schedule_level(0);
-  return max_over(hierarchy_.prepared().comm(), fine().drift_from(*old, 0));
+void MultigridCycle::drop_levels(std::size_t count) {
+  earlier_ = std::move(level(0).op);
+  earlier_->drop_fields();
+  std::fill_n(levels_.begin(), count, nullptr);
 }
 
-double MultigridCycle::renew_all_levels(bool keeps_weights, double weak_share) {
-  const std::unique_ptr<Operator> old = std::move(level(0).op);
-  old->drop_fields();
+double MultigridCycle::renew_levels(bool keeps_weights, double weak_share) {
+  const std::size_t dropped = std::count(levels_.begin(), levels_.end(), nullptr);
   copy_levels();
+  const double drift = fine().drift_from(*std::exchange(earlier_, nullptr), weak_share);
   if (!keeps_weights) find_schedule();
-  for (std::size_t index = 0; keeps_weights && index < schedule_.size(); index++) {
+  for (std::size_t index = 0; keeps_weights && index < dropped; index++) {
     if (levels_[index]->level.is_solved_directly) continue;
     std::vector<double> weights = std::move(schedule_[index].weights);
     schedule_level(index);
     schedule_[index].weights = std::move(weights);
   }
-  return max_over(hierarchy_.prepared().comm(), fine().drift_from(*old, weak_share));
+  return max_over(hierarchy_.prepared().comm(), drift);
 }
 
 double MultigridCycle::work() const {

@@ -36,10 +36,11 @@ class MultigridCycle {
   // Over the diagonal.
   std::vector<double> fine_row_sums();
 
-  // After Hierarchy::renew(). Both return the largest ratio between a fine coupling's new and old share of the
-  // diagonal. The weights are those of the two visits. Shares below `weak_share` may be overlooked.
-  double renew_fine_level();
-  double renew_all_levels(bool keeps_weights, double weak_share);
+  // Frees that many levels from the fine one on, which leaves only the next call. It keeps the fine operator's entries.
+  void drop_levels(std::size_t count);
+  // After Hierarchy::renew(), makes those levels again. Returns the largest ratio between a fine coupling's new and old
+  // share of the diagonal, but for shares below `weak_share`. The weights are those of the two visits.
+  double renew_levels(bool keeps_weights, double weak_share);
 
   // From now on it only sweeps the fine level, for longer.
   void skip_coarse_levels();
@@ -54,6 +55,7 @@ class MultigridCycle {
   const CycleForm &form() const { return form_; }
 
  private:
+  // Those that are missing.
   void copy_levels();
   void find_schedule();
   void schedule_level(std::size_t index);
@@ -68,6 +70,7 @@ class MultigridCycle {
   std::vector<std::unique_ptr<CycleLevel>> levels_;
   std::vector<LevelSchedule> schedule_;
   Field smooth_;
+  std::unique_ptr<Operator> earlier_;  // on the fine level, during a renewal
 };
 
 }  // namespace srj

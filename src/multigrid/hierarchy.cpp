@@ -1,12 +1,9 @@
 #include "multigrid/hierarchy.hpp"
 
 #include <cmath>
-#include <numeric>
 
-#include "coarse/interpolation/floating_pieces.hpp"
 #include "coarse/planes/box_reading.hpp"
 #include "coarse/planes/galerkin_planes.hpp"
-#include "support/dense_inverse.hpp"
 #include "sweep/machine.hpp"
 
 namespace srj {
@@ -23,39 +20,34 @@ constexpr double slowest_coarsening = 0.9;
 // A level with this share of the entries takes no time beside a solve.
 constexpr double cheap_level = 0.02;
 
-bool wants_planes(const MultigridParameters &parameters, const RowSample &sample) {
+bool wants_star_planes(const MultigridParameters &parameters, const RowSample &sample) {
   return parameters.grid_pc <= GridPc::jacobi &&
          (parameters.coarsening == CoarseningChoice::planes ||
           (parameters.coarsening == CoarseningChoice::automatic && sample.may_suit_planes()));
 }
 
-// With one unknown a point they take the place of cut boxes, which remain for where they turn out slow.
-bool wants_box_planes(const MultigridParameters &parameters, CoarseningChoice choice, const LevelOperator &op,
-                      const RowSample &sample) {
+// For that coarsening. With one unknown a point they take the place of cut boxes, which remain for where they turn out
+// slow.
+bool wants_box_planes(const MultigridParameters &parameters, CoarseningChoice choice, const RowSample &sample) {
   return parameters.may_round_entries && parameters.grid_pc <= GridPc::jacobi && sample.grid &&
          (choice == CoarseningChoice::linear ||
           (choice == CoarseningChoice::boxes && parameters.coarsening == CoarseningChoice::automatic &&
-           !sample.is_star && !sample.has_stretched_cells && !sample.has_inner_walls &&
-           suits_linear_interpolation(op, *sample.grid, sample)));
+           !sample.is_star && !sample.has_stretched_cells && !sample.has_inner_walls && sample.has_even_couplings()));
+}
+
+// Whether that is likely before all rows have been read.
+bool expects_box_planes(const MultigridParameters &parameters, const RowSample &sample) {
+  CoarseningChoice choice = parameters.coarsening;
+  if (choice == CoarseningChoice::automatic && sample.has_even_couplings())
+    choice = sample.block_size > 1                            ? CoarseningChoice::linear
+             : sample.positive_share < few_positive_couplings ? CoarseningChoice::boxes
+                                                              : choice;
+  return sample.looks_symmetric_inside && wants_box_planes(parameters, choice, sample);
 }
 
 std::optional<CoarsePlanes> coarser_than(const std::shared_ptr<const Planes> &planes) {
   if (const auto box = std::dynamic_pointer_cast<const BoxPlanes>(planes)) return coarsen_linearly(box);
   return coarsen_by_regular_boxes(std::static_pointer_cast<const StarPlanes>(planes));
-}
-
-// Round-off leaves a residual with a nonzero sum, which the inverse would turn into a point source. This spreads it
-// over the level instead, as the diagonal weighs the rows, and keeps the matrix symmetric.
-void project_out_constants(std::vector<double> &inverse, const double *inverse_diagonal, std::size_t size) {
-  std::vector<double> weights(size);
-  for (std::size_t i = 0; i < size; i++) weights[i] = inverse_diagonal[i] == 0 ? 0 : 1 / inverse_diagonal[i];
-  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
-  for (const auto &[along, across] : {std::pair<std::size_t, std::size_t>{1, size}, {size, 1}})
-    for (std::size_t i = 0; i < size && total > 0; i++) {
-      double mean = 0;
-      for (std::size_t j = 0; j < size; j++) mean += inverse[i * across + j * along] * weights[j] / total;
-      for (std::size_t j = 0; j < size; j++) inverse[i * across + j * along] -= weights[j] > 0 ? mean : 0;
-    }
 }
 
 }  // namespace
@@ -66,30 +58,33 @@ Hierarchy::Hierarchy(RowSource source, const RowSample &sample, MatNullSpace nea
       slice_lanes_(parameters.in_float && parameters.grid_pc <= GridPc::jacobi
                        ? machine_of(source.comm()).kernels->vector_bytes / static_cast<int>(sizeof(float))
                        : 0),
-      prepared_(std::move(source), sample, wants_planes(parameters, sample), slice_lanes_, levels_.emplace_back()),
+      prepared_(std::move(source), sample,
+                {wants_star_planes(parameters, sample), expects_box_planes(parameters, sample), slice_lanes_},
+                levels_.emplace_back()),
       coarsening_(parameters.coarsening) {
   if (prepared_.defect()) return;
   const std::shared_ptr<const Rows> rows = prepared_.rows();
   Level &fine = levels_.front();
   if (coarsening_ == CoarseningChoice::automatic)
-    coarsening_ = fine.planes ? CoarseningChoice::planes
-                              : cheapest_coarsening(near_null_space, prepared_.op(*rows), sample,
-                                                    parameters.is_judged_in_solve && is_symmetric());
+    coarsening_ = fine.planes && !has_rounded_entries()
+                      ? CoarseningChoice::planes
+                      : cheapest_coarsening(near_null_space, prepared_.op(*rows), sample,
+                                            parameters.is_judged_in_solve && is_symmetric());
+  const bool takes_box_planes = is_symmetric() && wants_box_planes(parameters, coarsening_, sample);
+  if (has_rounded_entries() && !takes_box_planes) prepared_.read();
   ghost_columns_.assign(rows->ghost_columns, rows->ghost_columns + rows->ghost_count);
   const bool is_smoothed = coarsening_ == CoarseningChoice::smoothed;
   NearNullVectors modes = is_smoothed ? prepared_.adapt_to_near_null_space(near_null_space) : NearNullVectors();
   fine.smoother = smoother_for(prepared_.op(*rows), parameters.grid_pc, is_smoothed);
 
-  if (const LevelOperator op = prepared_.op(*rows);
-      is_symmetric() && wants_box_planes(parameters, coarsening_, op, sample))
-    fine.planes = read_box_stencil(*sample.grid, op, !prepared_.equals_its_transpose());
+  // The first read cannot have made them if the rows had to be scaled.
+  if (takes_box_planes && !fine.planes)
+    if (const std::optional<BoxStencil> box = read_box_stencil(*sample.grid, prepared_.op(*rows)))
+      fine.planes = box->planes;
   if (has_rounded_entries()) coarsening_ = CoarseningChoice::linear;
   // Rounded entries give a floating body's rigid motions some energy, so the last level must be told of them.
-  if (has_rounded_entries() && prepared_.is_floating()) {
-    PetscInt vectors = 0;
-    if (near_null_space) SRJ_CALL(MatNullSpaceGetVecs(near_null_space, nullptr, &vectors, nullptr));
-    rigid_motions_ = std::max(static_cast<int>(vectors), fine.block_size);
-  }
+  if (has_rounded_entries() && prepared_.is_floating())
+    rigid_motions_ = std::max(static_cast<int>(NullVectors(near_null_space).count), fine.block_size);
 
   std::optional<CoarsePlanes> small = coarsen_planes(parameters);
   if (coarsening_ == CoarseningChoice::planes && levels_.size() == 1 && !small) coarsening_ = CoarseningChoice::boxes;
@@ -124,6 +119,10 @@ Hierarchy::Hierarchy(RowSource source, const RowSample &sample, MatNullSpace nea
 
 void Hierarchy::drop_slices() {
   slice_lanes_ = 0;
+  release_slices();
+}
+
+void Hierarchy::release_slices() {
   for (Level &level : levels_) level.summary.slices.reset();
 }
 
@@ -206,36 +205,6 @@ bool Hierarchy::add_level(Coarsened coarse, Coarsening &coarsening, const Multig
   // Sums keep a row sum exact. A product with weights leaves the round-off of all the fine rows in each entry.
   solve_directly(next, sizes.size() > 0 ? sizes.data() : nullptr);
   return false;
-}
-
-void Hierarchy::ground_floating_pieces(const Level &level, const Transfer &transfer, BuiltRows &coarse, int block_size,
-                                       AlignedArray<double> &sizes) const {
-  const std::shared_ptr<const Rows> rows = rows_of(level);
-  // This may be the first level with rows.
-  if (!on_any_rank(rows->comm, sizes.size() > 0)) {
-    const LevelOperator op = operator_of(level, *rows);
-    sizes = AlignedArray<double>(rows->count);
-    for (PetscInt row = 0; row < rows->count; row++) sizes[row] = op.diagonal(row);
-  }
-  const int count = static_cast<int>(rows->count);
-  const AlignedArray<float> row_weights(count);
-  transfer.for_each_weight(count, [&](int row, int, float weight) { row_weights[row] += std::abs(weight); });
-  sizes = transfer.column_sums(
-      count, coarse.count, [&](int row, double weight) { return sizes[row] * row_weights[row] * std::abs(weight); });
-  srj::ground_floating_pieces(coarse, block_size, sizes);
-}
-
-void Hierarchy::solve_directly(Level &level, const double *sizes) {
-  const std::size_t size = level.rows->count;
-  level.inverse.assign(size * size, 0);
-  for (PetscInt row = 0; row < level.rows->count; row++)
-    level.rows->for_each_entry(row,
-                               [&](PetscInt column, double value) { level.inverse[row * size + column] += value; });
-  DenseInverter().invert(level.inverse.data(), size, is_symmetric() ? Pivots::positive : Pivots::of_any_sign, sizes,
-                         std::max(prepared_.nullity(), rigid_motions_));
-  if (!sizes && is_symmetric() && prepared_.has_constant_null_vector() && !level.summary.has_row_sums)
-    project_out_constants(level.inverse, level.summary.inverse_diagonal.data(), size);
-  level.is_solved_directly = true;
 }
 
 }  // namespace srj

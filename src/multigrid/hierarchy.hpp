@@ -30,9 +30,11 @@ class Hierarchy {
   // Collective, and cheap. The least that is worth trying.
   Renewal renewal_for(const RowSource &source) const;
   // Collective. The transfers stay. With all levels, sums are rescaled and Galerkin products are formed again. Returns
-  // false, and is then of no further use, if the levels would not suit the matrix.
-  bool renew(RowSource source, Renewal renewal);
-
+  // the largest ratio between a product's new and old entries. It is infinite, and the hierarchy of no further use, if
+  // the levels would not suit the matrix.
+  double renew(RowSource source, Renewal renewal);
+  // The levels' own hold on them. Renewal makes new ones.
+  void release_slices();
   // For a cycle that has no use for them.
   void drop_slices();
 
@@ -67,7 +69,7 @@ class Hierarchy {
   void solve_directly(Level &level, const double *sizes = nullptr);
   void ground_floating_pieces(const Level &level, const Transfer &transfer, BuiltRows &coarse, int block_size,
                               AlignedArray<double> &sizes) const;
-  bool renew_coarse_levels(RowSummary old);
+  double renew_coarse_levels(RowSummary old);
 
   std::vector<PetscInt> layout_, ghost_columns_;
   int slice_lanes_;  // of the slices that each level gets as it is read; 0 for none

@@ -35,7 +35,7 @@ Renewal Hierarchy::renewal_for(const RowSource &source) const {
   return shapes_ && shapes_->are_kept_by(*rows) ? Renewal::all_levels : Renewal::none;
 }
 
-bool Hierarchy::renew(RowSource source, Renewal renewal) {
+double Hierarchy::renew(RowSource source, Renewal renewal) {
   Level &fine = levels_.front();
   fine.summary.slices.reset();
   if (!first_summary_) first_summary_ = std::move(fine.summary);
@@ -50,39 +50,42 @@ bool Hierarchy::renew(RowSource source, Renewal renewal) {
   if (on_any_rank(rows->comm, !has_same_ghosts || was_symmetric != is_symmetric() || summary.has_zero_diagonal ||
                                   summary.has_negative_diagonal || summary.dirichlet_rows != first.dirichlet_rows ||
                                   !(summary.gershgorin < largest_drift * first.gershgorin)))
-    return false;
+    return HUGE_VAL;
   if (renewal == Renewal::all_levels)
-    return shapes_->are_kept_by(*rows) && renew_coarse_levels(*std::exchange(first_summary_, std::nullopt));
+    return shapes_->are_kept_by(*rows) ? renew_coarse_levels(*std::exchange(first_summary_, std::nullopt)) : HUGE_VAL;
   bool is_new = summary.has_row_sums != first.has_row_sums;
   for (PetscInt row = 0; row < rows->count && !is_new; row++)
     is_new = has_moved(*rows, row, 1 / summary.inverse_diagonal[row], first);
-  return !on_any_rank(rows->comm, is_new);
+  return on_any_rank(rows->comm, is_new) ? HUGE_VAL : 1;
 }
 
-bool Hierarchy::renew_coarse_levels(RowSummary old) {
+double Hierarchy::renew_coarse_levels(RowSummary old) {
   AlignedArray<double> sizes;
+  double drift = 1;
   for (auto level = levels_.begin(), next = level + 1; next != levels_.end(); level = next++) {
     const std::shared_ptr<const Rows> rows = rows_of(*level);
     if (level->transfer->interpolation) {
-      std::unique_ptr<BuiltRows> product = product_again(operator_of(*level, *rows), *level->transfer, *next->rows);
-      if (!product) return false;
-      ground_floating_pieces(*level, *level->transfer, *product, next->block_size, sizes);
-      next->ghosts.emplace(*(next->rows = std::move(product)));
+      const double ratio = renew_product(operator_of(*level, *rows), *level->transfer, *next->rows);
+      // The last level has no aggregates that its couplings could have shaped.
+      if (next->transfer) drift = std::max(drift, ratio);
+      ground_floating_pieces(*level, *level->transfer, *next->rows, next->block_size, sizes);
     } else {
       const double roughness =
           rescale_sums(operator_of(*level, *rows), old, *level->transfer, *next->rows, *next->ghosts);
       // A smooth change is sure to look rough on the last levels.
-      if (level == levels_.begin() && !(roughness < roughest_change)) return false;
+      if (level == levels_.begin() && !(roughness < roughest_change)) return HUGE_VAL;
     }
     old = std::exchange(next->summary, summarize(*next->rows, nullptr, next->block_size, slice_lanes_));
     if (!is_symmetric()) next->convection = asymmetry_of(next->op(*next->rows), next->block_size).largest;
     next->summary.strongest = {};
-    if (next->summary.has_zero_diagonal || next->summary.has_negative_diagonal) return false;
+    if (next->summary.has_zero_diagonal || next->summary.has_negative_diagonal) return HUGE_VAL;
   }
   Level &last = levels_.back();
   if (last.is_solved_directly) solve_directly(last, sizes.size() > 0 ? sizes.data() : nullptr);
   // With less of a mass term, more levels may be needed.
-  return last.is_solved_directly || last.summary.least_dominance > well_conditioned / largest_drift;
+  return last.is_solved_directly || last.summary.least_dominance > well_conditioned / largest_drift
+             ? max_over(prepared_.comm(), drift)
+             : HUGE_VAL;
 }
 
 }  // namespace srj

@@ -11,7 +11,7 @@ namespace {
 // The value has settled once two steps in a row move it by less than this share.
 constexpr double settled = 0.005;
 // For each eigenvalue. A poor cycle needs them all.
-constexpr int most_steps = 40;
+constexpr int most_davidson_steps = 40;
 
 // By inverse iteration, from just beside the eigenvalue.
 std::vector<double> eigenvector_of(std::vector<double> matrix, std::size_t size, double value) {
@@ -100,7 +100,7 @@ double lowest_eigenvalue(CycleLevel &level, const double *mass, int nullity, con
   level.op->run({level.noise_into(level.op->rhs)});
   double lowest = NAN;
   // The null vectors take turns with the wanted one, as they must converge too.
-  for (int step = 0, calm_steps = 0; step < most_steps * (nullity + 1) && calm_steps < 2; step++) {
+  for (int step = 0, calm_steps = 0; step < most_davidson_steps * (nullity + 1) && calm_steps < 2; step++) {
     solve();
     if (!davidson.extend()) break;
     const double value = davidson.ritz_value(step % (nullity + 1));

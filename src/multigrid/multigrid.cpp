@@ -8,10 +8,6 @@ namespace {
 
 // If no coupling has moved by more than this factor, no mode has either, so old levels hide none from the residual.
 constexpr double largest_coupling_ratio = 2;
-// Galerkin products follow every coupling, and only those near this share of the diagonal or above have shaped the
-// aggregates.
-constexpr double weak_share = 0.05;
-
 }  // namespace
 
 Multigrid::Multigrid(RowSource source, const RowSample &sample, MatNullSpace near_null_space,
@@ -76,29 +72,28 @@ bool Multigrid::renew_all_levels(RowSource source) {
     for (std::size_t index = 1; index < levels.size(); index++) coarse_shapes_.emplace_back(*levels[index].rows);
   };
   if (coarse_shapes_.empty()) note_shapes();
-  const bool has_products = levels.front().transfer->interpolation.has_value();
-  std::vector<std::shared_ptr<const Rows>> old;
-  for (std::size_t index = 1; has_products && index + 1 < levels.size(); index++) old.push_back(levels[index].rows);
-  if (!hierarchy_.renew(std::move(source), Renewal::all_levels) || (is_in_float() && !prepared().suits_float()))
-    return false;
+  const SpareMemory spare = memory_freed_by([&] {
+    forward_->drop_levels(levels.size());
+    hierarchy_.release_slices();
+  });
+  const double drift = hierarchy_.renew(std::move(source), Renewal::all_levels);
+  if (!(drift_ * drift < largest_coupling_ratio) || (is_in_float() && !prepared().suits_float())) return false;
   bool keeps_weights = true;
   for (std::size_t index = levels.size() - 1; index > 0 && keeps_weights; index--)
     keeps_weights = coarse_shapes_[index - 1].are_kept_by(*levels[index].rows);
   if (!keeps_weights) note_shapes();
   first_energy_.reset();
-  double drift = 1;
-  for (std::size_t index = 0; index < old.size(); index++)
-    drift = std::max(drift, largest_ratio(*std::exchange(old[index], nullptr), *levels[index + 1].rows, weak_share));
-  drift_ *= std::max(max_over(prepared().comm(), drift),
-                     forward_->renew_all_levels(keeps_weights, has_products ? weak_share : 0));
+  const double weak_share = levels.front().transfer->interpolation ? weak_in_products : 0;
+  drift_ *= std::max(drift, forward_->renew_levels(keeps_weights, weak_share));
   return drift_ < largest_coupling_ratio;
 }
 
 bool Multigrid::renew_fine_level(RowSource source) {
   if (!first_energy_) first_energy_ = forward_->low_energy();
   const std::vector<double> row_sums = forward_->fine_row_sums();
-  if (!hierarchy_.renew(std::move(source), Renewal::fine_level)) return false;
-  const double couplings = forward_->renew_fine_level();
+  const SpareMemory spare = memory_freed_by([&] { forward_->drop_levels(1); });
+  if (std::isinf(hierarchy_.renew(std::move(source), Renewal::fine_level))) return false;
+  const double couplings = forward_->renew_levels(true, 0);
   // A row sum is a coupling to the ground.
   drift_ *= std::max(couplings, max_over(prepared().comm(), largest_ratio(row_sums, forward_->fine_row_sums())));
   const double energy = forward_->low_energy() / *first_energy_;

@@ -1,28 +1,29 @@
 #include "multigrid/prepared.hpp"
+#include "coarse/planes/box_reading.hpp"
 #include "coarse/planes/star_reading.hpp"
 #include "coarse/preparation/field_scale.hpp"
 #include "coarse/preparation/row_scale.hpp"
+#include "support/null_vectors.hpp"
 #include "support/tolerances.hpp"
 
 namespace srj {
 
 // A matrix that is not symmetric may become so without its constraints, or with its rows scaled.
-Prepared::Prepared(RowSource source, const RowSample &sample, bool wants_planes, int slice_lanes, Level &fine)
+Prepared::Prepared(RowSource source, const RowSample &sample, Storage wanted, Level &fine)
     : source_(std::move(source)), fine_(fine) {
   fine.is_fine = true;
   MatNullSpace space = nullptr;
-  PetscBool has_constant = PETSC_FALSE;
-  PetscInt vectors = 0;
   SRJ_CALL(MatGetNullSpace(source_.matrix(), &space));
-  if (space) SRJ_CALL(MatNullSpaceGetVecs(space, &has_constant, &vectors, nullptr));
-  attached_null_vectors_ = static_cast<int>(vectors) + (has_constant ? 1 : 0);
+  attached_null_vectors_ = NullVectors(space).dimension();
+
   const int block_size = source_.block_size();
   if (!sample.grid && !source_.types() && lacks_locality(*rows()))
     source_.replace_rows(renumbering_.emplace(*rows(), block_size).applied_to(*rows()));
-  if (sample.grid && (wants_planes || !sample.is_star || block_size > 1)) slice_lanes = 0;
-  if (wants_planes && block_size == 1) star_grid_ = sample.grid;
+  const int slice_lanes = sample.grid && (wanted.star_planes || !sample.is_star) ? 0 : wanted.slice_lanes;
+  if (wanted.star_planes && block_size == 1) star_grid_ = sample.grid;
   std::shared_ptr<const Rows> own = rows();
   fine.take_shape(*own, Ghosts(*own), block_size);
+  if (wanted.box_planes && read_as_box_stencil(*sample.grid)) return;
   read(slice_lanes);
   if (!std::isfinite(fine.summary.gershgorin)) defect_ = Obstacle::not_finite;
   if (!defect_ && !is_symmetric() && !has_other_order() && !substitution_.emplace(*own, block_size).is_needed(*own))
@@ -68,6 +69,19 @@ void Prepared::substitute() {
   plain_excess_ = substitution_->excess(*rows());
   excess_ = {};
   source_.replace_rows(substitution_->applied_to(*rows()));
+}
+
+bool Prepared::read_as_box_stencil(const Grid &grid) {
+  const std::shared_ptr<const Rows> own = rows();
+  RowSummary &summary = fine_.summary = summarize_diagonal(*own, fine_.block_size);
+  if (summary.has_zero_diagonal || summary.has_negative_diagonal || has_partly_fixed_points(op(*own))) return false;
+  const std::optional<BoxStencil> box = read_box_stencil(grid, op(*own));
+  if (!box || !std::isfinite(box->couplings.gershgorin)) return false;
+  static_cast<CouplingSummary &>(summary) = box->couplings;
+  asymmetry_ = asymmetry_of(op(*own));
+  asymmetry_.has_couplings_to_dirichlet_rows |= box->has_couplings_to_dirichlet_rows;
+  if (is_symmetric()) fine_.planes = box->planes;
+  return is_symmetric();
 }
 
 void Prepared::read(int slice_lanes) {

@@ -19,9 +19,19 @@ class Prepared {
  public:
   using PortMap = std::function<void(const Port &inlet, const Port &outlet)>;
 
-  // Describes itself in `fine`, and keeps that up to date. With `wants_planes`, a star on the grid gets them.
-  // If no planes can follow, it gets slices of that many lanes, unless that is 0.
-  Prepared(RowSource source, const RowSample &sample, bool wants_planes, int slice_lanes, Level &fine);
+  // How the first read stores the rows, if they allow it.
+  struct Storage {
+    bool star_planes, box_planes;
+    int slice_lanes;  // for a matrix that no planes can follow; 0 for no slices
+  };
+
+  // Describes itself in `fine`, and keeps that up to date.
+  Prepared(RowSource source, const RowSample &sample, Storage wanted, Level &fine);
+
+  // Reads the rows again, for a summary that is whole. Without `slice_lanes` it keeps the slices, which no row scale
+  // changes. It drops a box stencil's planes.
+  void read(int slice_lanes = 0);
+
   // Takes new values for the same rows.
   void renew(RowSource source, int slice_lanes);
   // The user's vectors, or else ones that it finds. It may scale the rows to suit them.
@@ -85,8 +95,8 @@ class Prepared {
   bool has_other_order() const { return renumbering_ || source_.form().kind == RealForm::interleaved; }
   int entry_of(int row) const { return user_rows()(row) / source_.form().unknowns_for_one(); }
   void substitute();
-  // Without `slice_lanes` it keeps the slices, which no row scale changes.
-  void read(int slice_lanes = 0);
+  // Returns false, and leaves the work to read(), unless the matrix is a symmetric box stencil as it stands.
+  bool read_as_box_stencil(const Grid &grid);
   void apply_to_parts(Vec b, Vec x, bool transposed, bool may_reduce, const PortMap &map) const;
   Mat excess(bool transposed) const;
 

@@ -7,14 +7,12 @@ namespace {
 
 // A last level that is not inverted is swept to this reduction, as a more exact solve saves no cycle.
 constexpr double last_level_reduction = 0.02;
-// Float could not carry the growth within a longer product of weights.
-constexpr SweepCount most_last_sweeps = 32;
 // The only level of a complex spectrum uses a recurrence, and this just bounds a cycle's time.
 constexpr SweepCount most_only_sweeps = 512;
 
 // Up to this, Gershgorin's bound is as sharp as an estimate with its margin.
 constexpr double sharp_gershgorin = 2.1;
-// A visit's spectrum is narrow, so they come closer.
+// A visit's spectrum is narrow, so its Ritz values come within this factor of its top.
 constexpr double visit_margin = 1.05;
 // Two weights on a wider interval would let its middle grow nearly singular. The Krylov method takes what is below.
 constexpr double lowest_visit_eigenvalue = 0.15;
@@ -79,7 +77,7 @@ LevelSchedule schedule_sweeps(const Level &level, const Eigenvalues &estimates, 
   schedule.band = two_grid_band(top, sweeps);
   if (sweeps == 0) {
     const double bottom = level.smoother.is_jacobi() ? level.summary.least_dominance : 0;
-    schedule.band.min = std::min(std::max(bottom, band_for(top, most_last_sweeps, last_level_reduction).min), top);
+    schedule.band.min = std::min(std::max(bottom, band_for(top, longest_safe_product, last_level_reduction).min), top);
     sweeps = sweeps_for(schedule.band, last_level_reduction);
   }
   if (level.convection > weak_convection) schedule.foci = foci_for_convection(schedule.band, estimates);

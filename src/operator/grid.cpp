@@ -9,8 +9,8 @@
 namespace srj {
 namespace {
 
-// A full box of width 2 has 62 diagonals on each side.
-constexpr int max_diagonals = 62;
+// On each side of the main one.
+constexpr int max_diagonals = most_offsets / 2;
 // A diagonal with this many times fewer nonzeros than the fullest comes from a side, not from the stencil.
 constexpr int rare_diagonal = 8;
 
@@ -108,6 +108,17 @@ std::vector<Piece> Grid::pieces_on(int rank) const {
   std::copy_if(pieces.begin(), pieces.end(), std::back_inserter(own),
                [&](const Piece &piece) { return piece.rank == rank; });
   return own;
+}
+
+GridShape GridFaces::shape_on(const Grid &grid, int shortest) const {
+  GridShape shape{grid, {}, {}, {{}, grid.size}};
+  for (std::size_t axis = 0; axis < 3; axis++) {
+    shape.periodic[axis] = wraps[axis] != 0;
+    if (shape.periodic[axis] || grid.size[axis] < shortest) continue;
+    shape.coupled.low[axis] += has_unknowns[2 * axis] == 0;
+    shape.coupled.high[axis] -= has_unknowns[2 * axis + 1] == 0;
+  }
+  return shape;
 }
 
 std::optional<Grid> grid_of_dm(DM dm, const Rows &rows, int unknowns_per_point) {

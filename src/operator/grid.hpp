@@ -11,6 +11,7 @@ namespace srj {
 
 // How far along one axis a stencil may reach.
 constexpr int max_reach = 2;
+constexpr int widest_stencil = 2 * max_reach + 1, most_offsets = widest_stencil * widest_stencil * widest_stencil;
 // A point in space and its nearest neighbours.
 constexpr int points_in_a_box = 27;
 
@@ -53,6 +54,28 @@ struct GridShape {
   Point reach{};
   std::array<bool, 3> periodic{};
   Box coupled;  // the points that are swept
+};
+
+// Sides are numbered −x, +x, −y, +y, −z, +z, so that side ^ 1 is the opposite one.
+constexpr int side_count = 6;
+
+inline Point step_towards(int side) {
+  Point step{};
+  step[side / 2] = side % 2 == 0 ? -1 : 1;
+  return step;
+}
+
+// What a read has found at the faces of a grid. Doubles only, each the largest that was seen, for one reduction.
+struct GridFaces {
+  std::array<double, 3> wraps{};
+  std::array<double, side_count> has_unknowns{};
+
+  void note_unknown(const Point &at, const Point &size) {
+    for (int side = 0; side < side_count; side++)
+      if (at[side / 2] == (side % 2 == 0 ? 0 : size[side / 2] - 1)) has_unknowns[side] = 1;
+  }
+  // Without the faces that have no unknown, on axes of at least `shortest` points. It has no reach yet.
+  GridShape shape_on(const Grid &grid, int shortest = 3) const;
 };
 
 // The grid of a DMDA that is laid out like the matrix. `dm` may be null.

@@ -51,24 +51,13 @@ void BuiltRows::sort_ghost_entries() {
   }
 }
 
-void BuiltRows::add_to_entry(PetscInt row, PetscInt column, double value) {
-  const bool is_own = column >= first_row && column < first_row + count;
-  const RowBlock &block = is_own ? own : ghost;
-  const PetscInt *end = block.columns + block.end(row);
-  const PetscInt *found = std::find_if(block.columns + block.begin(row), end, [&](PetscInt other) {
-    return (is_own ? first_row + other : ghost_columns[other]) == column;
-  });
-  if (found != end) (is_own ? own_storage_ : ghost_storage_).values[found - block.columns] += value;
-}
-
 void BuiltRows::finish() {
   sort_ghost_entries();
   own_storage_.columns.trim(own_storage_.used);
   own_storage_.values.trim(own_storage_.used);
   PetscInt *const begin = ghost_storage_.columns.data(), *const end = begin + ghost_storage_.used;
   ghost_numbers_.assign(begin, end);
-  std::sort(ghost_numbers_.begin(), ghost_numbers_.end());
-  ghost_numbers_.erase(std::unique(ghost_numbers_.begin(), ghost_numbers_.end()), ghost_numbers_.end());
+  sort_and_drop_repeats(ghost_numbers_);
   std::transform(begin, end, begin, [&](PetscInt column) {
     return std::lower_bound(ghost_numbers_.begin(), ghost_numbers_.end(), column) - ghost_numbers_.begin();
   });

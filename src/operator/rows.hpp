@@ -72,9 +72,9 @@ struct Rows {
   // For loops that read rows in order, but in too many places or with too much work between for the processor to
   // notice.
   __attribute__((always_inline)) void prefetch_after(PetscInt row, PetscInt rows = 1) const {
-    constexpr std::ptrdiff_t ahead = 256;
-    for (std::ptrdiff_t k = own.starts[row] + ahead, end = own.starts[std::min(row + rows, count)] + ahead; k < end;
-         k += values_in_a_line) {
+    for (std::ptrdiff_t k = std::ptrdiff_t{own.starts[row]} + entries_ahead,
+                        end = std::ptrdiff_t{own.starts[std::min(row + rows, count)]} + entries_ahead;
+         k < end; k += values_in_a_line) {
       __builtin_prefetch(own.values + k);
       __builtin_prefetch(own.columns + k);
     }
@@ -172,30 +172,32 @@ class BuiltRows : public Rows {
   // After the last row.
   void finish();
 
-  // After that. Calls change(column, value) as for_each_entry() would, and takes its results for the couplings. The
-  // diagonal then makes up the row's sum.
-  template <class Change>
-  void change_couplings(PetscInt row, double row_sum, Change change) {
-    double *diagonal = nullptr;
+  // After that. As for_each_entry(), but visit(column, value) may change the value.
+  template <class Visit>
+  void change_entries(PetscInt row, Visit visit) {
     const auto change_block = [&](const Storage &block, PetscInt first_column) {
       const PetscInt *columns = block.columns.data();
       double *values = block.values.data();
-      for (std::ptrdiff_t k = block.starts[row], end = block.starts[row + 1]; k < end; k++) {
-        const double changed = change(first_column + columns[k], values[k]);
-        values[k] = changed;
-        if (first_column + columns[k] == row)
-          diagonal = values + k;
-        else
-          row_sum -= changed;
-      }
+      for (std::ptrdiff_t k = block.starts[row], end = block.starts[row + 1]; k < end; k++)
+        visit(first_column + columns[k], values[k]);
     };
     change_block(own_storage_, 0);
     if (ghost_count > 0) change_block(ghost_storage_, count);
-    if (diagonal) *diagonal = row_sum;
   }
 
-  // Likewise, with a global column. Does nothing if the row stores no such entry.
-  void add_to_entry(PetscInt row, PetscInt column, double value);
+  // Takes the results of change(column, value) for the couplings. The diagonal then makes up the row's sum.
+  template <class Change>
+  void change_couplings(PetscInt row, double row_sum, Change change) {
+    double *diagonal = nullptr;
+    change_entries(row, [&](PetscInt column, double &value) {
+      const double changed = value = change(column, value);
+      if (column == row)
+        diagonal = &value;
+      else
+        row_sum -= changed;
+    });
+    if (diagonal) *diagonal = row_sum;
+  }
 
  private:
   struct Storage {

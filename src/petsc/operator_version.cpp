@@ -4,8 +4,8 @@
 #include <petscdm.h>
 
 #include <cstring>
-#include "coarse/interpolation/near_null_vectors.hpp"
 #include "support/noise.hpp"
+#include "support/null_vectors.hpp"
 #include "support/vectorised.hpp"
 
 namespace srj {
@@ -90,11 +90,9 @@ std::string modes_version(Mat source) {
   std::string version;
   for (const auto get : {MatGetNearNullSpace, MatGetNullSpace}) {
     MatNullSpace space = nullptr;
-    PetscInt vectors = 0;
     SRJ_CALL(get(source, &space));
-    if (space) SRJ_CALL(MatNullSpaceGetVecs(space, nullptr, &vectors, nullptr));
     // Programs attach the constants anew to each matrix, and they are what we assume anyway.
-    version += ' ' + std::to_string(vectors > 0 ? id_of(space) : 0);
+    version += ' ' + std::to_string(has_vectors(space) ? id_of(space) : 0);
   }
   return version;
 }

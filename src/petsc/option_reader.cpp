@@ -5,8 +5,6 @@
 namespace srj {
 namespace {
 
-// The same for a list in -help.
-constexpr std::size_t most_shown_in_help = 8;
 // PETSc expands a range such as 1-4 into an array that we must size beforehand.
 constexpr std::size_t room_for_ranges = 4096;
 
@@ -92,8 +90,8 @@ std::optional<std::vector<double>> OptionReader::numbers(const Option &option, c
   PetscBool is_none = PETSC_FALSE;
   SRJ_CALL(PetscStrcasecmp(typed.c_str(), "none", &is_none));
   if (is_none) return std::vector<double>();
-  std::vector<PetscReal> values(
-      current.begin(), current.begin() + static_cast<std::ptrdiff_t>(std::min(current.size(), most_shown_in_help)));
+  std::vector<PetscReal> values(current.begin(),
+                                current.begin() + static_cast<std::ptrdiff_t>(std::min(current.size(), longest_list)));
   values.resize(std::max<std::size_t>(values.size(), std::count(typed.begin(), typed.end(), ',') + 1));
   auto count = static_cast<PetscInt>(values.size());
   const auto reader = [&](auto name, auto help, auto page) {

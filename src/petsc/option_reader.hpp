@@ -8,6 +8,9 @@
 
 namespace srj {
 
+// Of a longer list, -help shows only the start, and the viewer the ends.
+constexpr std::size_t longest_list = 8;
+
 struct Option {
   const char *key, *setter, *help;
   std::string valid{};  // "must be …"

@@ -10,12 +10,8 @@
 namespace srj {
 namespace {
 
-// Float could not carry the growth within a longer product of weights.
-constexpr int most_grid_sweeps = 32;
 // The last level's inverse takes the cube of this many operations.
 constexpr int largest_coarse_limit = 1000;
-// The viewer shows only the ends of a longer list.
-constexpr std::size_t longest_list = 8;
 
 enum class Kind { number, list, whole_list, flag, choice };
 
@@ -109,7 +105,7 @@ const std::vector<Parameter> &parameters() {
       choice("coarsening", "SetCoarsening", "How the multigrid levels are made", &Levels::coarsening, coarsening_names),
       choice("grid_pc", "SetGridPC", "The PC in the sweeps on the multigrid levels", &Levels::grid_pc, grid_pc_names),
       scalar({"grid_sweeps", "SetGridSweeps", "Sweeps before and after each coarse correction; 0 chooses them"},
-             &Levels::sweeps, most_grid_sweeps),
+             &Levels::sweeps, longest_safe_product),
       scalar({"visits", "SetVisits", "Visits to each coarse multigrid level; 0 chooses them", "0, 1 or 2"},
              &Levels::visits, 2),
       scalar({"threshold", "SetThreshold",

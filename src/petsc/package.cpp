@@ -84,6 +84,7 @@ void initialize_package() {
   SRJ_CALL(PCRegister(PCSRJ, create_pc));
   SRJ_CALL(PetscLogEventRegister("SRJSetUp", KSP_CLASSID, &events.set_up));
   SRJ_CALL(PetscLogEventRegister("SRJCoarsen", KSP_CLASSID, &events.coarsen));
+  SRJ_CALL(PetscLogEventRegister("SRJRenew", KSP_CLASSID, &events.renew));
   SRJ_CALL(PetscLogEventRegister("SRJEstimate", KSP_CLASSID, &events.estimate));
   SRJ_CALL(PetscLogEventRegister("SRJSchedule", KSP_CLASSID, &events.schedule));
   SRJ_CALL(PetscLogEventRegister("SRJSweeps", KSP_CLASSID, &events.sweeps));

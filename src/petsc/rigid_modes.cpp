@@ -1,19 +1,18 @@
 #include "petsc/rigid_modes.hpp"
 
+#include "support/tolerances.hpp"
 #include "support/vectors.hpp"
 
 namespace srj {
 namespace {
-
-// A mode that keeps less of its size depends on the others, as the rotation of a line about itself does.
-constexpr double independent = 1e-12;
 
 // A MatNullSpace must be orthonormal. The second round removes what round-off left in the first.
 void add_orthonormal(OwnedVec mode, std::vector<OwnedVec> &modes) {
   const double size = norm(mode);
   for (int round = 0; round < 2; round++)
     for (const OwnedVec &other : modes) SRJ_CALL(VecAXPY(mode, -real_dot(mode, other), other));
-  if (!(norm(mode) > independent * size)) return;
+  // A mode may depend on the others, as the rotation of a line about itself does.
+  if (!(norm(mode) > independent_share * independent_share * size)) return;
   SRJ_CALL(VecNormalize(mode, nullptr));
   modes.push_back(std::move(mode));
 }

@@ -6,7 +6,7 @@
 namespace srj {
 namespace {
 
-using Lines = std::vector<std::string>;
+using Report = std::vector<std::string>;  // its lines
 
 // As wide as the lines of PETSc's own viewers.
 constexpr std::size_t line_width = 100;
@@ -16,7 +16,7 @@ const char *name_in(const Names &names, Enumeration value) {
   return names[static_cast<std::size_t>(value)];
 }
 
-void add_settings(const Method &method, Lines &lines) {
+void add_settings(const Method &method, Report &lines) {
   lines.emplace_back("settings:");
   for (const std::string &entry : listed_settings(method.owner(), method.settings())) {
     if (lines.back().size() + entry.size() + 2 > line_width) lines.emplace_back(" ");
@@ -24,7 +24,7 @@ void add_settings(const Method &method, Lines &lines) {
   }
 }
 
-void add_overrides(const Method &method, Lines &lines) {
+void add_overrides(const Method &method, Report &lines) {
   const Settings &settings = method.settings();
   const Owner &owner = method.owner();
   const auto note = [&](bool holds, const char *ignored, const char *why) {
@@ -59,7 +59,7 @@ std::string origin_of(const Method &method) {
               tracker.is_carried_over() ? ", carried over from an earlier operator" : "");
 }
 
-void add_bounds(const Method &method, Lines &lines) {
+void add_bounds(const Method &method, Report &lines) {
   const Interval bounds = signed_bounds(method);
   const Spectrum &spectrum = method.system().spectrum();
   if (bounds.max == 0)
@@ -71,7 +71,7 @@ void add_bounds(const Method &method, Lines &lines) {
   if (spectrum.is_complex()) lines.push_back(text("complex spectrum: imaginary parts up to ", spectrum.height()));
 }
 
-void add_cycle(const Method &method, double rtol, Lines &lines) {
+void add_cycle(const Method &method, double rtol, Report &lines) {
   const Cycle &cycle = method.cycle();
   const Spectrum &spectrum = method.system().spectrum();
   if (cycle.inner.steps.empty()) return;
@@ -108,7 +108,7 @@ std::string level_line(const MultigridCycle &cycle, std::size_t index) {
               schedule.weights.size() > 1 ? text(", visited twice with weights ", listed(schedule.weights, 3)) : "");
 }
 
-void add_multigrid(const Multigrid &multigrid, Lines &lines) {
+void add_multigrid(const Multigrid &multigrid, Report &lines) {
   const Hierarchy &hierarchy = multigrid.hierarchy();
   const std::size_t levels = multigrid.levels_in_use();
   lines.push_back(text(
@@ -136,7 +136,7 @@ void add_multigrid(const Multigrid &multigrid, Lines &lines) {
                                       form.in_float ? "float" : "double", ", ", form.machine.kernels->name));
 }
 
-void add_grids(const Method &method, Lines &lines) {
+void add_grids(const Method &method, Report &lines) {
   const CoarseUse &use = method.coarse_use();
   const System &system = method.system();
   if (use.is_active() || use.is_plain())
@@ -152,7 +152,7 @@ void add_grids(const Method &method, Lines &lines) {
 }
 
 // A program that sets its PC in code keeps it under -ksp_type srj, which its user may not know.
-void add_advice(const Method &method, Lines &lines) {
+void add_advice(const Method &method, Report &lines) {
   const std::string &type = method.system().pc_type(), dash = "-" + prefix_of(method.owner().object);
   if (method.owner().role == Role::pc || type.empty() || type == PCJACOBI || type == PCPBJACOBI || type == PCNONE ||
       type == "srj")
@@ -160,14 +160,14 @@ void add_advice(const Method &method, Lines &lines) {
   lines.push_back(text("advice: the PC, ", type, ", is doing the work; ", dash, "pc_type srj hands it to SRJ"));
 }
 
-void print(const Lines &lines, PetscViewer viewer) {
+void print(const Report &lines, PetscViewer viewer) {
   for (const std::string &line : lines) SRJ_CALL(PetscViewerASCIIPrintf(viewer, "  %s\n", line.c_str()));
 }
 
 }  // namespace
 
 void view_settings(const Method &method, PetscViewer viewer) {
-  Lines lines;
+  Report lines;
   add_settings(method, lines);
   print(lines, viewer);
 }
@@ -184,7 +184,7 @@ Interval signed_bounds(const Method &method) {
 void view(Method &method, PetscViewer viewer, double rtol, const std::string &failure) {
   if (!has_type(viewer, {PETSCVIEWERASCII})) return;
   method.measure_bounds();
-  Lines lines;
+  Report lines;
   add_settings(method, lines);
   add_overrides(method, lines);
   add_bounds(method, lines);

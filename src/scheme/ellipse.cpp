@@ -4,11 +4,11 @@
 #include <boost/math/tools/minima.hpp>
 #include <cmath>
 
+#include "scheme/smoothing.hpp"
+
 namespace srj {
 namespace {
 
-// Estimates fall short of the spectrum's edge, and a taller ellipse is the safe way to err.
-constexpr double height_margin = 1.1;
 // Damped Jacobi is the last resort, so its weight is a little below the best.
 constexpr double damping_margin = 1.05;
 // Estimates may fill the disc around 1 if their best circle is centred this near to it.
@@ -85,7 +85,7 @@ Foci safe_foci(const Eigenvalues &estimates, bool circle_only) {
   Eigenvalues points;
   double height = 0;
   for (const auto &estimate : estimates) {
-    points.emplace_back(estimate.real(), height_margin * estimate.imag());
+    points.emplace_back(estimate.real(), ritz_margin * estimate.imag());
     height = std::max(height, estimate.imag());
   }
   // Strong convection with a unit diagonal fills the disc around 1. There nothing beats Jacobi, which is exact along

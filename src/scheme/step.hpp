@@ -16,6 +16,8 @@ using Steps = std::vector<Step>;
 using SweepCount = std::int64_t;
 
 constexpr SweepCount max_cycle_sweeps = 10'000'000;
+// A product of this many weights amplifies round-off little enough for float, and for sweeps on the iterate itself.
+constexpr SweepCount longest_safe_product = 32;
 
 inline SweepCount length(const Steps &steps) { return static_cast<SweepCount>(steps.size()); }
 

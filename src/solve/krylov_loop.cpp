@@ -18,7 +18,7 @@ constexpr int slow_cycles = 6;
 constexpr double aim = 0.95;
 // Dirichlet rows may keep this share of the target.
 constexpr double share_for_dirichlet_rows = 0.1;
-// It has stalled if it has not, while the updated one fell by this.
+// The true residual has stalled if it has not fallen clearly while the updated one fell by this factor.
 constexpr double promised_gain = 0.1;
 // Stalls in a row before the solve gives up.
 constexpr int most_restarts = 3;

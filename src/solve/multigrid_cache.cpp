@@ -22,8 +22,10 @@ const RowSource &MultigridCache::source() {
 }
 
 const RowSample &MultigridCache::sample() {
-  if (!sample_) sample_ = sample_rows(source(), operands_.dm);
-  return *sample_;
+  if (sample_) return *sample_;
+  const RowSource &rows = source();
+  const LoggedScope scope(events.set_up);
+  return sample_.emplace(sample_rows(rows, operands_.dm));
 }
 
 double MultigridCache::lowest_by_all_rows() {
@@ -37,7 +39,12 @@ double MultigridCache::lowest_by_all_rows() {
 bool MultigridCache::carry_over() {
   if (std::exchange(is_stale_, false) && multigrid_) {
     generation_++;
-    if (!multigrid_->renew(source())) drop();
+    // An error must not leave a half-renewed one behind.
+    std::unique_ptr<Multigrid> earlier = std::move(multigrid_);
+    const RowSource &rows = source();
+    const LoggedScope scope(events.renew);
+    if (earlier->renew(rows)) multigrid_ = std::move(earlier);
+    spare_ = memory_freed_by([&] { earlier.reset(); });
   }
   return multigrid_ != nullptr;
 }
@@ -58,6 +65,7 @@ Multigrid &MultigridCache::build(const MultigridParameters &parameters) {
     multigrid.set_precision(parameters.in_float);
     generation_++;
   }
+  spare_.clear();
   return multigrid;
 }
 

@@ -37,6 +37,7 @@ class MultigridCache {
   std::optional<RowSample> sample_;
   std::optional<double> lowest_by_all_rows_;
   std::unique_ptr<Multigrid> multigrid_;
+  SpareMemory spare_;  // of the last matrix's multigrid, until the next has its cycle
   bool is_stale_ = false;
   int generation_ = 0, measured_generation_ = -1, estimated_generation_ = -1;
   Interval bounds_;

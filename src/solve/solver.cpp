@@ -11,14 +11,14 @@
 namespace srj {
 namespace {
 
-// A cycle up to this length amplifies too little round-off to be worth the correction form.
-constexpr SweepCount longest_on_the_iterate = 32;
 // As in PETSc's other solvers, an inconsistency up to this share of b passes; discretisation leaves as much.
 constexpr double accepted_inconsistency = 1e-2;
 // The norms of a consistent system differ by less than this factor.
 constexpr double norm_spread = 1e3;
 // With tighter limits, plain steps could use up what multigrid needs.
-constexpr SweepCount fewest_sweeps_for_plain_steps = 1000, fewest_cycles_for_plain_steps = 30;
+constexpr SweepCount fewest_sweeps_for_plain_steps = 1000;
+// The same where an iteration is a cycle.
+constexpr SweepCount fewest_cycles_for_plain_steps = 30;
 
 double reduction_for(const SolveContext &solve) {
   return std::clamp<double>(solve.target / solve.x.norm(), PETSC_MACHINE_EPSILON, 0.5);
@@ -233,7 +233,7 @@ Fault Solver::plan_fixed(const Task &task, const Operands &operands) {
 void Solver::sweep_fixed(const Task &task, Host &host) {
   const Steps &steps = cycle_.inner.steps.front();
   const bool is_smoother = task.purpose == Purpose::smoother;
-  if (!settings_.monitor_sweeps && (task.x_is_zero || (is_smoother && length(steps) <= longest_on_the_iterate))) {
+  if (!settings_.monitor_sweeps && (task.x_is_zero || (is_smoother && length(steps) <= longest_safe_product))) {
     system_->run(steps, task.b, task.x,
                  {task.x_is_zero ? Start::zero : Start::guess, Variant::jacobi_double, task.op.transposed});
     if (!is_smoother) task.op.remove_null_space(task.x);

@@ -9,7 +9,7 @@ namespace {
 
 // Growth by this factor is no transient.
 constexpr double clear_growth = 10;
-// If such a residual lies above this share of the top, it shows only that the top was too low.
+// If a residual that grew so lies above this share of the top, it shows only that the top was too low.
 constexpr double upper_spectrum = 0.05;
 // Round-off is noise, of which a cycle keeps much less than this share of what it seemed to keep.
 constexpr double kept_of_noise = 0.3;

@@ -51,8 +51,6 @@ constexpr double filter_reduction = 0.1;
 constexpr double first_filter_ratio = 30;
 // Later ones start this far above κ_m, which then stands out.
 constexpr double filter_gap = 10;
-// Two steps leave κ_m too high by about the reciprocal of this.
-constexpr double first_guess_margin = 0.7;
 // A filter that amplifies this much has met a complex eigenvalue.
 constexpr double filter_blow_up = 1e6;
 

@@ -7,6 +7,9 @@
 
 namespace srj {
 
+// The first steps towards κ_m leave it too high by about the reciprocal of this.
+constexpr double first_guess_margin = 0.7;
+
 class Estimator {
  public:
   // Probes the operator. `owner` gives SLEPc its options.

@@ -2,16 +2,15 @@
 
 #include <cmath>
 
+#include "scheme/smoothing.hpp"
 #include "spectrum/grid_formula.hpp"
 #include "support/events.hpp"
 
 namespace srj {
 namespace {
 
-// A κ_m that is 10% too low costs 5%, and one 10% too high costs 25%, so it is set below its estimate.
+// A κ_m that is 10% too low costs 5%, and one 10% too high costs 25%, so it is set below even a settled estimate.
 constexpr double settled_margin = 0.92;
-// It is set further below while the estimates still halve.
-constexpr double falling_margin = 0.7;
 // An estimate whose Ritz residual leaves κ_m above this share of it needs no confirmation.
 constexpr double sharp_estimate = 0.8;
 // One cycle lowers κ_m by at most this factor, as a null vector would send it to zero.
@@ -24,12 +23,11 @@ constexpr double clearly_lower = 0.9;
 constexpr double as_predicted = 1.2;
 // A factorisation leaves this error at a condition number of 1e10.
 constexpr double exact_enough = 1e-6;
-// Bounds carry over to an operator whose top has moved by less than this factor.
-constexpr double similar_top = 1.1;
-// The bottom may move further, as the cycles correct it.
+// Bounds carry over to an operator whose top has moved within its margin. The bottom may move by this factor, as the
+// cycles correct it.
 constexpr double similar_bottom = 2;
 // With no residual to warn of a top that has risen, half of its margin must do.
-constexpr double carried_top_margin = 1.05;
+constexpr double carried_top_margin = (1 + ritz_margin) / 2;
 // Within a disc of this radius around 1, an estimate costs more than it could save.
 constexpr double small_disc = 0.5;
 // Real eigenvalues converge faster, so for them a wider disc will do.
@@ -151,7 +149,7 @@ double Tracker::top_indicator() const {
 bool Tracker::resembles_last_operator(Need need) const {
   if (spectrum_.fault != Fault::none || !is_refinable() || first_top_ == 0) return false;
   const auto is_within = [](double change, double factor) { return change > 1 / factor && change < factor; };
-  return is_within(top_indicator() / first_top_, need == Need::top ? carried_top_margin : similar_top) &&
+  return is_within(top_indicator() / first_top_, need == Need::top ? carried_top_margin : ritz_margin) &&
          (!near_null_vector_ || is_within(quotient(near_null_vector_) / first_bottom_, similar_bottom));
 }
 
@@ -163,11 +161,11 @@ void Tracker::lower_to(double estimate) {
   estimate = std::max(estimate,
                       spectrum_.interval.min / (spectrum_.nonsymmetric ? most_lowered_if_nonsymmetric : most_lowered));
   const bool is_falling = estimate < spectrum_.lowest_seen / 2;
-  if (estimate < falling_margin * spectrum_.lowest_seen) confirmations_ = 0;
+  if (estimate < first_guess_margin * spectrum_.lowest_seen) confirmations_ = 0;
   spectrum_.lowest_seen = std::min(spectrum_.lowest_seen, estimate);
   const double top = spectrum_.interval.max;
   spectrum_.interval.min =
-      std::clamp((is_falling ? falling_margin : settled_margin) * spectrum_.lowest_seen, null_threshold * top, top);
+      std::clamp((is_falling ? first_guess_margin : settled_margin) * spectrum_.lowest_seen, null_threshold * top, top);
   refinements_++;
 }
 

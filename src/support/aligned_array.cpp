@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <cstdlib>
+#include <map>
 #include <new>
 #include <vector>
 
@@ -50,10 +51,31 @@ std::shared_ptr<void> on_huge_pages(std::size_t bytes) {
   return pages;
 }
 
+// By their sizes.
+thread_local std::multimap<std::size_t, std::weak_ptr<void>> spare_blocks;
+thread_local SpareMemory *collected = nullptr;
+
+std::shared_ptr<void> with_way_to_spares(const std::shared_ptr<void> &pages, std::size_t bytes) {
+  return {pages.get(), [held = pages, bytes](void *) mutable {
+            if (collected) spare_blocks.emplace(bytes, collected->emplace_back(held));
+            held.reset();
+          }};
+}
+
+// Null if there is none.
+std::shared_ptr<void> spare_block(std::size_t bytes) {
+  const auto found = spare_blocks.find(bytes);
+  return found == spare_blocks.end() ? nullptr : spare_blocks.extract(found).mapped().lock();
+}
+
 std::shared_ptr<void> allocate(std::size_t bytes, bool is_zeroed) {
   if (bytes < huge_page)
     return from_heap(is_zeroed ? std::calloc(bytes + cache_line, 1) : std::malloc(bytes + cache_line), bytes);
-  std::shared_ptr<void> untouched = on_huge_pages(bytes);
+  if (const std::shared_ptr<void> spare = spare_block(bytes)) {
+    if (is_zeroed) std::memset(spare.get(), 0, bytes);
+    return with_way_to_spares(spare, bytes);
+  }
+  std::shared_ptr<void> untouched = with_way_to_spares(on_huge_pages(bytes), bytes);
   // Some sandboxes call every page resident. Believing them would make us touch all that we only reserve.
   if (is_resident(untouched.get(), huge_page)) return untouched;
   void *block = std::malloc(bytes + cache_line);
@@ -64,6 +86,15 @@ std::shared_ptr<void> allocate(std::size_t bytes, bool is_zeroed) {
 }
 
 }  // namespace
+
+SpareMemory memory_freed_by(const std::function<void()> &free) {
+  SpareMemory memory;
+  spare_blocks.clear();
+  collected = &memory;
+  free();
+  collected = nullptr;
+  return memory;
+}
 
 std::shared_ptr<void> allocate_zeroed(std::size_t bytes) { return allocate(bytes, true); }
 std::shared_ptr<void> allocate_unset(std::size_t bytes) { return allocate(bytes, false); }

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cstring>
+#include <functional>
 #include <memory>
+#include <vector>
 
 namespace srj {
 
@@ -16,6 +18,11 @@ constexpr int line_alignment = 16;
 std::shared_ptr<void> allocate_zeroed(std::size_t bytes);
 // The same for a caller that writes all that it reads.
 std::shared_ptr<void> allocate_unset(std::size_t bytes);
+
+// Calls `free`, which must not throw. The huge pages that it gives up serve later blocks of the same sizes, for as long
+// as the result lives. That spares the set-up for a changed matrix their first touch.
+using SpareMemory = std::vector<std::shared_ptr<void>>;
+SpareMemory memory_freed_by(const std::function<void()> &free);
 
 // For values that need no constructor.
 template <class Value>

@@ -8,6 +8,7 @@ namespace srj {
 struct Events {
   PetscLogEvent set_up = 0;    // recognising and copying the matrix
   PetscLogEvent coarsen = 0;   // building the coarse grids
+  PetscLogEvent renew = 0;     // giving them the values of a changed matrix
   PetscLogEvent estimate = 0;  // finding and refining the bounds
   PetscLogEvent schedule = 0;  // turning bounds into weights
   PetscLogEvent sweeps = 0;

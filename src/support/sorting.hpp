@@ -53,4 +53,10 @@ class Ranking {
   std::vector<int> keys_, places_;
 };
 
+template <class Value>
+void sort_and_drop_repeats(std::vector<Value> &values) {
+  std::sort(values.begin(), values.end());
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+}
+
 }  // namespace srj

@@ -15,7 +15,7 @@ TEST(GalerkinProducts, AcrossPeriodicSides) {
   expect_galerkin_levels(matrix, hierarchy_of(matrix, CoarseningChoice::linear), 1e-12);
 }
 
-TEST(GalerkinProducts, AreFormedAgainWithTheSameAggregates) {
+TEST(GalerkinProducts, AreFormedAgainWithTheSameAggregatesAndPatterns) {
   for (const bool is_solid : {false, true}) {
     const auto stiffened = [=](double factor) {
       if (!is_solid) return finite_volumes(70, [=](double x, double y) { return gentle(x, y) * std::pow(factor, x); });
@@ -32,11 +32,14 @@ TEST(GalerkinProducts, AreFormedAgainWithTheSameAggregates) {
     const std::string options = "-pc_type srj -pc_srj_coarse always -pc_srj_coarsening smoothed";
     Solver kept(matrix, options);
     EXPECT_TRUE(converged(kept.solve(b)));
+    const auto coarse_columns = [&] { return kept.system().multigrid().hierarchy().levels()[1].rows->own.columns; };
+    const PetscInt *first_columns = coarse_columns();
     for (const double factor : {2, 3}) {
       SRJ_CALL(MatCopy(stiffened(factor).matrix(), matrix, SAME_NONZERO_PATTERN));
       const Outcome outcome = kept.solve(b);
       EXPECT_TRUE(converged(outcome));
       EXPECT_TRUE(kept.system().multigrid().has_old_coarse_levels());
+      EXPECT_EQ(coarse_columns(), first_columns);
       EXPECT_LE(outcome.sweeps, Solver(matrix, options).solve(b).sweeps + 2);
       if (factor == 2) expect_galerkin_levels(matrix, kept.system().multigrid().hierarchy(), 1e-12);
     }

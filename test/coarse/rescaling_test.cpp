@@ -20,7 +20,7 @@ TEST(Rescaling, AScaledMatrixGetsTheOperatorsOfAFreshHierarchy) {
     const OwnedMat matrix = finite_volumes(side, wavy(100)).matrix();
     Hierarchy kept = hierarchy_of(matrix, choice);
     SRJ_CALL(MatScale(matrix, 1024));
-    ASSERT_TRUE(kept.renew(RowSource(matrix, comm_of<Mat>(matrix)), Renewal::all_levels));
+    ASSERT_EQ(kept.renew(RowSource(matrix, comm_of<Mat>(matrix)), Renewal::all_levels), 1);
     const Hierarchy fresh = hierarchy_of(matrix, choice);
     ASSERT_EQ(kept.levels().size(), fresh.levels().size());
     EXPECT_GT(fresh.levels().size(), 2U);
@@ -86,7 +86,7 @@ TEST(Rescaling, AddsGridsOnceAMassTermNoLongerEndsTheHierarchy) {
   Hierarchy kept = hierarchy_of(matrix, CoarseningChoice::aggregates);
   EXPECT_FALSE(kept.levels().back().is_solved_directly);
   SRJ_CALL(MatShift(matrix, -0.099));
-  EXPECT_FALSE(kept.renew(RowSource(matrix, comm_of<Mat>(matrix)), Renewal::all_levels));
+  EXPECT_EQ(kept.renew(RowSource(matrix, comm_of<Mat>(matrix)), Renewal::all_levels), HUGE_VAL);
 }
 
 }  // namespace

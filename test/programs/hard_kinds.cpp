@@ -43,6 +43,7 @@ bool solves_the_problem() {
     const OwnedVec b = vector_of(matrix, [=](PetscInt row) { return hashed({static_cast<int>(row), solve, 0}); });
     SRJ_CALL(SolveInSeries(ksp, b, x, &series));
   }
+  SRJ_CALL(SolveChangedFromOptions(ksp, noise_for(matrix), x, &series));
   SRJ_CALL(ReportSeries(&series, x));
   return series.total.reason >= 0;
 }

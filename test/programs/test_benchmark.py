@@ -7,6 +7,7 @@ from pathlib import Path
 from bench_cases import COMPLEX, HARD_KINDS, OPERATORS, SRJ, Problem
 from harness import IS_COMPLEX, RANKS, closing_line, program, run
 from peers import peers
+from set_up import seconds_in
 from tables import publish, quotient, table
 
 
@@ -27,6 +28,13 @@ class Problems(unittest.TestCase):
     def test_rounded_weights_do_not_hide_a_null_space(self):
         options = f"{Problem('bubbles', 2, 1025).options} -ksp_srj_coarsening smoothed -ksp_max_it 100"
         self.assertLess(closing_line(run("diffusion", options))["residual"], 1e-6)
+
+    def test_set_up_is_read_for_both_matrices(self):
+        for problem, renews in ((Problem("mesh", 2, 129), True), (Problem("elasticity", 2, 65), False)):
+            log = run(problem.program, f"{problem.options} {SRJ} -ksp_srj_coarse always -change_matrix -log_view")
+            first, changed = seconds_in("Main Stage", log), seconds_in("Changed matrix", log)
+            self.assertGreater(first["SRJCoarsen"] * changed["SRJRenew"], 0)
+            self.assertEqual("SRJCoarsen" not in changed, renews)
 
     def test_multigrid_gets_its_coarse_operators(self):
         for problem in map(small, (OPERATORS[1], OPERATORS[11])):
@@ -57,7 +65,7 @@ class ComplexProblems(unittest.TestCase):
 
 class Tables(unittest.TestCase):
     def test_a_ratio_is_that_of_the_times_shown(self):
-        self.assertEqual(quotient(1.04, 0.346), "**2.9**")
+        self.assertEqual(quotient(1.04, 0.346), "2.9")
 
     def test_only_the_named_place_is_rewritten(self):
         with tempfile.TemporaryDirectory() as folder:

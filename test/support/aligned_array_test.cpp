@@ -38,6 +38,21 @@ TEST(AlignedArray, IsZeroAndAlignedInMemoryThatWasUsedBefore) {
 }
 
 #ifdef __linux__
+TEST(AlignedArray, GetsSpareMemoryOnceAndCleared) {
+  // So that the arrays get huge pages, whatever the heap holds.
+  calls_every_page_resident = true;
+  const std::size_t bytes = 3 * huge_page;
+  AlignedArray<char> first(bytes);
+  char *const place = first.data();
+  std::fill_n(place, bytes, 1);
+  const SpareMemory spare = memory_freed_by([&] { first = {}; });
+  const AlignedArray<char> longer(bytes + 1), second(bytes), third(bytes);
+  calls_every_page_resident = false;
+  EXPECT_EQ(spare.size(), 1U);
+  EXPECT_TRUE(second.data() == place && longer.data() != place && third.data() != place);
+  EXPECT_EQ(std::size_t(std::count(place, place + bytes, 0)), bytes);
+}
+
 TEST(AlignedArray, TouchesNothingWhereEveryPageIsCalledResident) {
   calls_every_page_resident = true;
   const AlignedArray<char> array(32 * huge_page);

@@ -56,6 +56,67 @@ TEST(BoxStencils, PlanesHoldTheMatrixAndItsGalerkinProducts) {
   });
 }
 
+TEST(BoxStencils, OneReadTellsWhatTheRowsDo) {
+  const auto is_nowhere = [](const Point &, int) { return false; };
+  for (const GridSpec &spec : {GridSpec{{70, 31, 1}, 1, true}, GridSpec{{45, 13, 12}, 1, true}})
+    for (const int unknowns : {1, 2, 3})
+      for (const bool floats : {false, true}) {
+        SCOPED_TRACE(text(spec.dimensions(), "D, ", unknowns, ' ', floats));
+        const OwnedMat matrix =
+            element_matrix(spec, unknowns, drawn_stiffness, floats ? +is_nowhere : is_at_first_face);
+        const Hierarchy hierarchy = hierarchy_of(matrix, CoarseningChoice::linear);
+        const RowSummary &found = hierarchy.levels()[0].summary, plain = summarize(AijRows(matrix), nullptr, unknowns);
+        ASSERT_TRUE(hierarchy.has_rounded_entries());
+        EXPECT_EQ(found.strongest.size(), 0U) << "the rows were read twice";
+        EXPECT_LT(std::abs(found.skew), 1e-9 * plain.smallest_diagonal);
+        EXPECT_NEAR(found.gershgorin, plain.gershgorin, 1e-12);
+        EXPECT_NEAR(found.positive_share, plain.positive_share, 1e-12);
+        EXPECT_EQ(found.negative_sum_share, plain.negative_sum_share);
+        EXPECT_EQ(found.has_row_sums, !floats);
+        EXPECT_EQ(found.smallest_diagonal, plain.smallest_diagonal);
+        EXPECT_EQ(found.largest_diagonal, plain.largest_diagonal);
+        EXPECT_EQ(found.dirichlet_rows, plain.dirichlet_rows);
+        const double *inverse = plain.inverse_diagonal.data();
+        EXPECT_TRUE(std::equal(inverse, inverse + plain.inverse_diagonal.size(), found.inverse_diagonal.data()));
+        EXPECT_TRUE(hierarchy.prepared().equals_its_transpose());
+      }
+}
+
+// No sample sees one entry.
+TEST(BoxStencils, OneEntryThatDiffersFromItsReverseIsNoticed) {
+  for (int draw = 0; draw < 12; draw++) {
+    SCOPED_TRACE(draw);
+    const OwnedMat matrix = element_matrix({{45, 13, 12}, 1, true}, 1 + draw % 3, drawn_stiffness, is_at_first_face);
+    std::vector<std::pair<PetscInt, PetscInt>> couplings;
+    // A rank's first rows have couplings to the ranks before.
+    {
+      const AijRows rows(matrix);
+      for (PetscInt row = draw % 2 * (rows.count / 2); couplings.empty(); row++)
+        rows.for_each_entry(row, [&](PetscInt column, double value) {
+          if (column != row && value != 0) couplings.emplace_back(rows.first_row + row, rows.global(column));
+        });
+    }
+    const auto [row, column] = couplings[couplings.size() * draw / 12];
+    const bool is_finite = draw < 9;
+    if (rank_in(PETSC_COMM_WORLD) + 1 == size_of(PETSC_COMM_WORLD))
+      SRJ_CALL(MatSetValue(matrix, row, column, is_finite ? 1e-4 : NAN, ADD_VALUES));
+    finish_assembly(matrix);
+    const Hierarchy hierarchy = hierarchy_of(matrix, CoarseningChoice::linear);
+    EXPECT_FALSE(hierarchy.has_rounded_entries());
+    EXPECT_TRUE(is_finite ? !hierarchy.is_symmetric() : hierarchy.prepared().defect().kind == Obstacle::not_finite);
+  }
+}
+
+TEST(BoxStencils, AColumnOfADirichletRowIsNoticed) {
+  const OwnedMat matrix = element_matrix({{70, 31, 1}, 1, true}, 1, drawn_stiffness, is_at_first_face);
+  const PetscInt fixed = 315;
+  SRJ_CALL(MatZeroRows(matrix, rank_in(PETSC_COMM_WORLD) == 0 ? 1 : 0, &fixed, 2, nullptr, nullptr));
+  const Hierarchy hierarchy = hierarchy_of(matrix, CoarseningChoice::linear);
+  EXPECT_TRUE(hierarchy.has_rounded_entries());
+  EXPECT_EQ(hierarchy.levels()[0].summary.strongest.size(), 0U) << "the rows were read twice";
+  EXPECT_FALSE(hierarchy.prepared().equals_its_transpose());
+}
+
 TEST(BoxStencils, EveryStageIsThatOfThePlainOperator) {
   for_each_box_stencil([](Mat matrix) { expect_plain_stages(matrix, CoarseningChoice::linear, {false}); });
 }

@@ -22,6 +22,8 @@ constexpr int coordinate(Coordinates packed, int axis) {
 // Boxes have 1, 2 or 4 points along each axis.
 class BoxShape {
  public:
+  static constexpr int most_points = 4;
+
   void double_along(int axis) { inside_ |= length(axis) * unit_step(axis); }
   int length(int axis) const { return coordinate(inside_, axis) + 1; }
   int longest() const { return std::max({length(0), length(1), length(2)}); }
@@ -37,9 +39,6 @@ class BoxShape {
  private:
   Coordinates inside_ = 0;  // the bits that tell a box's points apart
 };
-
-// Sides are numbered −x, +x, −y, +y, −z, +z, so that side ^ 1 is the opposite one.
-constexpr int side_count = 6;
 
 // A bit for each side that a coupling steps towards. A long step goes around a periodic side, the other way.
 inline unsigned sides_between(Coordinates from, Coordinates to) {

@@ -35,8 +35,7 @@ class Summation {
     std::vector<PetscInt> of_ghost(op.rows.ghost_count);
     op.ghosts.update(numbers.data(), of_ghost.data());
     remote_ = of_ghost;
-    std::sort(remote_.begin(), remote_.end());
-    remote_.erase(std::unique(remote_.begin(), remote_.end()), remote_.end());
+    sort_and_drop_repeats(remote_);
     for (std::size_t ghost = 0; ghost < of_ghost.size(); ghost++) {
       const auto place =
           static_cast<int>(std::lower_bound(remote_.begin(), remote_.end(), of_ghost[ghost]) - remote_.begin());

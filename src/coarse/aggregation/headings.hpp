@@ -18,6 +18,9 @@ struct Outward {
   BySide all{}, straight{};  // over the diagonal entry
 };
 
+// Shares that both ends of a coupling use are kept in bytes, so that they agree exactly. This holds them to 2%.
+constexpr float steps_per_unit = 64;
+
 // The way that a coupling goes, in forms that need no branch.
 struct Heading {
   std::array<std::uint8_t, 3> side{};  // those that it steps towards, with the first repeated

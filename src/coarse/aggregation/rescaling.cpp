@@ -1,12 +1,14 @@
 #include "coarse/aggregation/rescaling.hpp"
 
+#include "coarse/aggregation/series.hpp"
+
 namespace srj {
 namespace {
 
 // Of its diagonal, a row's entries may move by this much in all. An anisotropy of 2 would move them by a third.
 constexpr double largest_change_of_shape = 0.3;
 // A wall's row sum was divided by the length of its path, which is at most this.
-constexpr double longest_wall_path = 5;
+constexpr double longest_wall_path = longest_path * BoxShape::most_points;
 
 // Over an aggregate's rows. Doubles only, so that one exchange takes them to its owner.
 struct AggregateTotals {

@@ -13,9 +13,9 @@ constexpr double aggregate_depth = 1;
 // In a uniform medium, the couplings inside an aggregate are at most this many times those that leave it.
 constexpr double stiff_aggregate = 2;
 
-// For each side of an aggregate, the resistance from there to its centre, over that of the couplings on that side. A
-// byte holds it to 2%, and the two ends of a coupling agree exactly.
-constexpr float steps_per_unit = 64, most_steps = 255;
+constexpr float most_steps = std::numeric_limits<std::uint8_t>::max();
+
+// For each side of an aggregate, the resistance from there to its centre, over that of the couplings on that side.
 struct alignas(std::int64_t) Depths {
   std::array<std::uint8_t, side_count + 2> side;  // the last two are both for couplings within the box
 };

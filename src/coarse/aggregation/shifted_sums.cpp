@@ -6,12 +6,6 @@ namespace {
 // A run that fills no vector does not pay for finding it.
 constexpr int fewest_copies = run_lanes;
 
-template <class Value>
-void sort_and_drop_repeats(std::vector<Value> &values) {
-  std::sort(values.begin(), values.end());
-  values.erase(std::unique(values.begin(), values.end()), values.end());
-}
-
 }  // namespace
 
 // The model's points must come in pieces of `step` consecutive rows.

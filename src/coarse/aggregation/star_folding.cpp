@@ -7,8 +7,7 @@ namespace {
 constexpr double largest_cross_share = 0.05;
 // Straight couplings may gain up to this many times their own strength; trilinear elements need 1.4. Beyond that the
 // diagonal ones are the only good path, as at a corner between two materials, and they stay.
-constexpr double largest_gain = 3;
-constexpr int parts_per_unit = 64;
+constexpr double largest_folded_gain = 3;
 
 }  // namespace
 
@@ -38,8 +37,8 @@ void StarFolding::note(PetscInt row, const Outward &outward) {
   Gains gains{{}, true};
   for (int side = 0; side < side_count; side++) {
     const double straight = outward.straight[side], diagonal = outward.all[side] - straight;
-    if (diagonal > largest_gain * straight) return;
-    if (diagonal > 0) gains.side[side] = static_cast<std::uint8_t>(std::lrint(parts_per_unit * diagonal / straight));
+    if (diagonal > largest_folded_gain * straight) return;
+    if (diagonal > 0) gains.side[side] = static_cast<std::uint8_t>(std::lrint(steps_per_unit * diagonal / straight));
   }
   gains_[row] = gains;
 }
@@ -57,7 +56,7 @@ std::unique_ptr<BuiltRows> StarFolding::folded(const Ghosts &ghosts, const Aggre
       if (heading.axes > 1 && here.folds && gains_[column].folds) return;
       const int side = heading.side[0];
       const int steps = heading.axes == 1 && side != within_box ? here.side[side] + gains_[column].side[side ^ 1] : 0;
-      star->add(rows_.global(column), std::min(value, 0.0) * (1 + steps / (2.0 * parts_per_unit)) / resistance);
+      star->add(rows_.global(column), std::min(value, 0.0) * (1 + steps / (2.0 * steps_per_unit)) / resistance);
     });
   star->finish();
   for (PetscInt row = 0; row < star->count; row++)

@@ -31,7 +31,9 @@ void ground_floating_pieces(BuiltRows &rows, int block_size, const AlignedArray<
       for (const int i : left)
         for (const int j : left) at(i, j) -= at(i, pivot) * at(pivot, j) / at(pivot, pivot);
     }
-    for (const int i : left) rows.add_to_entry(first + i, rows.first_row + first + i, sizes[first + i]);
+    for (const int i : left)
+      rows.change_entries(first + i,
+                          [&](PetscInt column, double &value) { value += column == first + i ? sizes[column] : 0; });
   }
 }
 

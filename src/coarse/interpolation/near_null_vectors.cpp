@@ -159,10 +159,7 @@ NearNullVectors random_combinations(const Rows &rows, const NearNullVectors &mod
 // The space's vectors, after the constants of each component if it has those or nothing else. It may be null.
 NearNullVectors modes_in(MatNullSpace space, UserRows user_rows, const LevelOperator &op) {
   const std::ptrdiff_t rows = op.rows.count;
-  PetscBool has_constant = PETSC_FALSE;
-  PetscInt given = 0;
-  const Vec *vectors = nullptr;
-  if (space) SRJ_CALL(MatNullSpaceGetVecs(space, &has_constant, &given, &vectors));
+  const auto [has_constant, given, vectors] = NullVectors(space);
   PetscInt entries = op.rows.global_count();
   if (given > 0) SRJ_CALL(VecGetSize(vectors[0], &entries));
   // In the interleaved form of a complex matrix, each v stands for v and i v.
@@ -207,12 +204,6 @@ NearNullVectors complex_modes(const LevelOperator &op, NearNullVectors constants
 }
 
 }  // namespace
-
-bool has_vectors(MatNullSpace space) {
-  PetscInt count = 0;
-  if (space) SRJ_CALL(MatNullSpaceGetVecs(space, nullptr, &count, nullptr));
-  return count > 0;
-}
 
 NearNullVectors near_null_vectors_of(Mat matrix, MatNullSpace near_null_space, UserRows user_rows,
                                      const LevelOperator &op) {

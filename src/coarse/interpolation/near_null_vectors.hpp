@@ -4,6 +4,7 @@
 
 #include "coarse/level_operator.hpp"
 #include "coarse/preparation/renumbering.hpp"
+#include "support/null_vectors.hpp"
 
 namespace srj {
 
@@ -13,9 +14,6 @@ struct NearNullVectors {
   AlignedArray<double> values;
   bool is_rough = false;  // a single mode that differs widely between neighbours, as scaled unknowns make it
 };
-
-// Whether it has more than the constants in it. It may be null.
-bool has_vectors(MatNullSpace space);
 
 // Collective. Those of the near null space or of the matrix's null space, or else the constants of each component;
 // relaxed where they need it.

@@ -57,7 +57,8 @@ class RowSum {
 
   int count() const { return static_cast<int>(count_); }
   int *columns() const { return columns_.data(); }
-  const double *block_of(int column) const { return blocks_.data() + column * entries_; }
+  // A caller that knows the columns may add to these directly, and must then clear them.
+  double *block_of(int column) const { return blocks_.data() + column * entries_; }
 
   template <class Entries>
   void scale(double factor, Entries entries) {

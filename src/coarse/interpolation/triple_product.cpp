@@ -4,6 +4,7 @@
 
 #include "coarse/interpolation/row_product.hpp"
 #include "operator/redistribute.hpp"
+#include "operator/sparse/drift.hpp"
 #include "support/vectorised.hpp"
 
 namespace srj {
@@ -40,15 +41,7 @@ class TripleProduct {
 
   std::unique_ptr<BuiltRows> run(double most_fill) {
     const int unknowns = width_ * components_;
-    const Messages received = exchanged(fine_.comm, rows_for_other_ranks());
-    std::vector<std::tuple<int, int, const double *>> parts;  // row, column, block
-    for (const auto &[rank, message] : received)
-      for (const double *at = message.data(); at != message.data() + message.size(); at += 2 + sum_entries())
-        parts.emplace_back(coarse_.place_of(static_cast<PetscInt>(at[0])),
-                           coarse_.place_of(static_cast<PetscInt>(at[1])), at + 2);
-    std::stable_sort(parts.begin(), parts.end(),
-                     [](const auto &a, const auto &b) { return std::get<0>(a) < std::get<0>(b); });
-
+    receive_parts();
     std::vector<PetscInt> first_rows = coarse_.first_of_each_rank();
     for (PetscInt &first : first_rows) first *= unknowns;
     auto result = std::make_unique<BuiltRows>(fine_.comm, first_rows, fine_.entries() / 2);
@@ -56,13 +49,9 @@ class TripleProduct {
     double entries = 0;
     bool fills_in = false;
     RowSum sum(coarse_.count(), sum_entries());
-    auto part = parts.begin();
+
     for (int row = 0; row < coarse_.own() && !fills_in; row++) {
-      add_row(row, sum);
-      for (; part != parts.end() && std::get<0>(*part) == row; ++part) {
-        double *block = sum.block_for(std::get<1>(*part), sum_entries());
-        std::transform(block, block + sum_entries(), std::get<2>(*part), block, std::plus<>());
-      }
+      add_own_row(row, sum);
       vectorised([&] { write_rows(sum, *result); });
       entries += static_cast<double>(sum.count()) * sum_entries();
       fills_in = entries > harmless_entries + most_entries * std::max(trial_share, (row + 1.0) / coarse_.own());
@@ -71,6 +60,38 @@ class TripleProduct {
     if (on_any_rank(fine_.comm, fills_in)) return nullptr;
     result->finish();
     return result;
+  }
+
+  double renew(BuiltRows &product) {
+    const auto unknowns = width_ * components_;
+    receive_parts();
+    knows_pattern_ = true;
+    std::vector<int> ghost_places(product.ghost_count);
+    for (PetscInt ghost = 0; ghost < product.ghost_count; ghost++)
+      ghost_places[ghost] = coarse_.place_of(product.ghost_columns[ghost] / unknowns);
+    RowSum sum(coarse_.count(), sum_entries());
+    std::vector<double> before, after;
+    double drift = 1;
+    for (int point = 0; point < coarse_.own(); point++) {
+      add_own_row(point, sum);
+      const PetscInt first = PetscInt{point} * unknowns;
+      before.resize(std::size_t(product.length(first)) * unknowns);
+      after.resize(before.size());
+      for (int i = 0, k = 0; i < unknowns; i++) {
+        const auto inverse_of = [](double diagonal) { return diagonal == 0 ? 0 : 1 / diagonal; };
+        const double old_inverse = inverse_of(product.own_entry(first + i, first + i)),
+                     inverse = inverse_of(sum.block_of(point)[i * unknowns + i]);
+        product.change_entries(first + i, [&](PetscInt column, double &value) {
+          const int place =
+              column < product.count ? static_cast<int>(column / unknowns) : ghost_places[column - product.count];
+          before[k] = old_inverse * value;
+          value = std::exchange(sum.block_of(place)[i * unknowns + product.global(column) % unknowns], 0);
+          after[k++] = inverse * value;
+        });
+      }
+      drift = std::max(drift, largest_ratio(before, after, weak_in_products));
+    }
+    return drift;
   }
 
  private:
@@ -82,6 +103,12 @@ class TripleProduct {
   struct Product {
     std::unique_ptr<double[]> blocks;
     int count = 0, uses_left = 0;
+  };
+
+  // What another rank's fine points add to one of our blocks.
+  struct Part {
+    int row, column;
+    const double *block;
   };
 
   auto product_entries() const { return size_ * width_ * components_ * components_; }
@@ -115,6 +142,26 @@ class TripleProduct {
           result.add(coarse_.global(column) * unknowns + j, sum.block_of(column)[i * unknowns + j]);
   }
 
+  // Collective.
+  void receive_parts() {
+    received_ = exchanged(fine_.comm, rows_for_other_ranks());
+    for (const auto &[rank, message] : received_)
+      for (const double *at = message.data(); at != message.data() + message.size(); at += 2 + sum_entries())
+        parts_.push_back(
+            {coarse_.place_of(static_cast<PetscInt>(at[0])), coarse_.place_of(static_cast<PetscInt>(at[1])), at + 2});
+    std::stable_sort(parts_.begin(), parts_.end(), [](const Part &a, const Part &b) { return a.row < b.row; });
+  }
+
+  // The rows must come in order.
+  void add_own_row(int row, RowSum &sum) {
+    add_row(row, sum);
+    for (; next_part_ < parts_.size() && parts_[next_part_].row == row; next_part_++) {
+      const Part &part = parts_[next_part_];
+      double *block = knows_pattern_ ? sum.block_of(part.column) : sum.block_for(part.column, sum_entries());
+      std::transform(block, block + sum_entries(), part.block, block, std::plus<>());
+    }
+  }
+
   void add_row(int coarse_point, RowSum &sum) {
     vectorised([&] { add_products(coarse_point, sum); });
   }
@@ -126,11 +173,16 @@ class TripleProduct {
       Product &row = products_[point];
       if (!row.blocks) multiply_row(point, row);
       const float *weights = p_.weights.data() + std::ptrdiff_t{block} * size_ * width_;
-      sum.add_to_blocks(columns_of(row), row.count, sum_entries(),
-                        [&, blocks = row.blocks.get()](std::ptrdiff_t k, double *to) {
-                          add_product<true>(width_, size_, width_ * components_ * components_, weights,
-                                            blocks + k * product_entries(), to);
-                        });
+      const auto add = [&, blocks = row.blocks.get()](std::ptrdiff_t k, double *to) {
+        add_product<true>(width_, size_, width_ * components_ * components_, weights, blocks + k * product_entries(),
+                          to);
+      };
+      if (knows_pattern_)
+        for_each_place(columns_of(row), 0, row.count, [&, sums = sum.block_of(0)](int k, std::ptrdiff_t column) {
+          add(k, sums + column * sum_entries());
+        });
+      else
+        sum.add_to_blocks(columns_of(row), row.count, sum_entries(), add);
       if (--row.uses_left == 0) row.blocks.reset();
     }
   }
@@ -165,6 +217,10 @@ class TripleProduct {
   RowSum product_;
   Ranking ranking_;
   std::vector<int> sorted_;
+  Messages received_;
+  std::vector<Part> parts_;
+  std::size_t next_part_ = 0;
+  bool knows_pattern_ = false;  // so that no sum needs to list its columns
 };
 
 }  // namespace
@@ -176,6 +232,15 @@ std::unique_ptr<BuiltRows> triple_product(const Rows &fine, BlockRows &rows, con
     result = TripleProduct(fine, rows, interpolation, coarse, size, width, components).run(most_fill);
   });
   return result;
+}
+
+double renew_triple_product(const Rows &fine, BlockRows &rows, const Interpolation &interpolation, CoarsePoints &coarse,
+                            BuiltRows &product) {
+  double drift = 1;
+  with_sizes_of(interpolation, [&](auto size, auto width, auto components) {
+    drift = TripleProduct(fine, rows, interpolation, coarse, size, width, components).renew(product);
+  });
+  return drift;
 }
 
 }  // namespace srj

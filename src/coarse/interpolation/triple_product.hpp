@@ -9,4 +9,9 @@ namespace srj {
 std::unique_ptr<BuiltRows> triple_product(const Rows &fine, BlockRows &rows, const Interpolation &interpolation,
                                           CoarsePoints &coarse, double most_fill);
 
+// Collective. The same in the places of an earlier `product`, whose Â had the same pattern. Returns this rank's largest
+// ratio between a new and an old entry's share of the diagonal, but for weak ones.
+double renew_triple_product(const Rows &fine, BlockRows &rows, const Interpolation &interpolation, CoarsePoints &coarse,
+                            BuiltRows &product);
+
 }  // namespace srj

@@ -34,15 +34,15 @@ std::optional<Coarsened> with_interpolation(const LevelOperator &op, BlockRows &
                    width};
 }
 
-std::unique_ptr<BuiltRows> product_again(const LevelOperator &op, Transfer &transfer, const Rows &earlier) {
+double renew_product(const LevelOperator &op, Transfer &transfer, BuiltRows &product) {
   Interpolation &interpolation = *transfer.interpolation;
   const int width = interpolation.coarse_unknowns();
-  CoarsePoints points(op.rows.comm, static_cast<int>(earlier.count / width));
+  CoarsePoints points(op.rows.comm, static_cast<int>(product.count / width));
   AlignedArray<int> sources;
   // The coarse points may have been gathered since.
   if (transfer.owners) {
-    std::vector<PetscInt> own(earlier.count), rows(transfer.coarse_values);
-    std::iota(own.begin(), own.end(), earlier.first_row);
+    std::vector<PetscInt> own(product.count), rows(transfer.coarse_values);
+    std::iota(own.begin(), own.end(), product.first_row);
     transfer.owners->update(own.data(), rows.data());
     sources = AlignedArray<int>(interpolation.starts[op.rows.count / op.block_size]);
     for (std::ptrdiff_t k = 0; k < static_cast<std::ptrdiff_t>(sources.size()); k++)
@@ -50,9 +50,9 @@ std::unique_ptr<BuiltRows> product_again(const LevelOperator &op, Transfer &tran
     std::swap(sources, interpolation.sources);
   }
   BlockRows blocks(op);
-  std::unique_ptr<BuiltRows> product = triple_product(op.rows, blocks, interpolation, points, most_fill);
+  const double drift = renew_triple_product(op.rows, blocks, interpolation, points, product);
   if (transfer.owners) std::swap(sources, interpolation.sources);
-  return product;
+  return drift;
 }
 
 Coarsened with_sums(Aggregates aggregates, GalerkinSums sums, Ghosts ghosts) {

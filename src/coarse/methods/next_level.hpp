@@ -13,8 +13,9 @@ bool is_worth_a_level(MPI_Comm comm, double own_unknowns, double most_unknowns);
 std::optional<Coarsened> with_interpolation(const LevelOperator &op, BlockRows &rows, Interpolation &interpolation,
                                             CoarsePoints points);
 
-// PᵀÂP for new values, with the transfer's P, and laid out as the `earlier` product is now.
-std::unique_ptr<BuiltRows> product_again(const LevelOperator &op, Transfer &transfer, const Rows &earlier);
+// Gives the next level's rows the values of PᵀÂP, with the transfer's P. Returns their drift, as
+// renew_triple_product().
+double renew_product(const LevelOperator &op, Transfer &transfer, BuiltRows &product);
 
 Coarsened with_sums(Aggregates aggregates, GalerkinSums sums, Ghosts ghosts);
 

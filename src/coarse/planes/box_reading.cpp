@@ -2,16 +2,17 @@
 
 #include <cstring>
 
-#include "operator/rows_in_step.hpp"
+#include "coarse/planes/box_totals.hpp"
 
 namespace srj {
 namespace {
 
 // Collective. The points of the grid, without its faces that have only Dirichlet rows.
-Box box_of_unknowns(const Grid &grid, const LevelOperator &op, const float *is_unknown) {
-  std::array<double, 6> has_unknowns{};
+GridShape shape_of_unknowns(const Grid &grid, const LevelOperator &op, const float *is_unknown) {
+  GridFaces faces;
+  auto &has_unknowns = faces.has_unknowns;
   for (const Piece &piece : grid.pieces_on(rank_in(op.rows.comm)))
-    for (int side = 0; side < 6; side++) {
+    for (int side = 0; side < side_count; side++) {
       Box face{{}, grid.size};
       side % 2 == 0 ? face.high[side / 2] = 1 : face.low[side / 2] = grid.size[side / 2] - 1;
       face = face.clipped_to(piece.box);
@@ -22,14 +23,8 @@ Box box_of_unknowns(const Grid &grid, const LevelOperator &op, const float *is_u
       });
     }
   reduce(op.rows.comm, has_unknowns.data(), has_unknowns.size(), MPI_MAX);
-  Box box{{}, grid.size};
   // An axis keeps at least two points, so that the grid keeps its dimensions.
-  for (std::size_t axis = 0; axis < 3; axis++)
-    if (grid.size[axis] > 3) {
-      box.low[axis] += has_unknowns[2 * axis] == 0;
-      box.high[axis] -= has_unknowns[2 * axis + 1] == 0;
-    }
-  return box;
+  return faces.shape_on(grid, 4);
 }
 
 constexpr std::ptrdiff_t lanes = run_lanes;
@@ -38,18 +33,24 @@ constexpr std::ptrdiff_t lanes = run_lanes;
 // over a tile, in which each coefficient of the stencil has a vector.
 class BoxReader {
  public:
-  BoxReader(const LevelOperator &op, const Patch &patch, double unit, const float *is_unknown, bool masks_columns)
+  BoxReader(const LevelOperator &op, const Patch &patch, double unit, const float *is_unknown)
       : op_(op),
         patch_(patch),
         slots_(patch),
         inverse_unit_(1 / unit),
         is_unknown_(is_unknown),
-        masks_columns_(masks_columns),
+        fixed_before_(op.rows.count + 1),
         beyond_(slots_.neighbours * slots_.block_size()),
         tile_((beyond_ + 1) * lanes),
-        patterns_(patch.pieces.size() * points_in_a_box) {}
+        patterns_(patch.pieces.size() * points_in_a_box),
+        totals_(slots_, patch.shape.grid.size[0]),
+        totals_of_lines_(std::size_t{1} * patch.layout.box.extent(1) * patch.layout.box.extent(2)) {
+    for (PetscInt row = 0; row < op.rows.count; row++)
+      fixed_before_[row + 1] = fixed_before_[row] + (is_unknown[row] > 0 ? 0 : 1);
+  }
 
   void read(const Point &first, int width, float *line, std::ptrdiff_t pitch) {
+    totals_.begin_line(first[1], first[2]);
     for (std::size_t index = 0; index < patch_.pieces.size(); index++) {
       const Piece &piece = patch_.pieces[index];
       const Box part = piece.box.clipped_to(line_from(first, width));
@@ -58,6 +59,7 @@ class BoxReader {
         const auto row = static_cast<PetscInt>(piece.first_row + piece.box.index(at)) * slots_.components;
         float *to = line + (at[0] - first[0]);
         op_.rows.prefetch_after(row, count * slots_.components);
+        totals_.begin_points(at[0]);
         Pattern *patterns = &patterns_[index * points_in_a_box];
         if (const Pattern &pattern = patterns[kind_of(at, piece.box)];
             count == lanes && at[0] + lanes < piece.box.high[0] && are_alike(pattern, row)) {
@@ -78,9 +80,24 @@ class BoxReader {
         });
       }
     }
+    // A line is read for other ranks' margins first, and whole last.
+    const Box &box = patch_.layout.box;
+    totals_of_lines_[box.index({box.low[0], first[1], first[2]}) / box.extent(0)] = totals_.of_line();
   }
 
-  bool reaches_too_far = false;
+  CouplingTotals totals() const {
+    CouplingTotals all;
+    for (const CouplingTotals &line : totals_of_lines_)
+      all = {std::max(all.widest_radius, line.widest_radius),
+             all.sizes + line.sizes,
+             all.sums + line.sums,
+             all.skew + line.skew,
+             all.negative_sums + line.negative_sums,
+             all.row_sums + line.row_sums};
+    return all;
+  }
+
+  bool reaches_too_far = false, has_couplings_to_dirichlet_rows = false;
 
  private:
   // Most points have the columns of the last one that lay alike in their piece, moved along.
@@ -90,6 +107,7 @@ class BoxReader {
     std::vector<int> places;   // in the tile
     std::vector<int> beyond;   // the entries that lie outside the stencil
     std::vector<int> sources;  // the entry for each slot, or −1; empty if some entry has no slot of its own
+    std::vector<std::pair<PetscInt, PetscInt>> spans;  // of the offsets that a vector of such points reaches
   };
 
   static int kind_of(const Point &at, const Box &box) {
@@ -125,9 +143,9 @@ class BoxReader {
     if (pattern.sources.empty() || op_.rows.ghost.begin(row) != op_.rows.ghost.begin(end)) return false;
     for (PetscInt first = row; first < end; first += slots_.components)
       if (!fits(pattern, first)) return false;
-    const PetscInt *columns = op_.rows.own.columns;
-    return !masks_columns_ || std::all_of(columns + op_.rows.own.begin(row), columns + op_.rows.own.begin(end),
-                                          [&](PetscInt column) { return is_unknown_[column] > 0; });
+    return std::all_of(pattern.spans.begin(), pattern.spans.end(), [&](const auto &span) {
+      return fixed_before_[row + span.first] == fixed_before_[row + span.second];
+    });
   }
 
   __attribute__((noinline)) Pattern pattern_of(const Point &at, PetscInt row) const {
@@ -146,6 +164,12 @@ class BoxReader {
     for (std::size_t k = 0; k < pattern.places.size() && !pattern.sources.empty(); k++)
       if (const auto slot = pattern.places[k] / lanes; slot == beyond_ || std::exchange(pattern.sources[slot], k) >= 0)
         pattern.sources.clear();
+    std::vector<PetscInt> offsets = pattern.offsets;
+    sort_and_drop_repeats(offsets);
+    for (const PetscInt offset : offsets) {
+      if (pattern.spans.empty() || pattern.spans.back().second < offset) pattern.spans.emplace_back(offset, 0);
+      pattern.spans.back().second = offset + static_cast<PetscInt>(lanes - 1) * slots_.components + 1;
+    }
     return pattern;
   }
 
@@ -155,22 +179,31 @@ class BoxReader {
     if (!fits(pattern, row)) pattern = pattern_of(at, row);
     const PetscInt *columns = rows.own.columns + rows.own.begin(row);
     const double *values = rows.own.values + rows.own.begin(row);
-    const auto masked = [=, is_unknown = is_unknown_](std::size_t k) { return is_unknown[columns[k]] * values[k]; };
-    for (std::size_t k = 0; k < pattern.places.size(); k++) tile[pattern.places[k]] += masked(k);
-    for (const int k : pattern.beyond) reaches_too_far |= masked(k) != 0;
+    // Of a column's diagonal entry, if that is in these rows.
+    const auto own_place = [=, size = slots_.components](PetscInt column) {
+      return (slots_.centre() * size * size + (column - row) * (size + 1)) * lanes;
+    };
+    bool is_left_out = false;
+    const auto add = [&](PetscInt column, double value, std::ptrdiff_t place) {
+      tile[place] += is_unknown_[column] * value;
+      if (is_unknown_[column] == 0)
+        is_left_out |= value != 0 && (column < row || column >= row + slots_.components || place != own_place(column));
+    };
+    for (std::size_t k = 0; k < pattern.places.size(); k++) add(columns[k], values[k], pattern.places[k]);
+    for (const int k : pattern.beyond) reaches_too_far |= is_unknown_[columns[k]] * values[k] != 0;
     for (int p = 0; p < slots_.components; p++)
       for (PetscInt k = rows.ghost.begin(row + p); k < rows.ghost.end(row + p); k++) {
         const PetscInt column = rows.count + rows.ghost.columns[k];
         const int slot = slot_of(at, p, column);
-        const double value = is_unknown_[column] * rows.ghost.values[k];
-        tile[slot * lanes] += value;
-        reaches_too_far |= slot == beyond_ && value != 0;
+        add(column, rows.ghost.values[k], slot * lanes);
+        reaches_too_far |= slot == beyond_ && is_unknown_[column] * rows.ghost.values[k] != 0;
       }
+    has_couplings_to_dirichlet_rows |= is_left_out;
   }
 
   // load(vector, slot) gets a coefficient of the points.
   template <class Load>
-  void write(PetscInt row, int count, float *line, std::ptrdiff_t pitch, Load load) const {
+  void write(PetscInt row, int count, float *line, std::ptrdiff_t pitch, Load load) {
     const int size = slots_.components, block = slots_.block_size(), centre = slots_.centre();
     for (int p = 0; p < size; p++) {
       const auto factor = [&](int lane) {
@@ -183,22 +216,30 @@ class BoxReader {
         if (count == lanes) return void(std::memcpy(line + slot * pitch, &rounded, sizeof(rounded)));
         for (int lane = 0; lane < count; lane++) line[slot * pitch + lane] = rounded[lane];
       };
-      RunVector diagonal{}, sums{}, ahead{}, behind{};
+      RunVector diagonal{}, sums{}, ahead{}, behind{}, inverse{};
+      BoxTotals::RowSums of_row;
       load(diagonal, centre * block + p * size + p);
       for (int entry = p * size; entry < (p + 1) * size; entry++) {
         load(sums, centre * block + entry);
         store(sums, entry);
-        for (int k = 1; k <= centre; k++) {
+        totals_.add(of_row, sums, centre * block + entry, 1);
+        for (int k = 1, step = 2; k <= centre; k++, step = step == 2 ? 0 : step + 1) {
           load(ahead, (centre + k) * block + entry);
           load(behind, (centre - k) * block + entry);
           store(ahead, k * block + entry);
           sums += ahead + behind;
+          totals_.add(of_row, ahead, (centre + k) * block + entry, step);
+          totals_.add(of_row, behind, (centre - k) * block + entry, 2 - step);
         }
         const auto sum = [&](int lane) {
           return std::abs(sums[lane]) <= negligible_row_sum * std::abs(diagonal[lane]) ? 0 : sums[lane];
         };
-        store(RunVector{sum(0), sum(1), sum(2), sum(3)}, slots_.row_sums() + entry);
+        sums = RunVector{sum(0), sum(1), sum(2), sum(3)};
+        store(sums, slots_.row_sums() + entry);
+        of_row.sum += sums;
       }
+      load_lanes(inverse, &op_.summary.inverse_diagonal[row + p], size, count);
+      totals_.end_rows(of_row, inverse, factors / inverse_unit_);
     }
   }
 
@@ -206,76 +247,40 @@ class BoxReader {
   const Patch &patch_;
   BlockSlots slots_;
   double inverse_unit_;
-  const float *is_unknown_;  // 1 or 0 for each row, and then for each ghost
-  bool masks_columns_;
-  int beyond_;  // the slot after the stencil's
+  const float *is_unknown_;         // 1 or 0 for each row, and then for each ghost
+  AlignedArray<int> fixed_before_;  // how many Dirichlet rows precede each row
+  int beyond_;                      // the slot after the stencil's
   AlignedArray<double> tile_;
   std::vector<Pattern> patterns_;
+  BoxTotals totals_;
+  std::vector<CouplingTotals> totals_of_lines_;
 };
 
 }  // namespace
 
-std::shared_ptr<BoxPlanes> read_box_stencil(const Grid &grid, const LevelOperator &op,
-                                            bool may_couple_to_dirichlet_rows) {
+std::optional<BoxStencil> read_box_stencil(const Grid &grid, const LevelOperator &op) {
   const Rows &rows = op.rows;
   const RowSummary &summary = op.summary;
   const double whole_rows = (grid.size[2] > 1 ? 27.0 : 9.0) * op.block_size * static_cast<double>(rows.global_count());
   if (op.block_size > BoxPlanes::most_components || !summary.suits_float() || !(summary.largest_diagonal > 0) ||
       sum_over(rows.comm, static_cast<double>(rows.entries())) < whole_rows / 2)
-    return nullptr;
+    return std::nullopt;
   std::vector<float> is_unknown(rows.count + rows.ghost_count, 1);
   for (const int row : summary.dirichlet_rows) is_unknown[row] = 0;
   op.ghosts.update(is_unknown.data(), is_unknown.data() + rows.count);
-  const std::shared_ptr<Patch> patch = patch_for_planes(
-      rows.comm, {grid, {}, {}, box_of_unknowns(grid, op, is_unknown.data())}, BoxPlanes::needs(op.block_size));
-  if (!patch) return nullptr;
+  const GridShape shape = shape_of_unknowns(grid, op, is_unknown.data());
+  if (are_planes_wasteful(rows.comm, shape, BoxPlanes::needs(op.block_size))) return std::nullopt;
+  const std::shared_ptr<Patch> patch = patch_for_planes(rows.comm, shape, BoxPlanes::needs(op.block_size));
   const double unit =
       std::ldexp(1.0, (std::ilogb(summary.largest_diagonal) + std::ilogb(summary.smallest_diagonal)) / 2);
-  BoxReader reader(op, *patch, unit, is_unknown.data(), may_couple_to_dirichlet_rows);
+  BoxReader reader(op, *patch, unit, is_unknown.data());
   auto planes =
       std::make_shared<BoxPlanes>(patch, unit, [&](const Point &first, int width, float *line, std::ptrdiff_t pitch) {
         vectorised([&] { reader.read(first, width, line, pitch); });
       });
-  return on_any_rank(rows.comm, reader.reaches_too_far) ? nullptr : planes;
-}
-
-RowSummary summarize(const BoxPlanes &planes) {
-  const Patch &patch = *planes.patch;
-  const int size = planes.components(), rank = rank_in(patch.comm);
-  const std::vector<PetscInt> first_rows = layout_of(patch);
-  RowSummary summary;
-  summary.inverse_diagonal = AlignedArray<double>(first_rows[rank + 1] - first_rows[rank]);
-  std::array<double, 4> most{0, -HUGE_VAL, 0, 0};
-  auto &[largest_inverse, minus_smallest_inverse, widest, largest_sum] = most;
-  std::vector<float> sizes(planes.lines.pitch());
-  patch.for_each_own_line([&](const Point &first, int place, int point, int count) {
-    for (int p = 0; p < size; p++) {
-      std::fill(sizes.begin(), sizes.end(), 0.0F);
-      for (int neighbour = 0; neighbour < planes.slots.neighbours; neighbour++)
-        for (int q = 0; q < size; q++)
-          for_each_index(place, place + count,
-                         [to = sizes.data(), from = planes.couplings(neighbour, first[1], first[2])(p, q)](int i) {
-                           to[i] += std::abs(from[i]);
-                         });
-      const float *inverse = planes.inverse_diagonal(first[1], first[2], p),
-                  *sums = planes.row_sums(first[1], first[2])(p, p);
-      for (int i = place; i < place + count; i++) {
-        if (inverse[i] == 0) continue;
-        summary.inverse_diagonal[(point + i - place) * size + p] = inverse[i] / planes.unit;
-        const std::array<double, 4> own{inverse[i], -inverse[i], sizes[i] * inverse[i], std::abs(sums[i])};
-        for (std::size_t k = 0; k < own.size(); k++) most[k] = std::max(most[k], own[k]);
-      }
-    }
-  });
-  for (int row = 0; row < static_cast<int>(summary.inverse_diagonal.size()); row++)
-    if (summary.inverse_diagonal[row] == 0) summary.dirichlet_rows.push_back(row);
-  reduce(patch.comm, most.data(), most.size(), MPI_MAX);
-  summary.smallest_diagonal = planes.unit / largest_inverse;
-  summary.largest_diagonal = planes.unit / -minus_smallest_inverse;
-  summary.gershgorin = widest;
-  summary.least_dominance = 2 - widest;
-  summary.has_row_sums = largest_sum > 0;
-  return summary;
+  if (on_any_rank(rows.comm, reader.reaches_too_far)) return std::nullopt;
+  return BoxStencil{planes, reader.totals().over_all(rows),
+                    on_any_rank(rows.comm, reader.has_couplings_to_dirichlet_rows)};
 }
 
 }  // namespace srj

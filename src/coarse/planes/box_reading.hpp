@@ -1,4 +1,4 @@
-// From a level's rows to the planes of a box stencil, and from such planes to a summary.
+// One read of a matrix that verifies that it is a box stencil, writes its planes, and sums up its couplings.
 #pragma once
 
 #include "coarse/level_operator.hpp"
@@ -6,13 +6,15 @@
 
 namespace srj {
 
-// Collective, as is the next. The operator must be symmetric but for its couplings to Dirichlet rows, which are left
-// out. Null unless it is a box stencil on a grid with no periodic side, within float's range, and fills half the
-// planes.
-std::shared_ptr<BoxPlanes> read_box_stencil(const Grid &grid, const LevelOperator &op,
-                                            bool may_couple_to_dirichlet_rows);
+// Couplings to Dirichlet rows are left out. The planes hold the operator only if the rest is symmetric.
+struct BoxStencil {
+  std::shared_ptr<BoxPlanes> planes;
+  CouplingSummary couplings;
+  bool has_couplings_to_dirichlet_rows;
+};
 
-// It has no `strongest`, and no shares.
-RowSummary summarize(const BoxPlanes &planes);
+// Collective. The operator's summary need hold only its diagonal. Empty unless it is a box stencil on a grid with no
+// periodic side, within float's range, and fills half the planes.
+std::optional<BoxStencil> read_box_stencil(const Grid &grid, const LevelOperator &op);
 
 }  // namespace srj

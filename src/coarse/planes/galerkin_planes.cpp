@@ -1,6 +1,6 @@
 #include "coarse/planes/galerkin_planes.hpp"
 
-#include "coarse/planes/box_reading.hpp"
+#include "coarse/planes/plane_summary.hpp"
 #include "support/vectorised.hpp"
 
 namespace srj {
@@ -139,9 +139,7 @@ CoarsePlanes coarsen_linearly(const std::shared_ptr<const BoxPlanes> &planes) {
     return box;
   });
   const PatchNeeds needs = BoxPlanes::needs(planes->components());
-  std::shared_ptr<Patch> patch = patch_for_planes(fine.comm, shape, needs);
-  const bool is_wasteful = !patch;
-  if (is_wasteful) patch = patch_for_planes(fine.comm, shape, needs, true);
+  const std::shared_ptr<Patch> patch = patch_for_planes(fine.comm, shape, needs);
   LineProduct product(*planes);
   const auto coarse = std::make_shared<BoxPlanes>(
       patch, planes->unit, [&](const Point &first, int width, float *line, std::ptrdiff_t pitch) {
@@ -149,7 +147,7 @@ CoarsePlanes coarsen_linearly(const std::shared_ptr<const BoxPlanes> &planes) {
           vectorised([&] { product.write(at, count, line + offset, pitch); });
         });
       });
-  return {coarse, summarize(*coarse), GridTransfer(planes), is_wasteful};
+  return {coarse, summarize(*coarse), GridTransfer(planes), are_planes_wasteful(fine.comm, shape, needs)};
 }
 
 }  // namespace srj

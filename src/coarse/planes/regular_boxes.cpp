@@ -1,7 +1,7 @@
 #include "coarse/planes/regular_boxes.hpp"
 
 #include "coarse/aggregation/series.hpp"
-#include "coarse/planes/star_reading.hpp"
+#include "coarse/planes/plane_summary.hpp"
 #include "support/noise.hpp"
 #include "support/vectorised.hpp"
 
@@ -254,9 +254,7 @@ std::optional<CoarsePlanes> coarsen_by_regular_boxes(const std::shared_ptr<const
   // Along a line, the kernels join pairs of points.
   const Point lengths{std::min(shape.length(0), 2), shape.length(1), shape.length(2)};
   const GridShape coarse_shape = shape_of_boxes(fine_patch.shape, lengths);
-  std::shared_ptr<Patch> patch = patch_for_planes(fine_patch.comm, coarse_shape, StarPlanes::needs);
-  const bool is_wasteful = !patch;
-  if (is_wasteful) patch = patch_for_planes(fine_patch.comm, coarse_shape, StarPlanes::needs, true);
+  const std::shared_ptr<Patch> patch = patch_for_planes(fine_patch.comm, coarse_shape, StarPlanes::needs);
   const std::optional<LineArrays> sums = box_sums(fine, lengths, *patch);
   if (!sums) return std::nullopt;
 
@@ -271,7 +269,8 @@ std::optional<CoarsePlanes> coarsen_by_regular_boxes(const std::shared_ptr<const
   };
   const std::shared_ptr<StarPlanes> next = StarPlanes::make(
       patch, fine.unit, fine.is_symmetric ? StarPlanes::Symmetry::known : StarPlanes::Symmetry::none, read_own);
-  CoarsePlanes coarse(next, summarize(*next), {planes, lengths}, is_wasteful);
+  CoarsePlanes coarse(next, summarize(*next), {planes, lengths},
+                      are_planes_wasteful(fine_patch.comm, coarse_shape, StarPlanes::needs));
   coarse.convection = asymmetry_of(*next).largest;
   coarse.transfer.has_long_boxes = longest > 2;
   return coarse;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "coarse/planes/plane_summary.hpp"
 #include "operator/stencil/line_decoder.hpp"
 #include "support/vectorised.hpp"
 
@@ -12,22 +13,11 @@ namespace {
 constexpr float diagonal_range = 1e15F;
 
 // What decides the layout of the planes. Doubles only, each the largest that was seen, for one reduction.
-struct Findings {
-  std::array<double, 3> wraps{};
-  std::array<double, 6> face_has_unknowns{};
+struct StarFindings {
+  GridFaces faces;
   double is_unsuitable = 0, has_couplings_to_dirichlet_rows = 0;
   double highest_diagonal = -HUGE_VAL, minus_lowest_diagonal = -HUGE_VAL;  // of the rows that were looked at singly
 
-  GridShape shape_on(const Grid &grid) const {
-    GridShape shape{grid, {}, {}, {{}, grid.size}};
-    for (std::size_t axis = 0; axis < 3; axis++) {
-      shape.periodic[axis] = wraps[axis] != 0;
-      if (shape.periodic[axis] || grid.size[axis] < 3) continue;
-      shape.coupled.low[axis] += face_has_unknowns[2 * axis] == 0;
-      shape.coupled.high[axis] -= face_has_unknowns[2 * axis + 1] == 0;
-    }
-    return shape;
-  }
   // A power of two amid the diagonal entries, with their sign.
   double unit() const {
     if (!std::isnormal(highest_diagonal) || !std::isnormal(minus_lowest_diagonal)) return 1;
@@ -78,8 +68,8 @@ class StarReader {
   }
 
   // Collective.
-  const Findings &findings() {
-    for (int axis = 0; axis < 3; axis++) found_.wraps[axis] += decoder_.wraps[axis];
+  const StarFindings &findings() {
+    for (int axis = 0; axis < 3; axis++) found_.faces.wraps[axis] += decoder_.wraps[axis];
     reduce(comm_, reinterpret_cast<double *>(&found_), sizeof(found_) / sizeof(double), MPI_MAX);
     return found_;
   }
@@ -116,9 +106,7 @@ class StarReader {
       const double scaled = diagonal * (scale_ ? scale_[row + i] : 1);
       found_.highest_diagonal = std::max(found_.highest_diagonal, scaled);
       found_.minus_lowest_diagonal = std::max(found_.minus_lowest_diagonal, -scaled);
-      const Point at{first[0] + i, first[1], first[2]};
-      for (int side = 0; side < 6; side++)
-        if (at[side / 2] == (side % 2 == 0 ? 0 : grid_.size[side / 2] - 1)) found_.face_has_unknowns[side] = 1;
+      found_.faces.note_unknown({first[0] + i, first[1], first[2]}, grid_.size);
     }
     return are_dirichlet;
   }
@@ -194,7 +182,7 @@ class StarReader {
   int sides_;
   LineDecoder decoder_;
   std::vector<double> ones_ = std::vector<double>(decoder_.pitch(), 1);
-  Findings found_;
+  StarFindings found_;
   // Where the coefficients went, and their first row: for this line of the planes, and for the one before.
   std::pair<float *, PetscInt> converted_{}, in_place_{};
   bool has_dirichlet_rows_ = false;
@@ -226,17 +214,15 @@ std::shared_ptr<StarPlanes> grounded(const StarPlanes &planes, StarPlanes::Symme
 std::optional<Star> read_star(const Grid &grid, const Rows &rows, const double *scale) {
   StarReader reader(grid, rows, scale);
   reader.look_at_a_few_lines();
-  Findings found = reader.findings();
+  StarFindings found = reader.findings();
   std::shared_ptr<StarPlanes> planes;
   // Each further read follows a finding that the layout did not allow for.
   for (auto symmetry = StarPlanes::Symmetry::checked; !planes;) {
-    const GridShape shape = found.shape_on(grid);
-    const std::shared_ptr<Patch> patch =
-        found.is_unsuitable == 0 ? patch_for_planes(rows.comm, shape, StarPlanes::needs) : nullptr;
-    if (!patch) return std::nullopt;
-    planes = reader.read(patch, found.unit(), symmetry);
+    const GridShape shape = found.faces.shape_on(grid);
+    if (found.is_unsuitable != 0 || are_planes_wasteful(rows.comm, shape, StarPlanes::needs)) return std::nullopt;
+    planes = reader.read(patch_for_planes(rows.comm, shape, StarPlanes::needs), found.unit(), symmetry);
     found = reader.findings();
-    const GridShape needed = found.shape_on(grid);
+    const GridShape needed = found.faces.shape_on(grid);
     if (found.is_unsuitable != 0 || needed.periodic != shape.periodic ||
         needed.coupled.volume() != shape.coupled.volume())
       planes.reset();
@@ -247,80 +233,6 @@ std::optional<Star> read_star(const Grid &grid, const Rows &rows, const double *
   if (asymmetry.has_couplings_to_dirichlet_rows) planes = grounded(*planes, StarPlanes::Symmetry::checked);
   asymmetry.has_couplings_to_dirichlet_rows |= found.has_couplings_to_dirichlet_rows != 0;
   return Star{planes, summarize(*planes, scale, std::move(reader.inverse_diagonal)), asymmetry};
-}
-
-RowSummary summarize(const StarPlanes &planes, const double *scale, AlignedArray<double> inverse_diagonal) {
-  const Patch &patch = *planes.patch;
-  int rows = 0, done = 0;
-  for (const Piece &piece : patch.pieces) rows += static_cast<int>(piece.box.volume());
-  RowSummary summary;
-  summary.inverse_diagonal = inverse_diagonal.size() > 0 ? std::move(inverse_diagonal) : AlignedArray<double>(rows);
-  // Each place in a line has its own extremes, which lets the compiler use vectors.
-  const std::ptrdiff_t pitch = patch.layout.line_stride;
-  std::vector<float> extremes(4 * pitch, -HUGE_VALF);
-  planes.patch->for_each_own_line([&](const Point &first, int place, int row, int count) {
-    const float *inverse = planes.inverse_diagonal(first[1], first[2]) + place,
-                *sums = planes.row_sums(first[1], first[2]) + place;
-    const int lacks_unknowns = bits_for_each_index(0, count, [=, most = extremes.data()](int i) {
-      const bool is_unknown = inverse[i] > 0;
-      const std::array values{inverse[i], -inverse[i], -sums[i] * inverse[i], std::abs(sums[i])};
-      for (int k = 0; k < 4; k++)
-        most[k * pitch + i] = (is_unknown & (values[k] > most[k * pitch + i])) ? values[k] : most[k * pitch + i];
-      return is_unknown ? 0 : 1;
-    });
-    const auto inverse_of = [=, factor = 1 / planes.unit](int i) {
-      return inverse[i] * (scale ? factor * scale[row + i] : factor);
-    };
-    double *to = &summary.inverse_diagonal[row];
-    for (; done < row; done++) summary.dirichlet_rows.push_back(done);
-    done += count;
-    if (lacks_unknowns == 0) return for_each_index(0, count, [=](int i) { to[i] = inverse_of(i); });
-    for (int i = 0; i < count; i++)
-      if (inverse[i] > 0)
-        to[i] = inverse_of(i);
-      else
-        summary.dirichlet_rows.push_back(row + i);
-  });
-  for (; done < rows; done++) summary.dirichlet_rows.push_back(done);
-
-  std::array<double, 4> most{-HUGE_VAL, -HUGE_VAL, -1, 0};
-  for (std::size_t k = 0; k < extremes.size(); k++) most[k / pitch] = std::max<double>(most[k / pitch], extremes[k]);
-  reduce(patch.comm, most.data(), most.size(), MPI_MAX);
-  if (most[0] > 0) summary.smallest_diagonal = std::abs(planes.unit) / most[0];
-  summary.largest_diagonal = std::abs(planes.unit) / -most[1];
-  summary.least_dominance = -most[2];
-  summary.gershgorin = 2 + most[2];
-  summary.has_row_sums = most[3] > 0;
-  summary.has_negative_diagonal = planes.unit < 0;
-  return summary;
-}
-
-Asymmetry asymmetry_of(const StarPlanes &planes) {
-  if (planes.is_symmetric) return {};
-  const StarSlots slots = planes.slots;
-  std::vector<float> shares(planes.patch->layout.line_stride), largest(shares.size());
-  int leads_to_dirichlet_row = 0;
-  planes.patch->for_each_own_line([&](const Point &first, int place, int, int count) {
-    const auto [x, y, z] = first;
-    for (int side = 0; side < slots.sides(); side++)
-      leads_to_dirichlet_row |=
-          bits_for_each_index(place, place + count,
-                              [to = shares.data(), own = planes.couplings(side, y, z),
-                               reverse = planes.of_neighbours(slots.coupling(side ^ 1), side, y, z),
-                               other = planes.of_neighbours(slots.inverse_diagonal(), side, y, z)](int i) {
-                                to[i] += other[i] > 0 ? std::abs(own[i] - reverse[i]) : 0;
-                                return ((other[i] == 0) & (own[i] > 0)) ? 1 : 0;
-                              });
-    for_each_index(place, place + count,
-                   [sums = shares.data(), most = largest.data(), inverse = planes.inverse_diagonal(y, z)](int i) {
-                     const float share = std::exchange(sums[i], 0.0F) * inverse[i];
-                     most[i] = share > most[i] ? share : most[i];
-                   });
-  });
-  std::array<double, 2> maxima{0, static_cast<double>(leads_to_dirichlet_row)};
-  for (const double share : largest) maxima[0] = std::max(maxima[0], share);
-  reduce(planes.patch->comm, maxima.data(), maxima.size(), MPI_MAX);
-  return {maxima[0], maxima[1] > 0};
 }
 
 }  // namespace srj

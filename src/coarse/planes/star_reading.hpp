@@ -13,15 +13,9 @@ struct Star {
   Asymmetry asymmetry;
 };
 
-// Collective, as are the next two. Of diag(scale) A, where `scale` may be null. Empty unless that is a star on the
+// Collective. Of diag(scale) A, where `scale` may be null. Empty unless that is a star on the
 // grid, within float's range, with no coupling of its diagonal's sign and no clearly negative row sum. A coupling to a
 // Dirichlet row becomes part of the row sum.
 std::optional<Star> read_star(const Grid &grid, const Rows &rows, const double *scale);
-
-// It has no `strongest`. The points with no unknown are its Dirichlet rows, and keep their `inverse_diagonal`.
-RowSummary summarize(const StarPlanes &planes, const double *scale = nullptr,
-                     AlignedArray<double> inverse_diagonal = {});
-
-Asymmetry asymmetry_of(const StarPlanes &planes);
 
 }  // namespace srj

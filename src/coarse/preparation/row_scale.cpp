@@ -16,8 +16,9 @@ constexpr double widest_scale = 1e12;
 // A coupling below this share of both its diagonal entries may be what round-off left of a zero.
 constexpr double negligible_coupling = 1e-9;
 
-// Of the diagonal, and well above the asymmetry that counts as none. So many rows are looked at for one.
+// Of the diagonal, and well above the asymmetry that counts as none.
 constexpr double clear_mismatch = 1e-5;
+// So many rows span a few lines of any grid, and so close some loops.
 constexpr PetscInt checked_rows = 10000;
 
 bool tells_the_scale(double entry, double diagonal, double reverse, double other_diagonal) {

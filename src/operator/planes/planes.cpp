@@ -8,11 +8,15 @@ namespace {
 // Slices take about this many times as long as planes for each point.
 constexpr double most_padded_volume = 4;
 
+GridShape with_reach(GridShape shape) {
+  shape.reach = {1, 1, shape.coupled.extent(2) > 1 ? 1 : 0};
+  return shape;
+}
+
 }  // namespace
 
-std::shared_ptr<Patch> patch_for_planes(MPI_Comm comm, GridShape shape, const PatchNeeds &needs,
-                                        bool even_if_wasteful) {
-  shape.reach = {1, 1, shape.coupled.extent(2) > 1 ? 1 : 0};
+bool are_planes_wasteful(MPI_Comm comm, const GridShape &points, const PatchNeeds &needs) {
+  const GridShape shape = with_reach(points);
   const std::vector<Box> owned = owned_boxes(shape, size_of(comm));
   const int depth = halo_depth_for(shape, owned, needs.deepest_halo);
   double padded = 0;
@@ -21,8 +25,13 @@ std::shared_ptr<Patch> patch_for_planes(MPI_Comm comm, GridShape shape, const Pa
     box.high[0] += -box.extent(0) & (line_alignment - 1);
     padded += static_cast<double>(box.volume());
   }
-  if (!even_if_wasteful && padded > most_padded_volume * static_cast<double>(shape.coupled.volume())) return nullptr;
-  return std::make_shared<Patch>(comm, std::move(shape), depth, needs.padding, line_alignment, 1, needs.components);
+  return padded > most_padded_volume * static_cast<double>(shape.coupled.volume());
+}
+
+std::shared_ptr<Patch> patch_for_planes(MPI_Comm comm, const GridShape &points, const PatchNeeds &needs) {
+  const GridShape shape = with_reach(points);
+  const int depth = halo_depth_for(shape, owned_boxes(shape, size_of(comm)), needs.deepest_halo);
+  return std::make_shared<Patch>(comm, shape, depth, needs.padding, line_alignment, 1, needs.components);
 }
 
 std::vector<PetscInt> layout_of(const Patch &patch) {

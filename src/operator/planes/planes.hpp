@@ -46,9 +46,11 @@ struct PatchNeeds {
   int deepest_halo, padding, components;
 };
 
-// Collective. For the planes on these points of a grid. Null if padding and margins would make most of the work.
-std::shared_ptr<Patch> patch_for_planes(MPI_Comm comm, GridShape shape, const PatchNeeds &needs,
-                                        bool even_if_wasteful = false);
+// Whether padding and margins would make most of the work on these points of a grid.
+bool are_planes_wasteful(MPI_Comm comm, const GridShape &points, const PatchNeeds &needs);
+
+// Collective.
+std::shared_ptr<Patch> patch_for_planes(MPI_Comm comm, const GridShape &points, const PatchNeeds &needs);
 
 // The first row of each rank, then the number of rows.
 std::vector<PetscInt> layout_of(const Patch &patch);

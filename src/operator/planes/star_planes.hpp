@@ -8,12 +8,6 @@
 
 namespace srj {
 
-inline Point step_towards(int side) {
-  Point step{};
-  step[side / 2] = side % 2 == 0 ? -1 : 1;
-  return step;
-}
-
 class StarPlanes final : public Planes {
  public:
   enum class Symmetry { none, checked, known };

@@ -13,7 +13,8 @@ namespace {
 // and the compiler makes vectors of a maximum only for integers.
 template <class Real>
 void note_changes(const Real *before, const Real *after, std::size_t count, std::int32_t &change,
-                  float floor = float{assembly_round_off}) {
+                  double weak_share = 0) {
+  const auto floor = static_cast<float>(std::max(assembly_round_off, weak_share));
   std::int32_t largest = change;
   for (std::size_t k = 0; k < count; k++) {
     const auto a = static_cast<float>(before[k]), b = static_cast<float>(after[k]);
@@ -31,9 +32,9 @@ double ratio_for(std::int32_t change) {
 
 }  // namespace
 
-double largest_ratio(const std::vector<double> &before, const std::vector<double> &after) {
+double largest_ratio(const std::vector<double> &before, const std::vector<double> &after, double weak_share) {
   std::int32_t change = 0;
-  vectorised([&] { note_changes(before.data(), after.data(), before.size(), change); });
+  vectorised([&] { note_changes(before.data(), after.data(), before.size(), change, weak_share); });
   return ratio_for(change);
 }
 
@@ -53,27 +54,10 @@ double largest_ratio(const SlicedMatrix<Real> &before, const SlicedMatrix<Real> 
         return HUGE_VAL;
       note_changes(&before.values[(std::ptrdiff_t{old.values} + 1) * lanes],
                    &after.values[(std::ptrdiff_t{now.values} + 1) * lanes], couplings_in<Real>(old, lanes), change,
-                   std::max(float{assembly_round_off}, static_cast<float>(weak_share)));
+                   weak_share);
     }
     return ratio_for(change);
   });
-}
-
-double largest_ratio(const Rows &before, const Rows &after, double weak_share) {
-  std::int32_t change = 0;
-  std::vector<double> old, now;
-  for (PetscInt row = 0; row < after.count; row++) {
-    if (before.length(row) != after.length(row)) return HUGE_VAL;
-    const auto shares_of = [row](const Rows &rows, std::vector<double> &shares) {
-      shares.clear();
-      const double diagonal = rows.own_entry(row, row), inverse = diagonal == 0 ? 0 : 1 / diagonal;
-      rows.for_each_entry(row, [&](PetscInt, double value) { shares.push_back(value * inverse); });
-    };
-    shares_of(before, old);
-    shares_of(after, now);
-    note_changes(old.data(), now.data(), now.size(), change, static_cast<float>(weak_share));
-  }
-  return ratio_for(change);
 }
 
 double largest_ratio(const StarPlanes &before, const StarPlanes &after) {

@@ -118,8 +118,9 @@ class SliceForms {
             starts[lane] = offset & is_next;
           });
     // A column of segments takes as long as one of gathers, but two or three times the memory.
+    constexpr double most_segments_for_a_column = 0.55;
     const int width = *std::max_element(counts.begin(), counts.end());
-    if (width == 0 || width > longest_ * 11 / 20) return false;
+    if (width == 0 || width > static_cast<int>(most_segments_for_a_column * longest_)) return false;
     merged_.resize(std::max(merged_.size(), offsets_.size()));
     std::copy_n(values + Lanes, longest_ * Lanes, merged_[0].data());
     std::fill_n(values + Lanes, width * column_values, Real{0});

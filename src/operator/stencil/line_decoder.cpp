@@ -8,8 +8,6 @@
 namespace srj {
 namespace {
 
-constexpr int most_offsets = (2 * max_reach + 1) * (2 * max_reach + 1) * (2 * max_reach + 1);
-
 // to[k][row] = from[row · length + k]. The last blocks overlap those before them.
 void transpose(const double *from, std::ptrdiff_t length, std::ptrdiff_t rows, double *const *to) {
   constexpr std::ptrdiff_t side = transposed_side;

@@ -10,7 +10,7 @@ namespace srj {
 // The offsets of a star: the centre, and then −x, +x, −y, +y, −z, +z.
 inline std::vector<Point> star_offsets(int dimensions) {
   std::vector<Point> offsets(1 + 2 * dimensions);
-  for (int side = 0; side < 2 * dimensions; side++) offsets[1 + side][side / 2] = side % 2 == 0 ? -1 : 1;
+  for (int side = 0; side < 2 * dimensions; side++) offsets[1 + side] = step_towards(side);
   return offsets;
 }
 

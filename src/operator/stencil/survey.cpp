@@ -11,8 +11,6 @@
 namespace srj {
 namespace {
 
-constexpr int span = 2 * max_reach + 1;
-
 // A diagonal entry times its reciprocal is within a few roundings of 1.
 constexpr double centre_tolerance = 1e-15;
 
@@ -42,9 +40,8 @@ struct Findings {
 
   double out_of_reach = 0, gershgorin = 0, varying_share = 0;
   Range centre;
-  double tap_used[span][span][span] = {};
-  double wraps[3] = {};
-  double face_coupled[3][2] = {};
+  double tap_used[widest_stencil][widest_stencil][widest_stencil] = {};
+  GridFaces faces;
   Range edge_rows[edge_classes][edge_classes][edge_classes][7];
 };
 
@@ -61,7 +58,7 @@ class Surveyor {
     const int count = piece.box.extent(0);
     const double *inverse = inverse_diagonal_ + decoder_.decode(piece, first, count);
     found.out_of_reach = decoder_.is_irregular;
-    std::copy(decoder_.wraps.begin(), decoder_.wraps.end(), found.wraps);
+    std::copy(decoder_.wraps.begin(), decoder_.wraps.end(), found.faces.wraps.begin());
     const std::vector<Point> &offsets = decoder_.offsets();
     std::swap(line_, last_line_);
     line_.resize(offsets.size() * count);
@@ -103,17 +100,10 @@ class Surveyor {
         const Point &offset = decoder_.offsets()[slot];
         if (slot != 0) found.tap_used[offset[2] + max_reach][offset[1] + max_reach][offset[0] + max_reach] = 1;
         for (const int x : {first[0] + i, first[0] + end - 1}) {
-          mark_faces({x, first[1], first[2]});
-          mark_faces({x + offset[0], first[1] + offset[1], first[2] + offset[2]});
+          found.faces.note_unknown({x, first[1], first[2]}, size_);
+          found.faces.note_unknown({x + offset[0], first[1] + offset[1], first[2] + offset[2]}, size_);
         }
       }
-    }
-  }
-
-  void mark_faces(const Point &at) {
-    for (int axis = 0; axis < 3; axis++) {
-      if (at[axis] == 0) found.face_coupled[axis][0] = 1;
-      if (at[axis] == size_[axis] - 1) found.face_coupled[axis][1] = 1;
     }
   }
 
@@ -127,8 +117,8 @@ class Surveyor {
 void set_taps(const Findings &found, Stencil &stencil) {
   stencil.is_star = true;
   int dimensions = 1;
-  Box{{0, 0, 0}, {span, span, span}}.for_each_line([&](const Point &line) {
-    for (int x = 0; x < span; x++) {
+  Box{{0, 0, 0}, {widest_stencil, widest_stencil, widest_stencil}}.for_each_line([&](const Point &line) {
+    for (int x = 0; x < widest_stencil; x++) {
       if (found.tap_used[line[2]][line[1]][x] == 0) continue;
       const Point tap{x - max_reach, line[1] - max_reach, line[2] - max_reach};
       stencil.taps.push_back(tap);
@@ -169,15 +159,8 @@ std::optional<Stencil> survey(const Grid &grid, const Rows &rows, const double *
   if (found.out_of_reach != 0) return std::nullopt;
 
   Stencil stencil;
-  stencil.grid = grid;
+  static_cast<GridShape &>(stencil) = found.faces.shape_on(grid);
   set_taps(found, stencil);
-  stencil.coupled = {{0, 0, 0}, grid.size};
-  for (int axis = 0; axis < 3; axis++) {
-    stencil.periodic[axis] = found.wraps[axis] != 0;
-    if (stencil.periodic[axis] || grid.size[axis] < 3) continue;
-    if (found.face_coupled[axis][0] == 0) stencil.coupled.low[axis]++;
-    if (found.face_coupled[axis][1] == 0) stencil.coupled.high[axis]--;
-  }
   stencil.gershgorin = found.gershgorin;
   stencil.centre =
       found.centre.highest >= found.centre.minus_lowest ? found.centre.highest : -found.centre.minus_lowest;

@@ -83,7 +83,7 @@ Decision Controller::after_diagnosis(Fault found) {
   if (found == Fault::round_off && !last_.in_float && last_.backward_error >= noise_of_differences) found = Fault::none;
   if (found == Fault::round_off) return at_round_off();
   if (found != Fault::none) return stop(found);
-  if ((spectrum_.is_complex() || state_ != State::scheduled)) next_diagnosis_ = diagnosis_backoff * last_.sweeps_so_far;
+  if (spectrum_.is_complex() || state_ != State::scheduled) next_diagnosis_ = diagnosis_backoff * last_.sweeps_so_far;
   return without_fault();
 }
 

@@ -20,16 +20,14 @@ constexpr double beyond_target = 0.1;
 constexpr double deepest_under_users_test = 1e-3;
 // No cycle gains more than double's digits.
 constexpr double deepest_reduction = 1e-16;
-// A cycle that gains less is not worth its residual.
-constexpr double shallowest_reduction = 0.5;
 // Reductions come in steps of 9%, so that round-off, which depends on the number of ranks, does not change the plan.
 constexpr double steps_per_halving = 8;
 // Entries this far above the spectrum would leave float too few digits for it.
 constexpr double widest_rows_for_float = 100;
 
-// Weak cycles are repeated until they predict this reduction. The user's predict nothing, so their rounds start at
-// this length and double.
+// Weak cycles are repeated until they predict this reduction.
 constexpr double measurable_reduction = 0.2;
+// The user's cycles predict nothing, so their rounds start at this length and double.
 constexpr SweepCount first_prescribed_round = 100;
 
 // A spectrum this many times taller than it is long makes any polynomial slow.
@@ -76,7 +74,7 @@ Goal Iteration::goal() const {
   const double aim = spectrum.origin == Origin::estimate ? aim_with_estimated_bounds : aim_with_known_bounds;
   double reduction = target < x.norm() ? aim * target / x.norm() : beyond_target;
   if (!task.has_default_test) reduction = std::max(reduction, deepest_under_users_test);
-  reduction = std::clamp(reduction, deepest_reduction, shallowest_reduction);
+  reduction = std::clamp(reduction, deepest_reduction, clear_fall);
   reduction = std::exp2(std::floor(steps_per_halving * std::log2(reduction)) / steps_per_halving);
 
   const bool fits_float = !task.op.transposed && system.sweeper().gershgorin().value_or(HUGE_VAL) <

@@ -23,8 +23,8 @@ template <class Real>
 using SweepSlices = void (*)(const SliceSweep<Real> &sweep, int first, int end);
 
 struct SparseKernels {
-  SweepSlices<float> sweep_float;
-  SweepSlices<double> sweep_double;
+  SweepSlices<float> in_float;
+  SweepSlices<double> in_double;
 };
 
 }  // namespace srj

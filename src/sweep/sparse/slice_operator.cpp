@@ -57,7 +57,7 @@ class SliceOperator final : public Operator {
         blocks_(sliced_factor<Real>(blocks, layout_)),
         blocks_join_points_(blocks.joins_points),
         ghosts_(ghosts),
-        kernels_(*machine.kernels->sparse),
+        run_kernel_(in_precision<Real>(machine.kernels->sparse)),
         pointwise_(in_precision<Real>(machine.kernels->pointwise)),
         wavefront_(wavefront_for(matrix_, blocks.joins_points ? &*blocks_ : nullptr, ghosts, machine)) {
     for (Field *field : {&x, &spare, &rhs}) *field = new_field();
@@ -134,13 +134,6 @@ class SliceOperator final : public Operator {
             static_cast<Real>(step.momentum)};
   }
 
-  void run_kernel(const SliceSweep<Real> &sweep, int first, int end) const {
-    if constexpr (std::is_same_v<Real, float>)
-      kernels_.sweep_float(sweep, first, end);
-    else
-      kernels_.sweep_double(sweep, first, end);
-  }
-
   void execute(Run &run) {
     const std::vector<Task> tasks = std::exchange(run.tasks, {});
     const int block_rows = layout_.block_rows;
@@ -156,7 +149,7 @@ class SliceOperator final : public Operator {
         products += action == Wavefront::Action::send;
       }
       for (int first = first_block * block_rows; first < end_block * block_rows; first += block_rows) {
-        if (task.kernel) run_kernel(*task.kernel, first, std::min(first + block_rows, layout_.padded));
+        if (task.kernel) run_kernel_(*task.kernel, first, std::min(first + block_rows, layout_.padded));
         for (const RowWork &work : task.then) work(first, std::min(first + block_rows, layout_.count));
       }
     }
@@ -178,7 +171,7 @@ class SliceOperator final : public Operator {
       const int lanes = layout_.lanes, padded_end = (end + lanes - 1) / lanes * lanes;
       std::fill(residual + first - lanes, residual + first, Real{0});
       std::fill(residual + end, residual + padded_end + 2 * lanes, Real{0});
-      run_kernel(kernel, first, padded_end);
+      run_kernel_(kernel, first, padded_end);
     });
   }
 
@@ -280,7 +273,7 @@ class SliceOperator final : public Operator {
   Field block_residual_;
   CoarseValues<Real> coarse_values_;
   const Ghosts &ghosts_;
-  const SparseKernels &kernels_;
+  SweepSlices<Real> run_kernel_;
   const PointwiseKernelsIn<Real> &pointwise_;
   Wavefront wavefront_;
 };

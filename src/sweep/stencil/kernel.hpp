@@ -1,5 +1,5 @@
 // The stencil kernel's interface. kernel.cpp is compiled once for each instruction set, so this header holds plain
-// data only: an inline function here could be coupled in a version that the processor cannot run.
+// data only: an inline function here could be linked in a version that the processor cannot run.
 #pragma once
 
 #include "operator/stencil/runs.hpp"
@@ -35,8 +35,8 @@ using SweepHalfLines = void (*)(const LineSweep<float> &sweep, std::ptrdiff_t fi
                                 int skip);
 
 struct StencilKernels {
-  SweepLines<float> sweep_float;
-  SweepLines<double> sweep_double;
+  SweepLines<float> in_float;
+  SweepLines<double> in_double;
   SweepHalfLines sweep_colour;
 };
 

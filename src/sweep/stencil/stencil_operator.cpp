@@ -90,10 +90,8 @@ class StencilOperator final : public GridOperator<Real, Colours> {
     if constexpr (Colours == 2)
       kernels.sweep_colour(sweep.lines, first, runs, lines.end - lines.begin,
                            sweep.colour ^ colour_of<Colours>({box.low[0], lines.begin, lines.z}));
-    else if constexpr (std::is_same_v<Real, float>)
-      kernels.sweep_float(sweep.lines, first, runs, lines.end - lines.begin);
     else
-      kernels.sweep_double(sweep.lines, first, runs, lines.end - lines.begin);
+      in_precision<Real> (&kernels)(sweep.lines, first, runs, lines.end - lines.begin);
   }
 
   const Stencil &stencil_;
