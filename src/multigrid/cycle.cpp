@@ -2,6 +2,7 @@
 
 #include "multigrid/level_spectrum.hpp"
 #include "multigrid/lowest_eigenvalue.hpp"
+#include "scheme/smoothing.hpp"
 #include "support/events.hpp"
 #include "support/vectors.hpp"
 
@@ -98,6 +99,7 @@ void MultigridCycle::schedule_level(std::size_t index) {
   const auto sweep = [&] { here.op->run({stage::Sweeps{{{1, 0}}, Start::zero}}); };
   const Eigenvalues estimates =
       needs_estimate(here.level) ? ritz_values(here, hierarchy_.is_symmetric(), sweep) : Eigenvalues();
+  if (index == 0) drift_of_band_ = 1;
   const SweepCount sweeps = sweeps_for_level(hierarchy_, parameters_, index);
   schedule_[index] = schedule_sweeps(here.level, estimates, index + 1 == schedule_.size() ? 0 : sweeps);
 }
@@ -203,15 +205,22 @@ void MultigridCycle::drop_levels(std::size_t count) {
 double MultigridCycle::renew_levels(bool keeps_weights, double weak_share) {
   const std::size_t dropped = std::count(levels_.begin(), levels_.end(), nullptr);
   copy_levels();
-  const double drift = fine().drift_from(*std::exchange(earlier_, nullptr), weak_share);
+  const double drift =
+      max_over(hierarchy_.prepared().comm(), fine().drift_from(*std::exchange(earlier_, nullptr), weak_share));
+  drift_of_band_ *= weak_share == 0 ? drift : HUGE_VAL;
+  // No eigenvalue of Jacobi moves further than a row's shares do in all.
+  const Level &first = level(0).level;
+  const bool keeps_band =
+      first.smoother.is_jacobi() && needs_estimate(first) &&
+      (drift_of_band_ - 1) * (first.summary.gershgorin - 1) < (1 - 1 / carried_top_margin) * schedule_.front().band.max;
   if (!keeps_weights) find_schedule();
-  for (std::size_t index = 0; keeps_weights && index < dropped; index++) {
+  for (std::size_t index = keeps_band ? 1 : 0; keeps_weights && index < dropped; index++) {
     if (levels_[index]->level.is_solved_directly) continue;
     std::vector<double> weights = std::move(schedule_[index].weights);
     schedule_level(index);
     schedule_[index].weights = std::move(weights);
   }
-  return max_over(hierarchy_.prepared().comm(), drift);
+  return drift;
 }
 
 double MultigridCycle::work() const {

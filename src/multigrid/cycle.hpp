@@ -69,6 +69,7 @@ class MultigridCycle {
   CycleForm form_;
   std::vector<std::unique_ptr<CycleLevel>> levels_;
   std::vector<LevelSchedule> schedule_;
+  double drift_of_band_ = 1;  // of the fine couplings, since their spectrum's top was estimated
   Field smooth_;
   std::unique_ptr<Operator> earlier_;  // on the fine level, during a renewal
 };

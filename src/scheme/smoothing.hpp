@@ -10,6 +10,8 @@ constexpr double jacobi_top = 2;
 
 // A dozen Krylov steps approach the top of a spectrum from below, to within this factor.
 constexpr double ritz_margin = 1.1;
+// An estimated top serves a changed matrix while it may have risen by only half of that.
+constexpr double carried_top_margin = (1 + ritz_margin) / 2;
 
 // The band below `top` on which first-kind Chebyshev weights smooth best.
 Interval smoothing_band(double top, SweepCount sweeps);

@@ -26,8 +26,6 @@ constexpr double exact_enough = 1e-6;
 // Bounds carry over to an operator whose top has moved within its margin. The bottom may move by this factor, as the
 // cycles correct it.
 constexpr double similar_bottom = 2;
-// With no residual to warn of a top that has risen, half of its margin must do.
-constexpr double carried_top_margin = (1 + ritz_margin) / 2;
 // Within a disc of this radius around 1, an estimate costs more than it could save.
 constexpr double small_disc = 0.5;
 // Real eigenvalues converge faster, so for them a wider disc will do.

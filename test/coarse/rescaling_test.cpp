@@ -59,6 +59,22 @@ const std::vector<std::string> solvers{"-ksp_srj_coarse always -ksp_srj_coarseni
                                        "-ksp_srj_coarse always -ksp_srj_coarsening aggregates",
                                        "-ksp_type cg -pc_type srj -pc_srj_coarse always -pc_srj_coarsening boxes"};
 
+TEST(Rescaling, KeepsTheEstimatedTopOnlyWhileSmallChangesHaveNotAddedUp) {
+  const auto turned = [](int step) { return rotated_diffusion(70, 30 + 0.05 * step, 0.1).matrix(); };
+  const OwnedMat matrix = turned(0);
+  Solver kept(matrix, "-ksp_srj_coarse always -ksp_srj_coarsening aggregates");
+  std::vector<double> tops;
+  const int coarsenings = event_count("SRJCoarsen");
+  for (int step = 0; step < 12; step++) {
+    SRJ_CALL(MatCopy(turned(step), matrix, SAME_NONZERO_PATTERN));
+    EXPECT_TRUE(converged(kept.solve(smooth_source(matrix))));
+    tops.push_back(kept.system().multigrid().cycle().schedule().front().band.max);
+  }
+  EXPECT_EQ(event_count("SRJCoarsen"), coarsenings + 1);
+  EXPECT_EQ(tops[1], tops[0]);
+  EXPECT_NE(tops.back(), tops[0]);
+}
+
 TEST(Rescaling, FollowsSmoothCoefficientsAndMassTerms) {
   const auto huge = [](double x, double y) { return 1e30 * wavy(3)(x, y); };
   for (const std::string &options : solvers) {

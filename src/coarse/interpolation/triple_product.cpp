@@ -177,12 +177,12 @@ class TripleProduct {
         add_product<true>(width_, size_, width_ * components_ * components_, weights, blocks + k * product_entries(),
                           to);
       };
+      double *const sums = sum.block_of(0);
+      const int *const columns = columns_of(row), count = row.count;
       if (knows_pattern_)
-        for_each_place(columns_of(row), 0, row.count, [&, sums = sum.block_of(0)](int k, std::ptrdiff_t column) {
-          add(k, sums + column * sum_entries());
-        });
+        for (std::ptrdiff_t k = 0; k < count; k++) add(k, sums + std::ptrdiff_t{columns[k]} * sum_entries());
       else
-        sum.add_to_blocks(columns_of(row), row.count, sum_entries(), add);
+        sum.add_to_blocks(columns, count, sum_entries(), add);
       if (--row.uses_left == 0) row.blocks.reset();
     }
   }
