@@ -11,8 +11,6 @@ namespace {
 
 // A level is inverted once that takes no more operations than this for each fine entry.
 constexpr double inversion_work = 8;
-// An inverse of this size is faster than any sweeps.
-constexpr double least_direct = 32;
 // A larger inverse would cost more than sweeps in the many visits to the last level.
 constexpr double largest_direct = 160;
 // A level that keeps more than this share of its unknowns is not worth its sweeps.
@@ -132,7 +130,7 @@ bool Hierarchy::is_cheap(std::size_t index) const {
 
 double Hierarchy::largest_solved_directly(const MultigridParameters &parameters) const {
   if (parameters.coarse_eq_limit > 0) return parameters.coarse_eq_limit;
-  return std::clamp(std::cbrt(inversion_work * levels_.front().entries), least_direct, largest_direct);
+  return std::min(std::cbrt(inversion_work * levels_.front().entries), largest_direct);
 }
 
 std::optional<CoarsePlanes> Hierarchy::coarsen_planes(const MultigridParameters &parameters) {

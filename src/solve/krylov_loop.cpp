@@ -14,8 +14,6 @@ constexpr double trusted_in_float = 1e-4;
 constexpr double trusted_in_double = 1e-10;
 // A slow solve takes the true residual sooner, while the difference is too small to set the Krylov method back.
 constexpr int slow_cycles = 6;
-// The true residual is taken once the updated one is this share of the target.
-constexpr double aim = 0.95;
 // Dirichlet rows may keep this share of the target.
 constexpr double share_for_dirichlet_rows = 0.1;
 // The true residual has stalled if it has not fallen clearly while the updated one fell by this factor.
@@ -136,10 +134,10 @@ class KrylovLoop {
 
   Event take_steps(const Norms &loaded) {
     const Task &task = solve_.task;
-    const double start = x_.norm(), wanted = aim * solve_.target / start;
+    const double start = x_.norm(), wanted = aim_below_target * solve_.target / start;
     // After a stall, the steps go only far enough to show whether there is another.
     const double least = stalls_ > 0 ? promised_gain * clear_fall : trusted(),
-                 reduction = wanted < aim ? std::max(wanted, least) : least;
+                 reduction = wanted < aim_below_target ? std::max(wanted, least) : least;
     const int first_cycle = result_.cycles;
     for (double achieved = 1;;) {
       const SweepCount left = sweeps_left();

@@ -42,8 +42,6 @@ constexpr double constant_star_work = 1.0 / 4;
 constexpr double pc_work = 2;
 // The cheap hierarchy's fine sweeps, which count against -ksp_max_it.
 constexpr double sweeps_for_a_digit = 7.5;
-// One grid often takes a little more than was predicted.
-constexpr double limit_margin = 1.1;
 
 Cost next_step_after(const MultigridWork &work) {
   return work.has_regular_boxes ? cut_boxes_cost
@@ -86,8 +84,7 @@ double loss_of(const MultigridWork &work) {
 Verdict judge(const Plan &plan, const OneGridWork &ahead, double entries, SweepCount sweeps_left) {
   const auto left = static_cast<double>(sweeps_left);
   Verdict verdict{Finding::many_sweeps, Remedy::multigrid, ahead.sweeps, std::nullopt, plan.lost > 0};
-  if (limit_margin * ahead.sweeps > left &&
-      -sweeps_for_a_digit * std::log10(ahead.reduction) <= std::min(left, ahead.sweeps))
+  if (ahead.sweeps > left && -sweeps_for_a_digit * std::log10(ahead.reduction) <= std::min(left, ahead.sweeps))
     verdict.limit = sweeps_left;
   const double cost = cheap_cost.set_up + (ahead.includes_estimate ? 0 : fixed_set_up / entries);
   return verdict.limit || plan.lost + loss_of(ahead) > cost ? verdict : Verdict{};

@@ -9,6 +9,8 @@ namespace srj {
 
 // What a PC or a coarse solve is planned for, as it is told no tolerance.
 constexpr double usual_reduction = 1e-8;
+// A solve aims at this share of its target, since one more cycle costs far more than the margin.
+constexpr double aim_below_target = 0.98;
 // A residual has fallen clearly once it has fallen by this factor.
 constexpr double clear_fall = 0.5;
 

@@ -11,14 +11,10 @@ namespace {
 
 // A κ_m that is 10% too low costs 5%, and one 10% too high costs 25%, so it is set below even a settled estimate.
 constexpr double settled_margin = 0.92;
-// An estimate whose Ritz residual leaves κ_m above this share of it needs no confirmation.
-constexpr double sharp_estimate = 0.8;
 // One cycle lowers κ_m by at most this factor, as a null vector would send it to zero.
 constexpr double most_lowered = 1000;
 // A nonnormal operator's slow start looks like a tiny eigenvalue.
 constexpr double most_lowered_if_nonsymmetric = 16;
-// A Ritz value below this share of κ_m explains a poor cycle.
-constexpr double clearly_lower = 0.9;
 // A cycle within this factor of its prediction confirms the bounds; the norms differ by about as much.
 constexpr double as_predicted = 1.2;
 // A factorisation leaves this error at a condition number of 1e10.
@@ -28,8 +24,6 @@ constexpr double exact_enough = 1e-6;
 constexpr double similar_bottom = 2;
 // Within a disc of this radius around 1, an estimate costs more than it could save.
 constexpr double small_disc = 0.5;
-// Real eigenvalues converge faster, so for them a wider disc will do.
-constexpr double small_real_disc = 0.7;
 
 Spectrum proven(Origin origin, const Interval &interval) {
   Spectrum spectrum;
@@ -95,7 +89,7 @@ void Tracker::find(const BoundsRequest &request, bool transposed, Vec hint, Vari
     spectrum_ = known ? *known : fresh_spectrum(request, hint, variant);
     spectrum_.has_penalty_rows = !known && estimator().has_penalty_rows();
     const bool is_sharp =
-        spectrum_.origin != Origin::estimate || spectrum_.interval.min > sharp_estimate * spectrum_.lowest_seen;
+        spectrum_.origin != Origin::estimate || spectrum_.interval.min > settled_margin * spectrum_.lowest_seen;
     confirmations_ = is_sharp ? confirmations_needed : 0;
     refinements_ = 0;
     near_null_vector_.reset();
@@ -114,8 +108,7 @@ Spectrum Tracker::fresh_spectrum(const BoundsRequest &request, Vec hint, Variant
 // A strongly dominant diagonal shows in the rows, and a direct solver as the PC in one product.
 std::optional<Spectrum> Tracker::spectrum_near_one() {
   const double radius = sweeper_->distance_from_identity().value_or(1);
-  if (radius < small_disc || (radius < small_real_disc && estimator().is_self_adjoint()))
-    return proven(Origin::gershgorin, {1 - radius, 1 + radius});
+  if (radius < small_disc) return proven(Origin::gershgorin, {1 - radius, 1 + radius});
   if (sweeper_->inverse_diagonal()) return std::nullopt;
   const OwnedVec noise = sweeper_->new_vector(), image = sweeper_->new_vector(), work = sweeper_->new_vector();
   const UserOperator op = sweeper_->op(transposed_);
@@ -172,7 +165,7 @@ bool Tracker::learn_from_corrections(const CycleOutcome &outcome) {
   const std::optional<double> ritz = window_.end_cycle(sweeper_->op(transposed_), sweeper_->inverse_diagonal(),
                                                        outcome.correction, outcome.residual, outcome.work);
   if (ritz && (!is_settled() || *ritz < outcome.assumed_min)) lower_to(*ritz);
-  return ritz && *ritz < clearly_lower * outcome.assumed_min;
+  return ritz && *ritz < settled_margin * outcome.assumed_min;
 }
 
 // Hageman and Young: no mode above the one that this ratio points to can have survived so well.

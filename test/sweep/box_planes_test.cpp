@@ -109,7 +109,7 @@ TEST(BoxStencils, OneEntryThatDiffersFromItsReverseIsNoticed) {
 
 TEST(BoxStencils, AColumnOfADirichletRowIsNoticed) {
   const OwnedMat matrix = element_matrix({{70, 31, 1}, 1, true}, 1, drawn_stiffness, is_at_first_face);
-  const PetscInt fixed = 315;
+  const PetscInt fixed = 317;
   SRJ_CALL(MatZeroRows(matrix, rank_in(PETSC_COMM_WORLD) == 0 ? 1 : 0, &fixed, 2, nullptr, nullptr));
   const Hierarchy hierarchy = hierarchy_of(matrix, CoarseningChoice::linear);
   EXPECT_TRUE(hierarchy.has_rounded_entries());

@@ -12,15 +12,14 @@ constexpr float strong_for_smoothing = 0.55F;
 // If the near null space is not constant, the unknowns may be of several kinds. Only the strongest couplings stay
 // within one.
 constexpr float strong_among_mixed_unknowns = 0.75F;
-// A block's size mixes its strong and weak parts, and all of a hexahedron's neighbours must count.
-constexpr float strong_block = 0.08F;
+// A block's size mixes its strong and weak parts, and all of a hexahedron's neighbours must count. Smoothing twice
+// needs as many.
+constexpr float nearly_any_coupling = 0.08F;
 // An aggregate has about 3 points on a line, 6 in a plane and 12 in space.
 constexpr Interval points_in_a_plane{4.5, 7.5};
 // In a plane, beyond this share of positive couplings, the interpolation is smoothed twice. That halves the cycles for
 // plates and slanted anisotropy. In space the next level would fill in.
 constexpr double most_positive_for_one_sweep = 0.1;
-// Smoothing twice needs nearly all couplings.
-constexpr float strong_in_a_plane = 0.1F;
 
 bool are_planar(const LevelOperator &op, const Aggregates &aggregates) {
   const int *first = aggregates.of_point.data();
@@ -42,7 +41,7 @@ class BySmoothedAggregates final : public Coarsening {
     const bool is_smoothed = op.convection < weak_convection;
     const NearNullVectors modes = std::move(modes_);
     const float threshold = threshold_ > 0      ? threshold_
-                            : op.block_size > 1 ? strong_block
+                            : op.block_size > 1 ? nearly_any_coupling
                             : !is_smoothed      ? strong_coupling
                             : may_be_mixed_     ? strong_among_mixed_unknowns
                                                 : strong_for_smoothing;
@@ -56,7 +55,7 @@ class BySmoothedAggregates final : public Coarsening {
       CoarsePoints points = own;
       smooths_twice_ = smooths_twice_ && op.block_size * modes.count == 1 &&
                        op.summary.positive_share > most_positive_for_one_sweep && are_planar(op, aggregates);
-      if (smooths_twice_) strength.set_threshold(strong_in_a_plane);
+      if (smooths_twice_) strength.set_threshold(nearly_any_coupling);
       Interpolation interpolation =
           op.block_size * modes.count > 1
               ? smoothed_by_blocks(tentative, op, rows, points)

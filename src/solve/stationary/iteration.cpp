@@ -10,9 +10,7 @@
 namespace srj {
 namespace {
 
-// A cycle aims at this share of the target, since one more cycle costs far more than a few sweeps.
-constexpr double aim_with_known_bounds = 0.98;
-// Estimated bounds predict less well.
+// Estimated bounds predict less well, so with them a cycle aims at only this share of the target.
 constexpr double aim_with_estimated_bounds = 0.8;
 // The reduction of a cycle past the target, where the test wants more.
 constexpr double beyond_target = 0.1;
@@ -71,7 +69,7 @@ void Iteration::keep() {
 Goal Iteration::goal() const {
   const auto &[owner, settings, task, host, system, x, cycle, target] = solve_;
   const Spectrum &spectrum = system.spectrum();
-  const double aim = spectrum.origin == Origin::estimate ? aim_with_estimated_bounds : aim_with_known_bounds;
+  const double aim = spectrum.origin == Origin::estimate ? aim_with_estimated_bounds : aim_below_target;
   double reduction = target < x.norm() ? aim * target / x.norm() : beyond_target;
   if (!task.has_default_test) reduction = std::max(reduction, deepest_under_users_test);
   reduction = std::clamp(reduction, deepest_reduction, clear_fall);
