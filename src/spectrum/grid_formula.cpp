@@ -53,9 +53,7 @@ struct Axis {
 
 using Axes = std::array<Axis, 3>;
 
-const StarRow &row_at(const EdgeTable &table, const Point &classes) {
-  return table[classes[2]][classes[1]][classes[0]];
-}
+StarRow row_at(const EdgeTable &table, const Point &classes) { return table[classes[2]][classes[1]][classes[0]]; }
 
 bool is_decoupled(const StarRow &row) {
   return std::all_of(row.begin() + 1, row.end(), [](double entry) { return entry == 0; });
@@ -101,7 +99,7 @@ bool read_end(const EdgeTable &table, Axes &axes, int a, int side) {
 }
 
 std::optional<Axes> read_axes(const EdgeTable &table, const Point &size) {
-  const StarRow &interior = row_at(table, {interior_class, interior_class, interior_class});
+  const StarRow interior = row_at(table, {interior_class, interior_class, interior_class});
   Axes axes;
   for (int a = 0; a < 3; a++) {
     if (size[a] == 1) continue;

@@ -26,8 +26,9 @@ target_link_libraries(hard-kinds PRIVATE test-problems srj_internals)
 add_executable(life-cycle life_cycle.c)
 target_link_libraries(life-cycle PRIVATE srj::SLEPc srj::PETSc)
 
-file(GLOB petsc4py ${SRJ_PETSC_LIBDIR}/python3/dist-packages/petsc4py ${SRJ_PETSC_LIBDIR}/petsc4py)
-get_filename_component(petsc4py "${petsc4py}" DIRECTORY)
+file(GLOB petsc4py ${SRJ_PETSC_LIBDIR}/python3*/*-packages/petsc4py ${SRJ_PETSC_LIBDIR}/petsc4py)
+list(POP_FRONT petsc4py first_petsc4py)
+get_filename_component(petsc4py "${first_petsc4py}" DIRECTORY)
 set(environment ${SRJ_MPI_ENVIRONMENT} PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${PROJECT_SOURCE_DIR}/examples/scripts
     SRJ_BUILD_DIR=${PROJECT_BINARY_DIR} SRJ_IS_COMPLEX=${is_complex}
     SRJ_TEST_RANKS=${SRJ_TEST_RANKS} SRJ_MPIEXEC=${MPIEXEC_EXECUTABLE} SRJ_PYTHON=${SRJ_PYTHON} SRJ_PETSC4PY=${petsc4py}

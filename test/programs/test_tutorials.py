@@ -102,8 +102,9 @@ class CoarseGrids(unittest.TestCase):
         self.assertLess(max(self.iterations("snes-ex5", "-da_refine 6 -par 5 -snes_mf_operator -ksp_type srj")), 100)
 
     def test_a_cantilever_keeps_them(self):
-        flags = ("-run_type 0 -cells 40,4,4 -lx 5 -alpha .01 -max_conv_its 1 -petscspace_degree 1 -snes_type ksponly "
-                 "-ksp_rtol 1e-8")
+        # Older versions of the tutorial take -cells, and newer ones DMPlex's own options.
+        flags = ("-cells 40,4,4 -dm_plex_dim 3 -dm_plex_simplex 0 -dm_plex_box_faces 40,4,4 -run_type 0 -lx 5 "
+                 "-alpha .01 -max_conv_its 1 -petscspace_degree 1 -snes_type ksponly -ksp_rtol 1e-8")
         (passes,) = self.iterations("snes-ex56", f"{flags} -ksp_type cg -pc_type srj -pc_srj_coarse always")
         (sweeps,) = self.iterations("snes-ex56", f"{flags} -ksp_type srj -ksp_srj_coarse always")
         self.assertLess(sweeps, 1.5 * 8 * passes)
