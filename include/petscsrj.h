@@ -298,7 +298,7 @@ SRJ_EXTERN PetscErrorCode KSPSRJSetThreshold(KSP ksp, PetscReal threshold);
 
   Input Parameters:
 + ksp   - the solver
-- limit - unknowns, up to 1000; 0, the default, chooses from 32 to 160
+- limit - unknowns, up to 1000; 0, the default, chooses up to 160
 
   Options Database Key:
 . -ksp_srj_coarse_eq_limit <limit> - the size
@@ -764,7 +764,7 @@ SRJ_EXTERN PetscErrorCode PCSRJSetThreshold(PC pc, PetscReal threshold);
 
   Input Parameters:
 + pc    - the preconditioner
-- limit - unknowns, up to 1000; 0, the default, chooses from 32 to 160
+- limit - unknowns, up to 1000; 0, the default, chooses up to 160
 
   Options Database Key:
 . -pc_srj_coarse_eq_limit <limit> - the size

@@ -36,7 +36,7 @@ class MultigridCycle {
   // Over the diagonal.
   std::vector<double> fine_row_sums();
 
-  // Frees that many levels from the fine one on, which leaves only the next call. It keeps the fine operator's entries.
+  // Frees the first `count` levels, but keeps the fine entries to compare. Only renew_levels() may be called next.
   void drop_levels(std::size_t count);
   // After Hierarchy::renew(), makes those levels again. Returns the largest ratio between a fine coupling's new and old
   // share of the diagonal, but for shares below `weak_share`. The weights are those of the two visits.
@@ -55,7 +55,7 @@ class MultigridCycle {
   const CycleForm &form() const { return form_; }
 
  private:
-  // Those that are missing.
+  // Makes the levels that are missing.
   void copy_levels();
   void find_schedule();
   void schedule_level(std::size_t index);

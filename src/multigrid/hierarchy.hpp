@@ -33,9 +33,9 @@ class Hierarchy {
   // the largest ratio between a product's new and old entries. It is infinite, and the hierarchy of no further use, if
   // the levels would not suit the matrix.
   double renew(RowSource source, Renewal renewal);
-  // The levels' own hold on them. Renewal makes new ones.
+  // Frees the slices only until the next renewal, which makes new ones.
   void release_slices();
-  // For a cycle that has no use for them.
+  // Frees them for good, for a cycle that has no use for them.
   void drop_slices();
 
   // Whether it ends above a level that sweeps could not solve.

@@ -55,7 +55,8 @@ std::shared_ptr<void> on_huge_pages(std::size_t bytes) {
 thread_local std::multimap<std::size_t, std::weak_ptr<void>> spare_blocks;
 thread_local SpareMemory *collected = nullptr;
 
-std::shared_ptr<void> with_way_to_spares(const std::shared_ptr<void> &pages, std::size_t bytes) {
+// The pages become a spare block if they are freed within memory_freed_by().
+std::shared_ptr<void> reusable(const std::shared_ptr<void> &pages, std::size_t bytes) {
   return {pages.get(), [held = pages, bytes](void *) mutable {
             if (collected) spare_blocks.emplace(bytes, collected->emplace_back(held));
             held.reset();
@@ -73,9 +74,9 @@ std::shared_ptr<void> allocate(std::size_t bytes, bool is_zeroed) {
     return from_heap(is_zeroed ? std::calloc(bytes + cache_line, 1) : std::malloc(bytes + cache_line), bytes);
   if (const std::shared_ptr<void> spare = spare_block(bytes)) {
     if (is_zeroed) std::memset(spare.get(), 0, bytes);
-    return with_way_to_spares(spare, bytes);
+    return reusable(spare, bytes);
   }
-  std::shared_ptr<void> untouched = with_way_to_spares(on_huge_pages(bytes), bytes);
+  std::shared_ptr<void> untouched = reusable(on_huge_pages(bytes), bytes);
   // Some sandboxes call every page resident. Believing them would make us touch all that we only reserve.
   if (is_resident(untouched.get(), huge_page)) return untouched;
   void *block = std::malloc(bytes + cache_line);

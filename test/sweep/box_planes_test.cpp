@@ -117,6 +117,15 @@ TEST(BoxStencils, AColumnOfADirichletRowIsNoticed) {
   EXPECT_FALSE(hierarchy.prepared().equals_its_transpose());
 }
 
+// The sample does not look at the signs of the row sums.
+TEST(BoxStencils, AreReadAgainAsRowsIfTheirSumsAreNegative) {
+  const OwnedMat matrix = plain_grid_matrix(
+      {{70, 41, 1}, 1, true}, [](const Point &, const Point &offset) { return offset == Point{} ? 7.8 : -1; });
+  const Hierarchy hierarchy = hierarchy_of(matrix);
+  EXPECT_EQ(hierarchy.coarsening(), CoarseningChoice::smoothed);
+  EXPECT_FALSE(hierarchy.has_rounded_entries());
+}
+
 TEST(BoxStencils, EveryStageIsThatOfThePlainOperator) {
   for_each_box_stencil([](Mat matrix) { expect_plain_stages(matrix, CoarseningChoice::linear, {false}); });
 }
